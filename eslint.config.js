@@ -1,0 +1,57 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+/** The folders of `src/` that each one may import. `folder:types` allows its types alone; `cli` may import anything. */
+const MAY_IMPORT = {
+  extremes: [],
+  detector: ['extremes'],
+  simulator: ['extremes', 'detector:types'],
+  formats: ['detector:types'],
+  daemon: ['extremes', 'detector', 'formats'],
+  adapters: ['daemon', 'formats', 'detector:types'],
+  server: ['daemon', 'formats', 'detector', 'extremes'],
+  dashboard: ['server:types', 'detector:types'],
+  config: ['detector', 'formats', 'daemon', 'adapters', 'server'],
+};
+const PURE = ['extremes', 'detector'];
+
+function importRule(folder, allowed) {
+  const patterns = [...Object.keys(MAY_IMPORT), 'cli']
+    .filter((other) => other !== folder && !allowed.includes(other))
+    .map((other) => ({
+      regex: `^(\\.\\./)+${other}/`,
+      allowTypeImports: allowed.includes(`${other}:types`),
+      message: `src/${folder} may not depend on src/${other}: see docs/architecture.md.`,
+    }));
+  if (PURE.includes(folder)) patterns.push({ regex: '^node:', message: 'The core does no I/O.' });
+  return {
+    files: [`src/${folder}/**`],
+    rules: { '@typescript-eslint/no-restricted-imports': ['error', { patterns }] },
+  };
+}
+
+export default defineConfig(
+  { ignores: ['dist', '.cache'] },
+  js.configs.recommended,
+  typescript.configs.recommended,
+  { languageOptions: { globals: { ...globals.node, ...globals.browser } }, rules: { eqeqeq: 'error' } },
+  {
+    files: ['src/**/*.{ts,tsx}'],
+    extends: [typescript.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
+  },
+  Object.entries(MAY_IMPORT).map(([folder, allowed]) => importRule(folder, allowed)),
+  {
+    files: PURE.map((folder) => `src/${folder}/**`),
+    rules: {
+      'no-restricted-globals': ['error', 'performance', 'process', 'setTimeout', 'setInterval', 'crypto'],
+      'no-restricted-properties': [
+        'error',
+        { object: 'Date', property: 'now', message: 'The core reads no clock.' },
+        { object: 'Math', property: 'random', message: 'Use a seeded generator.' },
+      ],
+    },
+  },
+);

@@ -1,0 +1,28 @@
+import { z } from 'zod';
+
+const UNITS = { ms: 1, s: 1e3, m: 6e4, h: 3.6e6, d: 8.64e7 };
+const DURATION = /^(\d+(?:\.\d+)?)(ms|s|m|h|d)$/;
+const EXPECTED = 'expected a duration with its unit, such as 500ms, 30s, 5m, 2h or 7d';
+
+/** Stays text in the settings, so that parsed settings can be printed, stored and parsed again. */
+export const durationSchema = z.string(EXPECTED).regex(DURATION, EXPECTED);
+
+/** A stretch of a stream: a number of events, or a duration in event time. */
+export const spanSchema = z.union([z.int().min(0), durationSchema], {
+  error: 'expected a number of events, or a duration such as 30s or 2h',
+});
+export type Span = z.infer<typeof spanSchema>;
+
+export function milliseconds(duration: string): number {
+  const match = DURATION.exec(duration);
+  if (!match) throw new RangeError(`${JSON.stringify(duration)}: ${EXPECTED}`);
+  return Number(match[1]) * UNITS[match[2] as keyof typeof UNITS];
+}
+
+/** Whether a stretch is as long as `span`. Events that have no time count as one second each. */
+export function lasts(span: Span, events: number, start: number | null, end: number | null): boolean {
+  if (typeof span === 'number') return events >= span;
+  return (start === null || end === null ? events * UNITS.s : end - start) >= milliseconds(span);
+}
+
+export const isoTime = (time: number | null): string | null => (time === null ? null : new Date(time).toISOString());

@@ -1,0 +1,134 @@
+/** One event, decoded. */
+export interface Reading {
+  /** The same on every replay. */
+  id: string;
+  key: string;
+  /** Milliseconds since the epoch, or null when the event has no time. */
+  time: number | null;
+  /** Distinct names. Reuse one array, unchanged, for all events of a shape: its layout is cached by identity. */
+  features: readonly string[];
+  /** One per feature; anything that is not finite is missing. Not kept after the call, so a buffer may be reused. */
+  values: ArrayLike<number>;
+}
+
+export type Direction = 'high' | 'low';
+
+/** A sensor to blame. */
+export interface Contributor {
+  feature: string;
+  direction: Direction;
+  value: number;
+  expected: number;
+  /** Its part of the evidence, from 0 to 1. */
+  share: number;
+  /** What is wrong with it: its level, its relation to the others, a jump, a slow drift, or no movement at all. */
+  view: 'level' | 'relation' | 'change' | 'drift' | 'frozen';
+}
+
+/** A kind of anomaly: a group of sensors that are extreme together. */
+export interface Cluster {
+  /** Sorted features and directions, as in `flow:low+temp:high`. The same across refits, keys and replicas. */
+  id: string;
+  features: string[];
+  probability: number;
+  /** False when the kind is not in the catalogue yet, and is named by the event's own face. */
+  known: boolean;
+  /** Given by an operator. */
+  name?: string;
+  /** Other known kinds that could explain the event, likeliest first. */
+  alternatives?: { id: string; probability: number }[];
+}
+
+/** The DAMEX paper's figures. */
+export interface DamexScore {
+  extreme: boolean;
+  radius: number;
+  /** Smaller is stranger; 0 on a face that has never been seen. */
+  score: number;
+}
+
+/** What is published for every event. */
+export interface Result {
+  id: string;
+  key: string;
+  /** ISO 8601, or null when the event has no time. */
+  time: string | null;
+  status: 'scored' | 'warming' | 'skipped';
+  /** While warming: from 0 to 1. */
+  progress?: number;
+  /** Why the event was skipped. */
+  reason?: string;
+  /** -log10 of the chance that a normal event is this unusual. Null unless scored. */
+  score: number | null;
+  anomaly: boolean;
+  /** Present on the anomalies of a muted key, which are scored but open no incident. */
+  muted?: true;
+  damex: DamexScore | null;
+  cluster: Cluster | null;
+  /** Largest share first. Empty unless the event is an anomaly. */
+  contributors: Contributor[];
+}
+
+/** A run of anomalous events of one key, or its silence. Each change is published as a whole new message. */
+export interface Incident {
+  /** The same for every message about one incident, and on every replay. */
+  id: string;
+  /** Counts the messages about this incident from 1, so that `id` and `revision` identify a repeat. */
+  revision: number;
+  key: string;
+  type: 'anomaly' | 'silence';
+  state: 'opened' | 'updated' | 'closed';
+  /** ISO 8601 event times, or null when events have none. */
+  openedAt: string | null;
+  updatedAt: string | null;
+  closedAt: string | null;
+  /** Anomalous events so far. */
+  events: number;
+  /** The peak score, and the cluster and contributors at the peak. Null and empty for a silence. */
+  peakScore: number | null;
+  cluster: Cluster | null;
+  contributors: Contributor[];
+  /** Why it closed: `accepted` means that the change is now the normal level. */
+  resolution: 'recovered' | 'accepted' | 'muted' | 'reset' | null;
+}
+
+/** Whatever changes a stream from outside its events. */
+export type Command =
+  | { type: 'mute' | 'unmute' | 'freeze' | 'unfreeze' | 'accept' | 'refit' | 'reset' }
+  | { type: 'name-cluster'; cluster: string; name: string | null }
+  /** The key has sent nothing for `Stream.silentAfter`. Its next event closes the incident. */
+  | { type: 'silence' };
+
+export interface ClusterSummary {
+  id: string;
+  features: { feature: string; direction: Direction }[];
+  name: string | null;
+  known: boolean;
+  /** Anomalies labelled with it. */
+  count: number;
+  lastSeen: string | null;
+}
+
+/** The state of one key, for operators. */
+export interface StreamSummary {
+  key: string;
+  status: 'warming' | 'scored';
+  progress: number;
+  events: number;
+  anomalies: number;
+  lastTime: string | null;
+  lastScore: number | null;
+  muted: boolean;
+  frozen: boolean;
+  incident: Incident | null;
+}
+
+/** What a model has learned, for operators. */
+export interface ModelSummary {
+  /** The score from which an event is an anomaly. */
+  threshold: number;
+  fits: number;
+  /** Each feature's normal band; null until it has enough history. */
+  features: { name: string; band: { low: number; median: number; high: number } | null }[];
+  clusters: ClusterSummary[];
+}
