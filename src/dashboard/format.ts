@@ -1,0 +1,29 @@
+const NOTHING = '–';
+const significant = new Intl.NumberFormat('en', { maximumSignificantDigits: 4 });
+const compact = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 3 });
+
+/** A reading of any size, in a few characters. */
+export function quantity(value: number | null): string {
+  if (value === null) return NOTHING;
+  const size = Math.abs(value);
+  return size >= 1e7 || (size > 0 && size < 1e-3) ? value.toExponential(2) : significant.format(value);
+}
+
+export const count = (value: number | null): string =>
+  value === null ? NOTHING : (value < 1e4 ? significant : compact).format(value);
+
+export const score = (value: number | null): string =>
+  value === null ? NOTHING : value < 1000 ? value.toFixed(1) : quantity(value);
+
+export const percent = (share: number | null, digits = 0): string =>
+  share === null ? NOTHING : `${(100 * share).toFixed(digits)}%`;
+
+export const plural = (amount: number, noun: string, many = `${noun}s`): string =>
+  `${count(amount)} ${amount === 1 ? noun : many}`;
+
+/** In UTC, like the messages and the logs. Today's date is left out. */
+export function moment(iso: string | null): string {
+  if (iso === null) return NOTHING;
+  const [day, time] = iso.split('T');
+  return `${new Date().toISOString().startsWith(day) ? '' : `${day} `}${time.slice(0, 8)}`;
+}

@@ -1,0 +1,71 @@
+import { BlockList, isIP } from 'node:net';
+import { networkInterfaces } from 'node:os';
+import { z } from 'zod';
+
+const LOOPBACK = new BlockList();
+LOOPBACK.addSubnet('127.0.0.0', 8);
+LOOPBACK.addAddress('::1', 'ipv6');
+
+/** Whether a host name or address can only mean this machine. */
+export function isLoopback(host: string): boolean {
+  const address = host.replace(/^\[(.*)\]$/, '$1');
+  const family = isIP(address);
+  return family === 0 ? address.toLowerCase() === 'localhost' : LOOPBACK.check(address, family === 6 ? 'ipv6' : 'ipv4');
+}
+
+const token = z.string().regex(/^[!-~]+$/, 'expected printable ASCII characters without spaces');
+
+export const httpSettingsSchema = z
+  .strictObject({
+    host: z
+      .string()
+      .min(1)
+      .default('127.0.0.1')
+      .describe('The address to listen on. Beyond loopback, only the probes and /metrics work without a token.'),
+    port: z.int().min(0).max(65535).default(8080).describe('The port to listen on; 0 takes any free one.'),
+    token: token.optional().describe('The bearer token that may read, send events and give commands.'),
+    readToken: token.optional().describe('The bearer token of viewers, which may only read.'),
+    advertise: z
+      .url({ protocol: /^https?$/ })
+      .optional()
+      .describe('The URL at which other replicas reach this one; by default, the address that it listens on.'),
+    maxBodyBytes: z
+      .int()
+      .min(1024)
+      .default(16 * 1024 * 1024)
+      .describe('The largest request body.'),
+    historyBytes: z
+      .int()
+      .min(0)
+      .default(32 * 1024 * 1024)
+      .describe('The memory for the recent events that the dashboard draws, for all keys together.'),
+  })
+  .refine((http) => http.token === undefined || http.token !== http.readToken, {
+    path: ['readToken'],
+    error: 'must differ from http.token, or viewers could give commands',
+  });
+
+const cap = (labels: string, most: number) =>
+  z.int().min(0).default(most).describe(`How many ${labels} get series of their own; the rest are counted together.`);
+
+export const metricsSettingsSchema = z.strictObject({
+  maxKeys: cap('keys with an open incident', 200),
+  maxClusters: cap('clusters', 100),
+  maxFeatures: cap('blamed features', 100),
+});
+
+export type HttpSettings = z.output<typeof httpSettingsSchema>;
+export type MetricsSettings = z.output<typeof metricsSettingsSchema>;
+
+export const httpUrl = (host: string, port: number): string =>
+  `http://${isIP(host) === 6 ? `[${host}]` : host}:${port}`;
+
+/** Where other replicas reach this one. Pass the port that was bound, if the configured one is 0. */
+export function advertisedUrl({ advertise, host, port }: HttpSettings): string {
+  if (advertise !== undefined) return advertise;
+  if (host !== '0.0.0.0' && host !== '::') return httpUrl(host, port);
+  const outward = Object.values(networkInterfaces())
+    .flatMap((addresses) => addresses ?? [])
+    .filter(({ internal, family, scopeid }) => !internal && (family === 'IPv4' || (host === '::' && !scopeid)));
+  return httpUrl(outward[0]?.address ?? '127.0.0.1', port);
+}
