@@ -1,0 +1,64 @@
+/** A headline number, already worded: `{ label: 'False alarms', value: '0.4%', hint: '12 of 3,000 normal events' }`. */
+export interface Figure {
+  label: string;
+  value: string;
+  hint?: string;
+}
+
+/** One line chart. */
+export interface Curve {
+  title: string;
+  xLabel: string;
+  /** Ascending. */
+  x: number[];
+  series: { label: string; y: (number | null)[] }[];
+  /** The x that was chosen, drawn as a mark. */
+  chosen?: number;
+}
+
+interface Heading {
+  /** The name of the file that was read. */
+  source: string;
+  figures: Figure[];
+  /** Warnings, such as a search that stopped at its budget. */
+  notes: string[];
+  curves: Curve[];
+}
+
+/** An anomaly, with the probability of each kind that could explain it. */
+export interface Membership {
+  /** As in `row 212`. */
+  label: string;
+  /** Likeliest first. An id is features joined by `+`, each with `:high` or `:low` if it has a direction. */
+  kinds: { id: string; probability: number }[];
+}
+
+/** What `tailwatch analyze` found. */
+export interface Analysis extends Heading {
+  method: string;
+  /** Heaviest first. A feature may end in `:high` or `:low`. */
+  groups: { features: string[]; weight: number }[];
+  /** Most extreme first; the graph draws the first few hundred. */
+  anomalies: Membership[];
+}
+
+/** A run of events that are labelled as anomalous. */
+export interface Episode {
+  key: string;
+  /** The position of its first event among those of its key, from 0. */
+  start: number;
+  time: string | null;
+  events: number;
+  /** Events from its start to the first alert; null when it was missed. */
+  delay: number | null;
+  peakScore: number | null;
+  cluster: string | null;
+}
+
+/** What `tailwatch evaluate` found. */
+export interface Evaluation extends Heading {
+  threshold: number;
+  episodes: Episode[];
+  /** Every event of each key, in order; an event that was not scored has NaN. Long ones are thinned for the page. */
+  timelines: { key: string; scores: ArrayLike<number>; labels: ArrayLike<number> }[];
+}
