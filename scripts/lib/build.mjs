@@ -1,0 +1,56 @@
+import { createHash } from 'node:crypto';
+import { chmodSync, cpSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { ensureInstalled } from './install.mjs';
+import { inProject, readJson, runStep } from './project.mjs';
+
+const INPUTS = ['src', 'package.json', 'package-lock.json', 'tsconfig.json', 'vite.config.js', 'scripts/lib/build.mjs'];
+const LAST_BUILD = '.cache/build.json';
+const COMPILER_CACHE = '.cache/build.tsbuildinfo';
+
+/** Installs and builds, skipping whatever is up to date. */
+export function ensureBuilt() {
+  ensureInstalled();
+  const last = readJson(LAST_BUILD);
+  const content = digest(filesIn(INPUTS).map((file) => readFileSync(inProject(file))));
+  // The incremental compiler neither removes the output of a deleted source nor notices a deleted output.
+  if (last?.layout !== layout()) remove('dist', COMPILER_CACHE);
+  else if (last.content === content) return;
+
+  console.error('Building...');
+  remove(LAST_BUILD);
+  build();
+  writeFileSync(inProject(LAST_BUILD), JSON.stringify({ content, layout: layout() }));
+}
+
+function build() {
+  // Types are checked by `npm run typecheck`.
+  runStep(process.execPath, ['node_modules/typescript/bin/tsc', '--noCheck', '--tsBuildInfoFile', COMPILER_CACHE]);
+  for (const script of filesIn(['src']).filter((file) => file.endsWith('.lua'))) {
+    cpSync(inProject(script), inProject(script.replace('src', 'dist')));
+  }
+  if (existsSync(inProject('vite.config.js')))
+    runStep(process.execPath, ['node_modules/vite/bin/vite.js', 'build', '--logLevel', 'warn']);
+  for (const bin of filesIn(Object.values(readJson('package.json').bin))) chmodSync(inProject(bin), 0o755);
+}
+
+/** Changes when a source or an output is added, renamed or deleted. */
+function layout() {
+  return digest(filesIn([...INPUTS, 'dist']));
+}
+
+function filesIn(paths) {
+  return paths.flatMap((path) => {
+    if (!existsSync(inProject(path))) return [];
+    if (!statSync(inProject(path)).isDirectory()) return [path];
+    return filesIn(readdirSync(inProject(path)).map((name) => join(path, name))).sort();
+  });
+}
+
+function digest(parts) {
+  return parts.reduce((hash, part) => hash.update(part).update('\0'), createHash('sha256')).digest('hex');
+}
+
+function remove(...paths) {
+  for (const path of paths) rmSync(inProject(path), { recursive: true, force: true });
+}
