@@ -1,0 +1,64 @@
+import { z } from 'zod';
+
+const time = z.number().nullable();
+const isoTime = z.string().nullable();
+const anyDouble = z.custom<number>((value) => typeof value === 'number', 'expected a number');
+
+const cluster = z.object({
+  id: z.string(),
+  features: z.array(z.string()),
+  probability: z.number(),
+  known: z.boolean(),
+  name: z.string().optional(),
+  alternatives: z.array(z.object({ id: z.string(), probability: z.number() })).optional(),
+});
+
+const contributor = z.object({
+  feature: z.string(),
+  direction: z.enum(['high', 'low']),
+  value: anyDouble,
+  expected: anyDouble,
+  share: z.number(),
+  view: z.enum(['level', 'relation', 'change', 'drift', 'frozen']),
+});
+
+const figures = z.object({
+  events: z.int().min(0),
+  peakScore: z.number().nullable(),
+  cluster: cluster.nullable(),
+  contributors: z.array(contributor),
+});
+
+const incident = z.object({
+  id: z.string(),
+  revision: z.int().min(1),
+  key: z.string(),
+  type: z.enum(['anomaly', 'silence']),
+  state: z.enum(['opened', 'updated', 'closed']),
+  openedAt: isoTime,
+  updatedAt: isoTime,
+  closedAt: isoTime,
+  ...figures.shape,
+  resolution: z.enum(['recovered', 'accepted', 'muted', 'reset']).nullable(),
+});
+
+const run = z.object({
+  firstEventId: z.string(),
+  start: time,
+  /** The time of the last event that was not calm. */
+  lastTroubled: time,
+  /** Milliseconds, without the calm stretches. */
+  troubledFor: z.number().min(0),
+  /** In a row, up to now. */
+  calmEvents: z.int().min(0),
+  figures,
+});
+
+/** Anomalies close together, which may or may not have become an incident yet. */
+export type Run = z.infer<typeof run>;
+
+export const storedIncidentsSchema = z.object({
+  version: z.literal(1),
+  run: run.nullable(),
+  open: z.object({ anomaly: incident.nullable(), silence: incident.nullable() }),
+});
