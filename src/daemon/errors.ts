@@ -1,0 +1,58 @@
+/** Something that an operator should know, and what to do about it. Neither text may hold a secret. */
+export interface Diagnosis {
+  /** Stable and kebab-case: it is a metric label, and a row in docs/operations.md. */
+  code: string;
+  message: string;
+  remedy: string;
+}
+
+/** A failure whose cause is understood. Its diagnosis goes to the log, the metrics and /readyz as it stands. */
+export class DiagnosedError extends Error implements Diagnosis {
+  constructor(
+    readonly code: string,
+    message: string,
+    readonly remedy: string,
+    options?: ErrorOptions,
+  ) {
+    super(message, options);
+  }
+}
+
+export class FencedError extends DiagnosedError {
+  constructor(partition: string) {
+    super(
+      'fenced',
+      `The state of ${partition} was claimed by another process, so this one was refused.`,
+      'None after a rebalance or a state reset. If it recurs, two consumer groups share one store: separate them.',
+    );
+  }
+}
+
+export class StateLostError extends DiagnosedError {
+  constructor(partition: string) {
+    super(
+      'state-lost',
+      `The store no longer holds the state of ${partition}.`,
+      'Find what emptied it. Redis needs persistence and the noeviction policy.',
+    );
+  }
+}
+
+/** A request that was turned down and changed nothing, so it is safe to send again. */
+export class RefusedError extends Error {
+  constructor(
+    /** `busy`: the queue is full. `unavailable`: starting, stopping or unable to store. */
+    readonly code: 'busy' | 'unavailable',
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
+
+/** The error's own diagnosis if it has one. Otherwise `fallback`, with the error's message as the cause. */
+export function diagnose(error: unknown, fallback: Diagnosis): Diagnosis {
+  if (error instanceof DiagnosedError) return { code: error.code, message: error.message, remedy: error.remedy };
+  return { ...fallback, message: `${fallback.message}: ${messageOf(error)}` };
+}

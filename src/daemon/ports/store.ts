@@ -1,0 +1,52 @@
+/**
+ * A partition's checkpoint is a set of named records, opaque to the store. Names are printable ASCII.
+ * Every method makes one bounded attempt, and rejects on failure: an error is never reported as absence.
+ */
+export interface Records {
+  names(): Promise<string[]>;
+  /** In the order asked for, with null for a record that does not exist. */
+  read(names: readonly string[]): Promise<(Uint8Array | null)[]>;
+}
+
+export interface Changes {
+  put: ReadonlyMap<string, Uint8Array>;
+  /** Never a name that is also in `put`. */
+  remove: readonly string[];
+}
+
+/**
+ * The right to write one partition. Every method, reads included, rejects with `FencedError` once there is a later
+ * claim, and with `StateLostError` when the store has no trace of any claim, as after a flush.
+ */
+export interface Claim extends Records {
+  readonly epoch: number;
+  /** All or nothing, even for hundreds of megabytes. Safe to repeat when the outcome is unknown. One at a time. */
+  write(changes: Changes): Promise<void>;
+}
+
+/** A running daemon, as the others can find it. */
+export interface Replica {
+  id: string;
+  /** The base URL of its HTTP API. */
+  address: string;
+  partitions: string[];
+}
+
+export interface ReplicaDirectory {
+  /** Adds or renews an entry, which lapses after `lifetime` milliseconds. */
+  announce(replica: Replica, lifetime: number): Promise<void>;
+  withdraw(id: string): Promise<void>;
+  replicas(): Promise<Replica[]>;
+}
+
+export interface Store {
+  /** Null when the store cannot be shared between replicas. */
+  readonly directory: ReplicaDirectory | null;
+  /** Starts a new epoch. Once this resolves no earlier claim can write, not even one from before a flush. */
+  claim(partition: string): Promise<Claim>;
+  /** Reads without disturbing the owner. */
+  inspect(partition: string): Records;
+  /** Every partition that has been claimed. */
+  partitions(): Promise<string[]>;
+  close(): Promise<void>;
+}

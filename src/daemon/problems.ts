@@ -1,0 +1,57 @@
+import type { Logger } from 'pino';
+import type { Diagnosis } from './errors.js';
+
+const NOTICE_LIFETIME = 24 * 3_600_000;
+
+export interface Problem extends Diagnosis {
+  partition: string | null;
+  /** True while it stops work, which makes the daemon unready. False for a notice of something that has happened. */
+  blocking: boolean;
+  /** ISO 8601. */
+  since: string;
+}
+
+/** What an adapter is given to report with. */
+export interface Reporting {
+  log: Logger;
+  problems: Problems;
+}
+
+/** The one place where trouble is reported, so that the log, the metrics and /readyz always agree. */
+export class Problems {
+  private readonly current = new Map<unknown, Problem>();
+  /** How often each code has been reported. */
+  readonly counts = new Map<string, number>();
+
+  constructor(private readonly log: Logger) {}
+
+  /** Reports what is stopping `owner`, which is any value, until `clear(owner)`. A repeat is logged only once. */
+  raise(owner: unknown, diagnosis: Diagnosis, partition: string | null = null): void {
+    const known = this.current.get(owner);
+    if (known?.code === diagnosis.code) known.message = diagnosis.message;
+    else this.add(owner, diagnosis, partition, true);
+  }
+
+  clear(owner: unknown): void {
+    const problem = this.current.get(owner);
+    if (!problem) return;
+    this.current.delete(owner);
+    this.log.info({ code: problem.code, partition: problem.partition }, 'A problem has cleared');
+  }
+
+  /** Reports something that work has carried on from, such as a gap in the input. It stays listed for a day. */
+  notice(diagnosis: Diagnosis, partition: string | null = null): void {
+    this.add(`${diagnosis.code} ${partition}`, diagnosis, partition, false);
+  }
+
+  list(): Problem[] {
+    const oldest = Date.now() - NOTICE_LIFETIME;
+    return [...this.current.values()].filter(({ blocking, since }) => blocking || Date.parse(since) > oldest);
+  }
+
+  private add(owner: unknown, { code, message, remedy }: Diagnosis, partition: string | null, blocking: boolean): void {
+    this.current.set(owner, { code, message, remedy, partition, blocking, since: new Date().toISOString() });
+    this.counts.set(code, (this.counts.get(code) ?? 0) + 1);
+    this.log[blocking ? 'error' : 'warn']({ code, partition, remedy }, message);
+  }
+}

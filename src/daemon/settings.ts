@@ -1,0 +1,64 @@
+import { validate as isCron } from 'node-cron';
+import { z } from 'zod';
+import { durationSchema, milliseconds } from '../detector/duration.js';
+
+const never = z.literal('never');
+
+/** Node's timers overflow at 24.8 days. */
+const timerSchema = durationSchema.pipe(
+  z.string().refine((text) => milliseconds(text) >= 10 && milliseconds(text) <= milliseconds('24d'), {
+    error: 'expected a duration from 10ms to 24d',
+  }),
+);
+
+function isTimeZone(timeZone: string): boolean {
+  try {
+    new Intl.DateTimeFormat('en', { timeZone });
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+export const daemonSettingsSchema = z.strictObject({
+  state: z
+    .strictObject({
+      dir: z.string().min(1).default('.tailwatch').describe('Where state is kept when Kafka or Redis is not set.'),
+      checkpointEvery: timerSchema.default('60s').describe('The time between checkpoints of a partition that changed.'),
+      memoryMb: z.number().positive().default(1024).describe('Past this much state, idle keys move to the store.'),
+      forgetAfter: z
+        .union([durationSchema, never])
+        .default('never')
+        .describe('When a key that sends nothing is deleted, for fleets of short-lived keys.'),
+    })
+    .prefault({}),
+  refit: z
+    .strictObject({
+      schedule: z
+        .string()
+        .refine((text) => text === 'never' || isCron(text), 'expected a cron expression such as "0 4 * * *", or never')
+        .default('17 4 * * *')
+        .describe('When active keys are refitted, besides the refits by event count: a cron expression, or never.'),
+      timeZone: z
+        .string()
+        .refine((zone) => zone === 'UTC' || isTimeZone(zone), 'expected a time zone such as UTC or Europe/Paris')
+        .default('UTC')
+        .describe('The time zone of the schedule.'),
+      timeout: timerSchema.default('60s').describe('A fit that takes longer is ended, and the last good model kept.'),
+      workers: z.int().min(1).max(64).default(2).describe('The most worker threads that fit at once.'),
+    })
+    .prefault({}),
+  limits: z
+    .strictObject({
+      keys: z.int().min(1).default(1_000_000).describe('Keys in one partition. Events of further keys are refused.'),
+      queue: z.int().min(1).default(100_000).describe('Messages sent over HTTP that may wait to be scored.'),
+    })
+    .prefault({}),
+  log: z
+    .strictObject({
+      level: z.enum(['debug', 'info', 'warn', 'error', 'silent']).default('info').describe('The least that is logged.'),
+    })
+    .prefault({}),
+});
+
+export type DaemonSettings = z.output<typeof daemonSettingsSchema>;
