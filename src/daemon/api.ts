@@ -1,5 +1,13 @@
 import type { EventEmitter } from 'node:events';
-import type { Command, Incident, ModelSummary, Reading, Result, StreamSummary } from '../detector/messages.js';
+import type {
+  ClusterSummary,
+  Command,
+  Incident,
+  ModelSummary,
+  Reading,
+  Result,
+  StreamSummary,
+} from '../detector/messages.js';
 import type { Output } from './ports/sink.js';
 import type { Replica } from './ports/store.js';
 import type { Problem } from './problems.js';
@@ -69,6 +77,10 @@ export interface DaemonApi {
   incidents(): Incident[];
   /** Resolves once the command is checkpointed. Null when this replica lacks the key. Rejects with `RefusedError`. */
   command(key: string, command: OperatorCommand): Promise<KeyDetail | null>;
+  /** The clusters of each model that is in memory, unmerged. */
+  clusters(): Iterable<ClusterSummary>;
+  /** Names a cluster for every key of this replica's partitions, later ones included. Rejects with `RefusedError`. */
+  nameCluster(id: string, name: string | null): Promise<void>;
   /** The other live replicas, as last read from the store. */
   peers(): Replica[];
 }
