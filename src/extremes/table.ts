@@ -47,3 +47,11 @@ export function indices(count: number): number[] {
   for (let i = 0; i < count; i++) all[i] = i;
   return all;
 }
+
+export function checkTable(table: unknown): asserts table is Table {
+  const { rows = NaN, columns = NaN, values } = (table ?? {}) as Partial<Table>;
+  if (!(values instanceof Float64Array)) throw new TypeError('Expected a table: make one with tableFromRows.');
+  const fits = Number.isInteger(rows) && Number.isInteger(columns) && rows >= 0 && values.length === rows * columns;
+  if (!fits)
+    throw new RangeError(`A table of ${rows} rows and ${columns} columns cannot hold ${values.length} values.`);
+}

@@ -1,0 +1,107 @@
+/** Estimates of how strongly a group depends in the tail, with their standard errors (Chiapino, 2018, chapter 4). */
+import { without, type Members } from '../groups.js';
+import type { Depths, Exceedances } from './exceedances.js';
+
+export interface Estimate {
+  value: number;
+  /** Costs far more than the value, and is often not needed. */
+  standardError(): number;
+}
+
+export class TailCoefficients {
+  constructor(
+    readonly exceedances: Exceedances,
+    readonly k: number,
+  ) {}
+
+  /** ρ: the chance that all members are large, given that one is. With other depths, the joint tail function r. */
+  rho(members: Members, depths: Depths = this.k): number {
+    return this.exceedances.count(members, depths) / this.k;
+  }
+
+  /** κ: the chance that all members are large, given that all but one are. Equations 4.13 and 4.20. */
+  kappa(members: Members): Estimate {
+    const nearly = (depths: Depths): number => this.exceedances.countNearly(members, depths) / this.k;
+    const kappaAt = (depths: Depths): number => this.rho(members, depths) / nearly(depths) || 0;
+    const value = kappaAt(this.k);
+    const variance = (): number => {
+      const slopes = this.#slopes(members, kappaAt);
+      const mass = nearly(this.k);
+      const linear = dot(slopes, (i) => value * (value - this.rho(without(members, members[i])) / mass));
+      return ((1 - value) * value) / mass + 2 * linear + this.#overPairs(members, slopes, (pair) => this.rho(pair));
+    };
+    return { value, standardError: () => standardError(variance(), this.k) };
+  }
+
+  /** η, which is 1 for a dependent group, from how the joint tail grows between depths k and 2k. Equations 4.22, 4.25. */
+  peng(members: Members): Estimate {
+    const rho = this.rho(members);
+    const variance = (): number => {
+      const slopes = this.#slopes(members, (depths) => this.rho(members, depths));
+      // The covariance needs the one member at k and the others at 2k. The thesis describes it the other way round.
+      const deeperBut =
+        (member: number): Depths =>
+        (other) =>
+          other === member ? this.k : 2 * this.k;
+      const linear = dot(slopes, (i) => 2 * this.rho(members, deeperBut(members[i])) - 4 * rho);
+      const quadratic = this.#overPairs(members, slopes, ([a, b]) => {
+        const pair = [a, b];
+        return 3 * this.rho(pair) - this.rho(pair, deeperBut(a)) - this.rho(pair, deeperBut(b));
+      });
+      return (rho + linear + quadratic) / (2 * (rho * Math.LN2) ** 2);
+    };
+    const value = Math.LN2 / Math.log(this.rho(members, 2 * this.k) / rho);
+    return { value, standardError: () => standardError(variance(), this.k) };
+  }
+
+  /** η as the tail index of the smallest member. Equations 4.27 and 4.28. */
+  hill(members: Members): Estimate {
+    const { logs, floor } = this.#largestLogMinima(members);
+    const variance = (): number => {
+      const rho = this.rho(members);
+      const slopes = this.#slopes(members, (depths) => this.rho(members, depths));
+      return 1 - 2 * rho + this.#overPairs(members, slopes, (pair) => this.rho(pair)) / rho;
+    };
+    const value = logs.reduce((sum, log) => sum + log - floor, 0) / logs.length;
+    return { value, standardError: () => standardError(variance(), logs.length) };
+  }
+
+  /** The k largest logarithms of the smallest member and the next one; fewer when the sample does not reach so deep. */
+  #largestLogMinima(members: Members): { logs: Float64Array; floor: number } {
+    const { tail } = this.exceedances;
+    const { columns, values } = tail.pareto;
+    let depth = this.k;
+    while (depth < tail.depth && this.exceedances.count(members, depth) <= this.k)
+      depth = Math.min(2 * depth, tail.depth);
+    const logs = Float64Array.from(this.exceedances.rows(members, depth), (row) =>
+      Math.log(members.reduce((least, member) => Math.min(least, values[row * columns + member]), Infinity)),
+    ).sort();
+    const floor = logs.length > this.k ? logs[logs.length - this.k - 1] : Math.log(tail.threshold(depth));
+    return { logs: logs.subarray(-this.k), floor };
+  }
+
+  /** The partial derivatives of a function of the depths, by central differences. Equations 4.19 and 4.24. */
+  #slopes(members: Members, at: (depths: Depths) => number): number[] {
+    const { k } = this;
+    const step = Math.round(k ** 0.75);
+    const moved = (member: number, by: number): number => at((other) => (other === member ? k + by : k));
+    return members.map((member) => ((moved(member, step) - moved(member, -step)) * k) / (2 * step));
+  }
+
+  /** The quadratic form of the slopes in a symmetric matrix with a unit diagonal. */
+  #overPairs(members: Members, slopes: number[], entry: (pair: Members) => number): number {
+    return dot(slopes, (i) => slopes[i] + 2 * dot(slopes.slice(0, i), (j) => entry([members[j], members[i]])));
+  }
+}
+
+function dot(weights: readonly number[], term: (index: number) => number): number {
+  return weights.reduce((sum, weight, i) => sum + weight * term(i), 0);
+}
+
+/**
+ * Near perfect dependence the asymptotic variance vanishes, and its estimate can be negative, while the estimates still
+ * move in steps of about 1/k, with a bias of log(k)/k for Hill's. The floor keeps those from deciding a test.
+ */
+function standardError(variance: number, k: number): number {
+  return Math.max(Math.sqrt(Math.max(0, variance) / k), Math.log(k + 1) / k);
+}
