@@ -12,7 +12,7 @@ const MAY_IMPORT = {
   daemon: ['extremes', 'detector', 'formats'],
   adapters: ['daemon', 'formats', 'detector:types'],
   server: ['daemon', 'formats', 'detector', 'extremes'],
-  dashboard: ['server:types', 'detector:types'],
+  dashboard: ['extremes', 'server:types', 'detector:types'],
   config: ['detector', 'formats', 'daemon', 'adapters', 'server'],
 };
 const PURE = ['extremes', 'detector'];
@@ -21,7 +21,8 @@ function importRule(folder, allowed) {
   const patterns = [...Object.keys(MAY_IMPORT), 'cli']
     .filter((other) => other !== folder && !allowed.includes(other))
     .map((other) => ({
-      regex: `^(\\.\\./)+${other}/`,
+      // Durations are part of every folder's settings.
+      regex: `^(\\.\\./)+${other}/(?!duration\\.js)`,
       allowTypeImports: allowed.includes(`${other}:types`),
       message: `src/${folder} may not depend on src/${other}: see docs/architecture.md.`,
     }));
