@@ -1,0 +1,66 @@
+import type { Random } from '../extremes/random.js';
+import type { Fault } from './faults.js';
+import { CONDITIONS, SENSORS, type Sensor, type SensorName } from './sensors.js';
+
+export type Readings = Record<SensorName, number>;
+
+/** How much of a condition is left one event later. */
+const PERSISTENCE = 0.6;
+const FAULT_EVENTS = [15, 40] as const;
+const HEALTHY_EVENTS = [150, 300] as const;
+const SEVERITY = [0.8, 1.6] as const;
+const SENSOR_LIST = Object.entries(SENSORS) as [SensorName, Sensor][];
+
+/** One aircraft in cruise, whose faults come back in turn, each time with another length and severity. */
+export class Aircraft {
+  /** What was wrong at the last reading. */
+  fault: Fault | null = null;
+  private severity = 0;
+  private occurrences = 0;
+  private readonly conditions: number[];
+
+  /** @param eventsLeft How long it stays as it is: at first, healthy. */
+  constructor(
+    private readonly random: Random,
+    private readonly proneTo: readonly Fault[],
+    private eventsLeft: number,
+  ) {
+    this.conditions = CONDITIONS.map(() => random.normal());
+  }
+
+  read(): Readings {
+    if (this.eventsLeft === 0) this.breakOrMend();
+    this.eventsLeft--;
+    this.conditions.forEach((value, i) => {
+      this.conditions[i] = PERSISTENCE * value + Math.sqrt(1 - PERSISTENCE ** 2) * this.random.normal();
+    });
+    const readings = {} as Readings;
+    for (const [name, sensor] of SENSOR_LIST) {
+      const deviation = this.wander(sensor) + this.severity * (this.fault?.sensors[name] ?? 0);
+      readings[name] = Math.round((sensor.mean + sensor.spread * deviation) * 1e4) / 1e4;
+    }
+    return readings;
+  }
+
+  /** Standard normal. */
+  private wander({ follows }: Sensor): number {
+    let shared = 0;
+    let ownVariance = 1;
+    CONDITIONS.forEach((condition, i) => {
+      const correlation = follows[condition] ?? 0;
+      shared += correlation * this.conditions[i];
+      ownVariance -= correlation ** 2;
+    });
+    return shared + Math.sqrt(ownVariance) * this.random.normal();
+  }
+
+  private breakOrMend(): void {
+    this.fault = this.fault ? null : this.proneTo[this.occurrences++ % this.proneTo.length];
+    this.eventsLeft = Math.round(this.between(this.fault ? FAULT_EVENTS : HEALTHY_EVENTS));
+    this.severity = this.between(SEVERITY);
+  }
+
+  private between([low, high]: readonly [number, number]): number {
+    return low + (high - low) * this.random.uniform();
+  }
+}
