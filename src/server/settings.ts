@@ -13,7 +13,10 @@ export function isLoopback(host: string): boolean {
   return family === 0 ? address.toLowerCase() === 'localhost' : LOOPBACK.check(address, family === 6 ? 'ipv6' : 'ipv4');
 }
 
-const token = z.string().regex(/^[!-~]+$/, 'expected printable ASCII characters without spaces');
+const token = z
+  .string()
+  .regex(/^[!-~]+$/, 'expected printable ASCII characters without spaces')
+  .meta({ secret: true });
 
 export const httpSettingsSchema = z
   .strictObject({

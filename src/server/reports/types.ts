@@ -62,3 +62,15 @@ export interface Evaluation extends Heading {
   /** Every event of each key, in order; an event that was not scored has NaN. Long ones are thinned for the page. */
   timelines: { key: string; scores: ArrayLike<number>; labels: ArrayLike<number> }[];
 }
+
+/** The scores of one key, with one point for every `stride` events. */
+export interface Timeline {
+  key: string;
+  stride: number;
+  scores: (number | null)[];
+  labelled: boolean[];
+}
+
+/** What a report's page is given. */
+export type Report =
+  ({ type: 'analysis' } & Analysis) | ({ type: 'evaluation'; timelines: Timeline[] } & Omit<Evaluation, 'timelines'>);

@@ -1,0 +1,36 @@
+import type { DaemonApi } from '../../daemon/api.js';
+import { countKeys } from '../census.js';
+import type { MetricsSettings } from '../settings.js';
+import type { Instruments } from './instruments.js';
+import { cappedLabel } from './labels.js';
+
+const STATUSES = ['scored', 'warming', 'skipped'] as const;
+const SCORES = [0.5, 1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 12, 20];
+
+export function measureDetection(metrics: Instruments, daemon: DaemonApi, settings: MetricsSettings): void {
+  // Plain numbers, because a labelled counter would hash its labels for every event.
+  const events = { scored: 0, warming: 0, skipped: 0 };
+  metrics.sampled('events_total', 'Results published.', ['status'], () =>
+    STATUSES.map((status) => [{ status }, events[status]]),
+  );
+  metrics.sampled('keys', 'Keys of this replica.', ['status'], () =>
+    Object.entries(countKeys(daemon)).map(([status, keys]) => [{ status }, keys]),
+  );
+  const scores = metrics.histogram('score', 'Scores: -log10 of the chance that a normal event is as unusual.', SCORES);
+  const anomalies = metrics.counter('anomalies_total', 'Anomalous events.');
+  const countCluster = metrics.counterBy('cluster', 'cluster_anomalies_total', 'Anomalies by kind.');
+  const countFeature = metrics.counterBy('feature', 'feature_anomalies_total', 'Anomalies by first contributor.');
+  const clusterLabel = cappedLabel(settings.maxClusters);
+  const featureLabel = cappedLabel(settings.maxFeatures);
+
+  daemon.events.on('published', (_partition, { results }) => {
+    for (const { status, score, anomaly, cluster, contributors } of results) {
+      events[status]++;
+      if (score !== null) scores.observe(score);
+      if (!anomaly) continue;
+      anomalies.inc();
+      if (cluster) countCluster(clusterLabel(cluster.id));
+      if (contributors.length > 0) countFeature(featureLabel(contributors[0].feature));
+    }
+  });
+}

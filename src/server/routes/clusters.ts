@@ -1,0 +1,66 @@
+import { z } from 'zod';
+import type { ClusterSummary } from '../../detector/messages.js';
+import { requireAll, unreachable } from '../peers.js';
+import { clusterListSchema, clusterNameSchema } from '../schemas/api.js';
+import { newestFirst } from './findings.js';
+import { type Call, limitSchema, route } from './route.js';
+
+/** One entry for each id, the most frequent first. */
+function merge(clusters: Iterable<ClusterSummary>): ClusterSummary[] {
+  const merged = new Map<string, ClusterSummary>();
+  for (const cluster of clusters) {
+    const other = merged.get(cluster.id) ?? { ...cluster, count: 0 };
+    other.name ??= cluster.name;
+    other.known ||= cluster.known;
+    other.count += cluster.count;
+    if (newestFirst(cluster.lastSeen, other.lastSeen) < 0) other.lastSeen = cluster.lastSeen;
+    merged.set(cluster.id, other);
+  }
+  return [...merged.values()].sort((a, b) => b.count - a.count);
+}
+
+const listRoute = route({
+  id: 'listClusters',
+  method: 'GET',
+  path: '/v1/clusters',
+  summary: 'List the kinds of anomaly of the keys in memory, the most frequent first.',
+  input: z.strictObject({ limit: limitSchema(200, 10_000) }),
+  answer: clusterListSchema,
+  async handle({ input, daemon, fromPeers }) {
+    const peers = await fromPeers();
+    const clusters = merge([...merge(daemon.clusters()), ...peers.answers.flatMap((answer) => answer.clusters)]);
+    return { clusters: clusters.slice(0, input.limit), unreachable: unreachable(peers) };
+  },
+});
+
+type Naming = z.output<typeof clusterNameSchema>;
+
+async function rename({ daemon, fromPeers }: Call<unknown, Naming>, id: string, name: string | null): Promise<Naming> {
+  await daemon.nameCluster(id, name);
+  requireAll(await fromPeers(), 'Only some replicas have the new name');
+  return { id, name };
+}
+
+const clusterInput = z.strictObject({ cluster: z.string().min(1) });
+
+const nameRoute = route({
+  id: 'nameCluster',
+  method: 'PUT',
+  path: '/v1/clusters/:cluster/name',
+  summary: 'Name a cluster, on every key.',
+  input: clusterInput.extend({ body: z.strictObject({ name: z.string().trim().min(1).max(100) }) }),
+  answer: clusterNameSchema,
+  handle: (call) => rename(call, call.input.cluster, call.input.body.name),
+});
+
+const unnameRoute = route({
+  id: 'unnameCluster',
+  method: 'DELETE',
+  path: '/v1/clusters/:cluster/name',
+  summary: "Remove a cluster's name.",
+  input: clusterInput,
+  answer: clusterNameSchema,
+  handle: (call) => rename(call, call.input.cluster, null),
+});
+
+export const clusterRoutes = [listRoute, nameRoute, unnameRoute];

@@ -1,0 +1,8 @@
+import { clusterRoutes } from './clusters.js';
+import { eventsRoute } from './events.js';
+import { findingRoutes } from './findings.js';
+import { keyListRoute } from './key-list.js';
+import { keyRoutes } from './key.js';
+import { statusRoute } from './status.js';
+
+export const ROUTES = [eventsRoute, statusRoute, keyListRoute, ...keyRoutes, ...findingRoutes, ...clusterRoutes];

@@ -1,0 +1,86 @@
+import { z } from 'zod';
+import type { Incident, Result } from '../../detector/messages.js';
+import { exactly } from './exactly.js';
+
+export const timeSchema = z.string().nullable().describe('ISO 8601 in UTC, or null when events have no time.');
+export const directionSchema = z.enum(['high', 'low']);
+export const clusterIdSchema = z
+  .string()
+  .describe('Sorted features and directions, as in flow:low+temp:high. The same across refits, keys and replicas.');
+
+const contributorSchema = z
+  .object({
+    feature: z.string(),
+    direction: directionSchema,
+    value: z.number().describe('The reading.'),
+    expected: z.number().describe('What would have been normal.'),
+    share: z.number().describe('Its part of the evidence, from 0 to 1.'),
+    view: z
+      .enum(['level', 'relation', 'change', 'drift', 'frozen'])
+      .describe('What is wrong: its level, its relation to the others, a jump, a slow drift, or no movement at all.'),
+  })
+  .meta({ id: 'Contributor', description: 'A sensor to blame.' });
+
+const clusterSchema = z
+  .object({
+    id: clusterIdSchema,
+    features: z.array(z.string()),
+    probability: z.number().describe('The chance that the event is of this kind.'),
+    known: z.boolean().describe("False when the kind is new, and named by the event's own extreme sensors."),
+    name: z.string().optional().describe('Given by an operator.'),
+    alternatives: z
+      .array(z.object({ id: z.string(), probability: z.number() }))
+      .optional()
+      .describe('Other known kinds that could explain the event, likeliest first.'),
+  })
+  .meta({ id: 'Cluster', description: 'A kind of anomaly: a group of sensors that are extreme together.' });
+
+const damexSchema = z
+  .object({
+    extreme: z.boolean().describe('Whether the event lies in the extreme region.'),
+    radius: z.number().describe('Its largest rank, on the Pareto scale.'),
+    score: z.number().describe('Smaller is stranger; 0 on a face that has never been seen.'),
+  })
+  .describe("The DAMEX paper's figures.");
+
+export const resultSchema = exactly<Result>()(
+  z
+    .object({
+      id: z.string().describe('The same on every replay.'),
+      key: z.string(),
+      time: timeSchema,
+      status: z.enum(['scored', 'warming', 'skipped']),
+      progress: z.number().optional().describe('While warming: from 0 to 1.'),
+      reason: z.string().optional().describe('Why the event was skipped.'),
+      score: z.number().nullable().describe('-log10 of the chance that a normal event is this unusual, once scored.'),
+      anomaly: z.boolean().describe('Whether the score is at least -log10(alert.rate).'),
+      muted: z.literal(true).optional().describe('On the anomalies of a muted key, which open no incident.'),
+      damex: damexSchema.nullable(),
+      cluster: clusterSchema.nullable(),
+      contributors: z.array(contributorSchema).describe('Largest share first. Empty unless the event is an anomaly.'),
+    })
+    .meta({ id: 'Result', description: 'What is published for every event.' }),
+);
+
+export const incidentSchema = exactly<Incident>()(
+  z
+    .object({
+      id: z.string().describe('The same for every message about one incident, and on every replay.'),
+      revision: z.int().min(1).describe('Counts the messages about this incident.'),
+      key: z.string(),
+      type: z.enum(['anomaly', 'silence']),
+      state: z.enum(['opened', 'updated', 'closed']),
+      openedAt: timeSchema,
+      updatedAt: timeSchema,
+      closedAt: timeSchema,
+      events: z.int().min(0).describe('Anomalous events so far.'),
+      peakScore: z.number().nullable().describe('Null for a silence.'),
+      cluster: clusterSchema.nullable().describe('At the peak.'),
+      contributors: z.array(contributorSchema).describe('At the peak.'),
+      resolution: z
+        .enum(['recovered', 'accepted', 'muted', 'reset'])
+        .nullable()
+        .describe('Why it closed: accepted means that the change is now the normal level.'),
+    })
+    .meta({ id: 'Incident', description: 'A run of anomalous events of one key, or its silence.' }),
+);
