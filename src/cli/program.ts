@@ -1,0 +1,22 @@
+import { readFileSync } from 'node:fs';
+import { Command } from 'commander';
+import { configCommand } from './commands/config.js';
+
+const COMMANDS = [
+  // In the order of the help.
+  configCommand,
+];
+
+/** Usage errors are thrown rather than ending the process, so that one place chooses the exit status. */
+function throwUsageErrors(command: Command): Command {
+  command.commands.forEach(throwUsageErrors);
+  return command.exitOverride().showHelpAfterError('(add --help for usage)');
+}
+
+export function program(): Command {
+  const manifest = readFileSync(new URL('../../package.json', import.meta.url), 'utf8');
+  const { version, description } = JSON.parse(manifest) as { version: string; description: string };
+  const root = new Command('tailwatch').description(description).version(version);
+  for (const create of COMMANDS) root.addCommand(create());
+  return throwUsageErrors(root);
+}

@@ -1,0 +1,57 @@
+import type { Reading } from '../detector/messages.js';
+import { TailwatchError } from '../errors.js';
+
+/** The key of events that have none. */
+export const DEFAULT_KEY = 'default';
+
+/** A reading, with what the stages before the detector need to know about it. Plain data that owns its values. */
+export interface DecodedEvent extends Reading {
+  values: number[];
+  /** The time is the event's own, not the transport's. Only such times can be late or repeated. */
+  ownTime: boolean;
+  /** It holds only a part of a row, and is assembled with others. */
+  partial: boolean;
+  /** The answer, when a label field was asked for; otherwise NaN. */
+  label: number;
+  /** Why it must not be scored, or null. */
+  skip: string | null;
+}
+
+/** Where a message came from. The key and the time stand in for those that an event lacks. */
+export interface Origin {
+  id: string;
+  key?: string | null;
+  time?: number | null;
+}
+
+export type BadDataReason =
+  | 'malformed'
+  | 'not-an-event'
+  | 'bad-key'
+  | 'bad-time'
+  | 'bad-value'
+  | 'ambiguous'
+  | 'too-large'
+  | 'too-deep'
+  | 'too-many-events'
+  | 'too-many-features'
+  | 'name-too-long';
+
+/** The data itself is at fault, so trying again cannot help. */
+export class BadDataError extends TailwatchError {
+  constructor(
+    readonly reason: BadDataReason,
+    message: string,
+  ) {
+    super('bad-data', message, { exitStatus: 2 });
+  }
+
+  /** The same error, with its place put before its message. */
+  at(place: string): BadDataError {
+    return new BadDataError(this.reason, `${place}: ${this.message}`);
+  }
+}
+
+/** For a `catch`: adds the place to bad data, and leaves any other error as it is. */
+export const located = (error: unknown, place: string): unknown =>
+  error instanceof BadDataError ? error.at(place) : error;

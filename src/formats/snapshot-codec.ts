@@ -1,0 +1,120 @@
+/**
+ * Stored state to bytes and back, exactly.
+ *
+ *   magic (4) | CRC-32 of all that follows (4) | version (2) | length of the JSON (4) | JSON | typed arrays
+ *
+ * Numbers are little-endian. What JSON cannot hold is a string that starts with `$`: `$NaN`, `$-0`, or
+ * `$Float64Array:24` for the next 24 bytes after the JSON. A string that itself starts with `$` gets another.
+ * Every later version must keep the first three fields, so that this one can tell new data from damaged data.
+ */
+import { crc32 } from 'node:zlib';
+import { messageOf, TailwatchError } from '../errors.js';
+
+const VERSION = 1;
+const PART_MAGIC = 'TWSP';
+const SNAPSHOT_MAGIC = 'TWMD';
+const [CHECKSUM_AT, VERSION_AT, LENGTH_AT, JSON_AT] = [4, 8, 10, 14];
+
+const TYPED_ARRAYS = new Map<string, new (buffer: ArrayBuffer) => ArrayBufferView>(
+  Object.entries({
+    Float64Array,
+    Float32Array,
+    Int32Array,
+    Uint32Array,
+    Int16Array,
+    Uint16Array,
+    Int8Array,
+    Uint8Array,
+    Uint8ClampedArray,
+    BigInt64Array,
+    BigUint64Array,
+  }),
+);
+
+export class CorruptDataError extends TailwatchError {
+  constructor(problem: string) {
+    super('corrupt-data', `the stored data is corrupt: ${problem}`);
+  }
+}
+
+export class NewerFormatError extends TailwatchError {
+  constructor(version: number) {
+    super('newer-format', `the data is in format ${version}, and this tailwatch reads up to ${VERSION}: upgrade it`);
+  }
+}
+
+/** Takes plain objects, arrays, strings, booleans, null, any double and typed arrays. */
+export const encodePart = (value: unknown): Buffer => encode(PART_MAGIC, value);
+export const decodePart = (bytes: Uint8Array): unknown => decode(PART_MAGIC, bytes);
+
+/** All the parts of a snapshot in one piece, as in a model file. */
+export const encodeSnapshot = (parts: ReadonlyMap<string, unknown>): Buffer => encode(SNAPSHOT_MAGIC, [...parts]);
+export const decodeSnapshot = (bytes: Uint8Array): Map<string, unknown> =>
+  new Map(decode(SNAPSHOT_MAGIC, bytes) as [string, unknown][]);
+
+function encode(magic: string, value: unknown): Buffer {
+  const arrays: Uint8Array[] = [];
+  const json = Buffer.from(JSON.stringify(toJson(value, arrays)));
+  const bytes = Buffer.concat([Buffer.alloc(JSON_AT), json, ...arrays]);
+  bytes.write(magic, 'latin1');
+  bytes.writeUInt16LE(VERSION, VERSION_AT);
+  bytes.writeUInt32LE(json.length, LENGTH_AT);
+  bytes.writeUInt32LE(crc32(bytes.subarray(VERSION_AT)), CHECKSUM_AT);
+  return bytes;
+}
+
+function toJson(value: unknown, arrays: Uint8Array[]): unknown {
+  if (typeof value === 'number') return Object.is(value, -0) ? '$-0' : Number.isFinite(value) ? value : `$${value}`;
+  if (typeof value === 'string') return value.startsWith('$') ? `$${value}` : value;
+  if (typeof value === 'boolean' || value === null) return value;
+  if (value === undefined) return '$undefined';
+  if (Array.isArray(value)) return Array.from(value, (item) => toJson(item, arrays));
+  const type = Object.prototype.toString.call(value).slice('[object '.length, -1);
+  if (ArrayBuffer.isView(value) && TYPED_ARRAYS.has(type)) {
+    arrays.push(new Uint8Array(value.buffer, value.byteOffset, value.byteLength));
+    return `$${type}:${value.byteLength}`;
+  }
+  if (type !== 'Object') throw new TypeError(`a ${type} cannot be stored`);
+  return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, toJson(item, arrays)]));
+}
+
+function decode(magic: string, data: Uint8Array): unknown {
+  const bytes = Buffer.from(data.buffer, data.byteOffset, data.byteLength);
+  if (bytes.length < JSON_AT) throw new CorruptDataError('it is cut short');
+  if (bytes.toString('latin1', 0, CHECKSUM_AT) !== magic) throw new CorruptDataError('it has the wrong signature');
+  if (bytes.readUInt32LE(CHECKSUM_AT) !== crc32(bytes.subarray(VERSION_AT))) {
+    throw new CorruptDataError('its checksum does not match');
+  }
+  if (bytes.readUInt16LE(VERSION_AT) > VERSION) throw new NewerFormatError(bytes.readUInt16LE(VERSION_AT));
+
+  const jsonEnd = JSON_AT + bytes.readUInt32LE(LENGTH_AT);
+  try {
+    return fromJson(JSON.parse(bytes.toString('utf8', JSON_AT, jsonEnd)), { bytes, at: jsonEnd });
+  } catch (error) {
+    throw new CorruptDataError(messageOf(error));
+  }
+}
+
+interface Cursor {
+  bytes: Buffer;
+  at: number;
+}
+
+function fromJson(value: unknown, arrays: Cursor): unknown {
+  if (typeof value === 'string') return value.startsWith('$') ? fromTag(value.slice(1), arrays) : value;
+  if (typeof value !== 'object' || value === null) return value;
+  if (Array.isArray(value)) return value.map((item) => fromJson(item, arrays));
+  return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, fromJson(item, arrays)]));
+}
+
+function fromTag(tag: string, arrays: Cursor): unknown {
+  if (tag.startsWith('$')) return tag;
+  if (tag === 'undefined') return undefined;
+  const [type, size] = tag.split(':');
+  const TypedArray = TYPED_ARRAYS.get(type);
+  if (!TypedArray) return Number(tag);
+  const content = arrays.bytes.subarray(arrays.at, (arrays.at += Number(size)));
+  if (content.length !== Number(size)) throw new RangeError('an array runs past the end');
+  // A copy is aligned, and does not keep the whole message alive.
+  return new TypedArray(new Uint8Array(content).buffer);
+}
