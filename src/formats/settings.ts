@@ -17,7 +17,7 @@ const orderSchema = z.strictObject({
   maxLateness: durationSchema
     .default('1h')
     .describe("An event further behind its key's latest ones is skipped as late."),
-  maxJump: durationSchema.default('3650d').describe("An event further ahead of its key's latest ones is skipped."),
+  maxJump: durationSchema.default('400d').describe("An event further ahead of its key's latest ones is skipped."),
   resyncAfter: z
     .int()
     .min(1)
@@ -33,7 +33,7 @@ const assembleSchema = z.strictObject({
   interval: durationSchema
     .optional()
     .describe('Readings in one such interval form a row. Unset: readings with the same time.'),
-  wait: durationSchema.default('5s').describe('How long, in event time, an incomplete row waits for late readings.'),
+  wait: durationSchema.default('10s').describe('How long, in event time, an incomplete row waits for late readings.'),
   hold: durationSchema.default('5m').describe("How long a sensor's last value stands in for a missing reading."),
   maxOpenRows: z.int().min(1).default(1000).describe('The most rows of one key that wait at once.'),
 });

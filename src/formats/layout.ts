@@ -1,0 +1,145 @@
+import { quote } from '../errors.js';
+import { BadDataError, type DecodedEvent, DEFAULT_KEY, located, type Origin } from './event.js';
+import { timeHint } from './names.js';
+import { assignRoles, type Field, isSelected, type Roles } from './roles.js';
+import type { InputLimits, InputSettings } from './settings.js';
+import { NumberReader } from './values/numbers.js';
+import type { TimeHint, TimeReader } from './values/times.js';
+
+/** What all the layouts of one topic or file share. */
+export interface LayoutContext {
+  settings: InputSettings;
+  times: TimeReader;
+  /** The field of answers, kept apart from the features. */
+  label?: string;
+  /** Hears of each new layout, and may refuse it by throwing. */
+  onLayout?: (layout: Layout) => void;
+}
+
+export type CellReader = Pick<NumberReader, 'read'>;
+
+const TIME_OF_DAY = /^\s*\d\d?:\d\d/;
+const NORMAL_LABEL = /^\s*(normal|ok|good|benign|nominal|healthy)\.?\s*$/i;
+
+/** Turns rows of one shape into events. All that depends on names alone is worked out once, here. */
+export class Layout {
+  readonly roles: Roles;
+  readonly features: readonly string[];
+  private readonly settings: InputSettings;
+  private readonly times: TimeReader;
+  private readonly hint: TimeHint;
+  private readonly readers: readonly CellReader[];
+
+  /** `readers` is for tables, where each column has its own way of writing numbers. */
+  constructor(
+    readonly fields: readonly Field[],
+    { settings, times, label, onLayout }: LayoutContext,
+    readers?: readonly CellReader[],
+  ) {
+    this.settings = settings;
+    this.times = times;
+    this.readers = readers ?? new Array<CellReader>(fields.length).fill(new NumberReader(settings));
+    this.roles = assignRoles(fields, settings, label);
+    this.features = this.roles.features.map((i) => checkedName(fields[i].name, settings.limits));
+    this.hint = this.roles.time < 0 ? null : timeHint(fields[this.roles.time].name);
+    if (this.features.length > settings.limits.features) throw tooManyFeatures(settings.limits);
+    onLayout?.(this);
+  }
+
+  event(cells: readonly unknown[], origin: Origin): DecodedEvent {
+    const time = this.time(cells);
+    const event: DecodedEvent = {
+      id: origin.id,
+      key: checkedName(this.key(cells) || origin.key || DEFAULT_KEY, this.settings.limits),
+      time: time ?? origin.time ?? null,
+      features: this.features,
+      values: this.values(cells),
+      ownTime: time !== null,
+      partial: this.settings.layout === 'long' || this.roles.sensor >= 0,
+      label: this.roles.label < 0 ? NaN : this.label(cells),
+      skip: null,
+    };
+    if (this.roles.sensor >= 0) this.addReading(event, cells);
+    else if (this.features.length === 0 && !event.partial) event.skip = 'no numeric fields';
+    return event;
+  }
+
+  private values(cells: readonly unknown[]): number[] {
+    const positions = this.roles.features;
+    const values = new Array<number>(positions.length);
+    for (let i = 0; i < positions.length; i++) {
+      const at = positions[i];
+      values[i] = this.number(cells, at) ?? this.refuse(cells, at);
+    }
+    return values;
+  }
+
+  private number(cells: readonly unknown[], at: number): number | undefined {
+    try {
+      return this.readers[at].read(cells[at]);
+    } catch (error) {
+      throw located(error, quote(this.fields[at].name));
+    }
+  }
+
+  private refuse(cells: readonly unknown[], at: number): never {
+    const advice = 'declare it with --missing (input.missing), or leave the field out with --ignore (input.exclude)';
+    const problem = `${quote(String(cells[at]))} in ${quote(this.fields[at].name)} is not a number like the others`;
+    throw new BadDataError('bad-value', `${problem}: ${advice}`);
+  }
+
+  /** A reading of a sensor that is not selected stays empty, and so adds nothing to its row. */
+  private addReading(event: DecodedEvent, cells: readonly unknown[]): void {
+    const sensor = checkedName(nameIn(cells[this.roles.sensor]), this.settings.limits);
+    if (sensor === '') throw new BadDataError('bad-value', 'the reading names no sensor');
+    if (!isSelected(sensor, this.settings)) return;
+    const value = this.number(cells, this.roles.value);
+    event.features = [sensor];
+    event.values = [value ?? NaN];
+    if (value === undefined) event.skip = 'not a number';
+  }
+
+  /** Empty when the row has no key. */
+  private key(cells: readonly unknown[]): string {
+    const { key } = this.roles;
+    return key.length === 1 ? nameIn(key[0] < 0 ? null : cells[key[0]]) : joinKey(key.map((at) => nameIn(cells[at])));
+  }
+
+  private time(cells: readonly unknown[]): number | null {
+    const { time, date } = this.roles;
+    if (time < 0) return null;
+    const cell = cells[time];
+    const needsDate = date >= 0 && typeof cell === 'string' && TIME_OF_DAY.test(cell);
+    return this.times.read(needsDate ? `${nameIn(cells[date])} ${cell}` : cell, this.hint);
+  }
+
+  /** 0 for normal, 1 for any other number or word, and NaN when it is missing. */
+  private label(cells: readonly unknown[]): number {
+    const value = this.number(cells, this.roles.label);
+    if (value === undefined) return NORMAL_LABEL.test(String(cells[this.roles.label])) ? 0 : 1;
+    return Math.sign(Math.abs(value));
+  }
+}
+
+/** Escaped, so that `a/b` with `c` is not the key of `a` with `b/c`. */
+export function joinKey(parts: readonly string[]): string {
+  if (parts.length === 1 || parts.every((part) => part === '')) return parts[0];
+  return parts.map((part) => part.replace(/[\\/]/g, '\\$&')).join('/');
+}
+
+function nameIn(cell: unknown): string {
+  if (typeof cell === 'string') return cell.trim();
+  if (typeof cell === 'number' && Math.abs(cell) > Number.MAX_SAFE_INTEGER) {
+    throw new BadDataError('bad-key', `the id ${cell} has more digits than a JSON number keeps: send it as a string`);
+  }
+  return typeof cell === 'number' || typeof cell === 'boolean' ? String(cell) : '';
+}
+
+export function checkedName(name: string, { nameLength }: InputLimits): string {
+  if (name.length <= nameLength) return name;
+  const problem = `the name ${quote(name)} is longer than ${nameLength} characters (input.limits.nameLength)`;
+  throw new BadDataError('name-too-long', problem);
+}
+
+export const tooManyFeatures = ({ features }: InputLimits): BadDataError =>
+  new BadDataError('too-many-features', `the event has more than ${features} features (input.limits.features)`);

@@ -1,0 +1,85 @@
+import type { DecodedEvent, Origin } from '../event.js';
+import { checkedName, joinKey, type LayoutContext } from '../layout.js';
+import { keyFields } from '../roles.js';
+import { isObject, ObjectReader } from './objects.js';
+
+/** A point of InfluxDB's data model, in the shape of Telegraf's JSON. */
+export interface Metric {
+  name: string;
+  tags?: Record<string, unknown>;
+  fields: Record<string, unknown>;
+  timestamp?: unknown;
+}
+
+type Tag = [name: string, value: string];
+
+export const isMetric = (value: Record<string, unknown>): value is Record<string, unknown> & Metric =>
+  typeof value.name === 'string' && isObject(value.fields) && (isObject(value.tags) || 'timestamp' in value);
+
+/**
+ * By default each series (a measurement and its tags) is a key, and its fields are the features. When `input.key`
+ * names tags, several series share a key, so what tells them apart moves into the names: `cpu.cpu0.usage_idle`.
+ */
+export class MetricReader {
+  private readonly fields: ObjectReader;
+  private readonly keyTags: string[];
+  private readonly sensorTag: string | undefined;
+
+  constructor(private readonly context: LayoutContext) {
+    const { settings } = context;
+    this.keyTags = keyFields(settings).map(tagName);
+    this.sensorTag = settings.sensor && tagName(settings.sensor);
+    const fieldsOnly = { ...settings, key: undefined, time: 'none', layout: 'wide' as const };
+    this.fields = new ObjectReader({ ...context, settings: fieldsOnly });
+  }
+
+  event(metric: Metric, origin: Origin): DecodedEvent {
+    const { settings, times } = this.context;
+    const tags = Object.entries(metric.tags ?? {})
+      .filter(([, value]) => typeof value !== 'object')
+      .map(([name, value]): Tag => [name, String(value)])
+      .sort(([a], [b]) => (a < b ? -1 : 1));
+    const sensor = tags.find(([name]) => name === this.sensorTag)?.[1];
+    const others = tags.filter(([name]) => name !== this.sensorTag);
+    const chosenKey = this.chosenKey(metric.name, others);
+
+    const prefix = chosenKey ? this.distinguishing(metric.name, others) : [];
+    const event = this.fields.event(this.named(metric.fields, prefix, sensor), origin);
+    const time = settings.time === 'none' ? null : times.read(metric.timestamp);
+    event.key = checkedName(chosenKey || seriesKey(metric.name, others), settings.limits);
+    event.time = time ?? event.time;
+    event.ownTime = time !== null;
+    event.partial = settings.layout === 'long' || sensor !== undefined;
+    return event;
+  }
+
+  /** Empty when no key is configured, or the point has none of its tags. */
+  private chosenKey(measurement: string, tags: Tag[]): string {
+    const values = new Map([['name', measurement], ['measurement', measurement], ...tags]);
+    return this.keyTags.length === 0 ? '' : joinKey(this.keyTags.map((tag) => values.get(tag) ?? ''));
+  }
+
+  private distinguishing(measurement: string, tags: Tag[]): string[] {
+    const inKey = (name: string) => this.keyTags.includes(name);
+    const values = tags.filter(([name]) => !inKey(name)).map(([, value]) => value);
+    return inKey('name') || inKey('measurement') ? values : [measurement, ...values];
+  }
+
+  private named(fields: Metric['fields'], prefix: string[], sensor: string | undefined): object {
+    if (prefix.length === 0 && sensor === undefined) return fields;
+    const valueField = this.context.settings.value ?? 'value';
+    const nameOf = (field: string) => {
+      if (field === this.context.label) return field;
+      const own = sensor === undefined ? [field] : field === valueField ? [sensor] : [sensor, field];
+      return [...prefix, ...own].join('.');
+    };
+    return Object.fromEntries(Object.entries(fields).map(([field, value]) => [nameOf(field), value]));
+  }
+}
+
+const tagName = (field: string): string => field.replace(/^tags\./, '');
+const escaped = (text: string): string => text.replace(/[\\,=]/g, '\\$&');
+
+function seriesKey(measurement: string, tags: Tag[]): string {
+  return [escaped(measurement), ...tags.map((tag) => tag.map(escaped).join('='))].join(',');
+}

@@ -1,0 +1,50 @@
+export type DateOrder = 'dmy' | 'mdy';
+
+/** Midnight of the day, as if in UTC, under each order. NaN where there is no such day. */
+export type DateReadings = Record<DateOrder, number> & {
+  /** Day and month are both numbers before the year, so that their order matters. */
+  ordered: boolean;
+  /** Written with dots, which by custom puts the day first. */
+  dotted: boolean;
+};
+
+const MONTHS = 'january february march april may june july august september october november december'.split(' ');
+const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+/i;
+const YEAR_FIRST = /^(\d{4})[-/.](\d\d?)(?:[-/.](\d\d?))?$|^(\d{4})(\d\d)(\d\d)$/;
+const YEAR_LAST = /^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)$/;
+const DAY_THEN_NAME = /^(?<day>\d\d?)(?:st|nd|rd|th)?[-/. ]*(?<month>[a-z]{3,9})[-/., ]*(?<year>\d{4}|\d\d)$/i;
+const NAME_THEN_DAY = /^(?<month>[a-z]{3,9})[-/. ]+(?<day>\d\d?)(?:st|nd|rd|th)?[-/, ]+(?<year>\d{4}|\d\d)$/i;
+
+function midnight(yearText: string, month: number, day: number): number {
+  const short = Number(yearText);
+  // Two-digit years are read as POSIX reads them: 1969 to 2068.
+  const year = yearText.length > 2 ? short : short + (short < 69 ? 2000 : 1900);
+  const date = new Date(0);
+  date.setUTCFullYear(year, month - 1, day);
+  return date.getUTCMonth() === month - 1 && date.getUTCDate() === day ? date.getTime() : NaN;
+}
+
+function unorderedDate(text: string): number {
+  const iso = YEAR_FIRST.exec(text);
+  if (iso) return midnight(iso[1] ?? iso[4], Number(iso[2] ?? iso[5]), Number(iso[3] ?? iso[6] ?? 1));
+  const named = (DAY_THEN_NAME.exec(text) ?? NAME_THEN_DAY.exec(text))?.groups;
+  if (!named) return NaN;
+  const month = MONTHS.findIndex((name) => name.startsWith(named.month.toLowerCase())) + 1;
+  return midnight(named.year, month, Number(named.day));
+}
+
+export function readDate(written: string): DateReadings {
+  const text = written.replace(WEEKDAY, '');
+  const match = YEAR_LAST.exec(text);
+  if (!match) {
+    const day = unorderedDate(text);
+    return { dmy: day, mdy: day, ordered: false, dotted: false };
+  }
+  const [, first, separator, second, year] = match;
+  return {
+    dmy: midnight(year, Number(second), Number(first)),
+    mdy: midnight(year, Number(first), Number(second)),
+    ordered: true,
+    dotted: separator === '.',
+  };
+}

@@ -1,0 +1,120 @@
+import { quote } from '../../errors.js';
+import { BadDataError } from '../event.js';
+import type { InputSettings } from '../settings.js';
+import { type DateOrder, readDate } from './dates.js';
+import { isMissingWord, spelledNumber } from './numbers.js';
+import { statedOffset, wallClockIn } from './zone.js';
+
+type Unit = Exclude<InputSettings['timeUnit'], 'auto'>;
+/** What a field's name says about its numbers: their unit, or that they are dates. */
+export type TimeHint = Unit | 'date' | null;
+
+const DAY = 86_400_000;
+const EXCEL_EPOCH = Date.UTC(1899, 11, 30);
+const [EARLIEST, LATEST] = [Date.parse('0000-01-01T00:00:00Z'), Date.parse('9999-12-31T23:59:59.999Z')];
+const LONGEST_TEXT = 80;
+
+const ZONE = String.raw`\s*(z|utc|gmt|(?:utc|gmt)?[+\-−](?:[01]?\d|2[0-3])(?::?[0-5]\d)?)?(?: utc|\[[\w/+-]+\])?$`;
+const CLOCK = String.raw`(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s*(?:([ap])\.?m\.?)?`;
+const DATE_AND_CLOCK = new RegExp(String.raw`^(?:(.*?\d)(?:[t_:]|,?\s+(?:at )?))??${CLOCK}${ZONE}`, 'i');
+const COMPACT = new RegExp(String.raw`^(\d{8})[t_ -]?(\d\d)(\d\d)(\d\d)?(?:[.,](\d+))?()${ZONE}`, 'i');
+
+export class AmbiguousDateError extends BadDataError {
+  constructor(text: string) {
+    const advice = 'settle it with --date-order dmy or --date-order mdy (input.dateOrder)';
+    super('ambiguous', `the date ${quote(text)} could have the day or the month first: ${advice}`);
+  }
+}
+
+/** Whether text has the look of a date or a clock time, as opposed to a number or a word. */
+export function looksLikeTime(text: string): boolean {
+  if (text.length > LONGEST_TEXT || spelledNumber(text, 'point') !== undefined) return false;
+  const match = DATE_AND_CLOCK.exec(text) ?? COMPACT.exec(text);
+  if (match && !match[1]) return true;
+  const { dmy, mdy } = readDate(match?.[1] ?? text);
+  return !Number.isNaN(dmy) || !Number.isNaN(mdy);
+}
+
+/** A spreadsheet's count of days for a date from 1982 to 2064. */
+export const looksLikeExcelDate = (value: number): boolean => value >= 30_000 && value < 60_000;
+
+/** Reads times as whole milliseconds since the epoch. It never consults the machine's zone or clock. */
+export class TimeReader {
+  /** Undefined until it is configured or learned. */
+  order: DateOrder | undefined;
+  private readonly toInstant: (wall: number) => number;
+  private lastDate = { text: '', midnight: 0 };
+
+  /** With `learns`, the first date that fits one order alone settles it for the rest, as suits one file. */
+  constructor(
+    private readonly settings: InputSettings,
+    private readonly learns = false,
+  ) {
+    this.order = settings.dateOrder === 'auto' ? undefined : settings.dateOrder;
+    this.toInstant = wallClockIn(settings.timeZone);
+  }
+
+  /** Null when the time is missing. */
+  read(cell: unknown, hint: TimeHint = null): number | null {
+    const text = typeof cell === 'string' ? cell.trim() : undefined;
+    if (cell === null || cell === undefined || (text !== undefined && isMissingWord(text))) return null;
+    const time = typeof cell === 'number' ? this.fromNumber(cell, hint) : this.fromText(text ?? '', hint);
+    if (time >= EARLIEST && time <= LATEST) return time;
+    const advice = 'name the right field with --time, or pass --time none (input.time)';
+    throw new BadDataError('bad-time', `${quote(text ?? JSON.stringify(cell))} is not a time: ${advice}`);
+  }
+
+  private fromText(text: string, hint: TimeHint): number {
+    if (text.length > LONGEST_TEXT) return NaN;
+    const match = DATE_AND_CLOCK.exec(text);
+    if (match) return this.fromParts(match);
+    const number = spelledNumber(text, 'point') ?? spelledNumber(text, 'comma');
+    if (number !== undefined) return this.fromNumber(number, hint);
+    const compact = COMPACT.exec(text);
+    return compact ? this.fromParts(compact) : this.toInstant(this.midnight(text));
+  }
+
+  private fromParts([, date, hours, minutes, seconds = '0', fraction = '', half, zone]: string[]): number {
+    const hour = half ? (Number(hours) % 12) + (half.toLowerCase() === 'p' ? 12 : 0) : Number(hours);
+    const sinceMidnight =
+      ((hour * 60 + Number(minutes)) * 60 + Number(seconds)) * 1000 + Number(fraction.padEnd(3, '0').slice(0, 3));
+    // 24:00:00 is the end of the day, and second 60 is a leap second.
+    if (Number(minutes) > 59 || Number(seconds) > 60 || (date && sinceMidnight >= DAY + 1000)) return NaN;
+    const wall = (date ? this.midnight(date) : 0) + sinceMidnight;
+    return zone ? wall - statedOffset(zone) : this.toInstant(wall);
+  }
+
+  private midnight(text: string): number {
+    if (text === this.lastDate.text) return text === '' ? NaN : this.lastDate.midnight;
+    const date = readDate(text);
+    const possible = (['dmy', 'mdy'] as const).filter((order) => !Number.isNaN(date[order]));
+    if (date.ordered && possible.length === 1 && this.learns) this.order ??= possible[0];
+    if (!this.order && possible.length === 2 && date.dmy !== date.mdy && !date.dotted) {
+      throw new AmbiguousDateError(text);
+    }
+    this.lastDate = { text, midnight: date[this.order ?? possible[0] ?? 'dmy'] };
+    return this.lastDate.midnight;
+  }
+
+  private fromNumber(value: number, hint: TimeHint): number {
+    const unit = this.settings.timeUnit === 'auto' ? hint : this.settings.timeUnit;
+    if (unit === 'excel') return Math.abs(value) < 1e7 ? this.toInstant(EXCEL_EPOCH + Math.round(value * DAY)) : NaN;
+    if (unit && unit !== 'date') return fromEpoch(value, unit);
+    // As milliseconds, 20260309101433 would be in the 27th century.
+    if (value >= 1.9e13 && value < 2.2e13) return this.fromParts(COMPACT.exec(String(value)) ?? []);
+    if (unit === 'date' && value >= 1.8e7 && value < 2.2e7) return this.toInstant(this.midnight(String(value)));
+    if (unit === 'date' && looksLikeExcelDate(value)) {
+      const advice = 'settle it with --time-unit excel or --time-unit s (input.timeUnit)';
+      throw new BadDataError('ambiguous', `the date ${value} could be a spreadsheet's days, or seconds: ${advice}`);
+    }
+    // Each unit is right for the years from 1973 to 5138.
+    const size = Math.abs(value);
+    return fromEpoch(value, size < 1e11 ? 's' : size < 1e14 ? 'ms' : size < 1e17 ? 'us' : 'ns');
+  }
+}
+
+function fromEpoch(value: number, unit: Exclude<Unit, 'excel'>): number {
+  const milliseconds = unit === 's' ? value * 1000 : value / (unit === 'ms' ? 1 : unit === 'us' ? 1e3 : 1e6);
+  // Half a microsecond makes up for doubles that fall just short of a whole millisecond.
+  return Math.floor(milliseconds + 0.0005);
+}
