@@ -1,0 +1,115 @@
+# Run with: promtool test rules deploy/prometheus/alerts.test.yaml
+# Series have one sample a minute. `5+2x3` is 5 7 9 11, and `_` is no sample.
+rule_files: [alerts.yaml]
+
+tests:
+  - name: an incident pages at once, stays one alert when its key moves to another replica, and ends
+    input_series:
+      - series: tailwatch_incident_open{job="tailwatch", instance="a", type="anomaly", key="pump 7/b", cluster="flow:low"}
+        values: _ 1 1 stale
+      - series: tailwatch_incident_open{job="tailwatch", instance="b", type="anomaly", key="pump 7/b", cluster="flow:low"}
+        values: _ _ _ _ 1 stale
+    alert_rule_test:
+      - { eval_time: 0m, alertname: TailwatchIncident }
+      - eval_time: 1m
+        alertname: TailwatchIncident
+        exp_alerts: &incident
+          - exp_labels: { severity: critical, job: tailwatch, key: pump 7/b, kind: 'flow:low' }
+            exp_annotations:
+              summary: 'pump 7/b is anomalous: flow:low'
+              description: The sensors to blame are on the dashboard, at /#/keys/pump%207%2Fb.
+      - { eval_time: 3m, alertname: TailwatchIncident, exp_alerts: *incident }
+      - { eval_time: 4m, alertname: TailwatchIncident, exp_alerts: *incident }
+      - { eval_time: 7m, alertname: TailwatchIncident }
+
+  - name: a silent key warns and does not page
+    input_series:
+      - series: tailwatch_incident_open{job="tailwatch", type="silence", key="pump-7"}
+        values: 1x10
+    promql_expr_test:
+      - expr: &firing count by (alertname) (ALERTS{alertstate="firing", alertname!="TailwatchDown"})
+        eval_time: 5m
+        exp_samples: [{ labels: '{alertname="TailwatchKeySilent"}', value: 1 }]
+
+  - name: an incident that no scrape saw warns, and one that was seen does not
+    input_series:
+      - series: tailwatch_incidents_total{job="tailwatch", type="anomaly"}
+        values: 0 0 1x17 2x10
+      - series: tailwatch_incident_open{job="tailwatch", type="anomaly", key="pump-7"}
+        values: _x20 1 stale
+    promql_expr_test:
+      - expr: *firing
+        eval_time: 3m
+        exp_samples: [{ labels: '{alertname="TailwatchBriefIncident"}', value: 1 }]
+      - { expr: *firing, eval_time: 24m }
+
+  - name: one lost replica warns, and the loss of all pages
+    input_series:
+      - { series: 'up{job="tailwatch", instance="a"}', values: 0x20 }
+      - { series: 'up{job="tailwatch", instance="b"}', values: 1x15 0x5 }
+    promql_expr_test:
+      - expr: &all count by (alertname) (ALERTS{alertstate="firing"})
+        eval_time: 15m
+        exp_samples: [{ labels: '{alertname="TailwatchReplicaDown"}', value: 1 }]
+      - expr: *all
+        eval_time: 20m
+        exp_samples:
+          - { labels: '{alertname="TailwatchReplicaDown"}', value: 1 }
+          - { labels: '{alertname="TailwatchDown"}', value: 1 }
+
+  - name: a job that is not scraped at all pages
+    input_series:
+      - { series: 'up{job="another"}', values: 1x5 }
+    promql_expr_test:
+      - expr: *all
+        eval_time: 5m
+        exp_samples: [{ labels: '{alertname="TailwatchDown"}', value: 1 }]
+
+  - name: an outage is reported after five minutes, with its cause
+    input_series:
+      - { series: 'tailwatch_ready{job="tailwatch"}', values: 0x10 }
+      - { series: 'tailwatch_problem{job="tailwatch", code="state-lost"}', values: 1x10 }
+    promql_expr_test:
+      - { expr: *firing, eval_time: 4m }
+      - expr: *firing
+        eval_time: 5m
+        exp_samples:
+          - { labels: '{alertname="TailwatchNotReady"}', value: 1 }
+          - { labels: '{alertname="TailwatchProblem"}', value: 1 }
+
+  - name: a busy daemon with a little of each trouble raises nothing
+    input_series:
+      - { series: 'up{job="tailwatch"}', values: 1x20 0 1x20 }
+      - { series: 'tailwatch_ready{job="tailwatch"}', values: 1x20 0 0 1x20 }
+      - { series: 'tailwatch_events_total{job="tailwatch"}', values: 0+600000x20 0+600000x20 }
+      - { series: 'tailwatch_lag_events{job="tailwatch"}', values: 50000x40 }
+      - { series: 'tailwatch_dead_letters_total{job="tailwatch"}', values: 0+100x40 }
+      - { series: 'tailwatch_checkpoints_total{job="tailwatch", outcome="failed"}', values: 0x20 1x20 }
+      - { series: 'tailwatch_refits_total{job="tailwatch", outcome="failed"}', values: 0x20 1x20 }
+    promql_expr_test:
+      - { expr: 'count_over_time(ALERTS{alertstate="firing"}[40m])', eval_time: 40m }
+
+  - name: a lot of each trouble warns
+    input_series:
+      - { series: 'tailwatch_events_total{job="tailwatch"}', values: 0+600x20 }
+      - { series: 'tailwatch_lag_events{job="tailwatch"}', values: 50000x20 }
+      - { series: 'tailwatch_dead_letters_total{job="tailwatch"}', values: 0+100x20 }
+      - { series: 'tailwatch_checkpoints_total{job="tailwatch", outcome="failed"}', values: 0+1x20 }
+      - { series: 'tailwatch_refits_total{job="tailwatch", outcome="failed"}', values: 0+1x20 }
+    promql_expr_test:
+      - expr: *firing
+        eval_time: 20m
+        exp_samples:
+          - { labels: '{alertname="TailwatchFallingBehind"}', value: 1 }
+          - { labels: '{alertname="TailwatchDeadLetters"}', value: 1 }
+          - { labels: '{alertname="TailwatchCheckpointsFailing"}', value: 1 }
+          - { labels: '{alertname="TailwatchRefitsFailing"}', value: 1 }
+
+  - name: an input that stops warns after half an hour
+    input_series:
+      - { series: 'tailwatch_events_total{job="tailwatch"}', values: 0+600x5 3000x35 }
+    promql_expr_test:
+      - { expr: *firing, eval_time: 30m }
+      - expr: *firing
+        eval_time: 36m
+        exp_samples: [{ labels: '{alertname="TailwatchNoEvents"}', value: 1 }]

@@ -1,0 +1,126 @@
+# `critical` is meant to page, and `warning` to wait for working hours.
+# The chart narrows the job selector to its release. Elsewhere, name the scrape job `tailwatch`.
+groups:
+  - name: tailwatch-incidents
+    rules:
+      # The kind is relabelled because `cluster` so often names the Kubernetes cluster in an alert's routing.
+      # Looking back two minutes keeps one alert through a rebalance, or a fault that comes and goes.
+      - alert: TailwatchIncident
+        expr: |
+          max by (job, namespace, key, kind) (
+            label_replace(
+              max_over_time(tailwatch_incident_open{job="tailwatch", type="anomaly"}[2m]),
+              "kind", "$1", "cluster", "(.*)"
+            )
+          ) > 0
+        labels:
+          severity: critical
+        annotations:
+          summary: '{{ $labels.key }} is anomalous: {{ $labels.kind }}'
+          description: The sensors to blame are on the dashboard, at /#/keys/{{ $labels.key | urlquery | reReplaceAll "[+]" "%20" }}.
+
+      - alert: TailwatchKeySilent
+        expr: max by (job, namespace, key) (tailwatch_incident_open{job="tailwatch", type="silence"}) > 0
+        for: 2m
+        labels:
+          severity: warning
+        annotations:
+          summary: '{{ $labels.key }} has stopped sending'
+          description: Check the device and its gateway. Mute the key if it has been retired.
+
+      - alert: TailwatchBriefIncident
+        expr: |
+          sum by (job, namespace) (increase(tailwatch_incidents_total{job="tailwatch", type="anomaly"}[5m])) > 0
+          unless
+          sum by (job, namespace) (max_over_time(tailwatch_incident_open{job="tailwatch", type="anomaly"}[6m]))
+        labels:
+          severity: warning
+        annotations:
+          summary: An incident opened and closed between two scrapes
+          description: See /v1/incidents. To be paged for those too, set incidents.closeAfter above the scrape interval.
+
+  - name: tailwatch-health
+    rules:
+      - alert: TailwatchDown
+        expr: absent(up{job="tailwatch"}) or max by (job, namespace) (up{job="tailwatch"}) == 0
+        for: 3m
+        labels:
+          severity: critical
+        annotations:
+          summary: No tailwatch replica can be scraped, so no incident will be reported
+          description: Check that the daemon runs and that Prometheus can reach /metrics.
+
+      - alert: TailwatchReplicaDown
+        expr: up{job="tailwatch"} == 0
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: '{{ $labels.instance }} cannot be scraped'
+          description: If it still runs, the incidents of its keys are not being reported.
+
+      - alert: TailwatchNotReady
+        expr: tailwatch_ready{job="tailwatch"} == 0
+        for: 5m
+        labels:
+          severity: critical
+        annotations:
+          summary: '{{ $labels.instance }} is not scoring all of its events'
+          description: Its /readyz gives the cause and the remedy.
+
+      - alert: TailwatchProblem
+        expr: max by (job, namespace, code) (tailwatch_problem{job="tailwatch"}) > 0
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: tailwatch reports {{ $labels.code }}
+          description: /readyz and docs/operations.md give the remedy.
+
+      - alert: TailwatchFallingBehind
+        expr: |
+          sum by (job, namespace) (tailwatch_lag_events{job="tailwatch"})
+            > 300 * sum by (job, namespace) (rate(tailwatch_events_total{job="tailwatch"}[5m]))
+        for: 15m
+        labels:
+          severity: warning
+        annotations:
+          summary: More than five minutes of work is waiting, so incidents are reported late
+          description: Add replicas, up to one for each partition.
+
+      - alert: TailwatchNoEvents
+        expr: sum by (job, namespace) (rate(tailwatch_events_total{job="tailwatch"}[15m])) == 0
+        for: 15m
+        labels:
+          severity: warning
+        annotations:
+          summary: tailwatch has had no event for half an hour
+          description: Check the producers and kafka.topics.input.
+
+      - alert: TailwatchDeadLetters
+        expr: |
+          sum by (job, namespace) (rate(tailwatch_dead_letters_total{job="tailwatch"}[10m]))
+            > 0.01 * sum by (job, namespace) (rate(tailwatch_events_total{job="tailwatch"}[10m]))
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: Over 1% of the input cannot be read
+          description: The dead-letter topic holds each message with its reason.
+
+      - alert: TailwatchCheckpointsFailing
+        expr: rate(tailwatch_checkpoints_total{job="tailwatch", outcome="failed"}[5m]) > 0
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: '{{ $labels.instance }} keeps failing to save its state'
+          description: Check Redis, or the disk of state.dir.
+
+      - alert: TailwatchRefitsFailing
+        expr: increase(tailwatch_refits_total{job="tailwatch", outcome="failed"}[1h]) > 3
+        labels:
+          severity: warning
+        annotations:
+          summary: '{{ $labels.instance }} keeps failing to refit, and scores with older models'
+          description: Its log gives the cause. If fits time out, raise refit.timeout or give it more CPU.

@@ -1,0 +1,44 @@
+{{- define "tailwatch.name" -}}
+{{ .Values.nameOverride | default .Chart.Name | trunc 63 | trimSuffix "-" }}
+{{- end }}
+
+{{- define "tailwatch.fullname" -}}
+{{- $name := include "tailwatch.name" . }}
+{{- $joined := contains $name .Release.Name | ternary .Release.Name (printf "%s-%s" .Release.Name $name) }}
+{{- .Values.fullnameOverride | default $joined | trunc 63 | trimSuffix "-" }}
+{{- end }}
+
+{{- define "tailwatch.image" -}}
+{{ .Values.image.repository }}:{{ .Values.image.tag | default .Chart.AppVersion }}
+{{- end }}
+
+{{/* Matches the daemon's pods and the chart test's. */}}
+{{- define "tailwatch.releaseLabels" -}}
+app.kubernetes.io/name: {{ include "tailwatch.name" . | quote }}
+app.kubernetes.io/instance: {{ .Release.Name | quote }}
+{{- end }}
+
+{{- define "tailwatch.selectorLabels" -}}
+{{ include "tailwatch.releaseLabels" . }}
+app.kubernetes.io/component: daemon
+{{- end }}
+
+{{- define "tailwatch.labels" -}}
+{{ include "tailwatch.selectorLabels" . }}
+app.kubernetes.io/version: {{ .Chart.AppVersion | quote }}
+app.kubernetes.io/managed-by: {{ .Release.Service }}
+helm.sh/chart: {{ printf "%s-%s" .Chart.Name .Chart.Version | replace "+" "_" }}
+{{- end }}
+
+{{/* The name, namespace and labels. It ends inside `labels`, so that more can follow. */}}
+{{- define "tailwatch.metadata" -}}
+name: {{ include "tailwatch.fullname" . }}
+namespace: {{ .Release.Namespace | quote }}
+labels:
+  {{- include "tailwatch.labels" . | nindent 2 }}
+{{- end }}
+
+{{/* Not empty when the state is in a folder, which only one pod may use. */}}
+{{- define "tailwatch.localState" -}}
+{{- if not (and (.Values.config.kafka).brokers (.Values.config.redis).url) }}true{{ end }}
+{{- end }}

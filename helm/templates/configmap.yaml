@@ -1,0 +1,7 @@
+apiVersion: v1
+kind: ConfigMap
+metadata:
+  {{- include "tailwatch.metadata" . | nindent 2 }}
+data:
+  tailwatch.yaml: |
+    {{- toYaml .Values.config | nindent 4 }}
