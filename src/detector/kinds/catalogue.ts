@@ -1,0 +1,122 @@
+import { isoTime } from '../duration.js';
+import type { Cluster, ClusterSummary, DamexScore } from '../messages.js';
+import type { DetectorSettings } from '../settings.js';
+import { describeFace } from './coordinates.js';
+import { ExtremeFaces } from './extreme-faces.js';
+import type { KindsFit, KindsJob } from './fit.js';
+import { Labeller } from './labeller.js';
+import { findKind } from './shelf.js';
+import { storedCatalogueSchema, storedFitSchema, type StoredCatalogue } from './stored.js';
+
+const MOST_NAMES = 256;
+const MOST_ALTERNATIVES = 3;
+const LEAST_ALTERNATIVE = 0.001;
+
+/**
+ * A model's memory of its extremes and of its kinds of anomaly: see docs/kinds.md.
+ *
+ * Vectors are on the standard Pareto scale, with coordinate 2j for feature j being high and 2j + 1 for it being low.
+ * They may get longer, but never shorter.
+ */
+export class Catalogue {
+  /** Never changed, only replaced, and stored apart from the snapshot. */
+  fit: KindsFit | null = null;
+  private faces: ExtremeFaces;
+  private labeller = new Labeller();
+  /** By cluster id, so that a name outlasts its kind, and can be given before the kind is seen. */
+  private names = new Map<string, string>();
+
+  constructor(private readonly settings: DetectorSettings) {
+    this.faces = new ExtremeFaces(settings.model.window);
+  }
+
+  static restore(settings: DetectorSettings, stored: unknown, fit: unknown): Catalogue {
+    const { faces, names, trail, kinds, latest, run, wantsRefit } = storedCatalogueSchema.parse(stored);
+    const catalogue = new Catalogue(settings);
+    catalogue.fit = storedFitSchema.parse(fit) ?? null;
+    catalogue.faces = new ExtremeFaces(settings.model.window, faces.counts, faces.events);
+    catalogue.labeller = Labeller.restore({ trail, kinds, latest, run, wantsRefit });
+    catalogue.names = new Map(names);
+    return catalogue;
+  }
+
+  /** Whether an unknown kind has come back since the last `fitInput`, so that a refit would catalogue it. */
+  get wantsRefit(): boolean {
+    return this.labeller.wantsRefit;
+  }
+
+  /** For every scored event, with the ranks of its readings. */
+  observe(levels: Float64Array): DamexScore {
+    return this.faces.observe(levels);
+  }
+
+  /** How unusual this combination of extreme sensors is, as -log10; 0 if it is common. Ask before `observe`. */
+  faceSurprise(levels: Float64Array): number {
+    return this.faces.surprise(levels);
+  }
+
+  /**
+   * For every anomaly, with each sensor's evidence over all views.
+   * @param continues Whether its key was anomalous a moment ago.
+   */
+  label(blame: Float64Array, names: readonly string[], time: number | null, continues: boolean): Cluster {
+    const moment = { time, event: this.faces.events, continues };
+    const [{ kind, probability }, ...others] = this.labeller.label(blame, moment, this.fit?.components ?? []);
+    const { id, features } = describeFace(kind.face, names);
+    const cluster: Cluster = { id, features: features.map(({ feature }) => feature), probability, known: kind.known };
+    const name = this.names.get(id);
+    if (name !== undefined) cluster.name = name;
+    const alternatives = others
+      .filter((other) => other.kind !== kind && other.probability >= LEAST_ALTERNATIVE)
+      .slice(0, MOST_ALTERNATIVES)
+      .map((other) => ({ id: describeFace(other.kind.face, names).id, probability: other.probability }));
+    if (alternatives.length > 0) cluster.alternatives = alternatives;
+    return cluster;
+  }
+
+  /** The job for `fitKinds`. Taking it clears `wantsRefit`, so that a fit that fails is not asked for again at once. */
+  fitInput(): KindsJob {
+    const { labeller, fit } = this;
+    labeller.wantsRefit = false;
+    const kinds = labeller.kinds.map(({ face, known, episodes, lastEvent }) => {
+      const unchanged = known && lastEvent <= (fit?.event ?? -1);
+      return { face, known, episodes: unchanged ? [] : episodes };
+    });
+    const start = fit?.components.filter(({ face }) => findKind(labeller.kinds, face)) ?? [];
+    return structuredClone({ estimator: this.settings.model.estimator, event: this.faces.events, kinds, start });
+  }
+
+  install(fit: KindsFit): void {
+    this.fit = fit;
+    this.labeller.admit(fit.components.map(({ face }) => face));
+  }
+
+  /** Past the limit, the name that was given longest ago is dropped. */
+  rename(id: string, name: string | null): void {
+    this.names.delete(id);
+    if (name !== null) this.names.set(id, name);
+    if (this.names.size > MOST_NAMES) this.names = new Map([...this.names].slice(1));
+  }
+
+  /** The commonest kind first. */
+  summary(names: readonly string[]): ClusterSummary[] {
+    return this.labeller.kinds
+      .toSorted((a, b) => b.count - a.count)
+      .map(({ face, known, count, lastTime }) => {
+        const { id, features } = describeFace(face, names);
+        return { id, features, name: this.names.get(id) ?? null, known, count, lastSeen: isoTime(lastTime) };
+      });
+  }
+
+  snapshot(): unknown {
+    const { faces, labeller, names } = this;
+    return { version: 1, faces: faces.snapshot(), ...labeller.snapshot(), names: [...names] } satisfies StoredCatalogue;
+  }
+
+  get bytes(): number {
+    let bytes = 400 + this.faces.bytes + this.labeller.bytes;
+    for (const { face } of this.fit?.components ?? []) bytes += 216 + 16 * face.length;
+    for (const [id, name] of this.names) bytes += 80 + id.length + name.length;
+    return bytes;
+  }
+}

@@ -1,0 +1,69 @@
+import { dot } from '../../extremes/vectors.js';
+
+/** How an anomaly's blame is spread over the sensors, whatever its size. */
+export interface Evidence {
+  /** For each coordinate, from 0 to 1, which the most blamed one has. */
+  strengths: Float64Array;
+  /** The strength that some calm sensor reaches by chance. */
+  chance: number;
+}
+
+/** The weight of the past at each event: about the last four events count. */
+const MEMORY = 0.75;
+/** An event less like its predecessors than this (a cosine) starts afresh. */
+const SAME_FAULT = 0.6;
+/** The share of anomalies in which a calm sensor may pass for a culprit. */
+const BYSTANDER_RATE = 0.02;
+/** When nothing stands out from chance, the few most blamed sensors still name the anomaly. */
+const HIGHEST_CHANCE = 0.8;
+
+/**
+ * The evidence of the anomalies that are going on. It adds up the logarithm of their blame, which is exponential noise
+ * for a calm sensor, so noise averages out, and the weak start and end of a fault are read with its strong middle.
+ */
+export class Trail {
+  constructor(
+    private sums: Float64Array = new Float64Array(0),
+    private weight = 0,
+  ) {}
+
+  /** @returns Whether the event looks like the ones before it. */
+  follow(blame: Float64Array, continues: boolean): boolean {
+    const logs = new Float64Array(blame.length);
+    for (let j = 0; j < logs.length; j++) logs[j] = Math.log(blame[j]);
+    const same =
+      continues && dot(this.sums, logs) > SAME_FAULT * Math.sqrt(dot(this.sums, this.sums) * dot(logs, logs));
+    if (same) for (let j = 0; j < this.sums.length; j++) logs[j] += MEMORY * this.sums[j];
+    this.weight = 1 + (same ? MEMORY * this.weight : 0);
+    this.sums = logs;
+    return same;
+  }
+
+  evidence(): Evidence {
+    const { sums, weight } = this;
+    const strengths = new Float64Array(sums.length);
+    let top = 0;
+    for (let high = 0; high < sums.length; high += 2) {
+      const j = sums[high] >= sums[high + 1] ? high : high + 1;
+      strengths[j] = sums[j];
+      if (sums[j] > sums[top]) top = j;
+    }
+    const scale = sums[top] || 1;
+    for (let j = 0; j < strengths.length; j++) strengths[j] /= scale;
+    strengths[top] = 1;
+    const byChance = weight * Math.log(sums.length / BYSTANDER_RATE);
+    return { strengths, chance: Math.min(HIGHEST_CHANCE, byChance / scale) };
+  }
+
+  snapshot(): { sums: Float64Array; weight: number } {
+    return { sums: this.sums.slice(), weight: this.weight };
+  }
+
+  get coordinates(): number {
+    return this.sums.length;
+  }
+
+  get bytes(): number {
+    return 200 + this.sums.byteLength;
+  }
+}

@@ -1,0 +1,108 @@
+import { MIN_COUNT } from '../../extremes/groups.js';
+import type { MixtureComponent } from '../../extremes/mixture/component.js';
+import { sum } from '../../extremes/vectors.js';
+import { sameFace, type Face } from './coordinates.js';
+import { Trail } from './evidence.js';
+import { match, type Anomaly, type Candidate } from './matching.js';
+import { averaged, faceOf, profileOf } from './profile.js';
+import { capacityFor, EPISODES_PER_KIND, findKind, kindBytes, newKind, trimmed, type Kind } from './shelf.js';
+import type { StoredCatalogue } from './stored.js';
+
+type Stored = Pick<StoredCatalogue, 'trail' | 'kinds' | 'latest' | 'run' | 'wantsRefit'>;
+
+export interface Moment {
+  time: number | null;
+  /** The number of the event. */
+  event: number;
+  /** Whether its key was anomalous a moment ago. */
+  continues: boolean;
+}
+
+/** Keys that share a model interleave their faults. A kind seen this few events ago is still in the same occurrence. */
+const INTERLEAVED = 64;
+
+/** Gives each anomaly a kind, and keeps track of the kinds' occurrences. */
+export class Labeller {
+  kinds: Kind[] = [];
+  /** An unknown kind has come back. */
+  wantsRefit = false;
+  private trail = new Trail();
+  private latest: Face | null = null;
+  private run = 0;
+
+  static restore({ trail, ...rest }: Stored): Labeller {
+    return Object.assign(new Labeller(), rest, { trail: new Trail(trail.sums.slice(), trail.weight) });
+  }
+
+  /** The anomaly's kind, then the alternatives. */
+  label(blame: Float64Array, moment: Moment, components: readonly MixtureComponent[]): Candidate[] {
+    if (!moment.continues) this.run++;
+    const same = this.trail.follow(blame, moment.continues);
+    const evidence = this.trail.evidence();
+    const ongoing = same && this.latest ? findKind(this.kinds, this.latest) : undefined;
+    const anomaly = { evidence, profile: profileOf(evidence), ongoing };
+
+    const { best, alternatives } = match(anomaly, this.kinds, components);
+    const kind = best ? this.settled(best.kind) : this.add(faceOf(anomaly.profile), anomaly.profile);
+    this.record(kind, anomaly, moment);
+    if (kind.latestCount === 1) this.kinds = trimmed(this.kinds, capacityFor(blame.length), this.run, kind);
+    this.latest = kind.face;
+    return [{ kind, probability: best?.probability ?? 1 }, ...alternatives];
+  }
+
+  /** Marks the kinds with these faces as known. */
+  admit(faces: readonly Face[]): void {
+    for (const kind of this.kinds) kind.known ||= faces.some((face) => sameFace(face, kind.face));
+    this.kinds = trimmed(this.kinds, capacityFor(this.trail.coordinates), this.run);
+  }
+
+  snapshot(): Stored {
+    const { kinds, latest, run, wantsRefit } = this;
+    return { trail: this.trail.snapshot(), ...structuredClone({ kinds, latest, run, wantsRefit }) };
+  }
+
+  get bytes(): number {
+    return this.trail.bytes + sum(this.kinds.map(kindBytes));
+  }
+
+  private add(face: Face, profile: Kind['profile']): Kind {
+    const kind = newKind(face, profile, this.run);
+    this.kinds.push(kind);
+    return kind;
+  }
+
+  /**
+   * A new kind is named by its first anomaly, which is often its weakest. While its first occurrence lasts it may take
+   * a better name; after that its id is kept.
+   */
+  private settled(kind: Kind): Kind {
+    if (kind.known || kind.occurrences !== 1 || kind.lastRun !== this.run) return kind;
+    const face = faceOf(kind.profile, kind.face);
+    if (sameFace(face, kind.face)) return kind;
+    const successor = findKind(this.kinds, face) ?? this.add(face, kind.profile);
+    kind.profile = { coordinates: kind.face, strengths: kind.face.map(() => 1) };
+    kind.episodes = [];
+    kind.occurrences = 0;
+    return successor;
+  }
+
+  private record(kind: Kind, { evidence, profile }: Anomaly, { time, event, continues }: Moment): void {
+    const lately = kind.lastRun === this.run || event - kind.lastEvent <= INTERLEAVED;
+    const episode = continues && lately ? kind.episodes.at(-1) : undefined;
+    const strengths = kind.face.map((j) => evidence.strengths[j]);
+    if (episode) {
+      kind.latestCount++;
+      strengths.forEach((strength, i) => (episode[i] += (strength - episode[i]) / kind.latestCount));
+    } else {
+      kind.episodes = kind.episodes.concat([strengths]).slice(-EPISODES_PER_KIND);
+      kind.latestCount = 1;
+      kind.occurrences++;
+      this.wantsRefit ||= !kind.known && kind.episodes.length >= MIN_COUNT;
+    }
+    kind.count++;
+    if (!kind.known) kind.profile = averaged(kind.profile, evidence, profile, kind.count);
+    kind.lastTime = time;
+    kind.lastEvent = event;
+    kind.lastRun = this.run;
+  }
+}

@@ -1,0 +1,70 @@
+import { dot } from '../../extremes/vectors.js';
+import { largestCoordinates, type Face } from './coordinates.js';
+import type { Evidence } from './evidence.js';
+
+/** The most blamed coordinates of some anomalies, with their mean strengths. Never changed, so it can be shared. */
+export interface Profile {
+  readonly coordinates: number[];
+  readonly strengths: number[];
+}
+
+/** The most sensors in a cluster id. */
+const LARGEST_FACE = 6;
+const LARGEST_PROFILE = 16;
+/** The strength that puts a sensor in the face. */
+export const IN_FACE = 0.35;
+const IN_PROFILE = 0.1;
+/** The factor by which a sensor must pass another, or the bar, to change a face that is in use. */
+const INCUMBENCY = 1.3;
+
+export function profileOf({ strengths, chance }: Evidence): Profile {
+  const coordinates = largestCoordinates(strengths, Math.max(chance, IN_PROFILE), LARGEST_PROFILE);
+  return { coordinates, strengths: coordinates.map((j) => strengths[j]) };
+}
+
+function strengthAt({ coordinates, strengths }: Profile, coordinate: number): number {
+  const place = coordinates.indexOf(coordinate);
+  return place < 0 ? 0 : strengths[place];
+}
+
+/** The sensors that name a profile. Given the face in use, it changes only for a clear difference. */
+export function faceOf({ coordinates, strengths }: Profile, current?: Face): Face {
+  const favour = (j: number) => (!current ? 1 : current.includes(j) ? INCUMBENCY : 1 / INCUMBENCY);
+  const claims = coordinates.map((j, place) => strengths[place] * favour(j));
+  return largestCoordinates(claims, IN_FACE * Math.max(...strengths), LARGEST_FACE).map((place) => coordinates[place]);
+}
+
+/** The mean of `count` anomalies, from the mean of the earlier ones and the last one's evidence and own profile. */
+export function averaged(mean: Profile, evidence: Evidence, own: Profile, count: number): Profile {
+  const all = mean.coordinates.concat(own.coordinates.filter((j) => !mean.coordinates.includes(j)));
+  all.sort((a, b) => a - b);
+  const strengths = all.map((j) => strengthAt(mean, j) * (1 - 1 / count) + evidence.strengths[j] / count);
+  // A sensor that joins late starts low, so what the last anomaly blames is kept however weak its mean.
+  const claims = all.map((j, place) => strengths[place] + (own.coordinates.includes(j) ? IN_PROFILE : 0));
+  const kept = largestCoordinates(claims, IN_PROFILE, LARGEST_PROFILE);
+  return { coordinates: kept.map((place) => all[place]), strengths: kept.map((place) => strengths[place]) };
+}
+
+/**
+ * The cosine between a profile and an anomaly, from 0 to 1. Weak evidence counts for the profile's sensors, where it
+ * is expected, but elsewhere only what stands out from chance counts against it.
+ */
+export function resemblance(profile: Profile, evidence: Evidence, own: Profile): number {
+  const { coordinates, strengths } = profile;
+  let product = 0;
+  let squares = 0;
+  for (let place = 0; place < coordinates.length; place++) {
+    const seen = evidence.strengths[coordinates[place]];
+    product += strengths[place] * seen;
+    squares += seen * seen;
+  }
+  if (product === 0) return 0;
+  // A full profile had to leave sensors out, which may be as strong as its weakest.
+  const allowed = coordinates.length === LARGEST_PROFILE ? Math.min(...strengths) : 0;
+  for (let place = 0; place < own.coordinates.length; place++) {
+    if (!coordinates.includes(own.coordinates[place])) squares += Math.max(0, own.strengths[place] - allowed) ** 2;
+  }
+  return Math.min(1, product / Math.sqrt(squares * dot(strengths, strengths)));
+}
+
+export const profileBytes = ({ coordinates }: Profile): number => 136 + 16 * coordinates.length;

@@ -1,0 +1,60 @@
+import { argMax } from '../../extremes/vectors.js';
+import { sameFace, type Face } from './coordinates.js';
+import { profileBytes, type Profile } from './profile.js';
+
+/** One occurrence of a kind, however long: the mean strength of each sensor of the face. */
+export type Episode = number[];
+
+export interface Kind {
+  /** What its id is made from. */
+  readonly face: Face;
+  /** What its anomalies look like. It is fixed once the kind is known, so that an id cannot drift from its meaning. */
+  profile: Profile;
+  known: boolean;
+  /** Its latest occurrences, oldest first. */
+  episodes: Episode[];
+  occurrences: number;
+  /** Anomalies labelled with it: in all, and in its latest occurrence. */
+  count: number;
+  latestCount: number;
+  /** When it was last seen: the time, the number of the event, and the number of the run of anomalies. */
+  lastTime: number | null;
+  lastEvent: number;
+  lastRun: number;
+}
+
+export const EPISODES_PER_KIND = 3;
+
+export function newKind(face: Face, profile: Profile, run: number): Kind {
+  const unseen = { occurrences: 0, count: 0, latestCount: 0, lastTime: null, lastEvent: 0, lastRun: run };
+  return { face, profile, known: false, episodes: [], ...unseen };
+}
+
+export const findKind = (kinds: readonly Kind[], face: Face): Kind | undefined =>
+  kinds.find((kind) => sameFace(kind.face, face));
+
+/** How many known kinds a model keeps. It keeps half as many unknown ones. */
+export const capacityFor = (coordinates: number): number => Math.min(44, Math.max(14, 6 + coordinates / 2));
+
+/** Forgets what does not fit. Known and unknown kinds have their own room, so that neither can push the other out. */
+export function trimmed(kinds: readonly Kind[], capacity: number, run: number, spared?: Kind): Kind[] {
+  const known = kinds.filter((kind) => kind.known);
+  const unknown = kinds.filter((kind) => !kind.known);
+  while (known.length > capacity) known.splice(leastMissed(known, run, spared), 1);
+  while (unknown.length > Math.ceil(capacity / 2)) unknown.splice(leastMissed(unknown, run, spared), 1);
+  return [...known, ...unknown];
+}
+
+/** Lone false alarms and old kinds go first. A fault that wanders through many kinds gives up its own. */
+function leastMissed(kinds: readonly Kind[], run: number, spared?: Kind): number {
+  const crowding = kinds.filter(({ lastRun }) => lastRun === run).length > kinds.length / 3;
+  const dispensability = kinds.map((kind) => {
+    if (kind === spared || (crowding && kind.lastRun !== run)) return -1;
+    return ((1 + run - kind.lastRun) * (1 + kind.occurrences)) / (1 + kind.count);
+  });
+  return argMax(dispensability);
+}
+
+export function kindBytes({ face, profile, episodes }: Kind): number {
+  return 180 + profileBytes(profile) + (1 + episodes.length) * (56 + 8 * face.length);
+}

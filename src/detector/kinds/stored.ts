@@ -1,0 +1,48 @@
+import { z } from 'zod';
+
+const count = z.int().min(0);
+const face = z.array(count).min(1);
+const positive = z.number().positive();
+
+const profile = z
+  .object({ coordinates: face, strengths: z.array(z.number().min(0)) })
+  .refine(
+    ({ coordinates, strengths }) => coordinates.length === strengths.length,
+    'expected a strength for each sensor',
+  );
+
+const kind = z.object({
+  face,
+  profile,
+  known: z.boolean(),
+  episodes: z.array(z.array(z.number().min(0))),
+  occurrences: count,
+  count,
+  latestCount: count,
+  lastTime: z.number().nullable(),
+  lastEvent: count,
+  lastRun: count,
+});
+
+export const storedCatalogueSchema = z.object({
+  version: z.literal(1),
+  faces: z.object({
+    counts: z.array(z.object({ face, recent: count, earlier: count, lastEvent: count })),
+    events: count,
+  }),
+  trail: z.object({ sums: z.custom<Float64Array>((sums) => sums instanceof Float64Array), weight: z.number().min(0) }),
+  kinds: z.array(kind),
+  /** The face of the last anomaly's kind. */
+  latest: face.nullable(),
+  run: count,
+  names: z.array(z.tuple([z.string(), z.string()])),
+  wantsRefit: z.boolean(),
+});
+
+export type StoredCatalogue = z.infer<typeof storedCatalogueSchema>;
+
+const component = z
+  .object({ face, weight: positive, centre: z.array(positive), concentration: positive, noiseRate: positive })
+  .refine(({ face, centre }) => face.length === centre.length, 'expected a share for each sensor');
+
+export const storedFitSchema = z.object({ event: count, components: z.array(component) }).nullish();
