@@ -1,9 +1,10 @@
 # Run with: promtool test rules deploy/prometheus/alerts.test.yaml
-# Series have one sample a minute. `5+2x3` is 5 7 9 11, and `_` is no sample.
+# In a series, `5+2x3` is 5 7 9 11, and `_` is no sample.
 rule_files: [alerts.yaml]
 
 tests:
   - name: an incident pages at once, stays one alert when its key moves to another replica, and ends
+    interval: 1m
     input_series:
       - series: tailwatch_incident_open{job="tailwatch", instance="a", type="anomaly", key="pump 7/b", cluster="flow:low"}
         values: _ 1 1 stale
@@ -23,6 +24,7 @@ tests:
       - { eval_time: 7m, alertname: TailwatchIncident }
 
   - name: a silent key warns and does not page
+    interval: 1m
     input_series:
       - series: tailwatch_incident_open{job="tailwatch", type="silence", key="pump-7"}
         values: 1x10
@@ -32,6 +34,7 @@ tests:
         exp_samples: [{ labels: '{alertname="TailwatchKeySilent"}', value: 1 }]
 
   - name: an incident that no scrape saw warns, and one that was seen does not
+    interval: 1m
     input_series:
       - series: tailwatch_incidents_total{job="tailwatch", type="anomaly"}
         values: 0 0 1x17 2x10
@@ -44,6 +47,7 @@ tests:
       - { expr: *firing, eval_time: 24m }
 
   - name: one lost replica warns, and the loss of all pages
+    interval: 1m
     input_series:
       - { series: 'up{job="tailwatch", instance="a"}', values: 0x20 }
       - { series: 'up{job="tailwatch", instance="b"}', values: 1x15 0x5 }
@@ -58,6 +62,7 @@ tests:
           - { labels: '{alertname="TailwatchDown"}', value: 1 }
 
   - name: a job that is not scraped at all pages
+    interval: 1m
     input_series:
       - { series: 'up{job="another"}', values: 1x5 }
     promql_expr_test:
@@ -66,6 +71,7 @@ tests:
         exp_samples: [{ labels: '{alertname="TailwatchDown"}', value: 1 }]
 
   - name: an outage is reported after five minutes, with its cause
+    interval: 1m
     input_series:
       - { series: 'tailwatch_ready{job="tailwatch"}', values: 0x10 }
       - { series: 'tailwatch_problem{job="tailwatch", code="state-lost"}', values: 1x10 }
@@ -78,6 +84,7 @@ tests:
           - { labels: '{alertname="TailwatchProblem"}', value: 1 }
 
   - name: a busy daemon with a little of each trouble raises nothing
+    interval: 1m
     input_series:
       - { series: 'up{job="tailwatch"}', values: 1x20 0 1x20 }
       - { series: 'tailwatch_ready{job="tailwatch"}', values: 1x20 0 0 1x20 }
@@ -90,6 +97,7 @@ tests:
       - { expr: 'count_over_time(ALERTS{alertstate="firing"}[40m])', eval_time: 40m }
 
   - name: a lot of each trouble warns
+    interval: 1m
     input_series:
       - { series: 'tailwatch_events_total{job="tailwatch"}', values: 0+600x20 }
       - { series: 'tailwatch_lag_events{job="tailwatch"}', values: 50000x20 }
@@ -106,6 +114,7 @@ tests:
           - { labels: '{alertname="TailwatchRefitsFailing"}', value: 1 }
 
   - name: an input that stops warns after half an hour
+    interval: 1m
     input_series:
       - { series: 'tailwatch_events_total{job="tailwatch"}', values: 0+600x5 3000x35 }
     promql_expr_test:
