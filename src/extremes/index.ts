@@ -11,7 +11,22 @@ export { damexScore, fitDamex, type DamexModel, type DamexOptions } from './dame
 export type { CriterionPoint } from './muscle/muscle.js';
 export { projectOnSimplex } from './muscle/projection.js';
 
+export { fitMixture, type MixtureFit, type MixtureOptions } from './mixture/fit.js';
+export { mixtureMemberships, type MixtureComponent } from './mixture/component.js';
+export {
+  clusterGraph,
+  likeliestKinds,
+  nearestNeighbours,
+  similarityGraph,
+  type ClusterGraph,
+  type Edge,
+  type Graph,
+} from './similarity/graph.js';
+export { forceLayout } from './similarity/layout.js';
+export { spectralClusters } from './similarity/spectral.js';
+
 export { Random } from './random.js';
 export { randomFaces, type FaceOptions } from './simulate/faces.js';
 export { simulateLogistic, type LogisticOptions } from './simulate/logistic.js';
 export { simulateMaxMixture, type MaxMixtureOptions } from './simulate/max-mixture.js';
+export { randomMixture, simulateMixture, type RandomMixtureOptions } from './mixture/simulate.js';

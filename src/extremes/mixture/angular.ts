@@ -1,3 +1,4 @@
+import { indices } from '../table.js';
 import { sum } from '../vectors.js';
 import type { MixtureComponent } from './component.js';
 import { digamma, logGamma } from './gamma.js';
@@ -80,6 +81,12 @@ export class AngularSpace {
     this.pools.forEach((pool, i) => (totals[pool] += values[i]));
     return totals;
   }
+}
+
+/** A copy of the faces, followed by one for each column that is in none: the constraint gives every column mass. */
+export function withSingletons(faces: readonly number[][], columns: number): number[][] {
+  const covered = new Set(faces.flat());
+  return [...faces.map((face) => [...face]), ...indices(columns).flatMap((j) => (covered.has(j) ? [] : [[j]]))];
 }
 
 /** Up to a term that does not depend on the component. */

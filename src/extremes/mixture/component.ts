@@ -1,4 +1,5 @@
-import { createTable, rowOf, type Table } from '../table.js';
+import { checkFaces } from '../simulate/faces.js';
+import { checkTable, createTable, rowOf, type Table } from '../table.js';
 import { sum } from '../vectors.js';
 import { logGamma } from './gamma.js';
 
@@ -88,5 +89,10 @@ export function pointsOf(extremes: Table): Point[] {
 
 /** For each row on the Pareto scale, its probability of coming from each component: one column a component. */
 export function mixtureMemberships(components: readonly MixtureComponent[], extremes: Table): Table {
+  checkTable(extremes);
+  checkFaces(
+    components.map(({ face }) => face),
+    extremes.columns,
+  );
   return expectation(components, pointsOf(extremes)).memberships;
 }

@@ -1,6 +1,8 @@
-import { indices, type Table } from '../table.js';
+import { check, checkCount } from '../check.js';
+import { checkFaces } from '../simulate/faces.js';
+import { checkTable, type Table } from '../table.js';
 import { sum } from '../vectors.js';
-import { angularLogLikelihood, AngularSpace } from './angular.js';
+import { angularLogLikelihood, AngularSpace, withSingletons } from './angular.js';
 import { expectation, noiseOff, pointsOf, radiusOn, type MixtureComponent, type Point } from './component.js';
 import { maximise } from './maximise.js';
 import { gatherStatistics, priorStatistics, USUAL_CONCENTRATION, type Statistics } from './statistics.js';
@@ -39,10 +41,11 @@ export interface MixtureFit {
  * An iteration costs rows × the total size of the faces. EM finds a local maximum.
  */
 export function fitMixture(extremes: Table, groups: readonly number[][], options: MixtureOptions = {}): MixtureFit {
+  checkArguments(extremes, groups, options);
   const { momentConstraint = true, priorCount = 0.1, maxIterations = 100, tolerance = 1e-5 } = options;
   const { columns } = extremes;
-  const faces = checkedFaces(groups, columns, momentConstraint);
-  if (!(priorCount > 0)) throw new RangeError(`priorCount must be positive, not ${priorCount}.`);
+  const faces = withSingletons(groups, momentConstraint ? columns : 0);
+  check(faces.length > 0, 'A mixture needs at least one face', 0);
   const points = pointsOf(extremes);
   const usualRate = options.noiseRate ?? typicalNoiseRate(points, faces, columns);
   const priors = faces.map((face) => priorStatistics(face, columns, usualRate, priorCount));
@@ -71,17 +74,14 @@ export function fitMixture(extremes: Table, groups: readonly number[][], options
   }
 }
 
-function checkedFaces(groups: readonly number[][], columns: number, coverAll: boolean): number[][] {
-  for (const face of groups) {
-    const valid = face.every((j) => Number.isInteger(j) && j >= 0 && j < columns);
-    if (!valid || face.length === 0 || new Set(face).size < face.length) {
-      throw new RangeError(`A face must list distinct columns from 0 to ${columns - 1}, not [${face.join(', ')}].`);
-    }
+function checkArguments(extremes: Table, faces: readonly number[][], options: MixtureOptions): void {
+  checkTable(extremes);
+  checkFaces(faces, extremes.columns);
+  checkCount('maxIterations', options.maxIterations, 0);
+  for (const name of ['noiseRate', 'priorCount', 'tolerance'] as const) {
+    const value = options[name];
+    check(value === undefined || (value > 0 && value < Infinity), `${name} must be a positive number`, value);
   }
-  const covered = new Set(groups.flat());
-  const alone = coverAll ? indices(columns).filter((j) => !covered.has(j)) : [];
-  if (groups.length + alone.length === 0) throw new RangeError('A mixture needs at least one face.');
-  return [...groups.map((face) => [...face]), ...alone.map((j) => [j])];
 }
 
 /** From the median point, outside the face that explains most of it. */

@@ -1,3 +1,5 @@
+// Written here because the maintained library for these two functions, @stdlib, brings 162 packages.
+
 /** The asymptotic series below are good to about 1e-12 from here on; smaller arguments are shifted up to it. */
 const SERIES_FROM = 10;
 const HALF_LOG_TWO_PI = Math.log(2 * Math.PI) / 2;

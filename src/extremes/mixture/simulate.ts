@@ -1,7 +1,9 @@
+import { checkCount } from '../check.js';
 import type { Random } from '../random.js';
+import { checkFaces } from '../simulate/faces.js';
 import { createTable, indices, rowOf, type Table } from '../table.js';
 import { drawWeighted, sum } from '../vectors.js';
-import { AngularSpace } from './angular.js';
+import { AngularSpace, withSingletons } from './angular.js';
 import type { MixtureComponent } from './component.js';
 
 export interface RandomMixtureOptions {
@@ -17,8 +19,8 @@ export interface RandomMixtureOptions {
 /** Components with random masses that meet the moment constraint, as in Chiapino et al. (2019, §6.1). */
 export function randomMixture(random: Random, options: RandomMixtureOptions): MixtureComponent[] {
   const { columns, concentration = 20, noiseRate = 1 } = options;
-  const covered = new Set(options.faces.flat());
-  const faces = [...options.faces, ...indices(columns).flatMap((j) => (covered.has(j) ? [] : [[j]]))];
+  checkFaces(options.faces, columns);
+  const faces = withSingletons(options.faces, columns);
   const space = new AngularSpace(faces, true);
   const drawn = faces.map((face) => ({ face, weight: 1, centre: face.map(() => random.uniform()), concentration }));
   return space.decode(space.encode(drawn)).map((angular) => ({ ...angular, concentration, noiseRate }));
@@ -30,6 +32,11 @@ export function simulateMixture(
   components: readonly MixtureComponent[],
   { rows, columns, threshold = 100 }: { rows: number; columns: number; threshold?: number },
 ): { extremes: Table; labels: number[] } {
+  checkCount('rows', rows, 0);
+  checkFaces(
+    components.map(({ face }) => face),
+    columns,
+  );
   const extremes = createTable(rows, columns);
   const weights = components.map(({ weight }) => weight);
   const labels = indices(rows).map((i) => {

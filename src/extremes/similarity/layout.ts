@@ -12,7 +12,7 @@ const FIRST_STEP = 0.2;
 
 /**
  * Places the nodes in the unit square, similar ones close together, by the forces of Fruchterman and Reingold (1991).
- * Each iteration costs the square of the number of nodes.
+ * It is the paper's layout, which d3-force does not offer. Each iteration costs the square of the number of nodes.
  */
 export function forceLayout(graph: Graph, { seed = 1, iterations = 100 } = {}): { x: number; y: number }[] {
   const random = new Random(seed);

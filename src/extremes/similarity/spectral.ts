@@ -1,4 +1,5 @@
 import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
+import { checkCount } from '../check.js';
 import { Random } from '../random.js';
 import { columnOf, indices, rowOf, type Table } from '../table.js';
 import { dot, sum } from '../vectors.js';
@@ -14,7 +15,7 @@ const NEGLIGIBLE_EIGENVALUE = 1e-9;
  * for each kind, and the cost is linear in the number of anomalies.
  */
 export function spectralClusters(memberships: Table, count: number, seed = 1): number[] {
-  if (!Number.isInteger(count) || count < 1) throw new RangeError(`Cannot make ${count} clusters.`);
+  checkCount('count', count);
   if (memberships.rows === 0) return [];
   const factor = normalisedFactor(memberships);
   const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(factor.transpose().mmul(factor), {
