@@ -1,3 +1,7 @@
+import { TailwatchError, messageOf } from '../errors.js';
+
+export { messageOf };
+
 /** Something that an operator should know, and what to do about it. Neither text may hold a secret. */
 export interface Diagnosis {
   /** Stable and kebab-case: it is a metric label, and a row in docs/operations.md. */
@@ -7,14 +11,14 @@ export interface Diagnosis {
 }
 
 /** A failure whose cause is understood. Its diagnosis goes to the log, the metrics and /readyz as it stands. */
-export class DiagnosedError extends Error implements Diagnosis {
+export class DiagnosedError extends TailwatchError implements Diagnosis {
   constructor(
-    readonly code: string,
+    code: string,
     message: string,
     readonly remedy: string,
     options?: ErrorOptions,
   ) {
-    super(message, options);
+    super(code, message, options);
   }
 }
 
@@ -38,6 +42,27 @@ export class StateLostError extends DiagnosedError {
   }
 }
 
+export class CorruptStateError extends DiagnosedError {
+  constructor(detail: string, options?: ErrorOptions) {
+    super(
+      'checkpoint-corrupt',
+      `The checkpoint is corrupt, and has been left as it is: ${detail}.`,
+      'Restore the store from a backup, or run `tailwatch state reset` for this partition to learn afresh.',
+      options,
+    );
+  }
+}
+
+export class NewerStateError extends DiagnosedError {
+  constructor(detail: string) {
+    super(
+      'checkpoint-too-new',
+      `The state was written by a newer version of tailwatch, and has been left as it is: ${detail}.`,
+      'Run that version again, or run `tailwatch state reset` for this partition to learn afresh.',
+    );
+  }
+}
+
 /** A request that was turned down and changed nothing, so it is safe to send again. */
 export class RefusedError extends Error {
   constructor(
@@ -48,8 +73,6 @@ export class RefusedError extends Error {
     super(message);
   }
 }
-
-export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
 
 /** The error's own diagnosis if it has one. Otherwise `fallback`, with the error's message as the cause. */
 export function diagnose(error: unknown, fallback: Diagnosis): Diagnosis {

@@ -11,11 +11,13 @@ export interface DeadLetter {
   message: Message;
 }
 
-/** What a stretch of one partition gave rise to, each list in order. */
+/** What a stretch of one partition gave rise to, each list in order. All may be empty. */
 export interface Output {
+  /** Where the stretch ends: the offset after its last message. */
+  next: number;
   /** One per event. Those with `anomaly` set also belong on the anomalies topic. */
   results: Result[];
-  /** For each result, the offset of the message that brought it about. */
+  /** For each result, the offset of the message that brought it about, or -1 if none did. */
   origins: number[];
   incidents: Incident[];
   deadLetters: DeadLetter[];

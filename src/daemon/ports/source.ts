@@ -55,6 +55,8 @@ export interface PartitionLog {
   commit(offset: number): Promise<void>;
   /** Tells a log that trims itself that a checkpoint now covers everything below `offset`. */
   release?(offset: number): Promise<void>;
+  /** Called once the daemon has finished with the partition, after its last commit and checkpoint. */
+  leave?(): void;
 }
 
 export interface Source {

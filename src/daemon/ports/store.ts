@@ -16,7 +16,7 @@ export interface Changes {
 
 /**
  * The right to write one partition. Every method, reads included, rejects with `FencedError` once there is a later
- * claim, and with `StateLostError` when the store has no trace of any claim, as after a flush.
+ * claim, and with `StateLostError` when the store has lost writes, as after a flush or a failover.
  */
 export interface Claim extends Records {
   readonly epoch: number;
@@ -46,6 +46,8 @@ export interface Store {
   claim(partition: string): Promise<Claim>;
   /** Reads without disturbing the owner. */
   inspect(partition: string): Records;
+  /** Moves out of the way a partition that is too damaged even to be claimed, in a store where that can happen. */
+  setAside?(partition: string): Promise<void>;
   /** Every partition that has been claimed. */
   partitions(): Promise<string[]>;
   close(): Promise<void>;
