@@ -1,0 +1,91 @@
+// The parts of kafkajs that it neither exports nor types. Its version is pinned, so they cannot change under us.
+import { createRequire } from 'node:module';
+import type { Assigner, Broker, Cluster, TopicOffsets } from 'kafkajs';
+
+const require = createRequire(import.meta.url);
+
+const prototypeOf = <T>(path: string): T => (require(`kafkajs/src/${path}`) as { prototype: T }).prototype;
+
+export interface RequestQueue {
+  pending: unknown[];
+  scheduleCheckPendingRequests: (this: RequestQueue) => void;
+}
+
+export interface FetchedRecord {
+  offset: string;
+  isControlRecord?: boolean;
+  batchContext?: { producerId: string; inTransaction: boolean };
+}
+
+export interface FetchedPartition {
+  highWatermark: string;
+  lastStableOffset: string;
+  abortedTransactions: { producerId: string; firstOffset: string }[];
+  messages: FetchedRecord[];
+}
+
+export interface Fetching {
+  fetch: (this: Fetching, request: unknown) => Promise<{ responses: { partitions: FetchedPartition[] }[] }>;
+}
+
+export interface TopicPartition {
+  topic: string;
+  partition: number;
+}
+
+/** One member's place in the group between two rebalances. The coordinator refuses requests from an older one. */
+export interface Generation {
+  groupId: string;
+  memberId: string;
+  groupGenerationId: number;
+}
+
+export interface Coordinator extends Pick<Broker, 'offsetCommit'> {
+  heartbeat(generation: Generation): Promise<unknown>;
+  offsetFetch(request: {
+    groupId: string;
+    topics: { topic: string; partitions: { partition: number }[] }[];
+  }): Promise<{ responses: TopicOffsets[] }>;
+}
+
+export interface ConsumerGroup {
+  assigners: Assigner[];
+  cluster: Cluster;
+  coordinator: Coordinator;
+  groupId: string;
+  memberId: string;
+  generationId: number;
+  hasSeekOffset(partition: TopicPartition): boolean;
+  joinAndSync: (this: ConsumerGroup) => Promise<void>;
+  recoverFromOffsetOutOfRange: (this: ConsumerGroup, error: Error & TopicPartition) => Promise<void>;
+}
+
+export interface RawBroker extends Broker {
+  versions: Record<number, { maxVersion: number }>;
+  connectionPool: { send<T>(exchange: { request: object; response: { parse(decoded: T): T } }): Promise<T> };
+}
+
+export interface Encoder {
+  writeBuffer(bytes: Buffer): Encoder;
+  writeBoolean(value: boolean): Encoder;
+  writeUVarInt(value: number): Encoder;
+  writeUVarIntString(text: string): Encoder;
+}
+
+export interface Decoder {
+  forward(bytes: number): void;
+  readBytes(length: number): Buffer;
+  readInt16(): number;
+  readUVarInt(): number;
+  readUVarIntString(): string | null;
+  readTaggedFields(): unknown;
+}
+
+export const requestQueue = prototypeOf<RequestQueue>('network/requestQueue');
+export const broker = prototypeOf<Fetching>('broker');
+export const consumerGroup = prototypeOf<ConsumerGroup>('consumer/consumerGroup');
+export const Encoder = require('kafkajs/src/protocol/encoder') as new () => Encoder;
+export const Decoder = require('kafkajs/src/protocol/decoder') as new (bytes: Buffer) => Decoder;
+export const protocolErrors = require('kafkajs/src/protocol/error') as {
+  createErrorFromCode(code: number): Error & { type: string };
+};

@@ -1,0 +1,76 @@
+// Every change that we make to kafkajs, which is no longer maintained. They are applied when this module loads, and
+// not to files in node_modules, so they hold however the package was installed.
+import type { Assigner } from 'kafkajs';
+import { registerCodecs } from './codecs.js';
+import { broker, consumerGroup, requestQueue } from './internals.js';
+import type { ConsumerGroup, FetchedPartition, TopicPartition } from './internals.js';
+
+export interface GroupHooks {
+  /** Awaited before each join, while the partitions are still this member's. */
+  beforeJoin(group: ConsumerGroup): Promise<void>;
+  /** Must stop the partition from being fetched. */
+  outOfRange(partition: TopicPartition): void;
+}
+
+/** An assigner is the one object of ours that reaches the inside of a consumer, so hooks are looked up by it. */
+export const groupHooks = new WeakMap<Assigner, GroupHooks>();
+
+/** An empty request queue re-arms a timer of 1 ms for ever, which costs several percent of a core. */
+function restIdleQueues(): void {
+  const schedule = requestQueue.scheduleCheckPendingRequests;
+  requestQueue.scheduleCheckPendingRequests = function () {
+    if (this.pending.length > 0) schedule.call(this);
+  };
+}
+
+/** There is no way to finish work before a rebalance, and some rejoins are not even announced. */
+function announceJoins(): void {
+  const join = consumerGroup.joinAndSync;
+  consumerGroup.joinAndSync = async function () {
+    await groupHooks.get(this.assigners[0])?.beforeJoin(this);
+    return join.call(this);
+  };
+}
+
+/** An offset out of range makes the consumer jump, and overwrite the group's commit as it does. */
+function reportOutOfRange(): void {
+  const jump = consumerGroup.recoverFromOffsetOutOfRange;
+  consumerGroup.recoverFromOffsetOutOfRange = async function (error) {
+    const hooks = groupHooks.get(this.assigners[0]);
+    return hooks ? hooks.outOfRange(error) : jump.call(this, error);
+  };
+}
+
+/**
+ * The filter of aborted transactions opens only one for each record, so it leaks when two began before the fetch,
+ * and it takes any key of four zero bytes for an abort marker.
+ */
+function filterTransactions(): void {
+  const fetch = broker.fetch;
+  broker.fetch = async function (request) {
+    const response = await fetch.call(this, request);
+    for (const { partitions } of response.responses) partitions.forEach(keepCommitted);
+    return response;
+  };
+}
+
+/** Passes aborted records off as markers, which kafkajs drops, and ends the log at its first open transaction. */
+function keepCommitted(partition: FetchedPartition): void {
+  if (Number(partition.lastStableOffset) >= 0) partition.highWatermark = partition.lastStableOffset;
+  const waiting = partition.abortedTransactions.splice(0).sort((a, b) => Number(b.firstOffset) - Number(a.firstOffset));
+  if (waiting.length === 0) return;
+
+  const aborting = new Set<string>();
+  for (const record of partition.messages) {
+    while (Number(waiting.at(-1)?.firstOffset) <= Number(record.offset)) aborting.add(waiting.pop()!.producerId);
+    if (!record.batchContext?.inTransaction) continue;
+    if (record.isControlRecord) aborting.delete(record.batchContext.producerId);
+    else record.isControlRecord = aborting.has(record.batchContext.producerId);
+  }
+}
+
+registerCodecs();
+restIdleQueues();
+announceJoins();
+reportOutOfRange();
+filterTransactions();

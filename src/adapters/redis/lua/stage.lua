@@ -1,0 +1,5 @@
+-- Adds changes to staging, where no reader sees them.
+-- ARGV[3]     the attempt
+-- ARGV[4...]  fields and values of the staging hash
+if ARGV[3] ~= attempt then return redis.error_reply('STALE a later write has begun') end
+return redis.call('HSET', staging, unpack(ARGV, 4))
