@@ -28,9 +28,9 @@ export interface Point {
   excess: number;
 }
 
-/** A missing value counts as 1, the least extreme. */
+/** A missing value counts as 1. One below 1 is kept, because the model can give a feature that small a share. */
 export function pointOf(row: Float64Array): Point {
-  const values = row.map((value) => (value > 1 && value < Infinity ? value : 1));
+  const values = row.map((value) => (value > 0 && value < Infinity ? value : 1));
   return { values, logs: values.map(Math.log), excess: sum(values) - values.length };
 }
 
