@@ -36,7 +36,7 @@ export function jsonLines(text) {
 }
 
 /** A running `tailwatch run`. */
-class Daemon extends Child {
+export class Daemon extends Child {
   url;
 
   get logs() {

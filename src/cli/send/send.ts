@@ -1,0 +1,36 @@
+import type { Config } from '../../config/schema.js';
+import { notice, print, type Progress } from '../output.js';
+import { httpSender } from './http.js';
+import type { SendFlags } from './options.js';
+import { paced, schedule } from './pace.js';
+import type { Sender } from './sender.js';
+
+/** Sends events where the flags say, at their pace, and reports how many. A batch may be endless. */
+export async function sendEvents(
+  batches: Parameters<typeof paced>[0],
+  config: Config,
+  flags: SendFlags,
+  progress?: Progress,
+): Promise<void> {
+  const sender = await senderFor(config, flags);
+  let sent = 0;
+  const count = () => `${sent.toLocaleString('en-US')} ${sent === 1 ? 'event' : 'events'}`;
+  try {
+    for await (const events of paced(batches, schedule(flags))) {
+      await sender.send(events);
+      sent += events.length;
+      progress?.update(null, count());
+    }
+  } finally {
+    // After a failure too, so that the user knows what has already arrived.
+    if (sent > 0) notice(`Sent ${count()} to ${sender.destination}.`);
+    await sender.close?.();
+  }
+}
+
+async function senderFor({ kafka, http }: Config, flags: SendFlags): Promise<Sender> {
+  const to = flags.to ?? (kafka.brokers.length > 0 || flags.topic ? 'kafka' : 'stdout');
+  if (to === 'kafka') return (await import('./kafka.js')).kafkaSender(kafka);
+  if (to !== 'stdout') return httpSender(to, http.token);
+  return { destination: 'standard output', send: (events) => print(events.map(({ json }) => `${json}\n`).join('')) };
+}
