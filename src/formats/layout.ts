@@ -25,7 +25,7 @@ const NORMAL_LABEL = /^\s*(normal|ok|good|benign|nominal|healthy)\.?\s*$/i;
 export class Layout {
   readonly roles: Roles;
   readonly features: readonly string[];
-  private readonly settings: InputSettings;
+  readonly settings: InputSettings;
   private readonly times: TimeReader;
   private readonly hint: TimeHint;
   private readonly readers: readonly CellReader[];

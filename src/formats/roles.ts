@@ -12,12 +12,13 @@ import {
   timeRank,
 } from './names.js';
 import type { InputSettings } from './settings.js';
+import type { TimeLook } from './values/times.js';
 
 /** A column of a table, or a leaf of a JSON object. */
 export interface Field {
   name: string;
   /** Only numbers can be features. `context` is a row's index, or a field inherited from around the event. */
-  type: 'number' | 'text' | 'time' | 'context';
+  type: 'number' | 'text' | TimeLook | 'context';
 }
 
 /** The part that each field plays, by position; -1 where no field plays it. */
@@ -33,6 +34,10 @@ export interface Roles {
   features: number[];
 }
 
+/** On the scale of `timeRank`: cells that tell the time of day beat a column that is only named `date`. */
+const RANK_BY_LOOK: Partial<Record<Field['type'], number>> = { instant: 1.3, clock: 1.6, date: 3 };
+const INHERITED_RANK = 10;
+
 export function isSelected(name: string, { include, exclude }: InputSettings): boolean {
   const anyOf = (patterns: string[]) => patterns.some((pattern) => matches(pattern, name));
   return (include.length === 0 || anyOf(include)) && !anyOf(exclude);
@@ -44,7 +49,7 @@ export function assignRoles(fields: readonly Field[], settings: InputSettings, l
   const names = fields.map(({ name }) => name);
   const label = labelField === undefined ? -1 : indexOfName(names, labelField);
   const time = findTime(fields, settings);
-  const date = names.findIndex((name, i) => i !== time && isDateName(name) && timeRank(name) >= 0);
+  const date = fields.findIndex(({ name, type }, i) => i !== time && (type === 'date' || isDateName(name)));
   const key = settings.key ? keyFields(settings).map((name) => indexOfName(names, name)) : [names.findIndex(isKeyName)];
 
   const taken = new Set([...key, time, label]);
@@ -62,11 +67,10 @@ export function assignRoles(fields: readonly Field[], settings: InputSettings, l
 function findTime(fields: readonly Field[], { time, exclude }: InputSettings): number {
   const names = fields.map(({ name }) => name);
   if (time !== undefined) return time === 'none' ? -1 : indexOfName(names, time);
-  // An event's own time comes before an inherited one, and a name before a look.
   const rank = ({ name, type }: Field) => {
     if (exclude.some((pattern) => matches(pattern, name))) return Infinity;
-    if (timeRank(name) >= 0) return timeRank(name) + (type === 'context' ? 10 : 0);
-    return type === 'time' ? 20 : Infinity;
+    const byName = timeRank(name) < 0 ? Infinity : timeRank(name);
+    return type === 'context' ? INHERITED_RANK + byName : Math.min(byName, RANK_BY_LOOK[type] ?? Infinity);
   };
   const ranks = fields.map(rank);
   const best = ranks.reduce((least, next) => Math.min(least, next), Infinity);

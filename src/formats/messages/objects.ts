@@ -61,6 +61,7 @@ export class ObjectReader {
     let step = start;
     for (const key in object) {
       const value = leafOf((object as Record<string, unknown>)[key]);
+      if (value === undefined) continue;
       if (typeof value === 'object' && value !== null) {
         step = this.next(step, key, 'open', prefix);
         if (step.kind === 'pruned') continue;

@@ -8,6 +8,8 @@ import { statedOffset, wallClockIn } from './zone.js';
 type Unit = Exclude<InputSettings['timeUnit'], 'auto'>;
 /** What a field's name says about its numbers: their unit, or that they are dates. */
 export type TimeHint = Unit | 'date' | null;
+/** A date, a time of day, or both. */
+export type TimeLook = 'date' | 'clock' | 'instant';
 
 const DAY = 86_400_000;
 const EXCEL_EPOCH = Date.UTC(1899, 11, 30);
@@ -26,13 +28,14 @@ export class AmbiguousDateError extends BadDataError {
   }
 }
 
-/** Whether text has the look of a date or a clock time, as opposed to a number or a word. */
-export function looksLikeTime(text: string): boolean {
-  if (text.length > LONGEST_TEXT || spelledNumber(text, 'point') !== undefined) return false;
+/** What kind of time the text would be; undefined for a number or a word. */
+export function timeLook(text: string): TimeLook | undefined {
+  if (text.length > LONGEST_TEXT || spelledNumber(text, 'point') !== undefined) return undefined;
   const match = DATE_AND_CLOCK.exec(text) ?? COMPACT.exec(text);
-  if (match && !match[1]) return true;
+  if (match && !match[1]) return 'clock';
   const { dmy, mdy } = readDate(match?.[1] ?? text);
-  return !Number.isNaN(dmy) || !Number.isNaN(mdy);
+  if (Number.isNaN(dmy) && Number.isNaN(mdy)) return undefined;
+  return match ? 'instant' : 'date';
 }
 
 /** A spreadsheet's count of days for a date from 1982 to 2064. */

@@ -1,0 +1,120 @@
+import { quote } from '../../errors.js';
+import { BadDataError, type DecodedEvent, DEFAULT_KEY } from '../event.js';
+import type { Layout } from '../layout.js';
+import { indexOfName, isMachineName, matches } from '../names.js';
+import { keyFields } from '../roles.js';
+import type { FileFormat } from './format.js';
+import { refuseNewestFirst, suspicions } from './suspicions.js';
+
+const MOST_LISTED = 60;
+
+/** Tells the user how a file is being read, and stops a reading that cannot be what was meant. */
+export class Inspector {
+  /** Those met before the introduction. */
+  private layouts: Layout[] = [];
+  /** Features of which no complaint has been made yet. Undefined until the introduction. */
+  private numeric: Set<string> | undefined;
+
+  constructor(
+    private readonly notify: (line: string) => void,
+    private readonly options: { label?: string; sort?: boolean },
+  ) {}
+
+  get introduced(): boolean {
+    return this.numeric !== undefined;
+  }
+
+  /** In JSON, each event has its own fields and types. */
+  readonly onLayout = (layout: Layout): void => {
+    if (this.numeric) this.warnOfText(layout, this.numeric);
+    else this.layouts.push(layout);
+  };
+
+  introduce(format: FileFormat, events: DecodedEvent[]): void {
+    const layouts = this.layouts.splice(0);
+    const [{ settings }] = layouts;
+    const names = [...new Set(layouts.flatMap(({ fields }) => fields.map(({ name }) => name)))];
+    const features = [...new Set(events.flatMap((event) => event.features))];
+    this.requireNamed(layouts[0], names);
+    if (features.length === 0 && !events[0].partial) {
+      const advice = 'check --delimiter, --header, --ignore and --only';
+      throw new BadDataError('not-an-event', `no numeric columns among ${listed(names)} (${format.name}): ${advice}`);
+    }
+    if (!this.options.sort) refuseNewestFirst(events);
+
+    const parts = partsPlayed(layouts);
+    const played = new Set([...Object.values(parts).flat(), ...features]);
+    const leftOut = names.filter((name) => !played.has(name));
+    this.notify(summary(format, parts, features, leftOut, events[0]));
+
+    const unmatched = [...settings.exclude, ...settings.include].filter(
+      (pattern) => ![...names, ...features].some((name) => matches(pattern, name)) && !events[0].partial,
+    );
+    const machine = parts.key.length === 0 && leftOut.find((name) => isMachineName(name) || /(^|[\W_])id$/i.test(name));
+    const warnings = [
+      ...(format.warnings ?? []),
+      ...unmatched.filter(() => format.warnings).map((pattern) => `no column matches ${quote(pattern)}`),
+      ...(machine ? [`all rows are taken as one machine; if ${quote(machine)} tells machines apart, pass --key`] : []),
+      ...suspicions(features, events),
+    ];
+    for (const warning of warnings) this.notify(`warning: ${warning}`);
+    this.numeric = new Set(features);
+    for (const layout of layouts) this.warnOfText(layout, this.numeric);
+  }
+
+  private requireNamed({ settings }: Layout, names: string[]): void {
+    const { time, sensor, value } = settings;
+    const given = {
+      key: keyFields(settings),
+      time: time === 'none' ? [] : time,
+      sensor,
+      value,
+      label: this.options.label,
+    };
+    for (const [flag, fields] of Object.entries(given)) {
+      const absent = [fields ?? []].flat().find((name) => indexOfName(names, name) < 0);
+      if (absent === undefined) continue;
+      throw new BadDataError('malformed', `--${flag}: no column is named ${quote(absent)}; there are ${listed(names)}`);
+    }
+  }
+
+  private warnOfText({ fields }: Layout, numeric: Set<string>): void {
+    for (const { name, type } of fields) {
+      if (type !== 'text' || !numeric.delete(name)) continue;
+      this.notify(`warning: ${quote(name)} is text in some events, where it is taken as missing`);
+    }
+  }
+}
+
+type Parts = Record<'key' | 'time' | 'label' | 'reading', string[]>;
+
+function partsPlayed(layouts: Layout[]): Parts {
+  const playing = (positions: (layout: Layout) => number[]) => [
+    ...new Set(layouts.flatMap((layout) => positions(layout).flatMap((i) => layout.fields[i]?.name ?? []))),
+  ];
+  return {
+    key: playing(({ roles }) => roles.key),
+    time: playing(({ roles, fields }) =>
+      fields[roles.time]?.type === 'clock' ? [roles.date, roles.time] : [roles.time],
+    ),
+    label: playing(({ roles }) => [roles.label]),
+    reading: playing(({ roles }) => [roles.sensor, roles.value]),
+  };
+}
+
+function summary(format: FileFormat, parts: Parts, features: string[], leftOut: string[], first: DecodedEvent): string {
+  const assembled = parts.reading.length > 0 ? ` assembled from ${listed(parts.reading)}` : '';
+  return [
+    format.name,
+    `key: ${listed(parts.key) || (first.key === DEFAULT_KEY ? 'none' : 'the series or its tags')}`,
+    `time: ${listed(parts.time) || (first.ownTime ? 'the timestamp' : 'none')}`,
+    ...(parts.label.length > 0 ? [`label: ${listed(parts.label)}`] : []),
+    `${features.length} ${features.length === 1 ? 'feature' : 'features'}${assembled}: ${listed(features)}`,
+    `left out: ${listed(leftOut) || 'none'}`,
+  ].join('; ');
+}
+
+function listed(names: string[]): string {
+  const shown = names.slice(0, MOST_LISTED).map((name) => (/[,;\p{C}]/u.test(name) ? quote(name) : name));
+  return shown.join(', ') + (names.length > MOST_LISTED ? ` and ${names.length - MOST_LISTED} more` : '');
+}

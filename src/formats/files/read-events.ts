@@ -1,0 +1,116 @@
+import { InputError } from '../../errors.js';
+import { BadDataError, type DecodedEvent } from '../event.js';
+import { type Irregularity, Sequencer, sequencingRules } from '../sequencer.js';
+import type { InputSettings } from '../settings.js';
+import { TimeReader } from '../values/times.js';
+import { ByteSource, displayName } from './bytes.js';
+import { decodeChunks } from './encoding.js';
+import type { Row, Splitter } from './format.js';
+import { Inspector } from './inspector.js';
+import { recognise } from './recognise.js';
+import { RowDecoder } from './row-decoder.js';
+import { TextSource } from './text-source.js';
+
+export interface ReadOptions {
+  /** The column of answers. It becomes each event's `label`, and is not a feature. */
+  label?: string;
+  /** Reads the whole file first, and gives its events in order of time. */
+  sort?: boolean;
+  /** A row that cannot be read becomes a skipped event, rather than an error. */
+  skipBad?: boolean;
+  /** Hears how the file is read, and any warnings. */
+  onNotice?: (line: string) => void;
+  /** `fraction` is null when the size is unknown. */
+  onProgress?: (fraction: number | null, rows: number) => void;
+}
+
+type Batches = AsyncGenerator<DecodedEvent[]>;
+
+const MOST_BAD_ROWS_SHOWN = 10;
+const SORTED_BATCH = 1000;
+const IRREGULAR: Record<Irregularity, string> = {
+  late: 'skipped as late (--sort puts the file in order; input.order and input.assemble set the limits)',
+  'out-of-order': 'out of order (--sort puts the file in order)',
+  future: 'skipped as far in the future (input.order.maxJump)',
+  repeated: 'repeating the one before (input.order.repeated)',
+};
+
+/**
+ * The events of a file, or of standard input for `-`, as the daemon would give them to the detector. It streams, in
+ * memory that grows only with the number of keys. Every event before a bad row is given before the error.
+ */
+export async function* readEvents(path: string, settings: InputSettings, options: ReadOptions = {}): Batches {
+  const source = new ByteSource(path);
+  try {
+    const decoded = decodeFile(source, settings, options);
+    yield* sequenced(options.sort ? sortedByTime(decoded) : decoded, settings, options);
+  } catch (cause) {
+    throw cause instanceof BadDataError ? new InputError(`${displayName(path)}: ${cause.message}`, { cause }) : cause;
+  } finally {
+    source.close();
+  }
+}
+
+async function* decodeFile(source: ByteSource, settings: InputSettings, options: ReadOptions): Batches {
+  const { label, skipBad, onNotice = () => {}, onProgress } = options;
+  const text = new TextSource(decodeChunks(source.chunks(), settings.encoding));
+  const times = new TimeReader(settings, true);
+  const inspector = new Inspector(onNotice, options);
+  const format = await recognise(
+    text,
+    { settings, times, label, onLayout: inspector.onLayout },
+    () => source.size === null,
+  );
+
+  let bad = 0;
+  const onBad = (error: BadDataError) => ++bad <= MOST_BAD_ROWS_SHOWN && onNotice(`warning: skipped ${error.message}`);
+  const decoder = new RowDecoder(format, times, skipBad ? onBad : undefined);
+  for await (const [rows, atEnd] of rowsOf(text, format.splitter, settings.limits.messageBytes)) {
+    const events = decoder.decode(rows, atEnd);
+    if (!inspector.introduced && decoder.count > bad) inspector.introduce(format, events);
+    if (events.length > 0) yield events;
+    if (decoder.failure) throw decoder.failure;
+    onProgress?.(source.progress, decoder.count);
+  }
+  if (bad > MOST_BAD_ROWS_SHOWN) onNotice(`warning: skipped ${bad} bad rows in all`);
+  if (decoder.count === bad) throw new BadDataError('not-an-event', 'it has no rows of data');
+}
+
+async function* rowsOf(text: TextSource, splitter: Splitter, longest: number): AsyncGenerator<[Row[], atEnd: boolean]> {
+  for await (const chunk of text.chunks()) {
+    yield [splitter.push(chunk), false];
+    if (splitter.unfinished.text.length <= longest) continue;
+    const problem = `the row is over ${longest} bytes (input.limits.messageBytes), or a quote is never closed`;
+    throw new BadDataError('too-large', `line ${splitter.unfinished.line}: ${problem}`);
+  }
+  yield [splitter.end(), true];
+}
+
+/** Rows of equal time keep their order, and a row with no time stays behind the row before it. */
+async function* sortedByTime(batches: Batches): Batches {
+  const all: [time: number, event: DecodedEvent][] = [];
+  for await (const events of batches) {
+    for (const event of events) all.push([event.time ?? all.at(-1)?.[0] ?? -Number.MAX_VALUE, event]);
+  }
+  all.sort((a, b) => a[0] - b[0]);
+  for (let i = 0; i < all.length; i += SORTED_BATCH) yield all.slice(i, i + SORTED_BATCH).map(([, event]) => event);
+}
+
+async function* sequenced(batches: Batches, settings: InputSettings, { onNotice }: ReadOptions): Batches {
+  const counts = new Map<Irregularity, number>();
+  const rules = sequencingRules(settings, (kind) => counts.set(kind, (counts.get(kind) ?? 0) + 1));
+  const sequencers = new Map<string, Sequencer>();
+  for await (const events of batches) {
+    const ready: DecodedEvent[] = [];
+    for (const event of events) {
+      let sequencer = sequencers.get(event.key);
+      if (!sequencer) sequencers.set(event.key, (sequencer = new Sequencer(rules)));
+      for (const next of sequencer.push(event)) ready.push(next);
+    }
+    if (ready.length > 0) yield ready;
+  }
+  const last = [...sequencers.values()].flatMap((sequencer) => sequencer.flush());
+  if (last.length > 0) yield last;
+  for (const [kind, count] of counts)
+    onNotice?.(`warning: ${count} ${count === 1 ? 'row' : 'rows'} ${IRREGULAR[kind]}`);
+}

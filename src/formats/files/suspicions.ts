@@ -1,0 +1,48 @@
+/** Signs, in the first events of a file, that it holds something else than it seems to. */
+import { quote } from '../../errors.js';
+import { BadDataError, type DecodedEvent } from '../event.js';
+import { isIdName, isLabelName } from '../names.js';
+import { looksLikeExcelDate } from '../values/times.js';
+
+/** Fewer steps than this may be chance. */
+const ENOUGH_STEPS = 5;
+const EVENTS_JUDGED = 100;
+
+const steps = (values: number[]): number[] => values.slice(1).map((value, i) => value - values[i]);
+const always = (values: number[], holds: (value: number) => boolean): boolean =>
+  values.length >= ENOUGH_STEPS && values.every(holds);
+
+/** Seconds, milliseconds, microseconds or nanoseconds since 1970, for a time from 2001 to 2033. */
+const isEpochSized = (value: number): boolean => [1e9, 1e12, 1e15, 1e18].some((low) => value >= low && value < 2 * low);
+
+export function suspicions(features: string[], firstEvents: DecodedEvent[]): string[] {
+  const events = firstEvents.slice(0, EVENTS_JUDGED);
+  const warnings = features.flatMap((name) => {
+    const values = events.map((event) => event.values[event.features.indexOf(name)]);
+    const look = featureLook(name, values, events[0].time === null);
+    if (!look) return [];
+    const remedy = look === 'a time' ? 'name it with --time' : 'leave it out with --ignore';
+    return [`the feature ${quote(name)} looks like ${look}; if it is one, ${remedy}`];
+  });
+  const seconds = events.map((event) => (event.time ?? NaN) / 1000);
+  if (seconds.every(looksLikeExcelDate) && always(steps(seconds), (step) => step < 1)) {
+    warnings.push("the times are read as seconds; if they are a spreadsheet's days, pass --time-unit excel");
+  }
+  return warnings;
+}
+
+function featureLook(name: string, values: number[], timeless: boolean): string | undefined {
+  if (isLabelName(name)) return 'a label';
+  if (timeless && values.every(isEpochSized) && always(steps(values), (step) => step >= 0)) return 'a time';
+  if (always(steps(values), (step) => step === 1)) return 'a row counter';
+  return isIdName(name) ? 'an id' : undefined;
+}
+
+/** Scored as it stands, such a file would have each event judged by its future. */
+export function refuseNewestFirst(events: DecodedEvent[]): void {
+  const times = events.filter(({ key }) => key === events[0].key).flatMap(({ time }) => time ?? []);
+  const moves = steps(times).filter((step) => step !== 0);
+  if (!always(moves, (step) => step < 0)) return;
+  const advice = 'pass --sort to take them oldest first, or --time none to take them as they stand';
+  throw new BadDataError('ambiguous', `the rows are in order of time, newest first: ${advice}`);
+}

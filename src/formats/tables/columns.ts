@@ -1,0 +1,69 @@
+import { quote } from '../../errors.js';
+import type { CellReader } from '../layout.js';
+import { distinctNames } from '../names.js';
+import type { Field } from '../roles.js';
+import type { InputSettings } from '../settings.js';
+import { type DecimalMark, NumberReader, spelledNumber } from '../values/numbers.js';
+import { commonest, type Sample } from './sample.js';
+
+export interface Column extends Field {
+  reader: CellReader;
+  /** Why leaving it out may be a mistake. */
+  doubt?: string;
+}
+
+const MARKS = ['point', 'comma'] as const;
+const INDEX_NAME = /^(|Unnamed: 0)$/;
+
+/** `names` is undefined for a table with no header. `data` holds the sampled cells of each column. */
+export function describeColumns(
+  names: string[] | undefined,
+  data: string[][],
+  { kindOf, dialect }: Sample,
+  settings: InputSettings,
+): Column[] {
+  const fileMark = provenMark(data.flat());
+  const usualMark = dialect.name === 'semicolons' ? 'comma' : 'auto';
+  return distinctNames(data.map((_, i) => names?.[i].replace(/\s+/g, ' ') || `column${i + 1}`)).map((name, i) => {
+    const cells = data[i].filter((cell) => kindOf(cell) !== 'missing');
+    const type = typeOf(cells, kindOf);
+    const decimal = settings.decimal === 'auto' ? markOf(cells, fileMark, usualMark) : settings.decimal;
+    const reader = new NumberReader({ ...settings, decimal });
+    if (cells.length === 0) return { name, type: names?.[i] === '' ? 'context' : type, reader: forgiving(reader) };
+    if (names && i === 0 && INDEX_NAME.test(names[i]) && type === 'number') return { name, type: 'context', reader };
+    return { name, type, reader, doubt: type === 'text' ? doubtAbout(name, cells) : undefined };
+  });
+}
+
+function typeOf(cells: string[], kindOf: Sample['kindOf']): Field['type'] {
+  const kinds = cells.map(kindOf);
+  // Among other words, `on` and `off` are words too.
+  if (kinds.includes('text') && !cells.some((cell) => /\d/.test(cell))) return 'text';
+  const kind = commonest(kinds);
+  return kind === undefined || kind === 'missing' ? 'number' : kind;
+}
+
+/** The mark that most cells need, among those that only one mark can read. */
+function provenMark(cells: string[]): DecimalMark | undefined {
+  const marked = cells.filter((cell) => /[.,]/.test(cell)).slice(0, 1000);
+  const readings = marked.map((cell) => MARKS.filter((mark) => spelledNumber(cell, mark) !== undefined));
+  return commonest(readings.filter((marks) => marks.length === 1).flat());
+}
+
+/** With no proof, `1.234` has a decimal point, and `1,234` is an error unless semicolons show a decimal comma. */
+function markOf(cells: string[], fileMark: DecimalMark | undefined, usualMark: InputSettings['decimal']) {
+  const proven = provenMark(cells) ?? fileMark;
+  if (proven) return proven;
+  if (cells.some((cell) => cell.includes(','))) return usualMark;
+  return cells.some((cell) => cell.includes('.')) ? 'point' : 'auto';
+}
+
+/** A column that starts empty may turn out to hold notes, so text in it is no error. */
+const forgiving = (reader: CellReader): CellReader => ({ read: (cell) => reader.read(cell) ?? NaN });
+
+function doubtAbout(name: string, cells: string[]): string | undefined {
+  const odd = cells.find((cell) => MARKS.every((mark) => spelledNumber(cell, mark) === undefined));
+  const numeric = cells.some((cell) => /^[-+(<>$€£']*\s*\d[\d.,]*\s*[^\d\s]{0,5}$/.test(cell));
+  if (!numeric || odd === undefined) return undefined;
+  return `${quote(name)} is left out, as cells such as ${quote(odd)} are not numbers; --missing declares those that mean no reading`;
+}

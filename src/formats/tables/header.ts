@@ -1,0 +1,86 @@
+import { BadDataError } from '../event.js';
+import { timeRank } from '../names.js';
+import type { InputSettings } from '../settings.js';
+import { commonest, isValue, type Sample, type SampleRow } from './sample.js';
+
+/** Where the table is among the first lines of its file. */
+export interface TableStart {
+  header: SampleRow | undefined;
+  /** Rows between the header and the data. */
+  units: SampleRow[];
+  /** The first line that may hold data. */
+  line: number;
+}
+
+const MOST_UNIT_ROWS = 3;
+const ROWS_JUDGED = 40;
+
+export function findStart(sample: Sample, setting: InputSettings['header']): TableStart {
+  const count = valueCounter(sample);
+  const body = sample.rows.filter((row) => !row.comment);
+  const isData = (row: SampleRow) => row.cells.length * 2 > sample.width && count(row).values > count(row).words;
+  const firstData = body.find(isData);
+  if (setting === 'none') return { header: undefined, units: [], line: firstData?.line ?? 1 };
+
+  const header =
+    setting === 'auto' ? findHeader(sample, firstData, count) : sample.rows.find((r) => r.line === setting);
+  if (!header && setting !== 'auto') throw new BadDataError('malformed', `--header: line ${setting} holds no names`);
+  if (!header) return { header, units: [], line: firstData?.line ?? 1 };
+
+  const next = body.filter((row) => row.line > header.line).slice(0, MOST_UNIT_ROWS);
+  const unitRows = next.findIndex((row) => count(row).words <= count(row).values);
+  const units = unitRows < 0 ? next : next.slice(0, unitRows);
+  return { header, units, line: (units.at(-1) ?? header).line + 1 };
+}
+
+type Counter = (row: SampleRow) => { values: number; words: number };
+
+/** Counts what a row has in the columns that usually hold numbers or times. */
+function valueCounter({ rows, width, kindOf }: Sample): Counter {
+  const regular = rows.filter((row) => !row.comment && row.cells.length === width);
+  const judged = regular.slice(regular.length >> 1).slice(-ROWS_JUDGED);
+  const columns = Array.from({ length: width }, (_, i) => i).filter((i) =>
+    commonest(judged.map((row) => kindOf(row.cells[i])).flatMap((kind) => (kind === 'missing' ? [] : [isValue(kind)]))),
+  );
+  return ({ cells }) => {
+    const kinds = columns.map((i) => kindOf(cells[i]));
+    return { values: kinds.filter(isValue).length, words: kinds.filter((kind) => kind === 'text').length };
+  };
+}
+
+/** Of the rows above the data, the one most like a list of names: titles are short, and units repeat. */
+function findHeader(sample: Sample, firstData: SampleRow | undefined, count: Counter): SampleRow | undefined {
+  const above = sample.rows.filter((row) => row.line < (firstData?.line ?? Infinity));
+  const names = (row: SampleRow) => new Set(row.cells.filter(Boolean)).size;
+  const candidates = above.filter((row) =>
+    row.comment ? row.cells.length === sample.width : row.cells.filter(Boolean).length * 2 >= sample.width,
+  );
+  const merits = (row: SampleRow) => [
+    Number(!row.comment),
+    Number(row.cells.length === sample.width),
+    Number(row.cells.some((cell) => timeRank(cell) >= 0)),
+    -count(row).values,
+    Number(!row.cells.some(looksLikeUnit)),
+    // A name with a colon introduces a value: it is a line of the title.
+    Number(!row.cells[0].endsWith(':')),
+    Number(row.cells.every(Boolean) || names(row) >= sample.width - 1),
+    // With one column a title is as wide as the table, and the name is nearest to the data.
+    sample.width === 1 ? row.line : 0,
+  ];
+  const best = candidates.sort((a, b) => firstDifference(merits(b), merits(a)))[0] as SampleRow | undefined;
+  const numeric = firstData && hasNumericNames(firstData, sample, count) ? firstData : undefined;
+  return best && !best.comment && best.cells.length === sample.width ? best : (numeric ?? best);
+}
+
+const looksLikeUnit = (cell: string): boolean => /^(\[.*\]|\(.*\)|°.|%|-)$/.test(cell);
+
+const firstDifference = (a: number[], b: number[]): number => a.map((x, i) => x - b[i]).find(Boolean) ?? 0;
+
+/** As in `time,100,200`, or the `0,1,2` that pandas writes for columns without names. */
+function hasNumericNames(row: SampleRow, { rows }: Sample, count: Counter): boolean {
+  if (count(row).words > 0) return true;
+  const counted = row.cells[0] === '' ? row.cells.slice(1) : row.cells;
+  const next = rows[rows.indexOf(row) + 1] as SampleRow | undefined;
+  const fractional = next?.cells.some((cell) => /\d[.,]\d/.test(cell)) ?? false;
+  return fractional && counted.length > 1 && counted.every((cell, i) => cell === String(i));
+}
