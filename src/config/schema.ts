@@ -1,6 +1,11 @@
 import { z } from 'zod';
-import { detectorSettingsSchema } from '../detector/settings.js';
+import { kafkaSettingsSchema } from '../adapters/kafka/settings.js';
+import { redisSettingsSchema } from '../adapters/redis/settings.js';
+import { schemaRegistrySettingsSchema } from '../adapters/schema-registry/settings.js';
+import { daemonSettingsSchema } from '../daemon/settings.js';
+import { type DetectorSettings, detectorSettingsSchema } from '../detector/settings.js';
 import { inputSettingsSchema } from '../formats/settings.js';
+import { httpSettingsSchema, metricsSettingsSchema } from '../server/settings.js';
 
 const modelSchema = detectorSettingsSchema.shape.model.unwrap().extend({
   file: z.string().min(1).optional().describe('A reference model from `tailwatch fit`, which new keys start from.'),
@@ -10,12 +15,18 @@ export const configSchema = z.strictObject({
   ...detectorSettingsSchema.shape,
   model: modelSchema.prefault({}),
   input: inputSettingsSchema.prefault({}),
+  kafka: kafkaSettingsSchema,
+  schemaRegistry: schemaRegistrySettingsSchema,
+  redis: redisSettingsSchema,
+  ...daemonSettingsSchema.shape,
+  http: httpSettingsSchema.prefault({}),
+  metrics: metricsSettingsSchema.prefault({}),
 });
 
 export type Config = z.output<typeof configSchema>;
 
 /** The part of the configuration that the detector takes. */
-export function detectorSettings({ alert, model, features, incidents }: Config) {
+export function detectorSettings({ alert, model, features, incidents }: Config): DetectorSettings {
   const learning = { ...model };
   delete learning.file;
   return { alert, model: learning, features, incidents };

@@ -1,0 +1,34 @@
+import type { Contributor, Result } from '../detector/messages.js';
+
+type Cell = string | number | boolean | null | undefined;
+
+const blame = ({ feature, direction, share }: Contributor) => `${feature}:${direction} ${Math.round(share * 100)}%`;
+
+const COLUMNS: Record<string, (result: Result) => Cell> = {
+  id: ({ id }) => id,
+  key: ({ key }) => key,
+  time: ({ time }) => time,
+  status: ({ status }) => status,
+  score: ({ score }) => score,
+  anomaly: ({ anomaly }) => anomaly,
+  cluster: ({ cluster }) => cluster?.id,
+  probability: ({ cluster }) => cluster?.probability,
+  known: ({ cluster }) => cluster?.known,
+  contributors: ({ contributors }) => contributors.map(blame).join(', '),
+  reason: ({ reason }) => reason,
+};
+const READERS = Object.values(COLUMNS);
+
+/** Where a spreadsheet would start a formula. Some locales start a new cell at a semicolon, even inside quotes. */
+const FORMULA_START = /(^|[;\t\r\n])(?=[\s"]*[=+\-@＝＋－＠])/g;
+
+function cell(value: Cell): string {
+  if (typeof value !== 'string') return String(value ?? '');
+  const text = value.replace(FORMULA_START, "$1'");
+  return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}
+
+export const CSV_HEADER = Object.keys(COLUMNS).join(',');
+
+/** A row in which no text from the data can become a formula. */
+export const resultToCsv = (result: Result): string => READERS.map((read) => cell(read(result))).join(',');
