@@ -4,7 +4,7 @@ import type { CriterionName } from './clef/criteria.js';
 import { fitDamex, type DamexOptions } from './damex/damex.js';
 import type { Group } from './groups.js';
 import { muscle, muscleLevels, type CriterionPoint } from './muscle/muscle.js';
-import { powerTransform } from './muscle/power.js';
+import { excessesOverBulk, powerTransform } from './muscle/margins.js';
 import { rankTransform } from './ranks.js';
 import { Tail, type TailSample } from './sample.js';
 import { checkTable, type Table } from './table.js';
@@ -67,10 +67,9 @@ const ESTIMATORS: Record<SupportMethod, Estimator> = {
   'clef-peng': clefBy('peng'),
   'clef-hill': clefBy('hill'),
   muscle: (tail, { k }) => {
-    // From zero, so that a flat or missing value is in no face. Rows at the record are tied, so all of them are used.
-    const excesses = { ...tail.pareto, values: tail.pareto.values.slice() };
-    for (let i = 0; i < excesses.values.length; i++) excesses.values[i] -= 1;
-    return { ...muscle(excesses, tail.n, muscleLevels(tail.n, k, tail.extremeRows(1).length)), partial: false };
+    // Rows at the record are tied, so all of them are used.
+    const levels = muscleLevels(tail.n, k, tail.extremeRows(1).length);
+    return { ...muscle(excessesOverBulk(tail), tail.n, levels), partial: false };
   },
 };
 

@@ -27,7 +27,8 @@ export class TailCoefficients {
     const variance = (): number => {
       const slopes = this.#slopes(members, kappaAt);
       const mass = nearly(this.k);
-      const linear = dot(slopes, (i) => value * (value - this.rho(without(members, members[i])) / mass));
+      const linear = weightedSum(slopes, (i) => value * (value - this.rho(without(members, members[i])) / mass));
+      // The factor 2 of this covariance term is missing from the thesis.
       return ((1 - value) * value) / mass + 2 * linear + this.#overPairs(members, slopes, (pair) => this.rho(pair));
     };
     return { value, standardError: () => standardError(variance(), this.k) };
@@ -43,7 +44,7 @@ export class TailCoefficients {
         (member: number): Depths =>
         (other) =>
           other === member ? this.k : 2 * this.k;
-      const linear = dot(slopes, (i) => 2 * this.rho(members, deeperBut(members[i])) - 4 * rho);
+      const linear = weightedSum(slopes, (i) => 2 * this.rho(members, deeperBut(members[i])) - 4 * rho);
       const quadratic = this.#overPairs(members, slopes, ([a, b]) => {
         const pair = [a, b];
         return 3 * this.rho(pair) - this.rho(pair, deeperBut(a)) - this.rho(pair, deeperBut(b));
@@ -62,7 +63,9 @@ export class TailCoefficients {
       const slopes = this.#slopes(members, (depths) => this.rho(members, depths));
       return 1 - 2 * rho + this.#overPairs(members, slopes, (pair) => this.rho(pair)) / rho;
     };
-    const value = logs.reduce((sum, log) => sum + log - floor, 0) / logs.length;
+    // On ranks the estimate runs low: even a single column gives less than 1. Dividing by that keeps the test's level.
+    const ofOneColumn = logs.reduce((sum, _, i) => sum + Math.log((logs.length + 1) / (i + 1)), 0);
+    const value = logs.reduce((sum, log) => sum + log - floor, 0) / ofOneColumn;
     return { value, standardError: () => standardError(variance(), logs.length) };
   }
 
@@ -90,17 +93,20 @@ export class TailCoefficients {
 
   /** The quadratic form of the slopes in a symmetric matrix with a unit diagonal. */
   #overPairs(members: Members, slopes: number[], entry: (pair: Members) => number): number {
-    return dot(slopes, (i) => slopes[i] + 2 * dot(slopes.slice(0, i), (j) => entry([members[j], members[i]])));
+    return weightedSum(
+      slopes,
+      (i) => slopes[i] + 2 * weightedSum(slopes.slice(0, i), (j) => entry([members[j], members[i]])),
+    );
   }
 }
 
-function dot(weights: readonly number[], term: (index: number) => number): number {
+function weightedSum(weights: readonly number[], term: (index: number) => number): number {
   return weights.reduce((sum, weight, i) => sum + weight * term(i), 0);
 }
 
 /**
  * Near perfect dependence the asymptotic variance vanishes, and its estimate can be negative, while the estimates still
- * move in steps of about 1/k, with a bias of log(k)/k for Hill's. The floor keeps those from deciding a test.
+ * move in steps of a few rows in k. The floor keeps those from deciding a test.
  */
 function standardError(variance: number, k: number): number {
   return Math.max(Math.sqrt(Math.max(0, variance) / k), Math.log(k + 1) / k);

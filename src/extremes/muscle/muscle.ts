@@ -8,7 +8,7 @@ import { MIN_COUNT, tally, weigh, type Group } from '../groups.js';
 import { logFactorials } from '../probability.js';
 import { Random } from '../random.js';
 import { indices, rowOf, type Table } from '../table.js';
-import { rowSums } from './power.js';
+import { rowSums } from './margins.js';
 import { SortedRow } from './projection.js';
 import { selectFaces } from './selection.js';
 

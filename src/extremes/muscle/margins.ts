@@ -1,16 +1,13 @@
+/** The two ways to give MUSCLE what it needs: values from zero, with a tail index of 1. */
+import type { Tail } from '../sample.js';
 import { indices, rowOf, type Table } from '../table.js';
+import { sum } from '../vectors.js';
 
 /** The share of the largest norms that the tail index is estimated from. */
 const HILL_SHARE = 0.05;
 
 export function rowSums(table: Table): Float64Array {
   return Float64Array.from(indices(table.rows), (row) => sum(rowOf(table, row)));
-}
-
-function sum(values: Float64Array): number {
-  let total = 0;
-  for (let i = 0; i < values.length; i++) total += values[i];
-  return total;
 }
 
 /** Hill's estimate of α, where the chance of exceeding x falls as x^-α. It is 1 when the values have no tail. */
@@ -31,4 +28,15 @@ export function powerTransform(table: Table): { table: Table; tailIndex: number 
   // The unit does not matter to MUSCLE, and this one cannot overflow.
   const unit = sums.reduce((a, b) => Math.max(a, b), Number.MIN_VALUE);
   return { table: { ...table, values: positive.map((value) => (value / unit) ** tailIndex) }, tailIndex };
+}
+
+/**
+ * Pareto ranks less a constant, which does not change their tail. The ordinary values of d columns sum to about
+ * d·log(n), enough to put bystanders in most faces. Above d, an ordinary row has about one value.
+ */
+export function excessesOverBulk(tail: Tail): Table {
+  const bulk = Math.max(1, Math.min(tail.pareto.columns, tail.threshold(tail.defaultK()) / 2));
+  const values = tail.pareto.values.slice();
+  for (let i = 0; i < values.length; i++) values[i] = values[i] > bulk ? values[i] - bulk : 0;
+  return { ...tail.pareto, values };
 }
