@@ -1,8 +1,6 @@
 import type { DaemonApi } from '../daemon/api.js';
 import type { Incident, StreamSummary } from '../detector/messages.js';
 
-export const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
-
 export function countKeys(daemon: DaemonApi): Record<StreamSummary['status'], number> {
   const counts = { warming: 0, scored: 0 };
   for (const { status } of daemon.keys()) counts[status]++;

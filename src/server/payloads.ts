@@ -1,6 +1,6 @@
 import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
-import { messageOf } from '../daemon/errors.js';
+import { messageOf } from '../errors.js';
 import { ApiError, tooLarge } from './errors.js';
 
 export const MAX_PAYLOADS = 100_000;

@@ -1,6 +1,6 @@
 import type { FastifyRequest } from 'fastify';
 import type { z } from 'zod';
-import { messageOf } from '../daemon/errors.js';
+import { messageOf } from '../errors.js';
 import { ApiError } from './errors.js';
 import { errorSchema } from './schemas/api.js';
 

@@ -1,5 +1,5 @@
 import type { DaemonApi } from '../../daemon/api.js';
-import { sum } from '../census.js';
+import { sum } from '../../extremes/vectors.js';
 import type { Instruments } from './instruments.js';
 
 const IRREGULAR = ['late', 'repeated', 'out-of-order', 'future', 'tombstone'];

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { KeySummary } from '../../daemon/api.js';
-import { sum } from '../census.js';
+import { sum } from '../../extremes/vectors.js';
 import { unreachable } from '../peers.js';
 import { keyListSchema } from '../schemas/api.js';
 import { limitSchema, route } from './route.js';

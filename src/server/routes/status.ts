@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { countKeys, openIncidents, sum } from '../census.js';
+import { sum } from '../../extremes/vectors.js';
+import { countKeys, openIncidents } from '../census.js';
 import { unreachable } from '../peers.js';
 import { type Status, statusSchema } from '../schemas/api.js';
 import { version } from '../version.js';

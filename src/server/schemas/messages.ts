@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import type { DeadLetter } from '../../daemon/ports/sink.js';
 import type { Incident, Result } from '../../detector/messages.js';
 import { exactly } from './exactly.js';
 
@@ -84,3 +85,21 @@ export const incidentSchema = exactly<Incident>()(
     })
     .meta({ id: 'Incident', description: 'A run of anomalous events of one key, or its silence.' }),
 );
+
+const deadLetterFields = {
+  'tailwatch-id': z.string().describe('Where the message was: topic/partition/offset.'),
+  'tailwatch-code': z.string().describe('One of a few stable words.'),
+  'tailwatch-reason': z.string().describe('What is wrong with the message, for people.'),
+} satisfies Record<`tailwatch-${Exclude<keyof DeadLetter, 'message'>}`, z.ZodString>;
+
+const digits = z.string().regex(/^\d+$/);
+
+export const deadLetterSchema = z
+  .object({
+    ...deadLetterFields,
+    'tailwatch-timestamp': digits.optional().describe("The message's timestamp, in milliseconds since the epoch."),
+    'tailwatch-truncated': digits
+      .optional()
+      .describe('The size of the value in bytes, when it was too large for the topic and only its start is kept.'),
+  })
+  .meta({ id: 'DeadLetter', description: 'The headers of a dead letter, whose key and value are the original bytes.' });

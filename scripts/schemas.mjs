@@ -1,0 +1,13 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { ensureBuilt } from './lib/build.mjs';
+import { inProject } from './lib/project.mjs';
+
+ensureBuilt();
+const { configJsonSchema } = await import('../dist/config/paths.js');
+const { schemaDocuments } = await import('../dist/server/schemas/documents.js');
+
+mkdirSync(inProject('schemas'), { recursive: true });
+for (const [name, document] of Object.entries(schemaDocuments(configJsonSchema()))) {
+  writeFileSync(inProject('schemas', name), `${JSON.stringify(document, null, 2)}\n`);
+  console.log(`schemas/${name}`);
+}

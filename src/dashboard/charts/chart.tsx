@@ -1,0 +1,66 @@
+import type { ComponentChildren } from 'preact';
+import { useContext, useEffect, useRef, useState } from 'preact/hooks';
+import uPlot from 'uplot';
+import { moment, quantity } from '../format.js';
+import { ThemeContext } from '../parts/frame.js';
+import { type Picture, plotOptions } from './plot.js';
+
+interface ChartProps extends Picture {
+  /** What it shows, for those who cannot see it. */
+  description: string;
+  caption?: ComponentChildren;
+  height: number;
+}
+
+const dataOf = ({ x, lines }: Picture): uPlot.AlignedData => [x, ...lines.map(({ y }) => y)];
+
+/** A line chart that fills its width, with the values under the cursor in its caption. */
+export function Chart(props: ChartProps) {
+  const { description, caption, height, timed, x, lines, mark } = props;
+  const holder = useRef<HTMLDivElement>(null);
+  const plot = useRef<uPlot | null>(null);
+  const latest = useRef(props);
+  latest.current = props;
+  const [cursor, setCursor] = useState<number | null>(null);
+  const theme = useContext(ThemeContext);
+
+  useEffect(() => {
+    const element = holder.current!;
+    const size = () => ({ width: element.clientWidth, height });
+    const options = { series: [], ...plotOptions(() => latest.current, setCursor), ...size() };
+    const created = (plot.current = new uPlot(options, dataOf(latest.current), element));
+    const resizing = new ResizeObserver(() => created.setSize(size()));
+    resizing.observe(element);
+    return () => {
+      resizing.disconnect();
+      created.destroy();
+    };
+  }, [theme, timed, height, lines.length]);
+  useEffect(() => plot.current?.setData(dataOf(props)), [x, lines, mark]);
+
+  return (
+    <figure class="chart">
+      <figcaption>
+        {caption}
+        <Readout {...props} index={cursor} />
+      </figcaption>
+      <div ref={holder} role="img" aria-label={description} style={{ height: `${height}px` }} />
+    </figure>
+  );
+}
+
+/** Doubles as the legend of a chart with several lines. */
+function Readout({ x, lines, timed, index }: Picture & { index: number | null }) {
+  const pointing = index !== null && index < x.length;
+  return (
+    <span class="readout muted">
+      {pointing && <span>{timed ? moment(new Date(x[index]).toISOString()) : x[index].toLocaleString('en')}</span>}
+      {lines.map(({ label, y, colour }) => (
+        <span key={label}>
+          {lines.length > 1 && <span class="swatch" style={{ background: `var(${colour})` }} />}
+          {lines.length > 1 && label} {pointing && <b>{quantity(y[index])}</b>}
+        </span>
+      ))}
+    </span>
+  );
+}

@@ -1,0 +1,124 @@
+import uPlot from 'uplot';
+import { quantity } from '../format.js';
+
+export interface Line {
+  label: string;
+  y: (number | null)[];
+  /** The name of a CSS variable. */
+  colour: string;
+}
+
+export interface Picture {
+  x: number[];
+  lines: Line[];
+  /** Whether x is in milliseconds since the epoch. */
+  timed?: boolean;
+  /** Makes it a chart of scores: they have no upper limit, so the scale is logarithmic for large ones. */
+  threshold?: number;
+  band?: { low: number; high: number } | null;
+  /** The points to put on a coloured background. */
+  shaded?: boolean[];
+  /** An x to draw a line at. */
+  mark?: number | null;
+  /** Charts of one group share their cursor. */
+  group?: string;
+}
+
+const DAY = 86_400_000;
+const FONT = '11px system-ui, sans-serif';
+const SCORE_TICKS = [0, 1, 3, 10, 30, 100, 300, 1000, 3000, 10_000];
+
+const css = (variable: string) => getComputedStyle(document.documentElement).getPropertyValue(variable);
+
+/** `current` is asked at each redraw, so that new data needs no new plot. */
+export function plotOptions(current: () => Picture, onCursor: (index: number | null) => void): Partial<uPlot.Options> {
+  const { lines, timed = false, threshold, group } = current();
+  const axis = {
+    stroke: css('--muted'),
+    font: FONT,
+    ticks: { show: false },
+    grid: { stroke: css('--grid'), width: 1 },
+  };
+  const scored = threshold !== undefined;
+  return {
+    ms: 1,
+    padding: [8, 24, 0, 0],
+    legend: { show: false },
+    cursor: { y: false, drag: { x: false, y: false }, ...(group && { sync: { key: group } }) },
+    tzDate: (time) => uPlot.tzDate(new Date(time), 'Etc/UTC'),
+    scales: {
+      x: { time: timed },
+      y: { distr: scored ? 4 : 1, range: (_, low, high) => rangeOf(current(), low, high) },
+    },
+    axes: [
+      { ...axis, size: 28, space: 90, values: (_, ticks) => (timed ? timeLabels(ticks) : numberLabels(ticks)) },
+      {
+        ...axis,
+        size: 56,
+        space: 26,
+        values: (_, ticks) => numberLabels(ticks),
+        ...(scored && {
+          splits: (_, __, ___, top) => SCORE_TICKS.filter((tick) => tick <= top),
+          filter: (_, all) => all,
+        }),
+      },
+    ],
+    series: [{}, ...lines.map(({ colour }) => ({ stroke: css(colour), width: 1.5, points: { size: 4 } }))],
+    hooks: {
+      drawClear: [(plot) => paintBackground(plot, current())],
+      draw: [(plot) => paintRules(plot, current())],
+      setCursor: [(plot) => onCursor(plot.cursor.idx ?? null)],
+    },
+  };
+}
+
+function rangeOf({ threshold, band }: Picture, low: number | null, high: number | null): uPlot.Range.MinMax {
+  if (threshold !== undefined) return [0, 1.25 * Math.max(high ?? 0, 2 * threshold)];
+  const ends = [low, high, band?.low, band?.high].filter((end) => typeof end === 'number');
+  return ends.length === 0 ? [0, 1] : uPlot.rangeNum(Math.min(...ends), Math.max(...ends), 0.1, true);
+}
+
+/** Short, unless that would make two of them look alike. */
+function numberLabels(ticks: number[]): string[] {
+  const short = ticks.map((tick) => quantity(tick));
+  return new Set(short).size === ticks.length ? short : ticks.map((tick) => String(Number(tick.toPrecision(12))));
+}
+
+function timeLabels(ticks: number[]): string[] {
+  const step = ticks[1] - ticks[0];
+  const [from, to] = step >= DAY ? [0, 10] : step >= DAY / 8 ? [5, 16] : [11, step >= 6e4 ? 16 : step >= 1e3 ? 19 : 23];
+  return ticks.map((tick) => new Date(tick).toISOString().slice(from, to).replace('T', ' '));
+}
+
+function paintBackground(plot: uPlot, { x, band, shaded = [] }: Picture): void {
+  const { ctx, bbox } = plot;
+  ctx.save();
+  if (band) {
+    const [top, bottom] = [band.high, band.low].map((value) => plot.valToPos(value, 'y', true));
+    ctx.fillStyle = css('--band');
+    ctx.fillRect(bbox.left, top, bbox.width, Math.max(bottom - top, 2));
+  }
+  ctx.fillStyle = css('--shade');
+  for (let first = shaded.indexOf(true), last; first >= 0; first = shaded.indexOf(true, last + 1)) {
+    for (last = first; shaded[last + 1];) last++;
+    const [left, right] = [x[first], x[last]].map((value) => plot.valToPos(value, 'x', true));
+    ctx.fillRect(left - 1, bbox.top, right - left + 2, bbox.height);
+  }
+  ctx.restore();
+}
+
+function paintRules(plot: uPlot, { x, threshold, mark }: Picture): void {
+  const { ctx, bbox } = plot;
+  const rule = (colour: string, left: number, top: number, width: number, height: number) => {
+    ctx.save();
+    ctx.strokeStyle = css(colour);
+    ctx.lineWidth = uPlot.pxRatio;
+    ctx.setLineDash([5 * uPlot.pxRatio, 4 * uPlot.pxRatio]);
+    ctx.stroke(new Path2D(`M${left} ${top}l${width} ${height}`));
+    ctx.restore();
+  };
+  if (threshold !== undefined) rule('--bad', bbox.left, plot.valToPos(threshold, 'y', true), bbox.width, 0);
+  if (typeof mark === 'number' && mark >= x[0] && mark <= x[x.length - 1]) {
+    rule('--text', plot.valToPos(mark, 'x', true), bbox.top, 0, bbox.height);
+  }
+}

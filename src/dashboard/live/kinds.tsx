@@ -1,0 +1,84 @@
+import { useMemo, useState } from 'preact/hooks';
+import type { ClusterSummary, Result } from '../../detector/messages.js';
+import type { AnomalyList, ClusterList, Status } from '../../server/schemas/api.js';
+import { count, moment } from '../format.js';
+import { GraphCard } from '../graph/graph.js';
+import { Badge, Card, Empty, Meter, Table } from '../parts/blocks.js';
+import { Title } from '../parts/frame.js';
+import { colourOf, KindNames, Sensors, Swatch } from '../parts/kind.js';
+import { ExplanationCard } from './anomalies.js';
+import { useLive } from './api.js';
+import { membershipOf } from './likeness.js';
+import { NameEditor } from './naming.js';
+
+const EVERY_MS = 4000;
+
+export function KindsPage({ status }: { status: Status }) {
+  const clusters = useLive<ClusterList>('v1/clusters', EVERY_MS).data?.clusters;
+  const anomalies = useLive<AnomalyList>('v1/anomalies?varied=true', EVERY_MS).data?.anomalies;
+  const names = useMemo(() => new Map(clusters?.map(({ id, name }) => [id, name])), [clusters]);
+  // The most frequent kinds get the first, most distinct colours.
+  for (const id of names.keys()) colourOf(id);
+  return (
+    <KindNames.Provider value={names}>
+      <Title text="Kinds of anomaly" />
+      {clusters && anomalies?.length ? <Explorer latest={anomalies} /> : null}
+      {clusters && <Catalogue clusters={clusters} writable={status.access === 'write'} />}
+    </KindNames.Provider>
+  );
+}
+
+/** The graph is redrawn only on request, so that its dots do not move from under the pointer. */
+function Explorer({ latest }: { latest: Result[] }) {
+  const [drawn, draw] = useState(latest);
+  const [chosen, choose] = useState(latest[0]);
+  const memberships = useMemo(() => drawn.map(membershipOf), [drawn]);
+  const fresh = latest.filter(({ id }) => !drawn.some((anomaly) => anomaly.id === id)).length;
+  return (
+    <div class="columns">
+      <GraphCard
+        anomalies={memberships}
+        selected={drawn.findIndex(({ id }) => id === chosen.id)}
+        onSelect={(index) => choose(drawn[index])}
+        tools={
+          <button class="quiet" disabled={fresh === 0} onClick={() => draw(latest)}>
+            {fresh > 0 ? `Draw ${fresh} new` : 'Up to date'}
+          </button>
+        }
+      />
+      <ExplanationCard anomaly={chosen} among={drawn} onSelect={choose} />
+    </div>
+  );
+}
+
+function Catalogue({ clusters, writable }: { clusters: ClusterSummary[]; writable: boolean }) {
+  if (clusters.length === 0) {
+    return (
+      <Card title="Catalogue">
+        <Empty title="No kinds yet">A kind is a group of sensors that go wrong together.</Empty>
+      </Card>
+    );
+  }
+  return (
+    <Card title="Catalogue">
+      <Table columns={['Sensors', 'Name', 'State', 'Anomalies', '#Last seen']}>
+        {clusters.map((cluster) => (
+          <tr key={cluster.id}>
+            <td>
+              <span class="kind">
+                <Swatch id={cluster.id} />
+                <Sensors sensors={cluster.features} />
+              </span>
+            </td>
+            <td>{writable ? <NameEditor cluster={cluster} /> : <bdi>{cluster.name}</bdi>}</td>
+            <td>{cluster.known ? <Badge tone="plain">Known</Badge> : <Badge tone="warn">New</Badge>}</td>
+            <td>
+              <Meter share={cluster.count / Math.max(1, clusters[0].count)}>{count(cluster.count)}</Meter>
+            </td>
+            <td class="number muted">{moment(cluster.lastSeen)}</td>
+          </tr>
+        ))}
+      </Table>
+    </Card>
+  );
+}

@@ -1,0 +1,110 @@
+import { useState } from 'preact/hooks';
+import type { History, Key } from '../../server/schemas/api.js';
+import { Chart } from '../charts/chart.js';
+import { quantity, score } from '../format.js';
+import { Badge, Card, Choice, Empty } from '../parts/blocks.js';
+import { SensorChip } from '../parts/kind.js';
+import { keyPath, useLive } from './api.js';
+import { timelineOf } from './timeline.js';
+
+const SENSORS = 4;
+const MOST_ADDED = 12;
+const SPANS: [string, string][] = [
+  ['recent', 'Recent'],
+  ['long', 'Longer'],
+];
+
+interface TraceProps {
+  detail: Key;
+  /** The features to draw first. */
+  blamed: string[];
+  /** A time to point at. */
+  mark?: string | null;
+}
+
+/** A key's score against the threshold, and under it the sensors against their normal bands. */
+export function TraceCards({ detail: { key, model }, blamed, mark }: TraceProps) {
+  const [span, setSpan] = useState('recent');
+  const [added, setAdded] = useState<string[]>([]);
+  const all = model.features.map(({ name }) => name);
+  const shown = [...new Set([...[...new Set([...blamed, ...all])].slice(0, SENSORS), ...added])];
+  const query = [['span', span], ...shown.map((name) => ['feature', name])];
+  const history = useLive<History>(keyPath(key, '/history', query)).data;
+  if (!history) return null;
+
+  const { x, timed, arrange } = timelineOf(history);
+  const scores = arrange(history.scores);
+  const shaded = scores.map((value) => value !== null && value >= model.threshold);
+  const common = { x, timed, shaded, group: key, mark: timed && mark ? Date.parse(mark) : null };
+  const add = (name: string) => setAdded([...added, name].slice(-MOST_ADDED));
+  return (
+    <>
+      <Card title="Score" tools={<Choice label="Span" options={SPANS} value={span} onChange={setSpan} />}>
+        {x.length === 0 ? (
+          <Empty title="Nothing to draw yet">Charts fill as events arrive.</Empty>
+        ) : (
+          <Chart
+            {...common}
+            description="The score over time, against the threshold"
+            caption={<Legend threshold={model.threshold} stride={history.stride} timed={timed} />}
+            lines={[{ label: 'Score', y: scores, colour: '--accent' }]}
+            threshold={model.threshold}
+            height={170}
+          />
+        )}
+      </Card>
+      <Card title="Sensors" tools={<Picker features={all.filter((name) => !shown.includes(name))} onPick={add} />}>
+        <div class="tiles">
+          {(x.length > 0 ? history.features : []).map(({ name, values }) => {
+            const band = model.features.find((feature) => feature.name === name)?.band;
+            return (
+              <Chart
+                {...common}
+                key={name}
+                description={`${name} over time, against its normal band`}
+                caption={<SensorCaption name={name} band={band} blamed={blamed.includes(name)} />}
+                lines={[{ label: name, y: arrange(values), colour: '--ink' }]}
+                band={band}
+                height={130}
+              />
+            );
+          })}
+        </div>
+      </Card>
+    </>
+  );
+}
+
+const Legend = ({ threshold, stride, timed }: { threshold: number; stride: number; timed: boolean }) => (
+  <span class="muted">
+    Anomalous from {score(threshold)}, the dashed line.
+    {stride > 1 && ` Each point is the highest of ${stride} events.`}
+    {!timed && ' The axis counts events.'}
+  </span>
+);
+
+type Band = Key['model']['features'][number]['band'];
+
+const SensorCaption = ({ name, band, blamed }: { name: string; band?: Band; blamed: boolean }) => (
+  <span class="chips">
+    <SensorChip feature={name} />
+    {blamed && <Badge tone="bad">Blamed</Badge>}
+    <span class="muted">{band && `normal ${quantity(band.low)} to ${quantity(band.high)}`}</span>
+  </span>
+);
+
+function Picker({ features, onPick }: { features: string[]; onPick: (name: string) => void }) {
+  if (features.length === 0) return null;
+  return (
+    <select
+      aria-label="Add a sensor"
+      value=""
+      onChange={({ currentTarget }) => onPick(features[currentTarget.selectedIndex - 1])}
+    >
+      <option value="">Add a sensor</option>
+      {features.map((name) => (
+        <option key={name}>{name}</option>
+      ))}
+    </select>
+  );
+}

@@ -1,0 +1,99 @@
+import type { ComponentChildren } from 'preact';
+import { useId } from 'preact/hooks';
+import type { Figure } from '../../server/reports/types.js';
+
+export type Tone = 'bad' | 'warn' | 'good' | 'info' | 'plain';
+
+interface Parent {
+  children?: ComponentChildren;
+}
+
+export function Card({ title, tools, children }: Parent & { title: string; tools?: ComponentChildren }) {
+  const id = useId();
+  return (
+    <section class="card" aria-labelledby={id}>
+      <header>
+        <h2 id={id}>{title}</h2>
+        {tools}
+      </header>
+      {children}
+    </section>
+  );
+}
+
+export const Badge = ({ tone, children }: Parent & { tone: Tone }) => <span class={`badge ${tone}`}>{children}</span>;
+
+export const Banner = ({ tone, title, children }: Parent & { tone: Tone; title: string }) => (
+  <div class={`banner ${tone}`} role={tone === 'bad' ? 'alert' : 'status'}>
+    <strong>{title}</strong> {children}
+  </div>
+);
+
+export const Empty = ({ title, children }: Parent & { title: string }) => (
+  <div class="empty">
+    <strong>{title}</strong>
+    {children}
+  </div>
+);
+
+export const Figures = ({ figures }: { figures: (Figure & { tone?: Tone; picture?: ComponentChildren })[] }) => (
+  <dl class="figures">
+    {figures.map(({ label, value, hint, tone = 'plain', picture }) => (
+      <div key={label} class="card">
+        <dt>{label}</dt>
+        <dd class={`value ${tone}`}>
+          {value}
+          {picture}
+        </dd>
+        <dd class="muted">{hint}</dd>
+      </div>
+    ))}
+  </dl>
+);
+
+/** A bar filled to `share`, beside the text that says the same. */
+export const Meter = ({ share, children }: Parent & { share: number }) => (
+  <span class="meter">
+    <span class="track" aria-hidden="true">
+      <span style={{ width: `${100 * share}%` }} />
+    </span>
+    <span>{children}</span>
+  </span>
+);
+
+/** A heading that starts with `#` is that of a column of numbers. */
+export const Table = ({ columns, children }: Parent & { columns: string[] }) => (
+  <div class="scroll">
+    <table>
+      <thead>
+        <tr>
+          {columns.map((column) => (
+            <th key={column} class={column.startsWith('#') ? 'number' : undefined}>
+              {column.replace('#', '')}
+            </th>
+          ))}
+        </tr>
+      </thead>
+      <tbody>{children}</tbody>
+    </table>
+  </div>
+);
+
+interface ChoiceProps<Value> {
+  label: string;
+  options: [value: Value, text: string][];
+  value: Value;
+  onChange: (value: Value) => void;
+}
+
+export function Choice<Value>({ label, options, value, onChange }: ChoiceProps<Value>) {
+  return (
+    <div class="choice" role="group" aria-label={label}>
+      {options.map(([option, text]) => (
+        <button key={text} aria-pressed={option === value} onClick={() => onChange(option)}>
+          {text}
+        </button>
+      ))}
+    </div>
+  );
+}

@@ -1,0 +1,84 @@
+import { useState } from 'preact/hooks';
+import type { Episode, Report, Timeline } from '../../server/reports/types.js';
+import { Chart } from '../charts/chart.js';
+import { count, moment, plural, score } from '../format.js';
+import { Badge, Card, Empty, Table } from '../parts/blocks.js';
+import { Kind } from '../parts/kind.js';
+import { Curves } from './curves.js';
+
+const MOST_EPISODES = 1000;
+
+export function EvaluationSections({ threshold, timelines, curves, episodes }: Report & { type: 'evaluation' }) {
+  return (
+    <>
+      {timelines.length > 0 && <ScoresCard timelines={timelines} threshold={threshold} />}
+      <Curves curves={curves} />
+      <EpisodesCard episodes={episodes} />
+    </>
+  );
+}
+
+function ScoresCard({ timelines, threshold }: { timelines: Timeline[]; threshold: number }) {
+  const [shown, show] = useState(0);
+  const { key, stride, scores, labelled } = timelines[shown];
+  const picker = timelines.length > 1 && (
+    <select aria-label="Key" onChange={({ currentTarget }) => show(currentTarget.selectedIndex)}>
+      {timelines.map((timeline) => (
+        <option key={timeline.key}>{timeline.key}</option>
+      ))}
+    </select>
+  );
+  return (
+    <Card title="Scores" tools={picker}>
+      <Chart
+        description={`The scores of ${key}, against the threshold and the labels`}
+        caption={
+          <span class="muted">
+            By event. Labelled episodes are shaded, and alerts begin at the dashed line.
+            {stride > 1 && ` Each point is the highest of ${stride} events.`}
+          </span>
+        }
+        x={scores.map((_, point) => point * stride)}
+        lines={[{ label: 'Score', y: scores, colour: '--accent' }]}
+        threshold={threshold}
+        shaded={labelled}
+        height={240}
+      />
+    </Card>
+  );
+}
+
+const EpisodesCard = ({ episodes }: { episodes: Episode[] }) => (
+  <Card title="Episodes">
+    {episodes.length === 0 ? (
+      <Empty title="No episodes">No event is labelled as anomalous.</Empty>
+    ) : (
+      <Table columns={['Key', 'Start', '#Events', 'Outcome', '#Delay', '#Peak score', 'Kind']}>
+        {episodes.slice(0, MOST_EPISODES).map((episode, index) => (
+          <EpisodeRow key={index} episode={episode} />
+        ))}
+      </Table>
+    )}
+    {episodes.length > MOST_EPISODES && (
+      <footer class="muted">
+        The first {count(MOST_EPISODES)} of {count(episodes.length)}.
+      </footer>
+    )}
+  </Card>
+);
+
+const EpisodeRow = ({ episode: { key, start, time, events, delay, peakScore, cluster } }: { episode: Episode }) => (
+  <tr>
+    <td>
+      <bdi class="key">{key}</bdi>
+    </td>
+    <td>
+      event {start.toLocaleString('en')} <span class="muted">{time && moment(time)}</span>
+    </td>
+    <td class="number">{count(events)}</td>
+    <td>{delay === null ? <Badge tone="bad">Missed</Badge> : <Badge tone="good">Caught</Badge>}</td>
+    <td class="number">{delay !== null && plural(delay, 'event')}</td>
+    <td class="number">{score(peakScore)}</td>
+    <td>{cluster !== null && <Kind id={cluster} />}</td>
+  </tr>
+);
