@@ -23,6 +23,8 @@ export interface Outgoing extends Message {
 /** Writes to a set of topics, at least once. */
 export class KafkaProducer {
   private readonly connection: OnDemand<{ client: Client; producer: Producer }>;
+  /** Shrinks to suit a topic with a lower limit. */
+  private requestBytes = REQUEST_BYTES;
 
   constructor(
     private readonly settings: KafkaSettings,
@@ -43,15 +45,14 @@ export class KafkaProducer {
 
   /** Sends `queue` in order and removes what is acknowledged, so that after a failure it holds what is left to do. */
   async drain(queue: Outgoing[]): Promise<void> {
-    let limit = REQUEST_BYTES;
     while (queue.length > 0) {
-      const request = firstBytes(queue, limit);
+      const request = firstBytes(queue, this.requestBytes);
       try {
         await this.send(request);
         queue.splice(0, request.length);
       } catch (error) {
         if (!isTooLarge(error)) throw diagnoseKafka(error);
-        if (request.length > 1) limit /= 2;
+        if (request.length > 1) this.requestBytes /= 2;
         else if (request[0].shortened) queue[0] = request[0].shortened();
         else throw diagnoseKafka(error);
       }

@@ -5,35 +5,44 @@ import { DiagnosedError } from '../../daemon/errors.js';
 import type { KafkaSettings } from './settings.js';
 
 const BROKER_DEFAULT = -1;
-const LEADER_POLLS = 100;
+const LEADER_PATIENCE = 10_000;
 const POLL_INTERVAL = 100;
 
 /** Sees that `topics` can be written to. A new one gets as many partitions as the widest input topic. */
 export async function ensureTopics(admin: Admin, topics: string[], settings: KafkaSettings, log?: Logger) {
   const existing = new Set(await admin.listTopics());
   const missing = topics.filter((topic) => !existing.has(topic));
-  if (missing.length === 0) return;
-  if (!settings.createTopics) {
-    const remedy = 'Create each one and allow writing to it, or set kafka.createTopics to true.';
-    throw new DiagnosedError('output-topic-missing', `Kafka has no topic named ${missing.join(' or ')}.`, remedy);
+  if (missing.length > 0) {
+    if (!settings.createTopics) throw missingTopics(missing);
+    const inputs = settings.topics.input.filter((topic) => existing.has(topic));
+    const numPartitions = await mostPartitions(admin, inputs);
+    // kafkajs's own wait for leaders fails when a KRaft broker has not yet heard of the topic.
+    await admin.createTopics({ waitForLeaders: false, topics: missing.map((topic) => ({ topic, numPartitions })) });
+    log?.info({ topics: missing }, 'Created topics');
   }
-
-  const inputs = settings.topics.input.filter((topic) => existing.has(topic));
-  const numPartitions = Math.max(BROKER_DEFAULT, ...(await describe(admin, inputs)).map((t) => t.partitions.length));
-  // kafkajs's own wait for leaders fails when a KRaft broker has not yet heard of the topic.
-  await admin.createTopics({ waitForLeaders: false, topics: missing.map((topic) => ({ topic, numPartitions })) });
-  await waitForLeaders(admin, missing);
-  log?.info({ topics: missing }, 'Created topics');
+  await waitForLeaders(admin, topics);
 }
 
-const describe = async (admin: Admin, topics: string[]) =>
-  topics.length === 0 ? [] : (await admin.fetchTopicMetadata({ topics })).topics;
+function missingTopics(topics: string[]): DiagnosedError {
+  const remedy = 'Create each one and allow writing to it, or set kafka.createTopics to true.';
+  return new DiagnosedError('output-topic-missing', `Kafka has no topic named ${topics.join(' or ')}.`, remedy);
+}
 
+async function mostPartitions(admin: Admin, topics: string[]): Promise<number> {
+  if (topics.length === 0) return BROKER_DEFAULT;
+  const metadata = await admin.fetchTopicMetadata({ topics });
+  return Math.max(...metadata.topics.map(({ partitions }) => partitions.length));
+}
+
+/**
+ * Metadata names the leaders of a new topic before they serve it, and when one partition refuses a request, kafkajs
+ * repeats it for all. So wait until every leader answers. One that never does is left for a send to report.
+ */
 async function waitForLeaders(admin: Admin, topics: string[]): Promise<void> {
-  for (let poll = 0; poll < LEADER_POLLS; poll++) {
-    const known = await describe(admin, topics).catch(() => null);
-    if (known?.every(({ partitions }) => partitions.every(({ leader }) => leader >= 0))) return;
-    await sleep(POLL_INTERVAL);
+  const deadline = Date.now() + LEADER_PATIENCE;
+  for (const topic of topics) {
+    while (Date.now() < deadline && !(await admin.fetchTopicOffsets(topic).catch(() => null))) {
+      await sleep(POLL_INTERVAL);
+    }
   }
-  throw new Error(`No leader was elected for ${topics.join(' and ')}`);
 }

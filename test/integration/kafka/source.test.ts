@@ -1,0 +1,130 @@
+import { expect, it } from 'vitest';
+import { runJava } from '../../support/kafka-distribution.mjs';
+import { describeWith } from '../../support/needs.mjs';
+import { until } from '../../support/until.mjs';
+import { openAdapter, openTopics, readUntil, valued, valuesOf } from './adapter.js';
+
+describeWith(['kafka'], 'the Kafka source', () => {
+  it('reads from any offset, and keeps its commit', async (context) => {
+    const topics = await openTopics(context);
+    await topics.send([...valued('a', 'b'), { key: 'k', value: null, timestamp: '1700000000000' }]);
+    const [log] = await openAdapter(context, topics).join();
+
+    expect(await log.position()).toMatchObject({ start: 0, end: 3, initial: 0, committed: null, partitions: 1 });
+    expect(await readUntil(log, 2, 3)).toEqual([{ offset: 2, key: Buffer.from('k'), value: null, timestamp: 1.7e12 }]);
+    expect(valuesOf(await readUntil(log, 0, 3))).toEqual(['a', 'b', 'null']);
+    await log.commit(2);
+    expect((await log.position()).committed).toBe(2);
+  });
+
+  it('serves other topics while one is not read, and holds back that one without losing its place', async (context) => {
+    const topics = await openTopics(context);
+    const other = `${topics.stem}.other`;
+    await topics.create(other);
+    await topics.send(valued(...Array(10_000).fill('x'.repeat(1000))));
+    const input = [topics.input, other];
+    const [slow, quick] = await openAdapter(context, topics, { topics: { ...topics.settings.topics, input } }).join();
+
+    const batches = slow.read(0, slow.revoked)[Symbol.asyncIterator]();
+    const offsets = (await batches.next()).value.messages.map(({ offset }) => offset);
+    for (let round = 0; round < 10; round++) {
+      await topics.send(valued('quick'), other);
+      expect(await readUntil(quick, round, round + 1)).toHaveLength(1);
+    }
+    while (offsets.length < 10_000) {
+      const { messages, end } = (await batches.next()).value;
+      expect(messages.length).toBeLessThan(2500);
+      expect(end).toBe(10_000);
+      offsets.push(...messages.map(({ offset }) => offset));
+    }
+    expect(offsets).toEqual([...Array(10_000).keys()]);
+  });
+
+  it('throws when its place has expired, and neither jumps nor touches the commit', async (context) => {
+    const topics = await openTopics(context);
+    await topics.send(valued('a', 'b', 'c', 'd'));
+    const [log] = await openAdapter(context, topics).join();
+    await log.commit(1);
+    await topics.expire(topics.input, 3);
+
+    await expect(readUntil(log, 1, 4)).rejects.toThrow('no longer in the log');
+    expect(await log.position()).toMatchObject({ start: 3, committed: 1 });
+    expect(valuesOf(await readUntil(log, 3, 4))).toEqual(['d']);
+  });
+
+  it('lets the owner commit before a rebalance goes on, and refuses it afterwards', async (context) => {
+    const topics = await openTopics(context, 2);
+    const first = openAdapter(context, topics);
+    const logs = await first.join();
+    openAdapter(context, topics).start();
+
+    await until('the partitions are revoked', () => logs.every((log) => log.revoked.aborted), { interval: 10 });
+    await Promise.all(logs.map((log) => log.commit(7)));
+    for (const log of logs) log.leave();
+
+    const [kept, ...others] = await first.assignment(1);
+    expect(others).toEqual([]);
+    await expect(logs[0].confirm()).rejects.toThrow();
+    await expect(logs[0].commit(1)).rejects.toThrow();
+    expect(await topics.committed()).toEqual([7, 7]);
+    await kept.confirm();
+  });
+
+  it('reports a missing input topic, and joins once it exists', async (context) => {
+    const topics = await openTopics(context);
+    await topics.remove(topics.input);
+    const { start, assignment, reporting, source } = openAdapter(context, topics, { createTopics: false });
+    const reported = (code) => until(code, () => reporting.problems.list().find((problem) => problem.code === code));
+    start();
+
+    expect((await reported('input-topic-missing')).message).toContain(topics.input);
+    expect(source.alive()).toBe(true);
+    for (const topic of Object.values(topics.settings.topics).flat()) await topics.create(topic);
+    expect(await assignment(0)).toHaveLength(1);
+    expect(reporting.problems.list()).toEqual([]);
+  });
+});
+
+describeWith(['kafka', 'kafka-server'], "the Kafka source, against Kafka's Java clients", () => {
+  const tool = (name, topics, args, input) =>
+    runJava(
+      `org.apache.kafka.tools.${name}`,
+      ['--bootstrap-server', topics.brokers[0], '--topic', topics.input, ...args],
+      {
+        input,
+      },
+    );
+
+  it.for(['gzip', 'snappy', 'lz4', 'zstd'])('reads %s batches', async (codec, context) => {
+    const topics = await openTopics(context);
+    // Enough for a batch to span several of the codec's blocks.
+    const lines = Array.from({ length: 5000 }, (_, i) => JSON.stringify({ i, flow: Math.sin(i) }));
+    const options = ['--compression-codec', codec, '--batch-size', '500000', '--timeout', '2000'];
+    await tool('ConsoleProducer', topics, options, lines.join('\n'));
+
+    const [log] = await openAdapter(context, topics).join();
+    expect(valuesOf(await readUntil(log, 0, lines.length))).toEqual(lines);
+  });
+
+  it('hides two aborted transactions that began before its place, and stops at an open one', async (context) => {
+    const topics = await openTopics(context);
+    const [first, second] = [await topics.begin(valued('aborted 0')), await topics.begin(valued('aborted 1'))];
+    const likeAMarker = Buffer.alloc(4);
+    await second.send({ topic: topics.input, messages: [{ key: likeAMarker, value: 'aborted 2' }] });
+    await second.send({ topic: topics.input, messages: valued('aborted 3') });
+    await topics.send(valued('plain'));
+    await first.abort();
+    await second.abort();
+    await (await topics.begin(valued('committed'))).commit();
+    await until('the three markers are written', async () => (await topics.ends())[0] === 9);
+    await topics.begin(valued('open'));
+
+    const [log] = await openAdapter(context, topics).join();
+    await until('the log is stable up to the open transaction', async () => (await log.position()).end === 9);
+    const options = ['--isolation-level', 'read_committed', '--partition', '0', '--offset', '2', '--max-messages', '2'];
+    const java = (await tool('consumer.ConsoleConsumer', topics, options)).trim().split('\n');
+    expect(java).toEqual(['plain', 'committed']);
+    expect(valuesOf(await readUntil(log, 2, 9))).toEqual(java);
+    expect(await readUntil(log, 8, 9)).toEqual([]);
+  });
+});

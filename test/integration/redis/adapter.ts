@@ -1,0 +1,21 @@
+import { createRedisStore } from '../../../src/adapters/redis/index.js';
+import { redisSettingsSchema } from '../../../src/adapters/redis/settings.js';
+import { recordedReporting } from '../../support/reporting.js';
+
+export function openStore({ onTestFinished }, settings, group = 'group') {
+  const reporting = recordedReporting();
+  const store = createRedisStore(redisSettingsSchema.parse(settings), group, reporting);
+  onTestFinished(() => store.close());
+  return { store, reporting };
+}
+
+export const changes = (put, remove = []) => ({
+  put: new Map(Object.entries(put).map(([name, text]) => [name, Buffer.from(text)])),
+  remove,
+});
+
+/** A whole checkpoint, as text. */
+export async function contentOf(records) {
+  const names = await records.names();
+  return Object.fromEntries((await records.read(names)).map((bytes, i) => [names[i], String(bytes)]));
+}
