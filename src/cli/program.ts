@@ -1,9 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { configCommand } from './commands/config.js';
+import { simulateCommand } from './commands/simulate.js';
 
 const COMMANDS = [
   // In the order of the help.
+  simulateCommand,
   configCommand,
 ];
 
