@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { BadDataError, type DecodedEvent, located, type Origin } from './event.js';
 import type { LayoutContext } from './layout.js';
-import { openEnvelope } from './messages/envelope.js';
+import { openEnvelope, withoutSchema } from './messages/envelope.js';
 import { isJsonLines, parseJson } from './messages/json.js';
 import { isCommentOrBlank, parseLine } from './messages/line-protocol.js';
 import { isMetric, MetricReader } from './messages/metrics.js';
@@ -47,7 +47,7 @@ export class MessageDecoder {
   decodeValue(value: unknown, origin: Origin): DecodedEvent[] {
     const events: DecodedEvent[] = [];
     if (Array.isArray(value)) this.collectAll(value, origin, events);
-    else this.collect(value, origin, events);
+    else this.collect(withoutSchema(value), origin, events);
     return numbered(events);
   }
 
@@ -99,6 +99,9 @@ export class MessageDecoder {
 }
 
 function numbered(events: DecodedEvent[]): DecodedEvent[] {
-  if (events.length > 1) events.forEach((event, i) => (event.id += `/${i}`));
-  return events;
+  if (events.length < 2) return events;
+  events.forEach((event, i) => (event.id += `/${i}`));
+  // Gateways often send a stretch of one sensor, and then the same stretch of the next.
+  const areReadings = events.every(({ partial, ownTime }) => partial && ownTime);
+  return areReadings ? events.sort((a, b) => a.time! - b.time!) : events;
 }

@@ -11,18 +11,22 @@ const words = (name: string): string =>
 
 const named = (pattern: RegExp) => (name: string) => pattern.test(words(name));
 
-const QUALIFIERS =
-  '(_(utc|gmt|local|iso|unix|epoch|s|secs?|seconds|ms|millis|us|µs|micros|ns|nanos)(_?\\d+)*)*(_\\d+)?';
+const UNIT_OR_ZONE = 'utc|gmt|local|iso|unix|epoch|date|s|secs?|seconds|ms|millis|us|µs|micros|ns|nanos';
+const timeNamed = (stem: string) =>
+  new RegExp(`^((event|sample|utc|local|unix|epoch)_?)?(${stem})([_.]+(${UNIT_OR_ZONE})\\d*)*(_\\d+)*$`);
 /** The likeliest first. Only the first kind counts inside a nested object, where `cpu.time` is a reading. */
-const TIMES = ['(.+\\.)?(time_?stamp|date_?time)', 'time|ts|epoch', 'date'].map(
-  (stem) => new RegExp(`^((event|sample|utc|local|unix|epoch)_?)?(${stem})${QUALIFIERS}$`),
-);
+const TIMES = ['(.+\\.)?(time_?stamp|date_?time)', 'time', 'date'].map(timeNamed);
+/** These may be the time, or something else: `Ts` is a surface temperature. */
+const PERHAPS_TIME = /^(.+\.)?(ts|TS|epoch)(_[mun]?s)?$|^(created|recorded|measured|observed)(_at|At)$/;
 const UNITS = Object.entries({ ms: /_(ms|millis)$/, us: /_(us|µs|micros)$/, ns: /_(ns|nanos)$/ });
+
+/** Such a field is never a feature, even when another one is the time. */
+export const isTimeName = (name: string): boolean => TIMES.some((pattern) => pattern.test(words(name)));
 
 /** Smaller for a likelier time field, and -1 for a name that is not like a time. */
 export function timeRank(name: string): number {
   const plain = words(name);
-  return TIMES.findIndex((pattern) => pattern.test(plain));
+  return PERHAPS_TIME.test(name) ? 1.2 : TIMES.findIndex((pattern) => pattern.test(plain));
 }
 
 export function timeHint(name: string): TimeHint {

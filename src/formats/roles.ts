@@ -7,6 +7,7 @@ import {
   isLabelName,
   isMachineName,
   isSensorName,
+  isTimeName,
   isValueName,
   matches,
   timeRank,
@@ -53,7 +54,7 @@ export function assignRoles(fields: readonly Field[], settings: InputSettings, l
   const key = settings.key ? keyFields(settings).map((name) => indexOfName(names, name)) : [names.findIndex(isKeyName)];
 
   const taken = new Set([...key, time, label]);
-  const free = [...names.keys()].filter((i) => !taken.has(i) && timeRank(names[i]) < 0 && !isKeyName(names[i]));
+  const free = [...names.keys()].filter((i) => !taken.has(i) && !isTimeName(names[i]) && !isKeyName(names[i]));
   const numbers = free.filter((i) => fields[i].type === 'number');
   const reading = findReading(fields, free, settings);
   if (!reading) {

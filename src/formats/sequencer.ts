@@ -68,7 +68,7 @@ export class Sequencer {
   /** Gives the reason to skip the event, if there is one. */
   private admit(event: DecodedEvent, time: number): string | null {
     const { clock, rules } = this;
-    const stray = clock.lateness(time) > rules.maxLateness ? 'late' : clock.isFarAhead(time) ? 'future' : null;
+    const stray = clock.strayness(time);
     if (stray && !clock.noteStray(time)) {
       rules.count(stray);
       return stray;

@@ -1,14 +1,17 @@
-import { isAscii, isUtf8 } from 'node:buffer';
-import { StringDecoder } from 'node:string_decoder';
-import { BadDataError } from '../event.js';
+import { isUtf8 } from 'node:buffer';
+import { quote, UsageError } from '../../errors.js';
+
+type Chunks = AsyncIterable<Buffer> | Iterable<Buffer>;
 
 interface Decoder {
-  write(bytes: Buffer): string;
-  end(): string | undefined;
+  write(bytes: Buffer): string | Promise<string>;
+  end(): string | undefined | Promise<string>;
 }
 
-const LEGACY = 'windows-1252';
-const MARKS = { fffe0000: 'utf-32le', '0000feff': 'utf-32be', fffe: 'utf-16le', feff: 'utf-16be', efbbbf: 'utf-8' };
+const MARKS = { fffe0000: 'utf-32le', '0000feff': 'utf-32be', fffe: 'utf-16le', feff: 'utf-16be', efbbbf: 'auto' };
+
+// Node 20's own Windows-1252 decoder misreads the euro sign. iconv-lite is slow to load, and seldom needed.
+const loadIconv = async () => (await import('iconv-lite')).default;
 
 /** By the byte-order mark, or else by the zero byte that UTF-16 puts beside each ASCII character. */
 function markedEncoding(start: Buffer): string | undefined {
@@ -19,38 +22,57 @@ function markedEncoding(start: Buffer): string | undefined {
   return start[0] === 0 && start[1] && start[2] === 0 ? 'utf-16be' : undefined;
 }
 
-async function decoderFor(encoding: string): Promise<Decoder> {
-  if (encoding === 'utf-8') return new StringDecoder('utf8');
-  const { default: iconv } = await import('iconv-lite');
+async function namedDecoder(encoding: string): Promise<Decoder> {
+  const iconv = await loadIconv();
   if (iconv.encodingExists(encoding)) return iconv.getDecoder(encoding);
-  throw new BadDataError('malformed', `--encoding: unknown character set ${JSON.stringify(encoding)}`);
+  throw new UsageError(`--encoding: unknown character set ${quote(encoding)}`);
 }
 
-/** The chunk may end in the middle of a character. */
-const startsAsUtf8 = (bytes: Buffer): boolean =>
-  [0, 1, 2, 3].some(
-    (cut) => (cut === 0 || bytes[bytes.length - cut] >= 0xc2) && isUtf8(bytes.subarray(0, bytes.length - cut)),
-  );
+/** UTF-8, except that a run of non-ASCII bytes which is not valid as such is read as Windows-1252. */
+class UnmarkedDecoder implements Decoder {
+  /** A run at the end of a chunk may go on in the next one. */
+  private held: Buffer = Buffer.alloc(0);
 
-/**
- * Bytes to text, without the byte-order mark. The first chunk must hold four bytes, if the input does.
- * Unmarked text is UTF-8 if its first bytes beyond ASCII are valid as such, and otherwise Windows-1252.
- */
-export async function* decodeChunks(
-  chunks: AsyncIterable<Buffer> | Iterable<Buffer>,
-  encoding = 'auto',
-): AsyncGenerator<string> {
-  let decoder: Decoder | undefined;
-  let first = true;
-  for await (const chunk of chunks) {
-    const stated = first ? (markedEncoding(chunk) ?? encoding) : 'auto';
-    if (stated !== 'auto') decoder = await decoderFor(stated);
-    else if (!decoder && !isAscii(chunk)) decoder = await decoderFor(startsAsUtf8(chunk) ? 'utf-8' : LEGACY);
-    const text = decoder ? decoder.write(chunk) : chunk.toString('latin1');
-    yield first ? text.replace(/^\uFEFF+/, '') : text;
-    first = false;
+  constructor(private onLegacy: (() => void) | undefined) {}
+
+  write(chunk: Buffer): string | Promise<string> {
+    const bytes = this.held.length > 0 ? Buffer.concat([this.held, chunk]) : chunk;
+    const end = bytes.findLastIndex((byte) => byte < 0x80) + 1;
+    this.held = bytes.subarray(end);
+    return this.decode(bytes.subarray(0, end));
   }
-  yield decoder?.end() ?? '';
+
+  end(): string | Promise<string> {
+    return this.decode(this.held);
+  }
+
+  private decode(bytes: Buffer): string | Promise<string> {
+    return isUtf8(bytes) ? bytes.toString() : this.decodeMixed(bytes);
+  }
+
+  private async decodeMixed(bytes: Buffer): Promise<string> {
+    const iconv = await loadIconv();
+    this.onLegacy?.();
+    this.onLegacy = undefined;
+    return bytes.toString('latin1').replace(/[\x80-\xff]+/g, (text) => {
+      const run = Buffer.from(text, 'latin1');
+      return isUtf8(run) ? run.toString() : iconv.decode(run, 'windows-1252');
+    });
+  }
+}
+
+/** Bytes to text, without byte-order marks. The first chunk must hold four bytes, if the input does. */
+export async function* decodeChunks(chunks: Chunks, encoding = 'auto', onLegacy?: () => void): AsyncGenerator<string> {
+  let decoder: Decoder | undefined;
+  for await (const chunk of chunks) {
+    if (!decoder) {
+      const name = markedEncoding(chunk) ?? encoding;
+      decoder = name === 'auto' ? new UnmarkedDecoder(onLegacy) : await namedDecoder(name);
+    }
+    // Files that were joined have marks in the middle too.
+    yield (await decoder.write(chunk)).replaceAll('\uFEFF', '');
+  }
+  yield (await decoder?.end()) ?? '';
 }
 
 export async function decodeText(bytes: Buffer): Promise<string> {

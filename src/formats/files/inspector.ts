@@ -34,7 +34,7 @@ export class Inspector {
     const layouts = this.layouts.splice(0);
     const [{ settings }] = layouts;
     const names = [...new Set(layouts.flatMap(({ fields }) => fields.map(({ name }) => name)))];
-    const features = [...new Set(events.flatMap((event) => event.features))];
+    const features = featuresAmong(events, layouts);
     this.requireNamed(layouts[0], names);
     if (features.length === 0 && !events[0].partial) {
       const advice = 'check --delimiter, --header, --ignore and --only';
@@ -84,6 +84,15 @@ export class Inspector {
       this.notify(`warning: ${quote(name)} is text in some events, where it is taken as missing`);
     }
   }
+}
+
+/** In JSON, a field of text is a feature without a value wherever it is empty. That does not make it one. */
+function featuresAmong(events: DecodedEvent[], layouts: Layout[]): string[] {
+  const texts = new Set(
+    layouts.flatMap(({ fields }) => fields.filter(({ type }) => type === 'text').map(({ name }) => name)),
+  );
+  const counts = (name: string, value: number) => !texts.has(name) || !Number.isNaN(value);
+  return [...new Set(events.flatMap(({ features, values }) => features.filter((name, i) => counts(name, values[i]))))];
 }
 
 type Parts = Record<'key' | 'time' | 'label' | 'reading', string[]>;

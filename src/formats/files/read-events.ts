@@ -1,3 +1,4 @@
+import { milliseconds } from '../../detector/duration.js';
 import { InputError } from '../../errors.js';
 import { BadDataError, type DecodedEvent } from '../event.js';
 import { type Irregularity, Sequencer, sequencingRules } from '../sequencer.js';
@@ -9,6 +10,7 @@ import type { Row, Splitter } from './format.js';
 import { Inspector } from './inspector.js';
 import { recognise } from './recognise.js';
 import { RowDecoder } from './row-decoder.js';
+import { groupedReadingsCheck } from './suspicions.js';
 import { TextSource } from './text-source.js';
 
 export interface ReadOptions {
@@ -53,7 +55,9 @@ export async function* readEvents(path: string, settings: InputSettings, options
 
 async function* decodeFile(source: ByteSource, settings: InputSettings, options: ReadOptions): Batches {
   const { label, skipBad, onNotice = () => {}, onProgress } = options;
-  const text = new TextSource(decodeChunks(source.chunks(), settings.encoding));
+  const onLegacy = () =>
+    onNotice('warning: the text is not UTF-8, and is read as Windows-1252; --encoding names another');
+  const text = new TextSource(decodeChunks(source.chunks(), settings.encoding, onLegacy));
   const times = new TimeReader(settings, true);
   const inspector = new Inspector(onNotice, options);
   const format = await recognise(
@@ -62,12 +66,14 @@ async function* decodeFile(source: ByteSource, settings: InputSettings, options:
     () => source.size === null,
   );
 
+  const refuseGroupedReadings = groupedReadingsCheck(milliseconds(settings.assemble.wait));
   let bad = 0;
   const onBad = (error: BadDataError) => ++bad <= MOST_BAD_ROWS_SHOWN && onNotice(`warning: skipped ${error.message}`);
   const decoder = new RowDecoder(format, times, skipBad ? onBad : undefined);
   for await (const [rows, atEnd] of rowsOf(text, format.splitter, settings.limits.messageBytes)) {
     const events = decoder.decode(rows, atEnd);
     if (!inspector.introduced && decoder.count > bad) inspector.introduce(format, events);
+    if (!options.sort) events.forEach(refuseGroupedReadings);
     if (events.length > 0) yield events;
     if (decoder.failure) throw decoder.failure;
     onProgress?.(source.progress, decoder.count);

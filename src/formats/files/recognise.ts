@@ -24,7 +24,7 @@ export async function recognise(text: TextSource, context: LayoutContext, isPipe
   const { header } = context.settings;
   const wanted = WHOLE_OBJECT.test(firstLine) ? 1 : SAMPLE_LINES + (typeof header === 'number' ? header : 0);
   const lines = await text.firstLines(wanted, (some) => isPipe() && showsForm(some));
-  if (lines.slice(0, 3).some((line) => /\0.*[^\0]/s.test(line))) {
+  if (firstLine.includes('\0')) {
     throw new BadDataError('malformed', 'it is not text: expected CSV, JSON or line protocol');
   }
 

@@ -47,7 +47,7 @@ export class RowDecoder {
     // An ambiguity is the whole file's, so skipping it would leave out rows that are not bad.
     if (error.reason === 'ambiguous') this.failure = placed;
     else if (!this.onBad)
-      this.failure = new BadDataError(error.reason, `${placed.message}\n(--skip-bad skips such rows)`);
+      this.failure = new BadDataError(error.reason, `${placed.message}; --skip-bad skips such rows`);
     else {
       this.onBad(placed);
       const empty = { features: [], values: [], ownTime: false, partial: false, label: NaN };

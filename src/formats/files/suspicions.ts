@@ -7,6 +7,7 @@ import { looksLikeExcelDate } from '../values/times.js';
 /** Fewer steps than this may be chance. */
 const ENOUGH_STEPS = 5;
 const EVENTS_JUDGED = 100;
+const LONG_RUN = 10;
 
 const steps = (values: number[]): number[] => values.slice(1).map((value, i) => value - values[i]);
 const always = (values: number[], holds: (value: number) => boolean): boolean =>
@@ -45,4 +46,23 @@ export function refuseNewestFirst(events: DecodedEvent[]): void {
   if (!always(moves, (step) => step < 0)) return;
   const advice = 'pass --sort to take them oldest first, or --time none to take them as they stand';
   throw new BadDataError('ambiguous', `the rows are in order of time, newest first: ${advice}`);
+}
+
+/** Refuses a file that has many readings of one sensor, and then those of the next for the same times. */
+export function groupedReadingsCheck(wait: number): (event: DecodedEvent) => void {
+  let previous: DecodedEvent | undefined;
+  let run = 0;
+  return (event) => {
+    if (!event.partial || !event.ownTime || event.features.length === 0) return;
+    const last = previous?.key === event.key ? previous : undefined;
+    const sameSensor = last?.features[0] === event.features[0];
+    if (last && !sameSensor && run >= LONG_RUN && last.time! - event.time! > wait) {
+      throw new BadDataError(
+        'ambiguous',
+        'the readings are grouped by sensor: pass --sort to take them in order of time',
+      );
+    }
+    run = sameSensor ? run + 1 : 1;
+    previous = event;
+  };
 }

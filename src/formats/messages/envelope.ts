@@ -9,6 +9,12 @@ export interface Envelope {
   rest: object;
 }
 
+/** Kafka Connect's JSON converter puts each record beside its schema. */
+export const withoutSchema = (message: unknown): unknown =>
+  isObject(message) && isObject(message.payload) && 'schema' in message && Object.keys(message).length === 2
+    ? message.payload
+    : message;
+
 export function openEnvelope(message: Record<string, unknown>, settings: InputSettings): Envelope | undefined {
   if (settings.events !== undefined) return takeList(message, settings.events.split('.'));
   for (const name in message) {

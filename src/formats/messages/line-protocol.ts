@@ -35,7 +35,7 @@ class Scanner {
     if (match) return match;
     throw new BadDataError(
       'malformed',
-      `not JSON, and not line protocol: expected ${what} at character ${this.at + 1}`,
+      `neither a JSON object nor line protocol, which needs ${what} at character ${this.at + 1}`,
     );
   }
 }

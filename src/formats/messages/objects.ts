@@ -5,7 +5,7 @@ import { type Field, keyFields } from '../roles.js';
 import { NumberReader } from '../values/numbers.js';
 
 /** A producer that makes up field names must not grow the cache without end. */
-const MOST_STEPS = 100_000;
+const MOST_CACHED = 100_000;
 /** Fields that are not features are allowed for too, up to this many times the limit on features. */
 const FIELDS_PER_FEATURE = 4;
 
@@ -34,9 +34,11 @@ export const isObject = (value: unknown): value is Record<string, unknown> =>
 /** Flattens objects into events. A shape that was seen before costs one comparison a field, and builds no names. */
 export class ObjectReader {
   private root = new Step(undefined, '', 'open', '');
-  private steps = 0;
+  /** Steps, and fields of layouts. */
+  private cached = 0;
   private readonly cells: unknown[] = [];
-  private count = 0;
+  private leaves = 0;
+  private fields = 0;
   private readonly numbers: NumberReader;
 
   constructor(private readonly context: LayoutContext) {
@@ -45,11 +47,14 @@ export class ObjectReader {
 
   /** The fields of `inherited` can be the key, the time or the sensor, but not features. */
   event(object: object, origin: Origin, inherited?: object): DecodedEvent {
-    if (this.steps > MOST_STEPS) [this.root, this.steps] = [new Step(undefined, '', 'open', ''), 0];
-    this.count = 0;
+    if (this.cached > MOST_CACHED) [this.root, this.cached] = [new Step(undefined, '', 'open', ''), 0];
+    this.leaves = this.fields = 0;
     let step = this.walk(object, this.root, '', 1, false);
     if (inherited) step = this.walk(inherited, step, '', 1, true);
-    step.layout ??= new Layout(fieldsUpTo(step), this.context);
+    if (!step.layout) {
+      step.layout = new Layout(fieldsUpTo(step), this.context);
+      this.cached += this.leaves;
+    }
     return step.layout.event(this.cells, origin);
   }
 
@@ -62,6 +67,7 @@ export class ObjectReader {
     for (const key in object) {
       const value = leafOf((object as Record<string, unknown>)[key]);
       if (value === undefined) continue;
+      this.fields++;
       if (typeof value === 'object' && value !== null) {
         step = this.next(step, key, 'open', prefix);
         if (step.kind === 'pruned') continue;
@@ -69,7 +75,7 @@ export class ObjectReader {
       } else {
         const isText = typeof value === 'string' && this.numbers.isText(value);
         step = this.next(step, key, inherited ? 'context' : isText ? 'text' : 'number', prefix);
-        this.cells[this.count++] = value;
+        this.cells[this.leaves++] = value;
       }
     }
     return step;
@@ -87,9 +93,8 @@ export class ObjectReader {
 
   private newStep(previous: Step, key: string, kind: Kind, prefix: string): Step {
     const { limits } = this.context.settings;
-    if (this.count >= limits.features * FIELDS_PER_FEATURE || ++this.steps > 2 * MOST_STEPS) {
-      throw tooManyFeatures(limits);
-    }
+    if (this.fields > limits.features * FIELDS_PER_FEATURE) throw tooManyFeatures(limits);
+    this.cached++;
     const name = checkedName(prefix === '' ? key.trim() : `${prefix}.${key.trim()}`, limits);
     return new Step(previous, key, kind === 'open' && this.isUnwanted(name) ? 'pruned' : kind, name);
   }

@@ -15,6 +15,7 @@ type LastValue = [value: number, time: number];
 export interface StoredAssembler {
   key: string;
   clock: StoredClock;
+  lastTime: number;
   sensors: [name: string, last: LastValue][];
   rows: (Omit<OpenRow, 'values'> & { values: [sensor: string, value: number][] })[];
 }
@@ -30,6 +31,8 @@ export class Assembler {
   private readonly key: string;
   /** Follows the finished rows. */
   private readonly clock: KeyClock;
+  /** That of the last reading that was taken. */
+  private lastTime: number;
   private readonly sensors: Map<string, LastValue>;
   private features: string[];
   /** Oldest first. */
@@ -41,6 +44,7 @@ export class Assembler {
   ) {
     this.key = stored.key;
     this.clock = new KeyClock(rules, stored.clock);
+    this.lastTime = stored.lastTime ?? NaN;
     this.sensors = new Map(stored.sensors);
     this.features = [...this.sensors.keys()];
     this.rows = (stored.rows ?? []).map((row) => ({ ...row, values: new Map(row.values) }));
@@ -61,10 +65,14 @@ export class Assembler {
     if (!timed) return this.pushUntimed(reading);
 
     const time = interval > 0 ? Math.floor(timeOf(reading) / interval) * interval : timeOf(reading);
-    const stray = this.strayness(time);
+    const stray = this.clock.strayness(time);
     if (stray && !this.clock.noteStray(time)) return [this.refuse(reading, stray)];
     const abandoned = stray ? this.restart() : [];
     this.clock.noteOnTime();
+    if (this.clock.hasPassed(time) && !this.rows.some((row) => row.time === time))
+      return [this.refuse(reading, 'late')];
+    if (time < this.lastTime) this.rules.count('out-of-order');
+    this.lastTime = time;
     if (!this.meet(reading)) return [...abandoned, { ...reading, skip: 'too many sensors' }];
     this.fill(this.rowAt(time, reading.id), reading);
     return [...abandoned, ...this.finishWhile((row) => this.isDue(row, time))];
@@ -76,7 +84,7 @@ export class Assembler {
 
   snapshot(): StoredAssembler {
     const rows = this.rows.map((row) => ({ ...row, values: [...row.values] }));
-    return { key: this.key, clock: this.clock.snapshot(), sensors: [...this.sensors], rows };
+    return { key: this.key, clock: this.clock.snapshot(), lastTime: this.lastTime, sensors: [...this.sensors], rows };
   }
 
   /** Without times, a row ends where one of its sensors reports again. */
@@ -86,12 +94,6 @@ export class Assembler {
     if (!this.meet(reading)) return [...finished, { ...reading, skip: 'too many sensors' }];
     this.fill(this.rows[0] ?? this.rowAt(reading.time, reading.id), reading);
     return [...finished, ...this.finishWhile((row) => this.isComplete(row))];
-  }
-
-  private strayness(time: number): 'late' | 'future' | undefined {
-    if (this.rows.some((row) => row.time === time)) return undefined;
-    if (time === this.clock.last || this.clock.lateness(time) >= 0) return 'late';
-    return this.clock.isFarAhead(time) ? 'future' : undefined;
   }
 
   /** A late reading has missed its row, but it is still the sensor's last value, and later rows wait for the sensor. */
@@ -130,7 +132,7 @@ export class Assembler {
 
   private rowAt(time: number | null, id: string): OpenRow {
     const before = this.rows.findLastIndex((row) => timeOf(row) <= timeOf({ time }));
-    if (before < this.rows.length - 1) this.rules.count('out-of-order');
+
     if (this.rows[before]?.time === time) return this.rows[before];
     const row = { id, time, label: NaN, values: new Map<string, number>() };
     this.rows.splice(before + 1, 0, row);

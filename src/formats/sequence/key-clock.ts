@@ -20,13 +20,15 @@ export class KeyClock {
     [this.last, this.beforeLast, this.strayTime, this.strays] = stored;
   }
 
-  /** How far `time` is behind both of the last two times. NaN until there are two. */
-  lateness(time: number): number {
-    return Math.min(this.last, this.beforeLast) - time;
+  /** At or before the last two times, or equal to one of them. */
+  hasPassed(time: number): boolean {
+    return time === this.last || time === this.beforeLast || this.lateness(time) > 0;
   }
 
-  isFarAhead(time: number): boolean {
-    return time - Math.max(this.last, this.beforeLast) > this.rules.maxJump;
+  /** Whether the time is so far off that a run of such times would mean a changed clock. */
+  strayness(time: number): 'late' | 'future' | null {
+    if (this.lateness(time) > this.rules.maxLateness) return 'late';
+    return time - Math.max(this.last, this.beforeLast) > this.rules.maxJump ? 'future' : null;
   }
 
   advance(time: number): void {
@@ -47,6 +49,11 @@ export class KeyClock {
     if (this.strays < this.rules.resyncAfter) return false;
     this.last = this.beforeLast = NaN;
     return true;
+  }
+
+  /** How far `time` is behind both of the last two times. NaN until there are two. */
+  private lateness(time: number): number {
+    return Math.min(this.last, this.beforeLast) - time;
   }
 
   snapshot(): StoredClock {

@@ -28,7 +28,10 @@ export function findStart(sample: Sample, setting: InputSettings['header']): Tab
   if (!header) return { header, units: [], line: firstData?.line ?? 1 };
 
   const next = body.filter((row) => row.line > header.line).slice(0, MOST_UNIT_ROWS);
-  const unitRows = next.findIndex((row) => count(row).words <= count(row).values);
+  // A dash stands for no unit.
+  const isUnits = (row: SampleRow) =>
+    count(row).words > count(row).values || (count(row).values === 0 && row.cells.includes('-'));
+  const unitRows = next.findIndex((row) => !isUnits(row));
   const units = unitRows < 0 ? next : next.slice(0, unitRows);
   return { header, units, line: (units.at(-1) ?? header).line + 1 };
 }

@@ -24,7 +24,7 @@ export interface Sample {
 
 export const COMMENT = /^\s*"?(#(?!N\/A)|\/\/|%\s)[#\s]*/;
 /** The line under the header of a table drawn in text. */
-export const RULE = /^(?=.*[-=]{3})[-=+:|\s]+$/;
+export const RULE = /^(?=[-=+:|\s]+$).*[-=]{3}/;
 const EXCEL_DELIMITER = /^"?sep=(.)"?\s*$/i;
 const ROWS_JUDGED = 16;
 

@@ -6,6 +6,8 @@ import { describeColumns } from './columns.js';
 import { findStart, type TableStart } from './header.js';
 import { COMMENT, isOpenIn, isValue, RULE, type Sample, takeSample } from './sample.js';
 
+const TOTALS = /^((grand )?totals?|sum|average):?$/i;
+
 /** CSV and its kin. The form is found from the first `lines`; every later row must then fit it. */
 export function tableFormat(lines: string[], context: LayoutContext): FileFormat {
   const sample = takeSample(lines, context.settings);
@@ -45,10 +47,11 @@ function namesFor(header: string[], { rows, width, kindOf }: Sample): string[] {
 }
 
 /** Gives the cells of a row of data, and nothing for any other row. */
-function rowReader({ dialect, kindOf }: Sample, { header, units, line }: TableStart, width: number) {
+function rowReader({ dialect, kindOf, rows }: Sample, { header, units, line }: TableStart, width: number) {
   const headings = [header ?? [], units].flat().map((row) => row.cells);
   // Files that were joined repeat their headings.
   const isHeading = (cells: string[]) => headings.some((names) => names.every((name, i) => name === cells[i]?.trim()));
+  const totalsAreData = rows.filter(({ cells }) => TOTALS.test(cells[0])).length > 2;
   const isBlank = (cell: string) => cell.trim() === '';
   const isComment = (text: string, cells: string[] | null) =>
     COMMENT.test(text) &&
@@ -60,6 +63,9 @@ function rowReader({ dialect, kindOf }: Sample, { header, units, line }: TableSt
     if (isComment(text, cells) || RULE.test(text)) return undefined;
     if (!cells) throw new BadDataError('malformed', 'a quoted cell is never closed');
     if (cells.every(isBlank) || isHeading(cells)) return undefined;
+    if (TOTALS.test(cells[0]) && !totalsAreData) {
+      throw new BadDataError('not-an-event', 'the row looks like the totals of the table, not a reading');
+    }
     if (cells.length === width || (cells.length > width && cells.slice(width).every(isBlank))) return cells;
     const advice = `if it is not parted by ${dialect.name}, pass --delimiter or --header`;
     throw new BadDataError('malformed', `the row has ${cells.length} cells and the table ${width} columns: ${advice}`);

@@ -7,6 +7,8 @@ export type DecimalMark = 'point' | 'comma';
 const MISSING =
   /^(|-+|[–—?.]|na|n\/a|#n\/a|<na>|nat|null|\(null\)|nil|none|\\n|[+-]?(nan|inf|infinity|∞)|#[a-z/0]+[!?])$/i;
 const BOOLEANS = new Map(Object.entries({ true: 1, false: 0, yes: 1, no: 0, on: 1, off: 0 }));
+/** Room for any double written out in full. */
+const LONGEST_NUMBER = 400;
 const POWERS_OF_TEN = Array.from({ length: 16 }, (_, power) => Number(`1e${power}`));
 const [MINUS, POINT, COMMA, ZERO] = [...'-.,0'].map((character) => character.charCodeAt(0));
 
@@ -18,6 +20,7 @@ const SPELLINGS = {
 
 /** The number that `text` spells with this decimal mark, if any. */
 export function spelledNumber(text: string, mark: DecimalMark): number | undefined {
+  if (text.length > LONGEST_NUMBER) return undefined;
   const [, sign, whole, fraction = '', exponent = ''] = SPELLINGS[mark].exec(text.replace('−', '-')) ?? [];
   return whole || fraction ? Number(`${sign}${whole.replace(/\D/g, '')}.${fraction}${exponent}`) : undefined;
 }

@@ -38,8 +38,8 @@ export function timeLook(text: string): TimeLook | undefined {
   return match ? 'instant' : 'date';
 }
 
-/** A spreadsheet's count of days for a date from 1982 to 2064. */
-export const looksLikeExcelDate = (value: number): boolean => value >= 30_000 && value < 60_000;
+/** A spreadsheet's count of days for a date from 1927 to 2064. */
+export const looksLikeExcelDate = (value: number): boolean => value >= 10_000 && value < 60_000;
 
 /** Reads times as whole milliseconds since the epoch. It never consults the machine's zone or clock. */
 export class TimeReader {
