@@ -1,3 +1,4 @@
+import { maxHeaderSize } from 'node:http';
 import Fastify, { type FastifyInstance, type FastifyReply } from 'fastify';
 import type { Logger } from 'pino';
 import { authorize } from './access.js';
@@ -28,7 +29,7 @@ export function createApp(http: HttpSettings, log: Logger): FastifyInstance {
     requestTimeout: REQUEST_TIMEOUT_MS,
     keepAliveTimeout: KEEP_ALIVE_MS,
     return503OnClosing: false,
-    routerOptions: { maxParamLength: Infinity },
+    routerOptions: { maxParamLength: maxHeaderSize },
     frameworkErrors: (error, _request, reply) => fail(error, reply),
   });
   app.setErrorHandler((error, _request, reply) => fail(error, reply));

@@ -1,0 +1,38 @@
+import { describe, expect, it } from 'vitest';
+import { keySummary, plainServer, scriptedServer } from '../support/scripted-server.mjs';
+
+const knowing = (...addresses) => ({ peers: () => addresses.map((address) => ({ address })) });
+
+describe.each([
+  ['drops the connection', (request) => request.socket.destroy()],
+  ['answers nonsense', (_request, response) => response.end('{"keys": 7}')],
+])('when another replica %s', (_fault, handler) => {
+  async function survivor() {
+    const broken = await plainServer(handler);
+    return { broken, ...(await scriptedServer({ ...knowing(broken), keys: () => [keySummary('own')] })) };
+  }
+
+  it('a list shows the rest, and says whose part is missing', async () => {
+    const { request, broken } = await survivor();
+    expect((await request('/v1/keys')).body).toMatchObject({ keys: [{ key: 'own' }], unreachable: [broken] });
+  });
+
+  it('a key is not declared unknown, nor a cluster named', async () => {
+    const { request, broken } = await survivor();
+    const refusal = { status: 503, body: { error: { message: expect.stringContaining(broken) } } };
+    expect(await request('/v1/keys/other/mute', { method: 'POST' })).toMatchObject(refusal);
+    expect(await request('/v1/clusters/a:low/name', { method: 'PUT', body: '{"name":"A"}' })).toMatchObject(refusal);
+  });
+});
+
+it('gives up on a replica that never answers', async () => {
+  const silent = await plainServer(() => {});
+  const { request } = await scriptedServer(knowing(silent));
+  expect((await request('/v1/status')).body.unreachable).toEqual([silent]);
+});
+
+it('does not declare a key unknown while any replica is restoring a partition', async () => {
+  const restoring = await scriptedServer({ partitions: () => [{ id: 'telemetry/1', phase: 'restoring' }] });
+  const { request } = await scriptedServer(knowing(restoring.url));
+  expect((await request('/v1/keys/pump')).status).toBe(503);
+});
