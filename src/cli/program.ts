@@ -1,11 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
+import { analyzeCommand } from './commands/analyze.js';
 import { configCommand } from './commands/config.js';
 import { simulateCommand } from './commands/simulate.js';
 
 const COMMANDS = [
   // In the order of the help.
   simulateCommand,
+  analyzeCommand,
   configCommand,
 ];
 

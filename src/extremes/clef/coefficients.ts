@@ -9,6 +9,9 @@ export interface Estimate {
 }
 
 export class TailCoefficients {
+  /** Every variance needs ρ of all the group's pairs, and groups share most of theirs. */
+  readonly #pairRhos: number[][] = [];
+
   constructor(
     readonly exceedances: Exceedances,
     readonly k: number,
@@ -29,7 +32,9 @@ export class TailCoefficients {
       const mass = nearly(this.k);
       const linear = weightedSum(slopes, (i) => value * (value - this.rho(without(members, members[i])) / mass));
       // The factor 2 of this covariance term is missing from the thesis.
-      return ((1 - value) * value) / mass + 2 * linear + this.#overPairs(members, slopes, (pair) => this.rho(pair));
+      return (
+        ((1 - value) * value) / mass + 2 * linear + this.#overPairs(members, slopes, (a, b) => this.#pairRho(a, b))
+      );
     };
     return { value, standardError: () => standardError(variance(), this.k) };
   }
@@ -45,9 +50,8 @@ export class TailCoefficients {
         (other) =>
           other === member ? this.k : 2 * this.k;
       const linear = weightedSum(slopes, (i) => 2 * this.rho(members, deeperBut(members[i])) - 4 * rho);
-      const quadratic = this.#overPairs(members, slopes, ([a, b]) => {
-        const pair = [a, b];
-        return 3 * this.rho(pair) - this.rho(pair, deeperBut(a)) - this.rho(pair, deeperBut(b));
+      const quadratic = this.#overPairs(members, slopes, (a, b) => {
+        return 3 * this.#pairRho(a, b) - this.rho([a, b], deeperBut(a)) - this.rho([a, b], deeperBut(b));
       });
       return (rho + linear + quadratic) / (2 * (rho * Math.LN2) ** 2);
     };
@@ -57,30 +61,42 @@ export class TailCoefficients {
 
   /** η as the tail index of the smallest member. Equations 4.27 and 4.28. */
   hill(members: Members): Estimate {
-    const { logs, floor } = this.#largestLogMinima(members);
+    const { minima, floor } = this.#largestMinima(members);
     const variance = (): number => {
       const rho = this.rho(members);
       const slopes = this.#slopes(members, (depths) => this.rho(members, depths));
-      return 1 - 2 * rho + this.#overPairs(members, slopes, (pair) => this.rho(pair)) / rho;
+      return 1 - 2 * rho + this.#overPairs(members, slopes, (a, b) => this.#pairRho(a, b)) / rho;
     };
     // On ranks the estimate runs low: even a single column gives less than 1. Dividing by that keeps the test's level.
-    const ofOneColumn = logs.reduce((sum, _, i) => sum + Math.log((logs.length + 1) / (i + 1)), 0);
-    const value = logs.reduce((sum, log) => sum + log - floor, 0) / ofOneColumn;
-    return { value, standardError: () => standardError(variance(), logs.length) };
+    let [excess, ofOneColumn] = [0, 0];
+    for (let i = 0; i < minima.length; i++) {
+      excess += Math.log(minima[i] / floor);
+      ofOneColumn += Math.log((minima.length + 1) / (i + 1));
+    }
+    return { value: excess / ofOneColumn, standardError: () => standardError(variance(), minima.length) };
   }
 
-  /** The k largest logarithms of the smallest member and the next one; fewer when the sample does not reach so deep. */
-  #largestLogMinima(members: Members): { logs: Float64Array; floor: number } {
-    const { tail } = this.exceedances;
+  #pairRho(a: number, b: number): number {
+    return ((this.#pairRhos[a] ??= [])[b] ??= this.rho([a, b]));
+  }
+
+  /** The k largest values of the smallest member, and the next one; fewer when the sample does not reach so deep. */
+  #largestMinima(members: Members): { minima: Float64Array; floor: number } {
+    const { exceedances, k } = this;
+    const { tail } = exceedances;
     const { columns, values } = tail.pareto;
-    let depth = this.k;
-    while (depth < tail.depth && this.exceedances.count(members, depth) <= this.k)
-      depth = Math.min(2 * depth, tail.depth);
-    const logs = Float64Array.from(this.exceedances.rows(members, depth), (row) =>
-      Math.log(members.reduce((least, member) => Math.min(least, values[row * columns + member]), Infinity)),
-    ).sort();
-    const floor = logs.length > this.k ? logs[logs.length - this.k - 1] : Math.log(tail.threshold(depth));
-    return { logs: logs.subarray(-this.k), floor };
+    let depth = k;
+    while (depth < tail.depth && exceedances.count(members, depth) <= k) depth = Math.min(2 * depth, tail.depth);
+    const rows = exceedances.rows(members, depth);
+    const minima = new Float64Array(rows.length).fill(Infinity);
+    for (let i = 0; i < rows.length; i++) {
+      for (const member of members) minima[i] = Math.min(minima[i], values[rows[i] * columns + member]);
+    }
+    minima.sort();
+    return {
+      minima: minima.subarray(-k),
+      floor: rows.length > k ? minima[rows.length - k - 1] : tail.threshold(depth),
+    };
   }
 
   /** The partial derivatives of a function of the depths, by central differences. Equations 4.19 and 4.24. */
@@ -92,10 +108,10 @@ export class TailCoefficients {
   }
 
   /** The quadratic form of the slopes in a symmetric matrix with a unit diagonal. */
-  #overPairs(members: Members, slopes: number[], entry: (pair: Members) => number): number {
+  #overPairs(members: Members, slopes: number[], entry: (a: number, b: number) => number): number {
     return weightedSum(
       slopes,
-      (i) => slopes[i] + 2 * weightedSum(slopes.slice(0, i), (j) => entry([members[j], members[i]])),
+      (i) => slopes[i] + 2 * weightedSum(slopes.slice(0, i), (j) => entry(members[j], members[i])),
     );
   }
 }

@@ -16,6 +16,11 @@ type Criterion = (members: Members, coefficients: TailCoefficients, tolerances: 
 
 /** Below this ρ, Peng's variance is so large that the test rejects nothing. */
 const PENG_MIN_RHO = 0.05;
+/**
+ * Peng's estimate is undefined when the joint tail does not grow from k to 2k. That stops a group of few rows. With
+ * more, the group's events are simply all among the k largest, as those of a rare fault are.
+ */
+const PENG_FEW_ROWS = 10;
 
 export const CRITERIA = {
   frequency: (members, coefficients, { minFrequency = 0.1 }) => coefficients.rho(members) >= minFrequency,
@@ -30,7 +35,7 @@ export const CRITERIA = {
     if (isSaturated(rho)) return true;
     if (rho < PENG_MIN_RHO) return false;
     const eta = coefficients.peng(members);
-    return eta.value < Infinity && mayReach(eta, 1, significance);
+    return eta.value < Infinity ? mayReach(eta, 1, significance) : rho * coefficients.k >= PENG_FEW_ROWS;
   },
 
   hill: (members, coefficients, { significance }) =>

@@ -31,11 +31,14 @@ export function powerTransform(table: Table): { table: Table; tailIndex: number 
 }
 
 /**
- * Pareto ranks less a constant, which does not change their tail. The ordinary values of d columns sum to about
- * d·log(n), enough to put bystanders in most faces. Above d, an ordinary row has about one value.
+ * Pareto ranks less a constant, which does not change their tail. The ordinary values of d independent columns sum to
+ * about d·log(n), enough to put bystanders in most faces. Above 2d, only one row in two has a value. Columns that move
+ * together count as one.
  */
 export function excessesOverBulk(tail: Tail): Table {
-  const bulk = Math.max(1, Math.min(tail.pareto.columns, tail.threshold(tail.defaultK()) / 2));
+  const k = tail.defaultK();
+  const independentColumns = tail.extremeRows(k).length / k;
+  const bulk = Math.max(1, Math.min(2 * independentColumns, tail.threshold(k) / 2));
   const values = tail.pareto.values.slice();
   for (let i = 0; i < values.length; i++) values[i] = values[i] > bulk ? values[i] - bulk : 0;
   return { ...tail.pareto, values };

@@ -21,6 +21,11 @@ it('marks the result as partial when the budget runs out', () => {
   expect(estimateSupport('clef', noisy, { budget: 5 }).partial).toBe(true);
 });
 
+it("lets Peng's test pass a rare fault whose events are all among the k largest", () => {
+  const pareto = tableFromRows([...Array(12).fill([500, 500]), [2, 1]]);
+  expect(named(estimateSupport('clef-peng', { pareto, n: 5000 }, { k: 30 }).groups)).toEqual(['0,1']);
+});
+
 describe('on a pair that is large together in 4 of its 10 rows each', () => {
   const rows = [...Array(4).fill([200, 200]), ...Array(6).fill([200, 1]), ...Array(6).fill([1, 200])];
   const isFound = (method, options) =>

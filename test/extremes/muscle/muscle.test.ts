@@ -3,6 +3,7 @@ import { expect, it } from 'vitest';
 import { estimateSupport, projectOnSimplex, Random, simulateMaxMixture } from '../../../src/extremes/index.js';
 import { selectFaces } from '../../../src/extremes/muscle/selection.js';
 import { logFactorials } from '../../../src/extremes/probability.js';
+import { indices } from '../../../src/extremes/table.js';
 import { sum } from '../../../src/extremes/vectors.js';
 import { logistic, mapRows, named } from '../samples.js';
 
@@ -38,6 +39,11 @@ it("finds the max-mixture's seven faces at the k where its criterion is least", 
   );
   expect(criterion.toSorted((a, b) => a.value - b.value)[0]).toMatchObject({ k, groups: groups.length });
   expect(extremeRows).toHaveLength(k);
+});
+
+it('keeps thirty sensors that move together in one face', () => {
+  const table = logistic(10_000, 30, [indices(30)], { dependence: 0.2 });
+  expect(estimateSupport('muscle', table).groups[0].members).toHaveLength(30);
 });
 
 it('undoes a power with Hill margins, whatever the unit', () => {

@@ -1,0 +1,87 @@
+import { UsageError } from '../../errors.js';
+import { decluster } from '../../extremes/decluster.js';
+import { totalCount } from '../../extremes/groups.js';
+import { rankTransform } from '../../extremes/ranks.js';
+import { Tail } from '../../extremes/sample.js';
+import { estimateSupport, type Support, type SupportMethod, type SupportOptions } from '../../extremes/support.js';
+import { createTable, rowOf, selectRows } from '../../extremes/table.js';
+import type { Column, Observations, Tails } from './observations.js';
+
+export interface AnalysisOptions extends SupportOptions {
+  method: SupportMethod;
+  tails: Tails;
+  /** The gap within which extreme rows are one event. */
+  decluster?: number;
+}
+
+/** The rows that are analyzed, and where each is in the file. */
+interface Ranked {
+  tail: Tail;
+  rowNumbers: number[];
+}
+
+export interface Findings extends Ranked {
+  options: AnalysisOptions;
+  columns: Column[];
+  support: Support;
+  /** What the reader should know before trusting the groups. */
+  notes: string[];
+}
+
+/** A key is ranked against itself when that leaves each of its features about this many extremes. */
+const EXTREMES_PER_KEY = 4;
+/** Below this k, a group rests on a handful of rows. */
+const TRUSTED_K = 10;
+
+export function analyze(observations: Observations, options: AnalysisOptions): Findings {
+  const whole = { tail: rankByKey(observations), rowNumbers: observations.rowNumbers };
+  const ranked = options.decluster === undefined ? whole : mergeRuns(whole, observations.keys, options.decluster);
+  const { n } = ranked.tail;
+  if (options.k !== undefined && options.k >= n) {
+    throw new UsageError(`--k must be less than the number of rows, ${n}, not ${options.k}.`);
+  }
+  const support = estimateSupport(
+    options.method,
+    options.margins === 'hill' ? observations.table : ranked.tail,
+    options,
+  );
+  return { ...ranked, options, columns: observations.columns, support, notes: notesOn(support, n, options) };
+}
+
+/** Machines differ in level, and ranked together the hottest one would hold every extreme. Short keys are pooled. */
+function rankByKey({ table, keys }: Observations): Tail {
+  if (keys.length === 1) return Tail.of(rankTransform(table));
+  const isLong = (rows: number[]): boolean => rows.length >= EXTREMES_PER_KEY * Math.sqrt(table.rows);
+  const pareto = createTable(table.rows, table.columns);
+  for (const rows of [...keys.filter(isLong), keys.filter((rows) => !isLong(rows)).flat()]) {
+    const ranks = rankTransform(selectRows(table, rows)).pareto;
+    rows.forEach((row, i) => rowOf(pareto, row).set(rowOf(ranks, i)));
+  }
+  return Tail.of({ pareto, n: table.rows });
+}
+
+function mergeRuns({ tail, rowNumbers }: Ranked, keys: number[][], gap: number): Ranked {
+  // Spaced so that no run passes from one key to the next.
+  const positions = keys.flatMap((rows, key) => rows.map((row) => row + key * gap));
+  const { table, firstRows } = decluster(tail.pareto, { gap, threshold: tail.threshold(tail.defaultK()), positions });
+  return { tail: Tail.of(rankTransform(table)), rowNumbers: firstRows.map((row) => rowNumbers[row]) };
+}
+
+function notesOn({ method, groups, k, partial, extremeRows }: Support, n: number, options: AnalysisOptions): string[] {
+  const notes = [];
+  if (partial) notes.push('The search stopped at its budget, so there may be more groups. --budget raises it.');
+  if ((method === 'damex' || method === 'muscle') && totalCount(groups) < extremeRows.length / 2) {
+    notes.push('Most extreme rows are in no group, because their features vary. --method clef allows for that.');
+  }
+  if (k < TRUSTED_K) notes.push(`With k = ${k}, the result rests on very few rows.`);
+  else if (options.decluster === undefined && comeInRuns(extremeRows, n)) {
+    notes.push('Extreme rows come in runs, so one long event counts many times. --decluster 10 counts it once.');
+  }
+  return notes;
+}
+
+/** Whether extreme rows follow each other far more often than independent ones would. */
+function comeInRuns(rows: number[], n: number): boolean {
+  const following = rows.filter((row, i) => rows[i - 1] === row - 1).length;
+  return following / rows.length > rows.length / n + 0.3;
+}

@@ -1,0 +1,78 @@
+import { basename } from 'node:path';
+import { fitMixture } from '../../extremes/mixture/fit.js';
+import { stabilityCurve } from '../../extremes/stability.js';
+import { indices, rowOf, selectRows } from '../../extremes/table.js';
+import type { Analysis, Curve, Figure, Membership } from '../../server/reports/types.js';
+import type { Findings } from './analysis.js';
+import { memberNames } from './output.js';
+
+/** The mixture is fitted to the most extreme rows and the heaviest groups, which keeps it to about a second. */
+const MIXTURE = { rows: 2000, groups: 60 };
+/** A row's less likely kinds would not show in the graph. */
+const LEAST_PROBABILITY = 0.001;
+const STABILITY_FACTORS = [0.25, 0.35, 0.5, 0.7, 1, 1.4, 2, 2.8, 4];
+
+export function analysisReport(file: string, findings: Findings): Analysis {
+  const { support, notes } = findings;
+  return {
+    source: file === '-' ? 'standard input' : basename(file),
+    method: support.method,
+    figures: figures(findings),
+    notes,
+    groups: support.groups.map(({ members, weight }) => ({ features: memberNames(findings, members), weight })),
+    curves: curves(findings),
+    anomalies: anomalies(findings),
+  };
+}
+
+function figures({ support, tail, columns, options }: Findings): Figure[] {
+  const figure = (label: string, count: number, hint?: string) => ({ label, value: count.toLocaleString('en'), hint });
+  return [
+    figure('Rows', tail.n, options.decluster === undefined ? undefined : 'after merging runs'),
+    figure('Features', new Set(columns.map(({ feature }) => feature)).size, `${options.tails} tails`),
+    figure('Extreme rows', support.extremeRows.length, `k = ${support.k}`),
+    figure('Groups', support.groups.length),
+  ];
+}
+
+function curves({ support, tail, options }: Findings): Curve[] {
+  const against = <P extends { k: number }>(points: P[], title: string, label: string, y: (point: P) => number) => ({
+    title,
+    xLabel: 'k',
+    x: points.map(({ k }) => k),
+    series: [{ label, y: points.map(y) }],
+    chosen: support.k,
+  });
+  if (support.criterion) {
+    return [
+      against(support.criterion, 'MUSCLE criterion', 'Penalised likelihood', ({ value }) => value),
+      against(support.criterion, 'Groups kept', 'Groups', ({ groups }) => groups),
+    ];
+  }
+  const levels = new Set(STABILITY_FACTORS.map((factor) => Math.round(factor * support.k)));
+  const points = stabilityCurve(
+    support.method,
+    tail,
+    [...levels].filter((k) => k >= 1 && k <= tail.n),
+    options,
+  );
+  return [
+    against(points, 'Stability of the number of groups', 'Groups', ({ groups }) => groups),
+    against(points, 'Stability of their size', 'Mean size', ({ meanSize }) => meanSize),
+  ];
+}
+
+function anomalies(findings: Findings): Membership[] {
+  const { support, tail, rowNumbers } = findings;
+  const rows = support.extremeRows.toSorted((a, b) => tail.radii[b] - tail.radii[a]).slice(0, MIXTURE.rows);
+  if (rows.length === 0) return [];
+  const faces = support.groups.slice(0, MIXTURE.groups).map(({ members }) => members);
+  const { components, memberships } = fitMixture(selectRows(tail.pareto, rows), faces);
+  const ids = components.map(({ face }) => memberNames(findings, face).join('+'));
+  return indices(rows.length).map((i) => ({
+    label: `row ${rowNumbers[rows[i]]}`,
+    kinds: Array.from(rowOf(memberships, i), (probability, kind) => ({ id: ids[kind], probability }))
+      .filter(({ probability }) => probability >= LEAST_PROBABILITY)
+      .sort((a, b) => b.probability - a.probability),
+  }));
+}

@@ -1,0 +1,99 @@
+import { Command, InvalidArgumentError, Option } from 'commander';
+import { UsageError } from '../../errors.js';
+import { SUPPORT_METHODS, type SupportMethod } from '../../extremes/support.js';
+import type { AnalysisOptions } from '../analyze/analysis.js';
+import { type InputFlags, positiveNumber, wholeNumber, withInputOptions } from '../options.js';
+import { notice, print } from '../output.js';
+
+interface AnalyzeFlags extends InputFlags, AnalysisOptions {
+  json?: boolean;
+  report?: string;
+}
+
+function fraction(text: string): number {
+  const value = Number(text);
+  if (value > 0 && value < 1) return value;
+  throw new InvalidArgumentError('Expected a number between 0 and 1.');
+}
+
+const TESTS = ['clef-asymptotic', 'clef-peng', 'clef-hill'] as const;
+const SEARCHES = ['apriori', 'clef', ...TESTS] as const;
+
+/** The flags that only some methods take. */
+const TUNING: [Option, readonly SupportMethod[]][] = [
+  [
+    new Option('--epsilon <part>', 'damex: a feature is large above this part of the threshold').argParser(fraction),
+    ['damex'],
+  ],
+  [new Option('--region <shape>', 'damex: the shape of faces').choices(['rectangles', 'cones']), ['damex']],
+  [
+    new Option('--mass-threshold <part>', 'damex: keep faces with this part of the mean mass').argParser(
+      positiveNumber,
+    ),
+    ['damex'],
+  ],
+  [
+    new Option('--min-frequency <share>', "apriori: the least share of a feature's extremes").argParser(fraction),
+    ['apriori'],
+  ],
+  [
+    new Option('--min-kappa <share>', 'clef, clef-asymptotic: the least kappa').argParser(fraction),
+    ['clef', 'clef-asymptotic'],
+  ],
+  [
+    new Option('--significance <level>', 'the three tests: the chance of rejecting a true group').argParser(fraction),
+    TESTS,
+  ],
+  [
+    new Option('--min-count <rows>', 'apriori, clef*: the fewest rows that make a group').argParser(wholeNumber(1)),
+    SEARCHES,
+  ],
+  [new Option('--budget <groups>', 'apriori, clef*: how many groups to try').argParser(wholeNumber(1)), SEARCHES],
+  [new Option('--margins <scale>', 'muscle: ranks, or a power of the values').choices(['ranks', 'hill']), ['muscle']],
+];
+
+export function analyzeCommand(): Command {
+  const command = new Command('analyze')
+    .description('find the groups of features that are extreme together')
+    .argument('<file>', 'a file of telemetry, or - for standard input')
+    .addOption(new Option('-m, --method <name>', 'how to find them').choices(SUPPORT_METHODS).default('clef'))
+    .addOption(
+      new Option('--tails <side>', 'which extremes count').choices(['upper', 'lower', 'both']).default('upper'),
+    )
+    .option('--k <count>', "how many of each feature's values are extreme (muscle: how many rows)", wholeNumber(1))
+    .option('--decluster <gap>', 'merge extreme rows at most this far apart into one event', wholeNumber(1))
+    .option('--json', 'print JSON instead of a table')
+    .option('--report <file>', 'also write an HTML page')
+    .optionsGroup('Tuning (every method works without):')
+    .addHelpText('after', '\nExample:\n  tailwatch analyze pumps.csv --method damex --tails both --report pumps.html')
+    .action(run);
+  for (const [option] of TUNING) command.addOption(option);
+  return withInputOptions(command);
+}
+
+async function run(file: string, flags: AnalyzeFlags): Promise<void> {
+  checkFlags(flags);
+  const { configFrom, readInput } = await import('../load.js');
+  const { gather } = await import('../analyze/observations.js');
+  const { analyze } = await import('../analyze/analysis.js');
+  const { asJson, asText } = await import('../analyze/output.js');
+
+  const findings = analyze(await gather(readInput(file, await configFrom(flags), flags), flags.tails), flags);
+  for (const note of findings.notes) notice(`note: ${note}`);
+  await print(flags.json ? asJson(findings) : asText(findings));
+  if (flags.report === undefined) return;
+  const { analysisReport } = await import('../analyze/report.js');
+  const { analysisPage } = await import('../../server/reports/pages.js');
+  const { writeReport } = await import('../report-file.js');
+  await writeReport(flags.report, analysisPage(analysisReport(file, findings)));
+}
+
+function checkFlags(flags: AnalyzeFlags): void {
+  for (const [option, methods] of TUNING) {
+    if (!(option.attributeName() in flags) || methods.includes(flags.method)) continue;
+    throw new UsageError(`--${option.name()} is for --method ${methods.join(' or ')}, not ${flags.method}.`);
+  }
+  if (flags.margins === 'hill' && flags.decluster !== undefined) {
+    throw new UsageError('--decluster works on ranks, so it cannot go with --margins hill.');
+  }
+}
