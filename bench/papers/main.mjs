@@ -5,6 +5,8 @@ import { printHeader, printRow, selectParts, verdict } from '../lib/report.mjs';
 import { experiments as levels } from './clef-levels.mjs';
 import { experiments as clef } from './clef.mjs';
 import { experiments as damex } from './damex.mjs';
+import { experiments as shuttle } from './mixture-shuttle.mjs';
+import { experiments as mixture } from './mixture.mjs';
 import { experiments as muscle } from './muscle.mjs';
 import { experiments as timing } from './timing.mjs';
 
@@ -23,7 +25,7 @@ const context = {
   },
 };
 
-const parts = selectParts({ ...damex, ...clef, ...levels, ...muscle, ...timing }, positionals);
+const parts = selectParts({ ...damex, ...clef, ...levels, ...muscle, ...mixture, ...shuttle, ...timing }, positionals);
 printHeader('Measure', 'Published', 'Ours', 'Target', 'Runs');
 for (const [name, experiment] of parts) {
   console.error(`Running ${name}`);
