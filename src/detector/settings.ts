@@ -3,7 +3,7 @@ import { durationSchema, spanSchema } from './duration.js';
 
 const never = z.literal('never');
 
-const featureSchema = z.strictObject({
+export const featureSchema = z.strictObject({
   kind: z
     .enum(['gauge', 'counter', 'angle'])
     .default('gauge')
@@ -29,7 +29,7 @@ export const detectorSettingsSchema = z.strictObject({
         .describe('How the groups of sensors that are extreme together are found.'),
       acceptAfter: z
         .union([spanSchema, never])
-        .default(1000)
+        .default('3h')
         .describe('When a lasting change becomes the new normal: events, a duration, or never.'),
     })
     .prefault({}),

@@ -1,0 +1,56 @@
+import { z } from 'zod';
+import type { FeatureSettings } from './settings.js';
+import { storedDouble } from './snapshot.js';
+import { clamp } from './vectors.js';
+
+/** Keeps the difference of two readings finite. */
+const LARGEST = Number.MAX_VALUE / 8;
+
+export const storedGaugeSchema = z.object({
+  value: storedDouble,
+  time: storedDouble,
+  repeats: storedDouble,
+  offset: z.number(),
+  formerOffset: z.number(),
+});
+
+/** Turns the raw values of one feature of one key into readings that can be compared with the model's. */
+export class Gauge {
+  /** The last raw value, and its time. */
+  value = NaN;
+  private time = NaN;
+  /** How many times in a row that value has come again. */
+  repeats = 0;
+  /** How far the key's accepted level lies from the model's, and how far it lay before the last acceptance. */
+  offset = 0;
+  formerOffset = 0;
+
+  static restore(stored: z.infer<typeof storedGaugeSchema>): Gauge {
+    return Object.assign(new Gauge(), stored);
+  }
+
+  /**
+   * @param time NaN if the event has none.
+   * @param centre The reading that an angle is unwrapped around; NaN if there is none yet.
+   */
+  read(value: number, time: number, { kind, turn }: FeatureSettings, centre: number): number {
+    let reading = value;
+    if (kind === 'counter') reading = this.rate(value, time);
+    else if (kind === 'angle') reading -= turn * Math.round((value - this.offset - centre) / turn || 0);
+    this.repeats = value === this.value ? this.repeats + 1 : 0;
+    this.value = value;
+    this.time = time;
+    return clamp(reading - this.offset, -LARGEST, LARGEST);
+  }
+
+  snapshot(): z.infer<typeof storedGaugeSchema> {
+    const { value, time, repeats, offset, formerOffset } = this;
+    return { value, time, repeats, offset, formerOffset };
+  }
+
+  /** Per second, or per event without times. At a reset the increase is unknown, so the reading is missing. */
+  private rate(value: number, time: number): number {
+    const seconds = Number.isNaN(time - this.time) ? 1 : (time - this.time) / 1000;
+    return value >= this.value && seconds > 0 ? (value - this.value) / seconds : NaN;
+  }
+}

@@ -1,0 +1,132 @@
+import { z } from 'zod';
+import { storedDoubles } from '../snapshot.js';
+import { lengthened } from '../vectors.js';
+import type { Profile } from './profile.js';
+import { Observation } from './sights.js';
+import { Trace } from './trace.js';
+
+const FOLDS = 4;
+const FEWEST_READINGS = 8;
+const TRIMMED_SHARE = 0.15;
+const TRIMMING_ROUNDS = 3;
+const READMITTING_ROUNDS = 3;
+
+export const storedHistorySchema = z.array(z.object({ key: z.string(), readings: storedDoubles }));
+export type History = z.infer<typeof storedHistorySchema>;
+
+/** Fits an empty profile to the first events of a model, all at once. Returns the readings that it took as normal. */
+export function fitHistory(profile: Profile, history: History, unusual: number): Float64Array[] {
+  const fit = new HistoryFit(profile, history);
+  fit.locateSensors();
+  fit.fitMoments(fit.rows);
+  const normal = profile.order < 0.5 ? fit.withoutOutliers(unusual) : fit.rows;
+  fit.crossValidate(normal);
+  for (const sensor of profile.sensors) if (sensor.located) sensor.trust();
+  profile.begin(history.length);
+  return normal.map(({ readings }) => readings);
+}
+
+class HistoryFit {
+  readonly rows: Observation[];
+
+  constructor(
+    private readonly profile: Profile,
+    private readonly history: History,
+  ) {
+    const size = profile.sensors.length;
+    this.rows = history.map(({ readings }) => {
+      const row = new Observation(size);
+      row.readings.set(lengthened(readings, size, NaN));
+      return row;
+    });
+  }
+
+  locateSensors(): void {
+    const { sensors } = this.profile;
+    sensors.forEach((sensor, j) => {
+      const column = this.rows.map(({ readings }) => readings[j]).filter((reading) => !Number.isNaN(reading));
+      if (column.length >= FEWEST_READINGS) sensor.locate(column);
+    });
+    this.lookAt(this.rows);
+    for (const { readings, steps } of this.rows) {
+      sensors.forEach((sensor, j) => Number.isNaN(readings[j]) || sensor.noteStep(steps[j]));
+    }
+  }
+
+  fitMoments(rows: readonly Observation[]): void {
+    const { profile } = this;
+    for (const part of [...profile.sensors, ...profile.groups]) part.forget();
+    this.lookAt(rows);
+    for (const row of rows) profile.learnMoments(row);
+    profile.settleMoments();
+    for (const sensor of profile.sensors) if (sensor.located) sensor.trust();
+  }
+
+  /**
+   * History is rarely clean. Drop the strangest rows until the fit stands on the rest, then take back those that
+   * turn out not to be unusual.
+   */
+  withoutOutliers(unusual: number): readonly Observation[] {
+    const { profile, rows } = this;
+    let normal = rows;
+    for (let round = 0; round < TRIMMING_ROUNDS + READMITTING_ROUNDS; round++) {
+      this.fitMoments(normal);
+      this.lookAt(rows);
+      this.fitEvidence(normal);
+      this.calibrate(normal);
+      const scores = Float64Array.from(rows, (row) => profile.calibration.score(profile.total(row)));
+      const limit =
+        round < TRIMMING_ROUNDS ? scores.toSorted()[Math.floor(rows.length * (1 - TRIMMED_SHARE))] : unusual;
+      normal = rows.filter((_, i) => scores[i] <= limit);
+    }
+    return normal;
+  }
+
+  /** A fit flatters the rows it was made on, so each sight's spread is measured on stretches that were left out. */
+  crossValidate(normal: readonly Observation[]): void {
+    const heldOut: Observation[] = [];
+    for (let fold = 0; fold < FOLDS; fold++) {
+      const [from, to] = [fold, fold + 1].map((edge) => Math.ceil((edge * normal.length) / FOLDS));
+      this.fitMoments(normal.toSpliced(from, to - from));
+      const stretch = normal.slice(from, to);
+      this.lookAt(stretch);
+      heldOut.push(...stretch.map((row) => row.copy()));
+    }
+    this.fitMoments(normal);
+    this.fitEvidence(heldOut);
+    this.lookAt(normal);
+    this.calibrate(normal);
+  }
+
+  private fitEvidence(rows: readonly Observation[]): void {
+    const { evidence } = this.profile;
+    // Tails are measured against spreads, so the first pass finds those.
+    for (const kept of [0, 1]) {
+      if (kept === 0) evidence.settle(0);
+      for (const row of rows) evidence.learn(row);
+      evidence.settle(kept);
+    }
+  }
+
+  private calibrate(rows: readonly Observation[]): void {
+    const { profile } = this;
+    profile.calibration.settle(0, profile.order);
+    for (const row of rows) profile.calibration.learn(profile.total(row));
+    profile.calibration.settle(1, profile.order);
+  }
+
+  private lookAt(rows: readonly Observation[]): void {
+    const chosen = new Set(rows);
+    const traces = new Map<string, Trace[]>();
+    this.rows.forEach((row, i) => {
+      if (!chosen.has(row)) return;
+      const { key } = this.history[i];
+      if (!traces.has(key))
+        traces.set(
+          key,
+          Array.from(row.readings, () => new Trace()),
+        );
+      this.profile.look(row, traces.get(key)!);
+    });
+  }
+}

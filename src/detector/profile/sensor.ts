@@ -1,0 +1,135 @@
+import { z } from 'zod';
+import { storedCount, storedDouble } from '../snapshot.js';
+import { clamp } from '../vectors.js';
+
+/** A deviation is learned as at most this many standard deviations, so that one absurd reading blinds nothing. */
+export const MOST_LEARNED = 10;
+/** A new sensor's first readings give it a rough centre and scale. */
+const FIRST_READINGS = 32;
+/** It is blamed for nothing until it has this many. */
+const READINGS_TO_TRUST = 128;
+/** A flat sensor has no scale. The steps of this many moves give it one. */
+const MOVES_TO_SCALE = 5;
+
+export const storedSensorSchema = z.object({
+  centre: storedDouble,
+  scale: z.number().min(0),
+  first: z.array(z.number()).nullable(),
+  readings: storedCount,
+  weight: z.number().min(0),
+  sum: z.number(),
+  squares: z.number(),
+  steps: z.number(),
+  persistence: z.number(),
+  moves: storedCount,
+  resolution: storedDouble,
+  longestRun: z.number(),
+});
+export type StoredSensor = z.infer<typeof storedSensorSchema>;
+
+/** What is normal for one feature on its own. */
+export class Sensor {
+  centre = NaN;
+  /** The standard deviation, or half the resolution if that is more. 0 while the sensor is flat. */
+  scale = 0;
+  /** The correlation of one reading with the next. */
+  persistence = 0;
+  /** The most times in a row that it has repeated a value. */
+  longestRun = 0;
+  /** How many readings the sums stand for, after forgetting. */
+  weight = 0;
+  private first: number[] | null = [];
+  private readings = 0;
+  /** Sums of deviations, of their squares and of squared steps, all in units of `scale`. */
+  private sum = 0;
+  private squares = 0;
+  private steps = 0;
+  private moves = 0;
+  /** The smallest step it has made. */
+  private resolution = Infinity;
+
+  static restore(stored: StoredSensor): Sensor {
+    return Object.assign(new Sensor(), stored);
+  }
+
+  get located(): boolean {
+    return this.first === null;
+  }
+
+  get trusted(): boolean {
+    return this.readings >= READINGS_TO_TRUST;
+  }
+
+  /** Whether most of its readings differ from the one before. */
+  get lively(): boolean {
+    return 2 * this.moves > this.readings;
+  }
+
+  /** Takes a rough centre and scale from quantiles, which outliers cannot move. */
+  locate(readings: readonly number[]): void {
+    const sorted = Float64Array.from(readings).sort();
+    const tail = Math.ceil(sorted.length / 20);
+    this.centre = sorted[sorted.length >> 1];
+    this.scale = Math.max(0, sorted[sorted.length - 1 - tail] - sorted[tail]) / 3.3 || 0;
+    this.first = null;
+  }
+
+  /** Lets a sensor of the first history be blamed, however short that was. */
+  trust(): void {
+    this.readings = Math.max(this.readings, READINGS_TO_TRUST);
+  }
+
+  /** Every step counts, anomalous or not: a switch shows that it is one only by switching. */
+  noteStep(step: number): void {
+    if (step === 0 || Number.isNaN(step)) return;
+    this.resolution = Math.min(this.resolution, Math.abs(step));
+    if (++this.moves >= MOVES_TO_SCALE && this.scale === 0 && this.located) this.scale = this.resolution / 2;
+  }
+
+  /** @param step The change from the key's previous reading, NaN if there was none. */
+  learn(reading: number, step: number): void {
+    this.readings++;
+    if (this.first) {
+      if (this.first.push(reading) === FIRST_READINGS) this.locate(this.first);
+    } else if (this.scale > 0) {
+      const deviation = clamp((reading - this.centre) / this.scale, -MOST_LEARNED, MOST_LEARNED);
+      const previous = clamp((reading - step - this.centre) / this.scale, -MOST_LEARNED, MOST_LEARNED);
+      this.weight++;
+      this.sum += deviation;
+      this.squares += deviation ** 2;
+      this.steps += (deviation - previous) ** 2 || 0;
+    } else {
+      this.weight++;
+    }
+  }
+
+  /** Moves the centre and scale to what was learned, keeping at most `memory` readings. Returns the scale's ratio. */
+  settle(memory: number): number {
+    const { weight, scale } = this;
+    if (scale === 0 || weight === 0) return 1;
+    const mean = this.sum / weight;
+    const scatter = Math.max(0, this.squares - this.sum * mean);
+    const floor = this.moves > 0 ? this.resolution / 2 / scale : 0;
+    const ratio = Math.max(Math.sqrt((scatter + 1) / (weight + 1)), floor);
+    const kept = Math.min(1, memory / weight);
+    this.persistence = scatter > 0 ? 1 - this.steps / 2 / scatter : 0;
+    this.centre += mean * scale;
+    this.scale *= ratio;
+    this.weight *= kept;
+    this.sum = 0;
+    this.squares = (scatter * kept) / ratio ** 2;
+    this.steps *= kept / ratio ** 2;
+    return ratio;
+  }
+
+  /** Empties the sums; the centre and scale stay as a starting point. */
+  forget(): void {
+    this.readings = this.weight = this.sum = this.squares = this.steps = 0;
+  }
+
+  snapshot(): StoredSensor {
+    const { centre, scale, readings, weight, sum, squares, steps, persistence, moves, resolution, longestRun } = this;
+    const first = this.first && [...this.first];
+    return { centre, scale, first, readings, weight, sum, squares, steps, persistence, moves, resolution, longestRun };
+  }
+}

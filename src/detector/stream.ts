@@ -1,0 +1,257 @@
+import { z } from 'zod';
+import { apportionBlame, blameVector, leading } from './blame.js';
+import { isoTime } from './duration.js';
+import { MOST_FEATURES } from './features.js';
+import { Holdback, storedHoldbackSchema } from './holdback.js';
+import { IncidentTracker } from './incidents.js';
+import type { Command, Incident, ModelSummary, Reading, Result, StreamSummary } from './messages.js';
+import type { Model } from './model.js';
+import { Pace, storedPaceSchema } from './pace.js';
+import { RecentPast, storedPastSchema } from './recent-past.js';
+import { scored, skipped, warming } from './results.js';
+import { checkVersion, restoring, storedCount } from './snapshot.js';
+
+/** An anomaly within this many events of the last one belongs to the same occurrence. */
+const SAME_OCCURRENCE = 20;
+
+const stateSchema = z.object({
+  events: storedCount,
+  anomalies: storedCount,
+  lastId: z.string(),
+  lastTime: z.number().nullable(),
+  lastScore: z.number().nullable(),
+  lastAnomaly: storedCount.nullable(),
+  muted: z.boolean(),
+  frozen: z.boolean(),
+});
+
+const storedStreamSchema = z.object({
+  version: z.literal(1),
+  state: stateSchema,
+  past: storedPastSchema,
+  holdback: storedHoldbackSchema,
+  pace: storedPaceSchema,
+  incidents: z.unknown(),
+});
+
+export interface Outcome {
+  result: Result;
+  /** The incidents that this event opened, updated or closed. */
+  incidents: readonly Incident[];
+}
+
+const freshState = (): z.infer<typeof stateSchema> => ({
+  events: 0,
+  anomalies: 0,
+  lastId: '',
+  lastTime: null,
+  lastScore: null,
+  lastAnomaly: null,
+  muted: false,
+  frozen: false,
+});
+
+/** One key: scores its events against a model, teaches the model the normal ones, and obeys its operator. */
+export class Stream {
+  private state = freshState();
+  private past: RecentPast;
+  private holdback = new Holdback();
+  private pace = new Pace();
+  private incidents: IncidentTracker;
+
+  constructor(
+    readonly key: string,
+    readonly model: Model,
+  ) {
+    this.past = new RecentPast(model);
+    this.incidents = new IncidentTracker(key, model.settings);
+  }
+
+  static restore(key: string, model: Model, stored: unknown): Stream {
+    return restoring(`key ${JSON.stringify(key)}`, () => {
+      checkVersion(`key ${JSON.stringify(key)}`, stored, 1);
+      const { state, past, holdback, pace, incidents } = storedStreamSchema.parse(stored);
+      const stream = new Stream(key, model);
+      stream.state = state;
+      stream.past = new RecentPast(model, past);
+      stream.holdback = new Holdback(holdback);
+      stream.pace = new Pace(pace);
+      stream.incidents = IncidentTracker.restore(key, model.settings, incidents);
+      return stream;
+    });
+  }
+
+  /** Milliseconds of silence after which to apply `silence`; null if never, or if it is reported already. */
+  get silentAfter(): number | null {
+    if (this.state.muted || this.incidents.current?.type === 'silence') return null;
+    return this.pace.silentAfter(this.model.settings.incidents.silentAfter);
+  }
+
+  observe(reading: Reading): Outcome {
+    const { state } = this;
+    const { time } = reading;
+    if (time !== null && state.lastTime !== null && time >= state.lastTime) this.pace.note(time - state.lastTime);
+    state.lastId = reading.id;
+    state.lastTime = time;
+    const result = this.assess(reading);
+    state.lastScore = result.score ?? state.lastScore;
+    const incidents = this.incidents.observe(result, time);
+    const accepted = result.score !== null && this.holdback.inStretch && this.hasComeToStay(time);
+    return { result, incidents: accepted ? [...incidents, ...this.accept()] : incidents };
+  }
+
+  apply(command: Command): readonly Incident[] {
+    const { state, model } = this;
+    switch (command.type) {
+      case 'mute':
+      case 'unmute':
+        state.muted = command.type === 'mute';
+        return state.muted ? this.incidents.close('muted', state.lastTime) : [];
+      case 'freeze':
+      case 'unfreeze':
+        state.frozen = command.type === 'freeze';
+        return [];
+      case 'accept':
+        return model.warm ? this.accept() : [];
+      case 'refit':
+        if (model.warm) model.kinds.start(true);
+        return [];
+      case 'reset':
+        return this.reset();
+      case 'name-cluster':
+        model.kinds.catalogue.rename(command.cluster, command.name);
+        return [];
+      case 'silence':
+        return state.muted ? [] : this.incidents.silence(state.lastId, state.lastTime);
+    }
+  }
+
+  summary(): StreamSummary {
+    const { events, anomalies, lastTime, lastScore, muted, frozen } = this.state;
+    const { key, progress } = this;
+    const status = progress < 1 ? 'warming' : 'scored';
+    const incident = this.incidents.current;
+    return {
+      key,
+      status,
+      progress,
+      events,
+      anomalies,
+      lastTime: isoTime(lastTime),
+      lastScore,
+      muted,
+      frozen,
+      incident,
+    };
+  }
+
+  /** The model as this key sees it: its bands follow the levels that were accepted for the key. */
+  modelSummary(): ModelSummary {
+    return this.model.summary((j) => this.past.gauges[j]?.offset ?? 0);
+  }
+
+  snapshot(): unknown {
+    return {
+      version: 1,
+      state: { ...this.state },
+      past: this.past.snapshot(),
+      holdback: this.holdback.snapshot(),
+      pace: this.pace.snapshot(),
+      incidents: this.incidents.snapshot(),
+    } satisfies z.infer<typeof storedStreamSchema>;
+  }
+
+  get bytes(): number {
+    return 1200 + 300 * this.past.gauges.length;
+  }
+
+  private get progress(): number {
+    const { progress, train } = this.model;
+    return this.state.events < train ? this.state.events / train : progress;
+  }
+
+  private get learning(): boolean {
+    return !this.state.frozen && !this.model.freeze;
+  }
+
+  private assess(reading: Reading): Result {
+    const { model, state } = this;
+    const layout = model.layout(reading.features);
+    if (!layout) return skipped(reading, `the model would have more than ${MOST_FEATURES} features`);
+    const inHistory = state.events++ < model.train;
+    if (!this.past.read(reading, layout)) return skipped(reading, 'every reading is missing');
+    if (!model.warm) {
+      model.warmUp(this.key);
+      return warming(reading, this.progress);
+    }
+    model.kinds.beforeEvent();
+    const result = this.score(reading, inHistory);
+    model.kinds.afterEvent();
+    if (state.events === model.train) model.settle();
+    return result;
+  }
+
+  private score(reading: Reading, inHistory: boolean): Result {
+    const { profile, observation, kinds, threshold } = this.model;
+    profile.look(observation, this.past.traces);
+    const total = profile.total(observation);
+    const score = Math.max(profile.calibration.score(total), this.past.frozenScore());
+    const damex = kinds.catalogue.observe(this.model.rank(observation.readings));
+    const result = inHistory ? warming(reading, this.progress) : scored(reading, score, damex);
+    if (!inHistory && score >= threshold) this.explain(result, reading.time);
+    const ordered = profile.order > 0;
+    const normal = this.holdback.admits(score, reading.time, ordered) || (inHistory && ordered);
+    if (inHistory || this.learning) this.learn(normal, total);
+    if (inHistory) this.holdback.end();
+    return result;
+  }
+
+  private learn(normal: boolean, total: number): void {
+    const { profile, observation, ranks } = this.model;
+    const { readings, steps } = observation;
+    for (let j = 0; j < readings.length; j++) if (!Number.isNaN(readings[j])) profile.sensors[j].noteStep(steps[j]);
+    if (!normal) return;
+    profile.calibration.learn(total);
+    profile.learn(observation);
+    ranks.add(readings);
+  }
+
+  private explain(result: Result, time: number | null): void {
+    const { state, past } = this;
+    const { profile, observation, features, kinds } = this.model;
+    const blames = past.withFrozen(apportionBlame(profile, observation));
+    const continues = state.lastAnomaly !== null && state.events - state.lastAnomaly <= SAME_OCCURRENCE;
+    result.anomaly = true;
+    if (state.muted) result.muted = true;
+    result.cluster = kinds.catalogue.label(blameVector(blames, observation.size), features.names, time, continues);
+    result.contributors = leading(blames).map(({ sensor, direction, expected, share, view }) => {
+      const { offset, value: raw } = past.gauges[sensor];
+      const value = features.declared[sensor].kind === 'counter' ? observation.readings[sensor] + offset : raw;
+      return { feature: features.names[sensor], direction, value, expected: expected + offset, share, view };
+    });
+    state.anomalies++;
+    state.lastAnomaly = state.events;
+  }
+
+  private hasComeToStay(time: number | null): boolean {
+    if (this.past.revertIfRepaired()) this.holdback.end();
+    const { acceptAfter } = this.model.settings.model;
+    return this.learning && acceptAfter !== 'never' && this.holdback.hasLasted(acceptAfter, time);
+  }
+
+  private accept(): readonly Incident[] {
+    this.past.accept();
+    this.holdback.accept();
+    return this.incidents.close('accepted', this.state.lastTime);
+  }
+
+  private reset(): readonly Incident[] {
+    const { model } = this;
+    const { lastId, lastTime, muted } = this.state;
+    if (model.settings.model.scope === 'key') model.reset();
+    this.state = { ...freshState(), lastId, lastTime, muted };
+    this.past = new RecentPast(model);
+    this.holdback = new Holdback();
+    return this.incidents.close('reset', lastTime);
+  }
+}
