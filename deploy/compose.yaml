@@ -23,7 +23,7 @@ services:
 
   simulator:
     <<: *tailwatch
-    command: [simulate, --to, kafka]
+    command: [simulate, --to, kafka, --interval, 500ms]
     init: true
 
   kafka:

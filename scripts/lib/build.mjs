@@ -29,8 +29,7 @@ function build() {
   for (const script of filesIn(['src']).filter((file) => file.endsWith('.lua'))) {
     cpSync(inProject(script), inProject(script.replace('src', 'dist')));
   }
-  if (existsSync(inProject('vite.config.js')))
-    runStep(process.execPath, ['node_modules/vite/bin/vite.js', 'build', '--logLevel', 'warn']);
+  runStep(process.execPath, ['node_modules/vite/bin/vite.js', 'build', '--logLevel', 'warn']);
   for (const bin of filesIn(Object.values(readJson('package.json').bin))) chmodSync(inProject(bin), 0o755);
 }
 

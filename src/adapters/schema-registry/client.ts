@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { DiagnosedError, messageOf } from '../../daemon/errors.js';
+import { DiagnosedError } from '../../daemon/errors.js';
+import { messageOf } from '../../errors.js';
 import type { SchemaRegistrySettings } from './settings.js';
 
 /** The registry's own code for an unknown id. A bare 404 may come from a wrong URL or a proxy, and proves nothing. */

@@ -1,5 +1,5 @@
-import { messageOf } from '../../daemon/errors.js';
 import type { PayloadDecoder } from '../../daemon/ports/source.js';
+import { messageOf } from '../../errors.js';
 import { avroReader } from './avro.js';
 import { RegistryClient, type RegisteredSchema } from './client.js';
 import { protobufReader } from './protobuf.js';
@@ -12,7 +12,10 @@ const HEADER_BYTES = 5;
 type Decoded = Awaited<ReturnType<PayloadDecoder['decode']>>;
 type Decode = (payload: Buffer) => Decoded;
 
-/** Reads messages in the Confluent wire format. Undefined when no registry is configured. */
+/**
+ * Reads messages in the Confluent wire format. Undefined when no registry is configured.
+ * The kafkajs registry client is not used: it reads every Protobuf message as the first type in its file.
+ */
 export function createRegistryDecoder(settings: SchemaRegistrySettings, timeout = 10_000): PayloadDecoder | undefined {
   const { url } = settings;
   return url === undefined ? undefined : new RegistryDecoder(new RegistryClient({ ...settings, url }, timeout));
