@@ -2,10 +2,14 @@ import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { analyzeCommand } from './commands/analyze.js';
 import { configCommand } from './commands/config.js';
+import { fitCommand } from './commands/fit.js';
+import { scoreCommand } from './commands/score.js';
 import { simulateCommand } from './commands/simulate.js';
 
 const COMMANDS = [
   // In the order of the help.
+  scoreCommand,
+  fitCommand,
   simulateCommand,
   analyzeCommand,
   configCommand,

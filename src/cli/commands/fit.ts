@@ -1,0 +1,39 @@
+import { Command } from 'commander';
+import { type InputFlags, withInputOptions } from '../options.js';
+import { notice } from '../output.js';
+
+const EXAMPLES = `
+Examples:
+  tailwatch fit flight-1.csv flight-2.csv --out aircraft.model
+  tailwatch score flight-3.csv --model aircraft.model
+  tailwatch run --set model.file=aircraft.model`;
+
+export function fitCommand(): Command {
+  const command = new Command('fit')
+    .description('learn a reference model, from which a new key is scored with no warm-up')
+    .argument('<file...>', 'telemetry of mostly normal running, pooled over files and keys; - is standard input')
+    .requiredOption('--out <file>', 'where to write the model');
+  return withInputOptions(command).addHelpText('after', EXAMPLES).action(fit);
+}
+
+async function fit(files: string[], flags: InputFlags & { out: string }): Promise<void> {
+  const { configFrom, readInput } = await import('../load.js');
+  const { Detector } = await import('../../detector/detector.js');
+  const { checkModelPath, writeModelFile } = await import('../../formats/model-file.js');
+
+  const config = await configFrom(flags, ['model.scope=shared']);
+  await checkModelPath(flags.out, files);
+  const detector = new Detector(config);
+  let learned = 0;
+  for (const [index, file] of files.entries()) {
+    for await (const events of readInput(file, config, flags)) {
+      for (const event of events.filter(({ skip }) => skip === null)) {
+        // One recording does not go on where another ended, even under the same key.
+        detector.observe({ ...event, key: `${index}/${event.key}` });
+        learned++;
+      }
+    }
+  }
+  await writeModelFile(flags.out, detector.reference());
+  notice(`Wrote ${flags.out}, from ${learned} events.`);
+}

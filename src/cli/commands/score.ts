@@ -1,0 +1,51 @@
+import { Command, Option } from 'commander';
+import { type InputFlags, SettingOption, wholeNumber, withInputOptions } from '../options.js';
+import { print } from '../output.js';
+
+interface ScoreFlags extends InputFlags {
+  train?: number;
+  freeze?: boolean;
+  format: 'json' | 'csv';
+}
+
+const MODEL_OPTION = new SettingOption('--model <file>', 'model.file', 'start every key from a model made by `fit`');
+
+const EXAMPLES = `
+Examples:
+  tailwatch score pump.csv --train 400 --ignore label
+  tailwatch score fleet.jsonl.gz --key device --model fleet.model
+  kcat -C -b localhost -t telemetry -e | tailwatch score - --format csv`;
+
+export function scoreCommand(): Command {
+  const command = new Command('score')
+    .description('score each row of a file from the rows before it, and print one result a row')
+    .argument('<file>', 'CSV, JSON or line protocol, plain or gzipped; - is standard input')
+    .option('--train <rows>', "take each key's first rows as history, and fit there", wholeNumber(0))
+    .option('--freeze', 'stop learning after that history')
+    .addOption(MODEL_OPTION)
+    .addOption(new Option('--format <format>', 'of the results').choices(['json', 'csv']).default('json'));
+  return withInputOptions(command).addHelpText('after', EXAMPLES).action(score);
+}
+
+async function score(file: string, flags: ScoreFlags): Promise<void> {
+  const { configFrom, readInput, referenceFrom } = await import('../load.js');
+
+  const { Detector } = await import('../../detector/detector.js');
+  const { skipped } = await import('../../detector/results.js');
+  const { CSV_HEADER, resultToCsv } = await import('../../formats/result-csv.js');
+  const { resultToJson } = await import('../../formats/result-json.js');
+
+  const config = await configFrom(flags, [MODEL_OPTION]);
+  const start = { reference: await referenceFrom(config), train: flags.train, freeze: flags.freeze };
+  const detector = new Detector(config, start);
+  const format = flags.format === 'csv' ? resultToCsv : resultToJson;
+
+  let text = flags.format === 'csv' ? `${CSV_HEADER}\n` : '';
+  for await (const events of readInput(file, config, flags)) {
+    for (const event of events) {
+      text += `${format(event.skip === null ? detector.observe(event).result : skipped(event, event.skip))}\n`;
+    }
+    await print(text);
+    text = '';
+  }
+}
