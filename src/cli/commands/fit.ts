@@ -18,12 +18,13 @@ export function fitCommand(): Command {
 
 async function fit(files: string[], flags: InputFlags & { out: string }): Promise<void> {
   const { configFrom, readInput } = await import('../load.js');
+  const { detectorSettings } = await import('../../config/schema.js');
   const { Detector } = await import('../../detector/detector.js');
   const { checkModelPath, writeModelFile } = await import('../../formats/model-file.js');
 
   const config = await configFrom(flags, ['model.scope=shared']);
   await checkModelPath(flags.out, files);
-  const detector = new Detector(config);
+  const detector = new Detector(detectorSettings(config));
   let learned = 0;
   for (const [index, file] of files.entries()) {
     for await (const events of readInput(file, config, flags)) {

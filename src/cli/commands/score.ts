@@ -30,6 +30,7 @@ export function scoreCommand(): Command {
 async function score(file: string, flags: ScoreFlags): Promise<void> {
   const { configFrom, readInput, referenceFrom } = await import('../load.js');
 
+  const { detectorSettings } = await import('../../config/schema.js');
   const { Detector } = await import('../../detector/detector.js');
   const { skipped } = await import('../../detector/results.js');
   const { CSV_HEADER, resultToCsv } = await import('../../formats/result-csv.js');
@@ -37,7 +38,7 @@ async function score(file: string, flags: ScoreFlags): Promise<void> {
 
   const config = await configFrom(flags, [MODEL_OPTION]);
   const start = { reference: await referenceFrom(config), train: flags.train, freeze: flags.freeze };
-  const detector = new Detector(config, start);
+  const detector = new Detector(detectorSettings(config), start);
   const format = flags.format === 'csv' ? resultToCsv : resultToJson;
 
   let text = flags.format === 'csv' ? `${CSV_HEADER}\n` : '';
