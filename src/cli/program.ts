@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { analyzeCommand } from './commands/analyze.js';
 import { configCommand } from './commands/config.js';
+import { evaluateCommand } from './commands/evaluate.js';
 import { fitCommand } from './commands/fit.js';
 import { scoreCommand } from './commands/score.js';
 import { simulateCommand } from './commands/simulate.js';
@@ -10,6 +11,7 @@ const COMMANDS = [
   // In the order of the help.
   scoreCommand,
   fitCommand,
+  evaluateCommand,
   simulateCommand,
   analyzeCommand,
   configCommand,
