@@ -18,11 +18,7 @@ if (values.repeats !== undefined && !/^[1-9]\d*$/.test(values.repeats)) {
 
 const context = {
   repeats: (usual) => Number(values.repeats ?? usual),
-  data(name) {
-    const data = readDataTable(name);
-    if (!data) console.error(`Skipped ${name}: set TAILWATCH_DATA to the folder that holds it.`);
-    return data;
-  },
+  data: readDataTable,
 };
 
 const parts = selectParts({ ...damex, ...clef, ...levels, ...muscle, ...mixture, ...shuttle, ...timing }, positionals);

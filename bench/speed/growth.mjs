@@ -1,0 +1,77 @@
+import { fileURLToPath } from 'node:url';
+import { output } from '../../test/support/child.mjs';
+
+const WINDOW = 16_384;
+/** Ten times, with a fifth more for the noise of measurement. */
+const LINEAR = 12;
+
+/** `events` are for each key. */
+async function run(workload) {
+  const script = fileURLToPath(new URL('workload.mjs', import.meta.url));
+  const job = JSON.stringify({ features: 8, keys: 1, window: WINDOW, ...workload });
+  return JSON.parse(await output(process.execPath, ['--expose-gc', script, job]));
+}
+
+const whole = (value) => Math.round(value).toLocaleString('en');
+const kilobytes = (bytes) => `${whole(bytes / 1024)} KB`;
+
+async function memoryRows() {
+  const rows = [];
+  for (const [features, most] of [
+    [8, 128],
+    [38, 512],
+  ]) {
+    for (const [window, keys] of [
+      [WINDOW, 10],
+      [10 * WINDOW, 3],
+    ]) {
+      const { bytes } = await run({ features, keys, window, events: 1.25 * window });
+      rows.push({
+        measure: `Peak memory per key, ${features} features, window ${whole(window)}`,
+        ours: kilobytes(bytes / keys),
+        target: `≤ ${most} KB`,
+        met: bytes / keys <= most * 1024,
+      });
+    }
+  }
+  return rows;
+}
+
+const TENFOLD = [
+  { of: 'events', base: { keys: 4, events: 25_000 } },
+  { of: 'keys', base: { keys: 40, events: 2000 } },
+  { of: 'window', base: { keys: 4, events: 180_000, window: WINDOW } },
+];
+
+async function tenfoldRows() {
+  const rows = [];
+  for (const { of, base } of TENFOLD) {
+    const [small, large] = [await run(base), await run({ ...base, [of]: 10 * base[of] })];
+    const [time, memory] = [large.seconds / small.seconds, large.bytes / small.bytes];
+    rows.push({
+      measure: `Ten times the ${of}, from ${whole(base[of])}, at 8 features`,
+      ours: `${time.toFixed(1)} times the time, ${memory.toFixed(1)} times the memory`,
+      baseline: `${small.seconds.toFixed(2)} s, ${kilobytes(small.bytes)}`,
+      target: 'linear',
+      met: Math.max(time, memory) <= LINEAR,
+    });
+  }
+  return rows;
+}
+
+async function featureRows() {
+  const rows = [];
+  for (const [features, keys] of [
+    [10, 10],
+    [100, 2],
+    [300, 1],
+    [1000, 1],
+  ]) {
+    const { seconds, bytes } = await run({ features, keys, events: 20_000 });
+    const ours = `${whole((keys * 20_000) / seconds)} events per CPU second, ${kilobytes(bytes / keys)} per key`;
+    rows.push({ measure: `${whole(features)} features`, ours });
+  }
+  return rows;
+}
+
+export const parts = { memory: memoryRows, 'growth-tenfold': tenfoldRows, 'growth-features': featureRows };

@@ -1,0 +1,41 @@
+// Runs one workload in a fresh process, and prints its CPU seconds and the most memory that the detector held.
+// Usage: node --expose-gc workload.mjs '{"features": 8, "keys": 1, "events": 1000, "window": 16384}'
+import { Detector } from '../../dist/index.js';
+import { indices } from '../../dist/extremes/table.js';
+import { timed } from '../lib/measures.mjs';
+import { feeder } from './feed.mjs';
+import { simulateTelemetry } from './telemetry.mjs';
+
+/** Memory is read this many times, since it rises and falls with the window's panes. */
+const STAGES = 7;
+/** Enough to compile the hot code, in values rather than events so that wide events do not take long. */
+const WARM_UP_VALUES = 1_000_000;
+
+const { features, keys, events, window } = JSON.parse(process.argv[2]);
+const warmUpEvents = Math.ceil(WARM_UP_VALUES / features);
+const { table } = simulateTelemetry(Math.max(events, warmUpEvents), features);
+const newFeed = () => feeder(new Detector({ model: { window } }), table);
+
+function send(feed, names, from, to) {
+  for (let row = from; row < to; row++) for (const name of names) feed(name, row);
+}
+
+function liveBytes() {
+  // The buffers of typed arrays are released by the collection after the one that finds them dead.
+  globalThis.gc();
+  globalThis.gc();
+  const { heapUsed, arrayBuffers } = process.memoryUsage();
+  return heapUsed + arrayBuffers;
+}
+
+send(newFeed(), ['warm-up'], 0, warmUpEvents);
+const names = indices(keys).map((key) => `machine-${key}`);
+const before = liveBytes();
+const feed = newFeed();
+const used = { seconds: 0, bytes: 0 };
+for (const stage of indices(STAGES)) {
+  const [from, to] = [stage, stage + 1].map((edge) => Math.round((events * edge) / STAGES));
+  used.seconds += timed(() => send(feed, names, from, to));
+  used.bytes = Math.max(used.bytes, liveBytes() - before);
+}
+console.log(JSON.stringify(used));
