@@ -74,8 +74,8 @@ export class RefusedError extends Error {
   }
 }
 
-/** The error's own diagnosis if it has one. Otherwise `fallback`, with the error's message as the cause. */
-export function diagnose(error: unknown, fallback: Diagnosis): Diagnosis {
-  if (error instanceof DiagnosedError) return { code: error.code, message: error.message, remedy: error.remedy };
-  return { ...fallback, message: `${fallback.message}: ${messageOf(error)}` };
+/** The error itself if its cause is understood. Otherwise `fallback`, with the error's message as the cause. */
+export function diagnose(error: unknown, { code, message, remedy }: Diagnosis): DiagnosedError {
+  if (error instanceof DiagnosedError) return error;
+  return new DiagnosedError(code, `${message}: ${messageOf(error)}`, remedy, { cause: error });
 }

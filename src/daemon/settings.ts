@@ -1,4 +1,4 @@
-import { validate as isCron } from 'node-cron';
+import { createRequire } from 'node:module';
 import { z } from 'zod';
 import { durationSchema, milliseconds } from '../detector/duration.js';
 
@@ -10,6 +10,10 @@ const timerSchema = durationSchema.pipe(
     error: 'expected a duration from 10ms to 24d',
   }),
 );
+
+/** Every command loads these settings, so node-cron is loaded only when there is a schedule to check. */
+const isCron = (text: string) =>
+  (createRequire(import.meta.url)('node-cron') as typeof import('node-cron')).validate(text);
 
 function isTimeZone(timeZone: string): boolean {
   try {

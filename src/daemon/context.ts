@@ -1,0 +1,27 @@
+import type { EventEmitter } from 'node:events';
+import type { Snapshot } from '../detector/snapshot.js';
+import type { DetectorSettings } from '../detector/settings.js';
+import type { InputSettings } from '../formats/settings.js';
+import type { DaemonEvents } from './api.js';
+import type { Intake } from './intake.js';
+import type { Sink } from './ports/sink.js';
+import type { Store } from './ports/store.js';
+import type { Reporting } from './problems.js';
+import type { Refits } from './refits/refits.js';
+import type { DaemonSettings } from './settings.js';
+import type { MemoryBudget } from './state/memory-budget.js';
+
+export type Settings = DaemonSettings & DetectorSettings & { input: InputSettings };
+
+/** What the partitions of one daemon share. */
+export interface Context extends Reporting {
+  settings: Settings;
+  /** The model that every new one starts from. */
+  reference: Snapshot | undefined;
+  store: Store;
+  sink: Sink;
+  intake: Intake;
+  refits: Refits;
+  memory: MemoryBudget;
+  events: EventEmitter<DaemonEvents>;
+}

@@ -1,0 +1,143 @@
+import { EventEmitter } from 'node:events';
+import { schedule, type ScheduledTask } from 'node-cron';
+import { Model } from '../detector/model.js';
+import type { Snapshot } from '../detector/snapshot.js';
+import type { DaemonApi, DaemonEvents, Health, PartitionStatus } from './api.js';
+import type { Context, Settings } from './context.js';
+import { Intake } from './intake.js';
+import { Operations } from './operations.js';
+import { Partition } from './partition/partition.js';
+import type { Sink } from './ports/sink.js';
+import type { PartitionLog, PayloadDecoder, Source } from './ports/source.js';
+import type { Replica, Store } from './ports/store.js';
+import { Presence } from './presence.js';
+import type { Problem, Reporting } from './problems.js';
+import { RefitQueue } from './refits/queue.js';
+import { Refits } from './refits/refits.js';
+import type { Workers } from './refits/workers.js';
+import { MemoryBudget } from './state/memory-budget.js';
+
+export interface DaemonParts extends Reporting {
+  settings: Settings;
+  reference?: Snapshot;
+  source: Source;
+  sink: Sink;
+  store: Store;
+  workers: Workers;
+  payloads?: PayloadDecoder;
+}
+
+const PASSING_STATES = {
+  starting: 'No partitions have been assigned yet.',
+  rebalancing: 'The partitions are being shared out again.',
+  restoring: 'The state is being loaded and brought up to date.',
+  stopping: 'The daemon is stopping.',
+};
+
+/** One replica: it scores the partitions that its source assigns to it. Closing the ports is left to their maker. */
+export class Daemon extends Operations implements DaemonApi {
+  readonly events = new EventEmitter<DaemonEvents>();
+  private readonly context: Context;
+  private readonly queue: RefitQueue;
+  /** The last holder of each partition, which may still be writing its final checkpoint. */
+  private readonly holders = new Map<string, Partition>();
+  private stage: 'starting' | 'running' | 'stopping' = 'starting';
+  private stageSince = new Date().toISOString();
+  private presence: Presence | undefined;
+  private cron: ScheduledTask | undefined;
+
+  constructor(private readonly parts: DaemonParts) {
+    super();
+    const { settings, reference, store, sink, payloads, workers, log, problems } = parts;
+    // A reference that is unusable should stop the start, not the first event.
+    if (reference) new Model(settings, { reference });
+    const { events } = this;
+    const usage = () => this.owned.map(({ session }) => session?.holding.state.keys.bytes ?? 0);
+    const memory = new MemoryBudget(settings.state.memoryMb * 2 ** 20, usage);
+    const intake = new Intake(settings.input, payloads, (kind) => events.emit('irregular', kind));
+    this.queue = new RefitQueue(workers, settings.refit);
+    const refits = new Refits(this.queue, events, problems);
+    this.context = { settings, reference, store, sink, log, problems, events, memory, intake, refits };
+  }
+
+  /** `address` is where other replicas reach this one. */
+  start(address: string): void {
+    const { store, source, problems } = this.parts;
+    if (store.directory) this.presence = new Presence(store.directory, address, problems);
+    this.scheduleRefits();
+    source.start((logs) => this.assign(logs));
+  }
+
+  /** Publishes, commits and checkpoints what has been scored. False if that could not be done in time. */
+  async stop(): Promise<boolean> {
+    this.enter('stopping');
+    await this.cron?.destroy();
+    const stops = Promise.all([...this.holders.values()].map((partition) => partition.stop()));
+    const [outcomes] = await Promise.all([stops, this.presence?.leave()]);
+    await this.queue.close();
+    return outcomes.every(Boolean);
+  }
+
+  health(): Health {
+    const { source, problems } = this.parts;
+    const all = [...problems.list(), ...this.passingStates()];
+    return {
+      live: source.alive(),
+      ready: !all.some(({ blocking }) => blocking),
+      problems: all,
+      reported: problems.counts,
+    };
+  }
+
+  partitions(): PartitionStatus[] {
+    return this.owned.map((partition) => partition.status());
+  }
+
+  peers(): Replica[] {
+    return this.presence?.peers ?? [];
+  }
+
+  private enter(stage: Daemon['stage']): void {
+    [this.stage, this.stageSince] = [stage, new Date().toISOString()];
+  }
+
+  private assign(logs: readonly PartitionLog[]): void {
+    if (this.stage === 'stopping') return logs.forEach((log) => log.leave?.());
+    this.enter('running');
+    this.owned = logs.map((log) => this.take(log));
+    const partitions = logs.map(({ id }) => id);
+    this.presence?.own(partitions);
+    this.context.log.info({ partitions }, 'Assigned');
+  }
+
+  private take(log: PartitionLog): Partition {
+    const partition = new Partition(log, this.context, this.holders.get(log.id)?.finished ?? Promise.resolve());
+    this.holders.set(log.id, partition);
+    void partition.finished.then(() => this.holders.get(log.id) === partition && this.holders.delete(log.id));
+    return partition;
+  }
+
+  private scheduleRefits(): void {
+    const { settings, log } = this.context;
+    const { schedule: expression, timeZone: timezone } = settings.refit;
+    if (expression === 'never') return;
+    const markDue = () => this.sessions().forEach(({ upkeep }) => (upkeep.refitDue = true));
+    // Left to itself, node-cron writes plain text to the console.
+    const note = (message: string | Error) => log.debug({ source: 'cron' }, String(message));
+    const logger = { info: note, warn: note, error: note, debug: note };
+    this.cron = schedule(expression, markDue, { timezone, noOverlap: true, logger });
+    this.cron.on('execution:missed', markDue);
+  }
+
+  private passingStates(): Problem[] {
+    const passing = (code: keyof typeof PASSING_STATES, partition: string | null = null): Problem => {
+      const remedy = 'Wait. If it lasts, see the other problems and the log.';
+      return { code, message: PASSING_STATES[code], remedy, partition, blocking: true, since: this.stageSince };
+    };
+    if (this.stage !== 'running') return [passing(this.stage)];
+    if (this.owned.some(({ log }) => log.revoked.aborted)) return [passing('rebalancing')];
+    return this.owned
+      .filter(({ phase }) => phase === 'restoring' || phase === 'replaying')
+      .map(({ log }) => passing('restoring', log.id));
+  }
+}

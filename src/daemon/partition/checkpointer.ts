@@ -1,0 +1,84 @@
+import { emptyOutput, weightOf } from '../output.js';
+import type { Output } from '../ports/sink.js';
+import type { Changes } from '../ports/store.js';
+import { RECORD } from '../state/stored.js';
+import type { Holding } from './holding.js';
+import type { Publisher } from './publisher.js';
+
+/** Writes a partition's checkpoints, one at a time. Call it only between messages. */
+export class Checkpointer {
+  busy = false;
+  /** When the last one ended, by `performance.now()`. */
+  finishedAt = performance.now();
+  /** Stays rejected after a failure: the changes of that checkpoint are gone, so no later one would be complete. */
+  private last: Promise<void> = Promise.resolve();
+
+  constructor(
+    private readonly holding: Holding,
+    private readonly publisher: Publisher,
+  ) {}
+
+  /** Starts a checkpoint that finishes while events flow. With nothing to write, it checks that the claim holds. */
+  begin(): void {
+    const { state, claim, lifetime } = this.holding;
+    const check = () => lifetime.retryDelivery('store', () => claim.read([RECORD.head]));
+    this.busy = true;
+    this.last = (state.unsaved ? this.write() : check()).then(() => {
+      this.busy = false;
+      this.finishedAt = performance.now();
+    });
+    this.last.catch(lifetime.fail);
+  }
+
+  /** Resolves when the store holds the state as it is now. */
+  async save(): Promise<void> {
+    await this.last;
+    if (this.holding.state.unsaved) this.begin();
+    await this.last;
+  }
+
+  /**
+   * For a change that a replay would not make again. Its output goes into the checkpoint and only then to the sink, so
+   * a crash loses both or neither.
+   */
+  async saveThenPublish(output: Output): Promise<void> {
+    const { state } = this.holding;
+    state.outbox = weightOf(output) > 0 ? output : null;
+    state.changed = true;
+    await this.save();
+    this.publishOutbox();
+    this.publisher.push(emptyOutput(output.next));
+  }
+
+  publishOutbox(): void {
+    const { state } = this.holding;
+    if (!state.outbox) return;
+    this.publisher.push(state.outbox);
+    state.outbox = null;
+    state.changed = true;
+  }
+
+  private async write(): Promise<void> {
+    const { state, log, lifetime } = this.holding;
+    const [offset, started] = [state.place.offset, performance.now()];
+    // A checkpoint must not get ahead of the results, because nothing before it is ever scored again.
+    const [changes] = await Promise.all([state.cut(), this.publisher.drained()]);
+    await lifetime.retryDelivery('store', () => this.attempt(changes, started));
+    state.writtenAt = Date.now();
+    await log.release?.(offset);
+  }
+
+  private async attempt(changes: Changes, started: number): Promise<void> {
+    const { claim, context } = this.holding;
+    const seconds = () => (performance.now() - started) / 1000;
+    try {
+      await claim.write(changes);
+    } catch (error) {
+      context.events.emit('checkpoint', 'failed', seconds(), 0);
+      throw error;
+    }
+    let bytes = 0;
+    for (const record of changes.put.values()) bytes += record.length;
+    context.events.emit('checkpoint', 'written', seconds(), bytes);
+  }
+}

@@ -1,0 +1,51 @@
+import type { Batch } from '../ports/source.js';
+import type { Holding } from './holding.js';
+
+/** How old the known end of the log may be before it is asked for again, in milliseconds. */
+const STALE_AFTER = 5000;
+
+/** How far a partition is behind its log. */
+export class Progress {
+  private working = false;
+  private receivedAt = 0;
+  private endKnownAt = Date.now();
+  private caughtUpAt = 0;
+
+  constructor(
+    private readonly holding: Holding,
+    private end: number,
+  ) {}
+
+  begin(batch: Batch): void {
+    this.working = true;
+    this.end = batch.end;
+    this.receivedAt = this.endKnownAt = Date.now();
+  }
+
+  finish(): void {
+    this.working = false;
+    if (this.behind === 0) this.caughtUpAt = this.receivedAt;
+  }
+
+  /** Everything that was sent before this time has been scored. */
+  get heardUntil(): number {
+    return !this.working && this.behind === 0 ? Date.now() : this.caughtUpAt;
+  }
+
+  /** A partition that is stuck gets no batches to tell it that the log is growing, so it has to ask. */
+  lag(): number {
+    if (this.working && Date.now() - this.endKnownAt > STALE_AFTER) {
+      this.endKnownAt = Date.now();
+      // If the log cannot be reached, the source says so itself.
+      this.holding.log.position().then(
+        ({ end }) => (this.end = end),
+        () => {},
+      );
+    }
+    return this.behind;
+  }
+
+  private get behind(): number {
+    return Math.max(0, this.end - this.holding.state.place.offset);
+  }
+}

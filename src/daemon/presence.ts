@@ -1,0 +1,56 @@
+import { randomUUID } from 'node:crypto';
+import { Turns } from './async.js';
+import { diagnose } from './errors.js';
+import type { Replica, ReplicaDirectory } from './ports/store.js';
+import type { Problems } from './problems.js';
+import { OUTAGES } from './retry.js';
+
+const INTERVAL = 5000;
+
+/** Keeps this replica in the directory and learns of the others. It is also how an idle daemon finds its store down. */
+export class Presence {
+  peers: Replica[] = [];
+  private readonly self: Replica;
+  private readonly turns = new Turns();
+  private timer: NodeJS.Timeout | undefined;
+  private left = false;
+
+  constructor(
+    private readonly directory: ReplicaDirectory,
+    address: string,
+    private readonly problems: Problems,
+  ) {
+    this.self = { id: randomUUID(), address, partitions: [] };
+    this.renewSoon(0);
+  }
+
+  own(partitions: string[]): void {
+    this.self.partitions = partitions;
+    this.renewSoon(0);
+  }
+
+  /** If this fails, the entry lapses by itself. */
+  async leave(): Promise<void> {
+    this.left = true;
+    clearTimeout(this.timer);
+    await this.turns.take(() => this.directory.withdraw(this.self.id)).catch(() => {});
+  }
+
+  private renewSoon(delay: number): void {
+    clearTimeout(this.timer);
+    if (!this.left) this.timer = setTimeout(() => void this.turns.take(() => this.renew()), delay);
+  }
+
+  private async renew(): Promise<void> {
+    try {
+      await this.directory.announce(this.self, 3 * INTERVAL);
+      // An entry with this replica's address is its own, or that of the process which it replaced.
+      this.peers = (await this.directory.replicas()).filter(({ address }) => address !== this.self.address);
+      this.problems.clear(this);
+      this.renewSoon(INTERVAL);
+    } catch (error) {
+      this.problems.raise(this, diagnose(error, OUTAGES.store));
+      this.renewSoon(INTERVAL / 5);
+    }
+  }
+}

@@ -1,0 +1,69 @@
+import type { StreamSummary } from '../../detector/messages.js';
+import type { Stream } from '../../detector/stream.js';
+import type { Sequencer } from '../../formats/sequencer.js';
+import { encodePart } from '../../formats/snapshot-codec.js';
+import type { KeptModel } from './kept-model.js';
+import { RECORD, type Card, type Draft, type StoredKey } from './stored.js';
+
+/** A key whose state is in memory. One whose state is only in the store is just its `Card`. */
+export class LiveKey {
+  /** Its size when last measured. */
+  bytes = 0;
+  /** Events since it was created or loaded. */
+  events = 0;
+  /** `owed`: it belongs in the checkpoint that is being gathered, so must be captured before it changes. */
+  status: 'saved' | 'changed' | 'owed' = 'saved';
+  readonly serial: number;
+  readonly name: string;
+  lastSeen: number;
+
+  constructor(
+    card: Pick<Card, 'serial' | 'name' | 'lastSeen'>,
+    public sequencer: Sequencer,
+    readonly stream: Stream,
+    readonly kept: KeptModel,
+    /** False when the model is the partition's. */
+    readonly ownsModel: boolean,
+  ) {
+    this.serial = card.serial;
+    this.name = card.name;
+    this.lastSeen = card.lastSeen;
+  }
+
+  get summary(): StreamSummary {
+    return this.stream.summary();
+  }
+
+  get silentAfter(): number | null {
+    return this.stream.silentAfter;
+  }
+
+  get records(): string[] {
+    return [RECORD.card(this.serial), RECORD.key(this.serial), ...(this.ownsModel ? this.kept.records : [])];
+  }
+
+  /** Measures it again, and returns by how much it has grown. */
+  measure(): number {
+    const before = this.bytes;
+    this.bytes = this.sequencer.bytes + this.stream.bytes + (this.ownsModel ? this.kept.model.bytes : 0);
+    return this.bytes - before;
+  }
+
+  card(): Card {
+    const { serial, name, lastSeen, silentAfter, summary } = this;
+    return { serial, name, lastSeen, silentAfter, summary };
+  }
+
+  capture(draft: Draft): void {
+    const stored: StoredKey = {
+      sequencer: this.sequencer.snapshot(),
+      stream: this.stream.snapshot(),
+      parts: this.ownsModel ? this.kept.capture(draft) : null,
+    };
+    draft.put.set(RECORD.key(this.serial), encodePart(stored));
+    draft.put.set(RECORD.card(this.serial), encodePart(this.card()));
+    this.status = 'saved';
+  }
+}
+
+export type Key = LiveKey | Card;

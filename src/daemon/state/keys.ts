@@ -1,0 +1,124 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { Context } from '../context.js';
+import type { KeyFactory } from './key-factory.js';
+import { LiveKey, type Key } from './key.js';
+import type { CheckpointReader } from './reader.js';
+import { RECORD, type Card, type Draft } from './stored.js';
+
+/** The longest that gathering a checkpoint keeps events waiting, in milliseconds. */
+const GATHER_SLICE = 2;
+/** A key's size changes slowly, so it is measured once in so many events. */
+const MEASURE_EVERY = 32;
+
+/** A partition's keys: which are in memory, and which have changed since the last checkpoint. */
+export class Keys {
+  readonly live = new Set<LiveKey>();
+  /** The estimated size of those in memory. */
+  bytes = 0;
+  private readonly all: Map<string, Key>;
+  private changed: LiveKey[] = [];
+  private obsolete: string[] = [];
+  private gathering: Draft | null = null;
+
+  constructor(
+    cards: readonly Card[],
+    public nextSerial: number,
+    private readonly factory: KeyFactory,
+    private readonly context: Context,
+  ) {
+    this.all = new Map(cards.map((card) => [card.name, card]));
+  }
+
+  get size(): number {
+    return this.all.size;
+  }
+
+  get unsaved(): boolean {
+    return this.changed.length > 0 || this.obsolete.length > 0;
+  }
+
+  get(name: string): Key | undefined {
+    return this.all.get(name);
+  }
+
+  values(): Iterable<Key> {
+    return this.all.values();
+  }
+
+  create(name: string, now: number): LiveKey {
+    return this.admit(this.factory.create({ serial: this.nextSerial++, name, lastSeen: now }));
+  }
+
+  /** The given keys, in memory. */
+  async load(keys: readonly Key[], reader: CheckpointReader): Promise<LiveKey[]> {
+    const cards = keys.filter((key): key is Card => !(key instanceof LiveKey));
+    const stored = await reader.keys(cards.map(({ serial }) => serial));
+    for (const [index, card] of cards.entries()) {
+      const key = this.admit(this.factory.restore(card, stored[index]));
+      const { parts } = stored[index];
+      if (!parts || key.ownsModel) continue;
+      this.obsolete.push(...parts.map((part) => RECORD.part(key.serial, part)));
+      this.touch(key);
+    }
+    if (cards.length > 0) this.context.events.emit('moved', 'loaded', cards.length);
+    return keys.map(({ name }) => this.all.get(name) as LiveKey);
+  }
+
+  /** Call before each change to a key. */
+  touch(key: LiveKey): void {
+    if (++key.events % MEASURE_EVERY === 0) this.bytes += key.measure();
+    if (key.status === 'changed') return;
+    if (key.status === 'owed' && this.gathering) key.capture(this.gathering);
+    key.status = 'changed';
+    this.changed.push(key);
+  }
+
+  /** Drops about `bytes` of the longest idle keys from memory. Call only when the store is up to date. */
+  evict(bytes: number): void {
+    const [target, before] = [this.bytes - bytes, this.live.size];
+    for (const key of [...this.live].sort((a, b) => a.lastSeen - b.lastSeen)) {
+      if (this.bytes <= target) break;
+      this.all.set(key.name, key.card());
+      this.dismiss(key);
+    }
+    this.context.events.emit('moved', 'evicted', before - this.live.size);
+  }
+
+  forget(key: LiveKey): void {
+    this.obsolete.push(...key.records);
+    this.all.delete(key.name);
+    this.dismiss(key);
+  }
+
+  /**
+   * Adds the changed keys to `draft` as they are at this call. That takes seconds for a large fleet, so it is done in
+   * slices while events flow, and `touch` captures a key out of turn if an event reaches it first.
+   */
+  async gather(draft: Draft): Promise<void> {
+    const owed = this.changed.filter((key) => this.live.has(key));
+    for (const key of owed) key.status = 'owed';
+    draft.remove = draft.remove.concat(this.obsolete);
+    [this.changed, this.obsolete, this.gathering] = [[], [], draft];
+    let sliceEnd = performance.now() + GATHER_SLICE;
+    for (const key of owed) {
+      if (key.status === 'owed') key.capture(draft);
+      if (performance.now() < sliceEnd) continue;
+      await nextTurn();
+      sliceEnd = performance.now() + GATHER_SLICE;
+    }
+    this.gathering = null;
+  }
+
+  private admit(key: LiveKey): LiveKey {
+    this.all.set(key.name, key);
+    this.live.add(key);
+    this.bytes += key.measure();
+    return key;
+  }
+
+  private dismiss(key: LiveKey): void {
+    this.live.delete(key);
+    this.bytes -= key.bytes;
+    if (key.ownsModel) this.context.refits.cancel(key.kept.model);
+  }
+}

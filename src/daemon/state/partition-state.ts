@@ -1,0 +1,164 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Snapshot } from '../../detector/snapshot.js';
+import { encodePart } from '../../formats/snapshot-codec.js';
+import type { Context } from '../context.js';
+import type { Output } from '../ports/sink.js';
+import type { Changes } from '../ports/store.js';
+import { ClusterNames } from './cluster-names.js';
+import type { KeptModel } from './kept-model.js';
+import { KeyFactory } from './key-factory.js';
+import { Keys } from './keys.js';
+import type { CheckpointReader } from './reader.js';
+import { Recent } from './recent.js';
+import { RECORD, VERSION, emptyHead, type Card, type Draft, type Head, type Place } from './stored.js';
+import type { StoredRecent } from './stored.js';
+
+const KEYS_PER_LOAD = 100;
+const NOWHERE: Place = { offset: 0, identity: null, partitions: 0 };
+
+interface Loaded {
+  head: Head;
+  cards: Card[];
+  recent: StoredRecent | null;
+  shared: Snapshot | null;
+}
+
+/** Everything that a partition's checkpoint holds, as live objects. */
+export class PartitionState {
+  readonly keys: Keys;
+  readonly shared: KeptModel | null;
+  readonly recent: Recent;
+  readonly clusterNames: ClusterNames;
+  /** The next offset to process, and the log that it belongs to. */
+  place: Place;
+  /** Output that may be published only once this state is in the store. */
+  outbox: Output | null;
+  /** Set by whoever changes more than a key. */
+  changed = false;
+  /** False while a change is half made. Such a state must never be stored. */
+  whole = true;
+  writtenAt: number;
+  private obsolete: string[];
+
+  private constructor(partition: string, context: Context, { head, cards, recent, shared }: Loaded) {
+    const factory = new KeyFactory(partition, context, shared);
+    this.keys = new Keys(cards, head.nextSerial, factory, context);
+    this.shared = factory.shared;
+    this.obsolete = this.shared ? [] : (head.shared ?? []).map((part) => RECORD.part('shared', part));
+    this.recent = new Recent(recent ?? { anomalies: [], incidents: [] });
+    this.recent.unsaved = !recent;
+    this.clusterNames = new ClusterNames(head.clusterNames);
+    this.place = head.place ?? NOWHERE;
+    this.outbox = restoreOutbox(head);
+    this.writtenAt = head.writtenAt;
+  }
+
+  static empty(partition: string, context: Context): PartitionState {
+    return new PartitionState(partition, context, { head: emptyHead(), cards: [], recent: null, shared: null });
+  }
+
+  /** Brings the most recently active keys into memory, as far as the budget goes. The others load when needed. */
+  static async load(partition: string, context: Context, reader: CheckpointReader, head: Head) {
+    const [cards, recent, shared] = [await reader.cards(head), await reader.recent(), await reader.sharedModel(head)];
+    const state = new PartitionState(partition, context, { head, cards, recent, shared });
+    const waiting = cards.toSorted((a, b) => a.lastSeen - b.lastSeen);
+    while (waiting.length > 0 && state.bytes < context.memory.share) {
+      await state.keys.load(waiting.splice(-KEYS_PER_LOAD), reader);
+    }
+    return state;
+  }
+
+  get bytes(): number {
+    return this.keys.bytes + (this.shared?.model.bytes ?? 0);
+  }
+
+  get unsaved(): boolean {
+    return this.changed || this.keys.unsaved || this.recent.unsaved;
+  }
+
+  /** Whether memory alone holds all of it. */
+  get selfContained(): boolean {
+    return this.whole && this.keys.live.size === this.keys.size;
+  }
+
+  get models(): KeptModel[] {
+    return this.shared ? [this.shared] : [...this.keys.live].map(({ kept }) => kept);
+  }
+
+  /** Runs a change that may fail or be abandoned halfway. */
+  async mutate<T>(change: () => T | Promise<T>): Promise<T> {
+    this.whole = false;
+    const outcome = await change();
+    this.whole = true;
+    return outcome;
+  }
+
+  moveTo(place: Place): void {
+    this.changed ||= !isDeepStrictEqual(place, this.place);
+    this.place = place;
+    if (this.outbox) this.outbox.next = place.offset;
+  }
+
+  advance(offset: number): void {
+    if (offset <= this.place.offset) return;
+    this.place.offset = offset;
+    this.changed = true;
+  }
+
+  /** Makes the next checkpoint a complete one, for a store that has lost the earlier ones. */
+  rewriteAll(): void {
+    for (const kept of this.models) kept.rewriteAll();
+    for (const key of this.keys.live) this.keys.touch(key);
+    this.changed = this.recent.unsaved = true;
+  }
+
+  /** What has changed since the last cut, as it is at this call. Events may flow again at once. */
+  async cut(): Promise<Changes> {
+    const draft: Draft = { put: new Map(), remove: this.obsolete };
+    draft.put.set(RECORD.head, encodePart(this.head(this.shared?.capture(draft) ?? null)));
+    if (this.recent.unsaved) {
+      const { anomalies, incidents } = this.recent;
+      draft.put.set(RECORD.recent, encodePart({ anomalies, incidents } satisfies StoredRecent));
+    }
+    this.obsolete = [];
+    this.changed = this.recent.unsaved = false;
+    await this.keys.gather(draft);
+    return draft;
+  }
+
+  private head(shared: string[] | null): Head {
+    const { place, keys, outbox } = this;
+    const [writtenAt, clusterNames] = [Date.now(), this.clusterNames.snapshot()];
+    const { size, nextSerial } = keys;
+    return {
+      version: VERSION,
+      writtenAt,
+      place,
+      keys: size,
+      nextSerial,
+      shared,
+      clusterNames,
+      outbox: storeOutbox(outbox),
+    };
+  }
+}
+
+function storeOutbox(outbox: Output | null): Head['outbox'] {
+  if (!outbox) return null;
+  const plain = (bytes: Buffer | null) => bytes && new Uint8Array(bytes);
+  const deadLetters = outbox.deadLetters.map(({ message: { offset, key, value, timestamp }, ...letter }) => ({
+    ...letter,
+    message: { offset, key: plain(key), value: plain(value), timestamp },
+  }));
+  return { results: outbox.results, origins: outbox.origins, incidents: outbox.incidents, deadLetters };
+}
+
+function restoreOutbox({ outbox, place }: Head): Output | null {
+  if (!outbox || !place) return null;
+  const buffer = (bytes: Uint8Array | null) => bytes && Buffer.from(bytes);
+  const deadLetters = outbox.deadLetters.map(({ message, ...letter }) => ({
+    ...letter,
+    message: { ...message, key: buffer(message.key), value: buffer(message.value) },
+  }));
+  return { ...outbox, deadLetters, next: place.offset };
+}

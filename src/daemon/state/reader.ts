@@ -1,0 +1,66 @@
+import { z } from 'zod';
+import type { Snapshot } from '../../detector/snapshot.js';
+import { CorruptStateError } from '../errors.js';
+import type { Records } from '../ports/store.js';
+import type { Retry } from '../retry.js';
+import { RECORD, cardSchema, headSchema, isCard, keySchema, parseRecord, recentSchema } from './stored.js';
+import type { Card, Head, Owner, StoredKey, StoredRecent } from './stored.js';
+
+const RECORDS_PER_READ = 1000;
+
+/** Reads a checkpoint's records and checks them. Throws `CorruptStateError` or `NewerStateError` for a bad one. */
+export class CheckpointReader {
+  private readonly records: Records;
+
+  constructor(records: Records, retry: Retry = (_outage, attempt) => attempt()) {
+    this.records = {
+      names: () => retry('store', () => records.names()),
+      read: (names) => retry('store', () => records.read(names)),
+    };
+  }
+
+  /** Null only when there is no checkpoint at all. */
+  async head(): Promise<Head | null> {
+    const [head] = await this.records.read([RECORD.head]);
+    if (!head && (await this.records.names()).length === 0) return null;
+    return parseRecord(RECORD.head, head, headSchema);
+  }
+
+  /** In the order in which the keys first appeared. */
+  async cards(head: Head): Promise<Card[]> {
+    const names = (await this.records.names()).filter(isCard);
+    if (names.length !== head.keys) throw new CorruptStateError(`it has ${names.length} of its ${head.keys} keys`);
+    return (await this.read(names, cardSchema)).sort((a, b) => a.serial - b.serial);
+  }
+
+  async recent(): Promise<StoredRecent> {
+    return (await this.read([RECORD.recent], recentSchema))[0];
+  }
+
+  async keys(serials: readonly number[]): Promise<(StoredKey & { model: Snapshot | null })[]> {
+    const keys = await this.read(serials.map(RECORD.key), keySchema);
+    const models = await this.models(keys.map(({ parts }, index) => [serials[index], parts ?? []]));
+    return keys.map((key, index) => ({ ...key, model: key.parts && models[index] }));
+  }
+
+  async sharedModel({ shared }: Head): Promise<Snapshot | null> {
+    return shared && (await this.models([['shared', shared]]))[0];
+  }
+
+  private async models(wanted: readonly [Owner, readonly string[]][]): Promise<Snapshot[]> {
+    const names = wanted.flatMap(([owner, parts]) => parts.map((part) => RECORD.part(owner, part)));
+    const values = await this.read(names, z.unknown());
+    let next = 0;
+    return wanted.map(([, parts]) => new Map(parts.map((part) => [part, values[next++]])));
+  }
+
+  private async read<T>(names: readonly string[], schema: z.ZodType<T>): Promise<T[]> {
+    const values: T[] = [];
+    for (let start = 0; start < names.length; start += RECORDS_PER_READ) {
+      const some = names.slice(start, start + RECORDS_PER_READ);
+      const records = await this.records.read(some);
+      values.push(...some.map((name, index) => parseRecord(name, records[index], schema)));
+    }
+    return values;
+  }
+}

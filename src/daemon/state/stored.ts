@@ -1,0 +1,122 @@
+import { z } from 'zod';
+import type { Incident, Result, StreamSummary } from '../../detector/messages.js';
+import { TailwatchError, messageOf } from '../../errors.js';
+import { decodePart } from '../../formats/snapshot-codec.js';
+import { CorruptStateError, NewerStateError } from '../errors.js';
+
+/** The format of a checkpoint as a whole. Each record also has the codec's version and checksum. */
+export const VERSION = 1;
+
+/** The names of a checkpoint's records. Keys go by serial numbers, so that no user's text is part of a name. */
+export const RECORD = {
+  head: 'head',
+  recent: 'recent',
+  card: (serial: number) => `card/${serial}`,
+  key: (serial: number) => `key/${serial}`,
+  part: (owner: Owner, part: string) => `model/${owner}/${encodeURIComponent(part)}`,
+};
+
+/** Whose model it is: a key's serial number, or the partition's. */
+export type Owner = number | 'shared';
+
+export const isCard = (name: string): boolean => name.startsWith('card/');
+
+/** A published message, kept as it was made. The checksum vouches for what is inside. */
+const published = <T>() => z.custom<T>((value) => typeof value === 'object' && value !== null);
+const count = z.int().min(0);
+const bytes = z.instanceof(Uint8Array).nullable();
+
+const outboxSchema = z.object({
+  results: z.array(published<Result>()),
+  origins: z.array(z.int()),
+  incidents: z.array(published<Incident>()),
+  deadLetters: z.array(
+    z.object({
+      id: z.string(),
+      code: z.string(),
+      reason: z.string(),
+      message: z.object({ offset: count, key: bytes, value: bytes, timestamp: z.number().nullable() }),
+    }),
+  ),
+});
+
+export const headSchema = z.object({
+  version: z.literal(VERSION),
+  writtenAt: z.number(),
+  /** The next offset, and the log that it belongs to. Null after a reset. */
+  place: z.object({ offset: count, identity: z.string().nullable(), partitions: count }).nullable(),
+  keys: count,
+  nextSerial: count,
+  /** The parts of the shared model, when there is one. */
+  shared: z.array(z.string()).nullable(),
+  clusterNames: z.array(z.tuple([z.string(), z.string()])),
+  /** Output that had to wait for this checkpoint, and so may not have been published. */
+  outbox: outboxSchema.nullable(),
+});
+
+/** The little that is kept in memory about every key, wherever its state is. */
+export const cardSchema = z.object({
+  serial: count,
+  name: z.string(),
+  /** When it last sent an event, by the daemon's clock. */
+  lastSeen: z.number(),
+  silentAfter: z.number().nullable(),
+  summary: published<StreamSummary>(),
+});
+
+export const keySchema = z.object({
+  sequencer: z.unknown(),
+  stream: z.unknown(),
+  /** The parts of its model. Null when it uses the shared one. */
+  parts: z.array(z.string()).nullable(),
+});
+
+export const recentSchema = z.object({
+  anomalies: z.array(published<Result>()),
+  incidents: z.array(published<Incident>()),
+});
+
+export type Head = z.infer<typeof headSchema>;
+export type Place = NonNullable<Head['place']>;
+export type Card = z.infer<typeof cardSchema>;
+export type StoredKey = z.infer<typeof keySchema>;
+export type StoredRecent = z.infer<typeof recentSchema>;
+
+/** The changes of a checkpoint that is being gathered. */
+export interface Draft {
+  put: Map<string, Uint8Array>;
+  remove: string[];
+}
+
+export const emptyHead = (): Head => ({
+  version: VERSION,
+  writtenAt: Date.now(),
+  place: null,
+  keys: 0,
+  nextSerial: 0,
+  shared: null,
+  clusterNames: [],
+  outbox: null,
+});
+
+export function parseRecord<T>(name: string, record: Uint8Array | null, schema: z.ZodType<T>): T {
+  return interpreting(`record ${name}`, () => {
+    if (!record) throw new Error('it is missing');
+    const value = decodePart(record);
+    const version = name === RECORD.head ? z.object({ version: z.int() }).parse(value).version : VERSION;
+    if (version > VERSION) throw new NewerStateError(`it has format ${version}, and this one reads up to ${VERSION}`);
+    return schema.parse(value);
+  });
+}
+
+/** Whatever goes wrong in making sense of stored data is the data's fault. */
+export function interpreting<T>(what: string, interpret: () => T): T {
+  try {
+    return interpret();
+  } catch (cause) {
+    if (cause instanceof NewerStateError || cause instanceof CorruptStateError) throw cause;
+    if (cause instanceof TailwatchError && cause.code === 'newer-format') throw new NewerStateError(cause.message);
+    const detail = cause instanceof z.ZodError ? z.prettifyError(cause).replace(/\s+/g, ' ') : messageOf(cause);
+    throw new CorruptStateError(`${what}: ${detail}`, { cause });
+  }
+}

@@ -1,0 +1,106 @@
+import { onTestFinished } from 'vitest';
+import { configSchema, detectorSettings } from '../../../src/config/schema.js';
+import { Daemon } from '../../../src/daemon/daemon.js';
+import fitAll from '../../../src/daemon/refits/worker.js';
+import { Detector } from '../../../src/detector/detector.js';
+import { MessageDecoder } from '../../../src/formats/decoder.js';
+import { recordedReporting } from '../../support/reporting.js';
+import { until } from '../../support/until.mjs';
+import { MemoryStore, MemoryTopic } from './memory-ports.js';
+
+const QUIET = { refit: { schedule: 'never' }, incidents: { silentAfter: 'never' } };
+const never = new Promise(() => {});
+
+export const eventually = (what, condition) => until(what, condition, { interval: 2, timeout: 50_000 });
+
+function settingsOf(options) {
+  const config = configSchema.parse({ ...QUIET, ...options });
+  return { ...config, ...detectorSettings(config) };
+}
+
+/** Daemons that come and go over the same topics and store, and all that they have published. */
+export class Rig {
+  store = new MemoryStore();
+  results = [];
+  incidents = [];
+  deadLetters = [];
+
+  constructor(
+    public options = {},
+    readonly topics = [new MemoryTopic('telemetry/0')],
+  ) {}
+
+  get topic() {
+    return this.topics[0];
+  }
+
+  /** `faults.before` and `faults.after` see each step (claim, read, write, publish, commit, fit) and may fail it. */
+  start({ faults = {}, ...parts } = {}) {
+    const revoked = new AbortController();
+    let crashed = false;
+    const step = async (name, act) => {
+      await faults.before?.(name);
+      if (crashed) return never;
+      const outcome = await act();
+      await faults.after?.(name);
+      return crashed ? never : outcome;
+    };
+    const publish = (_partition, output) =>
+      step('publish', () =>
+        ['results', 'incidents', 'deadLetters'].forEach((list) => this[list].push(...output[list])),
+      );
+    const daemon = new Daemon({
+      settings: settingsOf(this.options),
+      source: {
+        start: (assign) => assign(this.topics.map((topic) => topic.log(revoked.signal, step))),
+        alive: () => true,
+      },
+      sink: { publish },
+      store: this.store.port(step),
+      workers: {
+        run: (jobs) => step('fit', () => structuredClone(fitAll(structuredClone(jobs)))),
+        close: async () => {},
+      },
+      ...recordedReporting(),
+      ...parts,
+    });
+    daemon.start('http://replica.test');
+    // Nothing that it does from now on reaches the outside, as if the process had been killed.
+    const crash = () => {
+      crashed = true;
+      void daemon.stop();
+    };
+    onTestFinished(crash);
+    return Object.assign(daemon, { crash, revoke: () => revoked.abort() });
+  }
+
+  /** Waits until `daemon` is ready and has dealt with every message. */
+  async caughtUp(daemon) {
+    const done = () => daemon.partitions().every(({ offset }, i) => offset === this.topics[i].end);
+    await eventually(
+      () => `the daemon to catch up: ${JSON.stringify([daemon.partitions(), daemon.health()])}`,
+      () => daemon.health().ready && done(),
+    );
+    return daemon;
+  }
+
+  /** Runs a daemon over all the messages, and stops it. */
+  async runThrough(parts) {
+    const daemon = await this.caughtUp(this.start(parts));
+    if (!(await daemon.stop())) throw new Error('The daemon did not stop cleanly');
+    return daemon;
+  }
+
+  /** What the library's detector makes of a topic. */
+  expected(topic = this.topic) {
+    const settings = settingsOf(this.options);
+    const [detector, decoder] = [new Detector(detectorSettings(settings)), new MessageDecoder(settings.input)];
+    const outcomes = topic.messages
+      .flatMap(({ offset, value }) => decoder.decode(value, { id: `${topic.id}/${offset}` }))
+      .map((event) => detector.observe(event));
+    return { results: outcomes.map(({ result }) => result), incidents: outcomes.flatMap(({ incidents }) => incidents) };
+  }
+}
+
+export const problemOf = (daemon, code) =>
+  eventually(`the problem ${code}`, () => daemon.health().problems.find((problem) => problem.code === code));
