@@ -1,0 +1,136 @@
+import { EventEmitter, once } from 'node:events';
+import { join } from 'node:path';
+import type { Ingest, Receipt } from '../../daemon/api.js';
+import { RefusedError } from '../../daemon/errors.js';
+import type { Output, Sink } from '../../daemon/ports/sink.js';
+import type { Batch, LogPosition, PartitionLog, Source } from '../../daemon/ports/source.js';
+import type { Reporting } from '../../daemon/problems.js';
+import { JournalFiles } from './journal-files.js';
+import { JournalWriter } from './journal-writer.js';
+import { Receipts } from './receipts.js';
+
+/** How long a request waits for the state to be restored, and for its results once the daemon has stopped reading. */
+const PATIENCE = 10_000;
+
+/**
+ * Stands in for Kafka, as a log of one partition. A request is written to disk, read back by the daemon like any other
+ * input, and answered from the daemon's output.
+ */
+export class Journal implements Source, PartitionLog, Sink, Ingest {
+  readonly id = 'http/0';
+  readonly revoked: AbortSignal = new AbortController().signal;
+  private readonly writer: JournalWriter;
+  private readonly receipts = new Receipts();
+  private readonly changes = new EventEmitter<{ reading: []; appended: [] }>().setMaxListeners(0);
+  private reading = false;
+  private unread: NodeJS.Timeout | undefined;
+  private queued = 0;
+  /** Nobody is left to hear about what an earlier process wrote, so all of that counts as answered. */
+  private answered: number;
+
+  private constructor(
+    private readonly files: JournalFiles,
+    private readonly queueLimit: number,
+    { problems }: Reporting,
+  ) {
+    this.writer = new JournalWriter(files, problems);
+    this.answered = files.end;
+  }
+
+  /** Lock `dir` first. */
+  static async open(dir: string, queueLimit: number, reporting: Reporting): Promise<Journal> {
+    return new Journal(await JournalFiles.open(join(dir, 'journal'), reporting), queueLimit, reporting);
+  }
+
+  async submit(payloads: readonly Buffer[]): Promise<Receipt> {
+    const count = payloads.length;
+    if (count === 0) return { results: [], rejected: [] };
+    // A request that is alone is let in whatever its size, or it would be told to try again for ever.
+    if (this.queued > 0 && this.queued + count > this.queueLimit) throw this.refusal(count);
+    this.queued += count;
+    try {
+      if (!this.reading) await this.readerArrives();
+      const receipt = this.receipts.expect(await this.writer.append(payloads), count);
+      this.changes.emit('appended');
+      return await receipt;
+    } finally {
+      this.queued -= count;
+    }
+  }
+
+  start(assign: (logs: readonly PartitionLog[]) => void): void {
+    assign([this]);
+  }
+
+  alive(): boolean {
+    return true;
+  }
+
+  async confirm(): Promise<void> {}
+
+  position(): Promise<LogPosition> {
+    const { start, end, identity } = this.files;
+    return Promise.resolve({ start, end, committed: this.answered || null, initial: start, identity, partitions: 1 });
+  }
+
+  async *read(from: number, signal: AbortSignal): AsyncGenerator<Batch> {
+    const cursor = this.files.seek(from);
+    this.setReading(true);
+    try {
+      for (let next = from; !signal.aborted;) {
+        if (next >= this.files.end) await once(this.changes, 'appended', { signal }).catch(() => {});
+        const { end } = this.files;
+        const messages = await this.files.read(cursor);
+        next = Math.max(next, messages.length > 0 ? messages[messages.length - 1].offset + 1 : end);
+        yield { messages: messages.filter(({ offset }) => offset >= from), next, end: this.files.end };
+      }
+    } finally {
+      this.setReading(false);
+    }
+  }
+
+  publish(_partition: string, output: Output): Promise<void> {
+    this.receipts.deliver(output);
+    this.answered = Math.max(this.answered, output.next);
+    return Promise.resolve();
+  }
+
+  /** To answer a request is to commit it. */
+  async commit(): Promise<void> {}
+
+  release(offset: number): Promise<void> {
+    return this.files.dropBefore(offset);
+  }
+
+  close(): Promise<void> {
+    clearTimeout(this.unread);
+    this.abandon();
+    return this.writer.close();
+  }
+
+  private refusal(count: number): RefusedError {
+    const limit = `limits.queue (${this.queueLimit})`;
+    return new RefusedError('busy', `${this.queued} messages are waiting, and ${count} more would pass ${limit}.`);
+  }
+
+  private async readerArrives(): Promise<void> {
+    await once(this.changes, 'reading', { signal: AbortSignal.timeout(PATIENCE) }).catch(() => {
+      throw new RefusedError('unavailable', 'Events are not being scored at the moment: /readyz says why.');
+    });
+  }
+
+  private setReading(reading: boolean): void {
+    this.reading = reading;
+    if (reading) this.changes.emit('reading');
+    else this.unread ??= setTimeout(() => this.giveUpUnlessReading(), PATIENCE).unref();
+  }
+
+  private giveUpUnlessReading(): void {
+    this.unread = undefined;
+    if (!this.reading) this.abandon();
+  }
+
+  private abandon(): void {
+    this.receipts.abandon(new Error('The events are stored, and will be learned when scoring resumes. Do not resend.'));
+  }
+}
