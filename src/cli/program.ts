@@ -4,17 +4,21 @@ import { analyzeCommand } from './commands/analyze.js';
 import { configCommand } from './commands/config.js';
 import { evaluateCommand } from './commands/evaluate.js';
 import { fitCommand } from './commands/fit.js';
+import { runCommand } from './commands/run.js';
 import { scoreCommand } from './commands/score.js';
 import { simulateCommand } from './commands/simulate.js';
+import { stateCommand } from './commands/state.js';
 
 const COMMANDS = [
   // In the order of the help.
+  runCommand,
   scoreCommand,
   fitCommand,
   evaluateCommand,
   simulateCommand,
   analyzeCommand,
   configCommand,
+  stateCommand,
 ];
 
 /** Usage errors are thrown rather than ending the process, so that one place chooses the exit status. */

@@ -1,0 +1,60 @@
+import { once } from 'node:events';
+import { mkdir, mkdtemp, rm } from 'node:fs/promises';
+import { createServer } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { configSchema, type Config } from '../../config/schema.js';
+import type { Ingest } from '../../daemon/api.js';
+import { pause } from '../../daemon/async.js';
+import { HEALTHY_START, simulateFleet } from '../../simulator/fleet.js';
+import { notice, print } from '../output.js';
+import { Commentary } from './commentary.js';
+import { serve } from './serve.js';
+
+const AIRCRAFT = 6;
+/** Milliseconds between two events of one aircraft. */
+const INTERVAL = 200;
+
+/** The embedded daemon, fed by the simulator. Each run has a state folder of its own, so it starts afresh. */
+export async function runDemo(config: Config, stop: AbortSignal): Promise<void> {
+  const defaults = configSchema.parse({});
+  const parent = config.state.dir === defaults.state.dir ? tmpdir() : config.state.dir;
+  await mkdir(parent, { recursive: true });
+  const dir = await mkdtemp(join(parent, 'tailwatch-demo-'));
+  const isTaken = config.http.port === defaults.http.port && !(await isFree(config.http));
+  const http = { ...config.http, port: isTaken ? 0 : config.http.port };
+  const { kafka, redis, input } = defaults;
+  try {
+    await serve({ ...config, kafka, redis, input, http, state: { ...config.state, dir } }, stop, async (running) => {
+      await print(`Watching ${AIRCRAFT} simulated aircraft, which break now and then. Dashboard: ${running.url}/\n`);
+      notice('Press Ctrl-C to stop.');
+      const commentary = new Commentary();
+      running.daemon.events.on('published', (_partition, output) => process.stdout.write(commentary.on(output)));
+      if (running.ingest) await feed(running.ingest, stop);
+    });
+  } finally {
+    await rm(dir, { recursive: true, force: true });
+  }
+}
+
+/** The fleet's healthy start is dated in the past, so it is sent at once and the first fault comes straight away. */
+async function feed(ingest: Ingest, stop: AbortSignal): Promise<void> {
+  const start = Date.now() - HEALTHY_START * INTERVAL;
+  const fleet = simulateFleet({ aircraft: AIRCRAFT, start, interval: INTERVAL });
+  for (let sent = 0; !stop.aborted;) {
+    const rounds = Math.min(HEALTHY_START, Math.max(1, Math.floor((Date.now() - start) / INTERVAL) - sent));
+    await ingest.submit(
+      Array.from({ length: rounds * AIRCRAFT }, () => Buffer.from(JSON.stringify(fleet.next().value))),
+    );
+    sent += rounds;
+    await pause(Math.max(0, start + sent * INTERVAL - Date.now()), stop);
+  }
+}
+
+async function isFree({ host, port }: Config['http']): Promise<boolean> {
+  const server = createServer().listen(port, host);
+  return once(server, 'listening').then(
+    () => once(server.close(), 'close').then(() => true),
+    () => false,
+  );
+}

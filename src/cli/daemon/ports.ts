@@ -1,0 +1,40 @@
+/** Chooses the adapters that a configuration asks for. Each is loaded only if it is chosen. */
+import { FolderStore } from '../../adapters/embedded/folder-store.js';
+import { Journal } from '../../adapters/embedded/journal.js';
+import type { Config } from '../../config/schema.js';
+import type { Ingest } from '../../daemon/api.js';
+import type { Sink } from '../../daemon/ports/sink.js';
+import type { PayloadDecoder, Source } from '../../daemon/ports/source.js';
+import type { Store } from '../../daemon/ports/store.js';
+import type { Reporting } from '../../daemon/problems.js';
+
+export const usesKafka = ({ kafka }: Config): boolean => kafka.brokers.length > 0;
+export const usesRedis = ({ redis }: Config): boolean => redis.url !== undefined;
+
+export async function openStore(config: Config, reporting: Reporting): Promise<Store> {
+  if (!usesRedis(config)) return new FolderStore(config.state.dir);
+  const { createRedisStore } = await import('../../adapters/redis/index.js');
+  return createRedisStore(config.redis, config.kafka.groupId, reporting);
+}
+
+export interface Transport {
+  source: Source;
+  sink: Sink;
+  ingest: Ingest | null;
+  close(): Promise<unknown>;
+}
+
+export async function openTransport(config: Config, reporting: Reporting): Promise<Transport> {
+  if (!usesKafka(config)) {
+    const journal = await Journal.open(config.state.dir, config.limits.queue, reporting);
+    return { source: journal, sink: journal, ingest: journal, close: () => journal.close() };
+  }
+  const { createKafka } = await import('../../adapters/kafka/index.js');
+  const { source, sink } = createKafka(config.kafka, reporting);
+  return { source, sink, ingest: null, close: () => Promise.all([source.close(), sink.close()]) };
+}
+
+export async function openPayloadDecoder({ schemaRegistry }: Config): Promise<PayloadDecoder | undefined> {
+  if (schemaRegistry.url === undefined) return undefined;
+  return (await import('../../adapters/schema-registry/index.js')).createRegistryDecoder(schemaRegistry);
+}

@@ -1,0 +1,85 @@
+import { once } from 'node:events';
+import type { Logger } from 'pino';
+import { lockFolder } from '../../adapters/embedded/lock.js';
+import { detectorSettings, type Config } from '../../config/schema.js';
+import type { DaemonApi, Ingest } from '../../daemon/api.js';
+import { abortable } from '../../daemon/async.js';
+import { Daemon } from '../../daemon/daemon.js';
+import { DiagnosedError } from '../../daemon/errors.js';
+import { Problems } from '../../daemon/problems.js';
+import { workerThreads } from '../../daemon/refits/workers.js';
+import { TailwatchError } from '../../errors.js';
+import { startServer } from '../../server/server.js';
+import { referenceFrom } from '../load.js';
+import { createLogger } from './logger.js';
+import { openPayloadDecoder, openStore, openTransport, usesKafka, usesRedis } from './ports.js';
+
+/** By then the state is safe, so a connection that will not close is not worth more than this. */
+const CLOSE_TIMEOUT = 3000;
+
+export interface Running {
+  daemon: DaemonApi;
+  ingest: Ingest | null;
+  url: string;
+}
+
+type Closer = () => Promise<unknown>;
+
+/** Wires the daemon and runs it until `stop` aborts, or until `alongside` fails. */
+export async function serve(config: Config, stop: AbortSignal, alongside?: (running: Running) => Promise<void>) {
+  const log = createLogger(config.log);
+  const closers: Closer[] = [];
+  try {
+    const { daemon, ingest, server } = await assemble(config, log, closers);
+    log.info({ url: server.url }, 'Listening');
+    if (usesKafka(config) && !usesRedis(config)) log.warn('With no redis.url the state is local: run only one replica');
+    daemon.start(server.address);
+    await alongside?.({ daemon, ingest, url: server.url });
+    if (!stop.aborted) await once(stop, 'abort');
+
+    log.info('Stopping');
+    // Requests that bring events need the daemon to answer them. Otherwise the probes stay up to the end.
+    if (ingest) await server.close();
+    if (!(await daemon.stop())) {
+      throw new TailwatchError(
+        'unclean-stop',
+        'Stopped without a last checkpoint. The next start replays what it lacks.',
+      );
+    }
+    log.info('Stopped');
+  } catch (error) {
+    if (error instanceof DiagnosedError) error.message += ` ${error.remedy}`;
+    throw error;
+  } finally {
+    await closeAll(closers, log);
+  }
+}
+
+async function assemble(config: Config, log: Logger, closers: Closer[]) {
+  const reporting = { log, problems: new Problems(log) };
+  const [reference, payloads] = [await referenceFrom(config), await openPayloadDecoder(config)];
+  if (!usesKafka(config) || !usesRedis(config)) closers.push(await lockFolder(config.state.dir));
+  const store = await openStore(config, reporting);
+  closers.push(() => store.close());
+  const transport = await openTransport(config, reporting);
+  closers.push(() => transport.close());
+  const workers = workerThreads(config.refit.workers);
+  closers.push(() => workers.close());
+
+  const { source, sink, ingest } = transport;
+  const settings = { ...config, ...detectorSettings(config) };
+  const daemon = new Daemon({ settings, reference, source, sink, store, workers, payloads, ...reporting });
+  const { http, metrics, alert } = config;
+  const server = await startServer({ daemon, ingest, http, metrics, threshold: -Math.log10(alert.rate), log });
+  closers.push(() => server.close());
+  return { daemon, ingest, server };
+}
+
+async function closeAll(closers: Closer[], log: Logger): Promise<void> {
+  for (const close of closers.reverse()) {
+    await abortable(close(), AbortSignal.timeout(CLOSE_TIMEOUT)).catch((err: unknown) => {
+      log.warn({ err }, 'A connection did not close');
+    });
+  }
+  setTimeout(() => process.exit(), 500).unref();
+}
