@@ -29,6 +29,9 @@ export function suspicions(features: string[], firstEvents: DecodedEvent[]): str
   if (seconds.every(looksLikeExcelDate) && always(steps(seconds), (step) => step < 1)) {
     warnings.push("the times are read as seconds; if they are a spreadsheet's days, pass --time-unit excel");
   }
+  if (events.length === 1 && features.length >= LONG_RUN && features.every((name) => /\.\d+$/.test(name))) {
+    warnings.push('an object is read as one event; if this one holds whole columns, export it with an object a row');
+  }
   return warnings;
 }
 

@@ -9,7 +9,7 @@ const FIELD_NAME = /((?:\\.|[^\\,= ])+)=/y;
 const FIELD_VALUE = /"(?:\\.|[^\\"])*"|[^," ]+/y;
 const SPACES = / +/y;
 const COMMA = /,/y;
-const END = /(?: +(-?\d+))?\s*$/y;
+const END = /(?: +(-?\d+))?$/y;
 const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?$|^(-?\d+i|\d+u)$/;
 const TRUE = /^(t|T|true|True|TRUE)$/;
 const FALSE = /^(f|F|false|False|FALSE)$/;
@@ -43,7 +43,7 @@ class Scanner {
 /** Text fields are checked and left out: they are never features. */
 export function parseLine(line: string): Metric {
   if (line.length > LONGEST_LINE) throw new BadDataError('too-large', 'a line of line protocol is longer than 1 MiB');
-  const scanner = new Scanner(line.trimStart());
+  const scanner = new Scanner(line.trim());
   const name = scanner.expect(MEASUREMENT, 'a measurement')[0].replace(/\\([, ])/g, '$1');
   const tags: [string, string][] = [];
   for (let tag; (tag = scanner.take(TAG));) tags.push([unescaped(tag[1]), unescaped(tag[2])]);

@@ -1,6 +1,7 @@
 import type { DecodedEvent } from '../event.js';
 import { KeyClock, type StoredClock } from './key-clock.js';
 import type { SequencingRules } from './rules.js';
+import { Sensors, type StoredSensors } from './sensors.js';
 
 interface OpenRow {
   /** That of its first reading. */
@@ -10,22 +11,24 @@ interface OpenRow {
   values: Map<string, number>;
 }
 
-type LastValue = [value: number, time: number];
-
 export interface StoredAssembler {
   key: string;
   clock: StoredClock;
   lastTime: number;
-  sensors: [name: string, last: LastValue][];
+  pace: number;
+  sensors: StoredSensors;
   rows: (Omit<OpenRow, 'values'> & { values: [sensor: string, value: number][] })[];
 }
 
 const BYTES_PER_VALUE = 80;
+/** After this many times the usual step, a whole row may be missing and yet to come. */
+const GAP = 1.5;
+const PACE_RECOVERY = 1.05;
 const timeOf = (row: { time: number | null }): number => row.time ?? 0;
 
 /**
  * Gathers one key's readings into rows, which it gives out in order of time. A row is finished when it has every
- * sensor that the key is known to have, or when a reading comes that is more than `wait` later.
+ * sensor that the key is known to have and no gap before it, or when a reading comes that is more than `wait` later.
  */
 export class Assembler {
   private readonly key: string;
@@ -33,8 +36,9 @@ export class Assembler {
   private readonly clock: KeyClock;
   /** That of the last reading that was taken. */
   private lastTime: number;
-  private readonly sensors: Map<string, LastValue>;
-  private features: string[];
+  /** About the shortest step between recent rows. */
+  private pace: number;
+  private readonly sensors: Sensors;
   /** Oldest first. */
   private readonly rows: OpenRow[];
 
@@ -45,8 +49,8 @@ export class Assembler {
     this.key = stored.key;
     this.clock = new KeyClock(rules, stored.clock);
     this.lastTime = stored.lastTime ?? NaN;
-    this.sensors = new Map(stored.sensors);
-    this.features = [...this.sensors.keys()];
+    this.pace = stored.pace ?? Infinity;
+    this.sensors = new Sensors(rules, stored.sensors);
     this.rows = (stored.rows ?? []).map((row) => ({ ...row, values: new Map(row.values) }));
   }
 
@@ -55,7 +59,7 @@ export class Assembler {
   }
 
   get bytes(): number {
-    return BYTES_PER_VALUE * this.rows.reduce((sum, row) => sum + row.values.size + 2, this.sensors.size);
+    return BYTES_PER_VALUE * this.rows.reduce((sum, row) => sum + row.values.size + 2, this.sensors.names.length);
   }
 
   push(reading: DecodedEvent): DecodedEvent[] {
@@ -84,12 +88,19 @@ export class Assembler {
 
   snapshot(): StoredAssembler {
     const rows = this.rows.map((row) => ({ ...row, values: [...row.values] }));
-    return { key: this.key, clock: this.clock.snapshot(), lastTime: this.lastTime, sensors: [...this.sensors], rows };
+    return {
+      key: this.key,
+      clock: this.clock.snapshot(),
+      lastTime: this.lastTime,
+      pace: this.pace,
+      sensors: this.sensors.snapshot(),
+      rows,
+    };
   }
 
   /** Without times, a row ends where one of its sensors reports again. */
   private pushUntimed(reading: DecodedEvent): DecodedEvent[] {
-    const repeats = this.rows.some((row) => reading.features.some((sensor) => row.values.has(sensor)));
+    const repeats = reading.features.some((sensor) => this.isWaiting(sensor));
     const finished = repeats ? this.flush() : [];
     if (!this.meet(reading)) return [...finished, { ...reading, skip: 'too many sensors' }];
     this.fill(this.rows[0] ?? this.rowAt(reading.time, reading.id), reading);
@@ -100,10 +111,7 @@ export class Assembler {
   private refuse(reading: DecodedEvent, reason: 'late' | 'future'): DecodedEvent {
     this.rules.count(reason);
     if (reason === 'late' && this.meet(reading)) {
-      reading.features.forEach((sensor, i) => {
-        const isNewest = timeOf(reading) > this.sensors.get(sensor)![1];
-        if (isNewest) this.sensors.set(sensor, [reading.values[i], timeOf(reading)]);
-      });
+      reading.features.forEach((sensor, i) => this.sensors.recordIfNewest(sensor, reading.values[i], timeOf(reading)));
     }
     return { ...reading, skip: reason };
   }
@@ -113,21 +121,12 @@ export class Assembler {
     return this.rows.splice(0).map((row) => this.finish(row));
   }
 
-  /** Takes note of new sensors, forgetting those that are past their hold if it needs room. False if there is none. */
-  private meet({ features, time }: DecodedEvent): boolean {
-    const { maxFeatures, hold } = this.rules;
-    if (features.every((sensor) => this.sensors.has(sensor))) return true;
-    const hasRoom = () => this.sensors.size + features.filter((name) => !this.sensors.has(name)).length <= maxFeatures;
-    if (!hasRoom()) {
-      for (const [sensor, [, lastTime]] of this.sensors) {
-        const waiting = () => this.rows.some((row) => row.values.has(sensor));
-        if (timeOf({ time }) - lastTime > hold && !waiting()) this.sensors.delete(sensor);
-      }
-    }
-    const fits = hasRoom();
-    if (fits) for (const sensor of features) this.sensors.set(sensor, this.sensors.get(sensor) ?? [NaN, -Infinity]);
-    this.features = [...this.sensors.keys()];
-    return fits;
+  private meet(reading: DecodedEvent): boolean {
+    return this.sensors.meet(reading.features, timeOf(reading), (sensor) => this.isWaiting(sensor));
+  }
+
+  private isWaiting(sensor: string): boolean {
+    return this.rows.some((row) => row.values.has(sensor));
   }
 
   private rowAt(time: number | null, id: string): OpenRow {
@@ -149,17 +148,21 @@ export class Assembler {
     const { interval, wait, maxOpenRows } = this.rules;
     if (now - timeOf(row) > wait + interval || this.rows.length > maxOpenRows) return true;
     // An interval takes each sensor's last reading, so it is not over until a later one has begun.
-    return this.isComplete(row) && (interval === 0 || now > timeOf(row));
+    const isOver = interval === 0 || now > timeOf(row);
+    const followsOn = timeOf(row) - this.clock.last < GAP * this.pace;
+    return this.isComplete(row) && isOver && followsOn;
   }
 
   /** Until a first row is finished, nobody knows which sensors the key has. */
   private isComplete(row: OpenRow): boolean {
-    return row.values.size === this.sensors.size && !Number.isNaN(this.clock.last);
+    return row.values.size === this.sensors.names.length && !Number.isNaN(this.clock.last);
   }
 
   private finishWhile(isFinished: (row: OpenRow) => boolean): DecodedEvent[] {
     const finished: DecodedEvent[] = [];
     while (this.rows.length > 0 && isFinished(this.rows[0])) {
+      const step = timeOf(this.rows[0]) - this.clock.last;
+      if (step > 0) this.pace = Math.min(step, this.pace * PACE_RECOVERY);
       this.clock.advance(timeOf(this.rows[0]));
       finished.push(this.finish(this.rows.shift()!));
     }
@@ -167,13 +170,9 @@ export class Assembler {
   }
 
   private finish(row: OpenRow): DecodedEvent {
-    const now = timeOf(row);
-    for (const [sensor, value] of row.values) this.sensors.set(sensor, [value, now]);
-    const values = Array.from(this.sensors.values(), ([value, time]) =>
-      time <= now && now - time <= this.rules.hold ? value : NaN,
-    );
+    for (const [sensor, value] of row.values) this.sensors.record(sensor, value, timeOf(row));
     const { id, time, label } = row;
-    const { key, features } = this;
-    return { id, key, time, features, values, ownTime: time !== null, partial: false, label, skip: null };
+    const [features, values] = [this.sensors.names, this.sensors.valuesAt(timeOf(row))];
+    return { id, key: this.key, time, features, values, ownTime: time !== null, partial: false, label, skip: null };
   }
 }

@@ -1,7 +1,7 @@
 import { BadDataError } from '../event.js';
 import { timeRank } from '../names.js';
 import type { InputSettings } from '../settings.js';
-import { commonest, isValue, type Sample, type SampleRow } from './sample.js';
+import { commonest, isValue, likelyData, type Sample, type SampleRow } from './sample.js';
 
 /** Where the table is among the first lines of its file. */
 export interface TableStart {
@@ -13,7 +13,6 @@ export interface TableStart {
 }
 
 const MOST_UNIT_ROWS = 3;
-const ROWS_JUDGED = 40;
 
 export function findStart(sample: Sample, setting: InputSettings['header']): TableStart {
   const count = valueCounter(sample);
@@ -40,8 +39,7 @@ type Counter = (row: SampleRow) => { values: number; words: number };
 
 /** Counts what a row has in the columns that usually hold numbers or times. */
 function valueCounter({ rows, width, kindOf }: Sample): Counter {
-  const regular = rows.filter((row) => !row.comment && row.cells.length === width);
-  const judged = regular.slice(regular.length >> 1).slice(-ROWS_JUDGED);
+  const judged = likelyData(rows.filter((row) => row.cells.length === width));
   const columns = Array.from({ length: width }, (_, i) => i).filter((i) =>
     commonest(judged.map((row) => kindOf(row.cells[i])).flatMap((kind) => (kind === 'missing' ? [] : [isValue(kind)]))),
   );

@@ -26,14 +26,14 @@ export const COMMENT = /^\s*"?(#(?!N\/A)|\/\/|%\s)[#\s]*/;
 /** The line under the header of a table drawn in text. */
 export const RULE = /^(?=[-=+:|\s]+$).*[-=]{3}/;
 const EXCEL_DELIMITER = /^"?sep=(.)"?\s*$/i;
-const ROWS_JUDGED = 16;
+const ROWS_JUDGED = 24;
 
 export const isValue = (kind: CellKind): boolean => kind !== 'missing' && kind !== 'text';
 export const isOpenIn = (dialect: Dialect) => (text: string) => !COMMENT.test(text) && dialect.split(text) === null;
 
-export function commonest<T>(items: readonly T[]): T | undefined {
+export function commonest<T>(items: readonly T[], weights: readonly number[] = []): T | undefined {
   const counts = new Map<T, number>();
-  for (const item of items) counts.set(item, (counts.get(item) ?? 0) + 1);
+  items.forEach((item, i) => counts.set(item, (counts.get(item) ?? 0) + (weights[i] ?? 1)));
   // A tie goes to the later one, since titles come before data.
   return [...counts].sort((a, b) => a[1] - b[1]).at(-1)?.[0];
 }
@@ -70,18 +70,43 @@ function cut(text: string, dialect: Dialect, kindOf: Sample['kindOf']): Sample {
       comment: COMMENT.test(text),
     }))
     .filter(({ cells }) => cells.some(Boolean));
-  const body = rows.filter((row) => !row.comment);
-  // The later half, since a long title may outnumber the rows of a short table.
-  const width = commonest(body.slice(body.length >> 1).map((row) => row.cells.length)) ?? 0;
+  const judged = likelyData(rows);
+  const width =
+    commonest(
+      judged.map(({ cells }) => cells.length),
+      judged.map(weight),
+    ) ?? 0;
   return { dialect, rows, width, kindOf };
 }
 
-/** High when rows have one width, cells are values, and no other delimiter is left inside them. */
-function sense({ dialect, rows, width, kindOf }: Sample): number {
+/** The last rows of the sample, which are the least likely to belong to a title. */
+export function likelyData(rows: SampleRow[]): SampleRow[] {
   const body = rows.filter((row) => !row.comment);
-  const regular = body.filter((row) => row.cells.length === width);
-  const cells = regular.slice(-ROWS_JUDGED).flatMap((row) => row.cells);
+  return body.slice(body.length >> 1).slice(-ROWS_JUDGED);
+}
+
+/** Data has more digits than a title has. */
+const weight = ({ cells }: SampleRow): number => 1 + cells.join('').replace(/\D/g, '').length;
+const total = (numbers: number[]): number => numbers.reduce((sum, next) => sum + next, 0);
+
+/** High when rows have one width, cells are values, and no other delimiter is left inside them. */
+function sense(sample: Sample): number {
+  const { dialect, rows, width, kindOf } = sample;
+  if (width === 1 && isCommaTable(sample)) return 0;
+  const isRegular = (row: SampleRow) => row.cells.length === width;
+  const judged = likelyData(rows);
+  const regularity = total(judged.filter(isRegular).map(weight)) / total(judged.map(weight));
+  const cells = judged.filter(isRegular).flatMap((row) => row.cells);
   const worth = (cell: string) => (kindOf(cell) !== 'text' ? 1 : /[,;\t|"]|\d +-?\d/.test(cell) ? 0.01 : 0.5);
-  const meanWorth = cells.reduce((sum, cell) => sum + worth(cell), 0) / cells.length;
-  return (regular.length / body.length) * meanWorth * (dialect.bySpaces ? 0.9 : 1) || 0;
+  // Whether the header fits too only breaks a tie.
+  const fit = 1 + (0.01 * rows.filter(isRegular).length) / rows.length;
+  return regularity * (total(cells.map(worth)) / cells.length) * fit * (dialect.bySpaces ? 0.9 : 1) || 0;
+}
+
+/** Under the heading `a,b`, the row `1,2` is two numbers, and not one with a decimal comma. */
+function isCommaTable({ rows, kindOf }: Sample): boolean {
+  const first = rows.findIndex(({ cells }) => kindOf(cells[0]) === 'number');
+  return (
+    first > 0 && rows[first - 1].cells[0].includes(',') && rows.slice(first).some(({ cells }) => cells[0].includes(','))
+  );
 }

@@ -72,7 +72,11 @@ function rowReader({ dialect, kindOf, rows }: Sample, { header, units, line }: T
   };
 }
 
-function describe({ dialect }: Sample, { header, units }: TableStart): string {
-  const heading = header ? (header.line > 1 ? [`header on line ${header.line}`] : []) : ['no header'];
+function describe({ dialect }: Sample, { header, units, line }: TableStart): string {
+  const heading = header
+    ? header.line > 1
+      ? [`header on line ${header.line}`]
+      : []
+    : [`no header, data from line ${line}`];
   return [`table with ${dialect.name}`, ...heading, ...units.map((row) => `units on line ${row.line}`)].join(', ');
 }

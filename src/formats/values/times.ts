@@ -81,6 +81,7 @@ export class TimeReader {
     const hour = half ? (Number(hours) % 12) + (half.toLowerCase() === 'p' ? 12 : 0) : Number(hours);
     const sinceMidnight =
       ((hour * 60 + Number(minutes)) * 60 + Number(seconds)) * 1000 + Number(fraction.padEnd(3, '0').slice(0, 3));
+    if (half && Number(hours) > 12) return NaN;
     // 24:00:00 is the end of the day, and second 60 is a leap second.
     if (Number(minutes) > 59 || Number(seconds) > 60 || (date && sinceMidnight >= DAY + 1000)) return NaN;
     const wall = (date ? this.midnight(date) : 0) + sinceMidnight;
