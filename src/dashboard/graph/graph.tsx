@@ -9,7 +9,8 @@ import { type Dot, type Scene, sceneByEvent, sceneByKind, SIZE } from './scene.j
 const STEPS: Record<string, number> = { ArrowRight: 1, ArrowDown: 1, ArrowLeft: -1, ArrowUp: -1 };
 const SHADES = [0, 1, 2, 3];
 const MOST_LABELS = 10;
-const LONGEST_LABEL = 34;
+const LONGEST_LABEL = 40;
+const HALF_LETTER = 3.3;
 
 interface GraphProps {
   anomalies: Membership[];
@@ -91,7 +92,12 @@ function Links({ links, merged }: Scene & { merged: boolean }) {
       .map(({ from, to }) => `M${from.x.toFixed(0)} ${from.y.toFixed(0)}L${to.x.toFixed(0)} ${to.y.toFixed(0)}`)
       .join('');
   return SHADES.map((shade) => (
-    <path key={shade} d={pathOf(shade)} stroke-width={(shade + 1) * (merged ? 1.5 : 0.15)} />
+    <path
+      key={shade}
+      d={pathOf(shade)}
+      stroke-width={(shade + 1) * (merged ? 1.5 : 0.1)}
+      opacity={merged ? 0.35 : 0.18}
+    />
   ));
 }
 
@@ -104,10 +110,12 @@ function Labels({ dots }: { dots: Dot[] }) {
   for (const group of groups.sort((a, b) => sizeOf(b) - sizeOf(a)).slice(0, MOST_LABELS)) {
     const whole = names.get(group[0].kind) ?? kindText(group[0].kind);
     const text = whole.length > LONGEST_LABEL ? `${whole.slice(0, LONGEST_LABEL - 1)}…` : whole;
-    const x = group.reduce((total, dot) => total + dot.x, 0) / group.length;
+    const middle = group.map((dot) => dot.x).sort((a, b) => a - b)[group.length >> 1];
+    const half = HALF_LETTER * text.length;
+    const x = Math.max(half, Math.min(middle, SIZE.width - half));
     const y = Math.min(...group.map((dot) => dot.y - dot.radius)) - 6;
     const covers = labels.some(
-      (other) => Math.abs(other.y - y) < 14 && Math.abs(other.x - x) < 3.3 * (other.text.length + text.length),
+      (other) => Math.abs(other.y - y) < 14 && Math.abs(other.x - x) < HALF_LETTER * other.text.length + half,
     );
     if (!covers) labels.push({ text, x, y });
   }

@@ -3,7 +3,7 @@ import { forceLayout } from '../../extremes/similarity/layout.js';
 import { type Table, tableFromRows } from '../../extremes/table.js';
 import type { Membership } from '../../server/reports/types.js';
 
-export const SIZE = { width: 720, height: 440, margin: 48 };
+export const SIZE = { width: 720, height: 440, margin: 44 };
 
 /** The pull of all of a node's edges together. Were each edge to pull in full, a large kind would shrink to a dot. */
 const PULL = 5;
@@ -69,7 +69,7 @@ function place(forces: Graph, nodes: Omit<Dot, 'x' | 'y'>[], { edges }: Graph): 
   const { width, height, margin } = SIZE;
   const dots = forceLayout(forces).map(({ x, y }, index) => ({
     ...nodes[index],
-    x: 2 * margin + x * (width - 4 * margin),
+    x: margin + x * (width - 2 * margin),
     y: margin + y * (height - 2 * margin),
   }));
   return { dots, links: edges.map(({ source, target, weight }) => ({ from: dots[source], to: dots[target], weight })) };

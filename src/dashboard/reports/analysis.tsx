@@ -10,6 +10,7 @@ import { Kind, parseSensor, Sensors } from '../parts/kind.js';
 import { Curves } from './curves.js';
 
 const NEIGHBOURS = 8;
+const LEAST_PROBABILITY = 0.005;
 
 type Groups = Pick<Analysis, 'groups'>;
 
@@ -78,14 +79,16 @@ function Explorer({ anomalies }: { anomalies: Membership[] }) {
       <GraphCard anomalies={anomalies} selected={selected} onSelect={select} />
       <Card title="Explanation" tools={<bdi>{label}</bdi>}>
         <Table columns={['Group', '#Probability']}>
-          {kinds.map(({ id, probability }) => (
-            <tr key={id}>
-              <td>
-                <Kind id={id} />
-              </td>
-              <td class="number">{percent(probability)}</td>
-            </tr>
-          ))}
+          {kinds
+            .filter(({ probability }) => probability >= LEAST_PROBABILITY)
+            .map(({ id, probability }) => (
+              <tr key={id}>
+                <td>
+                  <Kind id={id} />
+                </td>
+                <td class="number">{percent(probability)}</td>
+              </tr>
+            ))}
         </Table>
         <div class="picks" role="group" aria-labelledby="alike">
           <h3 id="alike">Most like it</h3>
