@@ -22,7 +22,7 @@ export type FleetEvent = Readings & {
   time: string;
   /** 1 during a fault. */
   label?: 0 | 1;
-  /** The name of the fault, or empty. */
+  /** The name of the fault, or `healthy`. */
   fault?: string;
 };
 
@@ -45,7 +45,7 @@ export function* simulateFleet(options: FleetOptions = {}): Generator<FleetEvent
     const time = new Date(start + round * interval).toISOString();
     for (const { key, plane } of fleet) {
       const event = { key, time, ...plane.read() };
-      yield truth ? { ...event, label: plane.fault ? 1 : 0, fault: plane.fault?.name ?? '' } : event;
+      yield truth ? { ...event, label: plane.fault ? 1 : 0, fault: plane.fault?.name ?? 'healthy' } : event;
     }
   }
 }

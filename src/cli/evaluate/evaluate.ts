@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import type { Config } from '../../config/schema.js';
+import { type Config, detectorSettings } from '../../config/schema.js';
 import { Detector } from '../../detector/detector.js';
 import { skipped } from '../../detector/results.js';
 import { InputError } from '../../errors.js';
@@ -36,7 +36,7 @@ export async function evaluate(file: string, flags: EvaluateFlags): Promise<void
 
 async function replay(file: string, config: Config, flags: EvaluateFlags): Promise<Backtest> {
   const { train, freeze } = flags;
-  const detector = new Detector(config, { reference: await referenceFrom(config), train, freeze });
+  const detector = new Detector(detectorSettings(config), { reference: await referenceFrom(config), train, freeze });
   const backtest = new Backtest();
   for await (const events of readInput(file, config, flags)) {
     for (const { id, key, time, features, values, label, skip } of events) {
