@@ -4,6 +4,7 @@ import { analyzeCommand } from './commands/analyze.js';
 import { configCommand } from './commands/config.js';
 import { evaluateCommand } from './commands/evaluate.js';
 import { fitCommand } from './commands/fit.js';
+import { replayCommand } from './commands/replay.js';
 import { runCommand } from './commands/run.js';
 import { scoreCommand } from './commands/score.js';
 import { simulateCommand } from './commands/simulate.js';
@@ -15,6 +16,7 @@ const COMMANDS = [
   scoreCommand,
   fitCommand,
   evaluateCommand,
+  replayCommand,
   simulateCommand,
   analyzeCommand,
   configCommand,

@@ -88,6 +88,10 @@ function securityProperties(folder, { ca, server }, { username, password }) {
     `org.apache.kafka.common.security.${module};`,
   ];
   return {
+    // ACLs bind only the names that a test sets them on, and never the plain listener.
+    'authorizer.class.name': 'org.apache.kafka.metadata.authorizer.StandardAuthorizer',
+    'allow.everyone.if.no.acl.found': true,
+    'super.users': 'User:ANONYMOUS',
     'ssl.keystore.type': 'PEM',
     'ssl.keystore.location': keystore,
     'ssl.truststore.type': 'PEM',

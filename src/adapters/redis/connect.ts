@@ -34,12 +34,13 @@ function createClient(settings: RedisSettings): Redis | Cluster {
     port: Number(port || PORTS[master ? 'sentinel' : 'server']),
   }));
   const options = serverOptions(settings, url);
-  const client = { lazyConnect: true, enableOfflineQueue: false, scripts: SCRIPTS };
+  // A failed ready check leaves a Cluster's `connect` hanging. A server that is not ready refuses commands anyway.
+  const client = { lazyConnect: true, enableOfflineQueue: false, enableReadyCheck: false, scripts: SCRIPTS };
 
   if (settings.cluster) {
     return new Cluster(nodes, {
       ...client,
-      redisOptions: options,
+      redisOptions: { ...options, enableReadyCheck: false },
       clusterRetryStrategy: never,
       slotsRefreshTimeout: options.commandTimeout,
       // Certificates name hosts, so a name must not be replaced by its address.
@@ -72,8 +73,6 @@ function serverOptions(settings: RedisSettings, url: URL) {
     commandTimeout: timeout,
     retryStrategy: never,
     autoResendUnfulfilledCommands: false,
-    // The check needs INFO, which an ACL may deny. A server that is still loading refuses commands anyway.
-    enableReadyCheck: false,
   } satisfies RedisOptions;
 }
 

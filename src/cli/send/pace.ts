@@ -15,7 +15,8 @@ export function schedule({ speed, rate }: SendFlags): (event: OutgoingEvent) => 
   }
   if (speed === undefined) return () => 0;
   let first: number | undefined;
-  return ({ time }) => {
+  return ({ time, irregular }) => {
+    if (irregular) return 0;
     if (time === null) throw new UsageError('--speed needs events that have a time. Use --rate, or name it in --time.');
     first ??= time;
     return (time - first) / speed;

@@ -10,6 +10,8 @@ export interface OutgoingEvent {
   /** Milliseconds since the epoch, for pacing. */
   time: number | null;
   json: string;
+  /** Its time is not to be trusted, so it goes out right after the event before it. */
+  irregular?: boolean;
 }
 
 export interface Sender {

@@ -3,16 +3,17 @@ import { describeWith } from '../../support/needs.mjs';
 import { ownRedis } from '../../support/own-redis.mjs';
 import { freePort, LOOPBACK } from '../../support/ports.mjs';
 import { until } from '../../support/until.mjs';
-import { changes, contentOf, openStore } from './adapter.js';
+import { changes, contentOf, documentedUser, openStore } from './adapter.js';
 
 async function startCluster(context) {
+  const user = `${documentedUser('secret')} +cluster|slots +asking`;
   const nodes = [];
   for (const slots of [
     [0, 8191],
     [8192, 16383],
   ]) {
     const bus = await freePort();
-    const node = await ownRedis(context, { config: ['cluster-enabled yes', `cluster-port ${bus}`] });
+    const node = await ownRedis(context, { config: ['cluster-enabled yes', `cluster-port ${bus}`, user] });
     await node.call('CLUSTER', 'ADDSLOTSRANGE', ...slots);
     await nodes[0]?.call('CLUSTER', 'MEET', LOOPBACK, node.port, bus);
     nodes.push(node);
@@ -48,7 +49,12 @@ describeWith(['redis-server'], 'the Redis store', () => {
 
   it.concurrent('spreads partitions over a Cluster, and says so when it is not told of one', async (context) => {
     const nodes = await startCluster(context);
-    const { store } = openStore(context, { url: nodes[0].url, cluster: true });
+    const { store } = openStore(context, {
+      url: nodes[0].url,
+      cluster: true,
+      username: 'tailwatch',
+      password: 'secret',
+    });
     const partitions = ['t/0', 't/1', 't/2', 't/3', 't/4', 't/5'];
     for (const partition of partitions) await (await store.claim(partition)).write(changes({ partition }));
 
