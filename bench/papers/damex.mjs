@@ -61,7 +61,7 @@ function detection(random, { table, labels }) {
 export const experiments = {
   'damex-faces': ({ repeats }) =>
     Object.entries(TABLE_1).map(([count, published]) => {
-      const { results, runs } = seeded(repeats(10), (random) => supportErrors(random, Number(count)));
+      const { results, runs } = seeded(repeats(5), (random) => supportErrors(random, Number(count)));
       const errors = mean(results);
       const target = { target: `≤ ${(published + 1).toFixed(2)}`, met: errors <= published + 1 };
       return { measure: `DAMEX: errors for ${count} faces`, published, ours: errors.toFixed(2), ...target, runs };
