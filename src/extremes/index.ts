@@ -2,7 +2,7 @@
 export { tableFromRows, type Table } from './table.js';
 export { rankAgainst, rankTransform } from './ranks.js';
 export type { TailSample } from './sample.js';
-export { decluster, type DeclusterOptions } from './decluster.js';
+export { decluster } from './decluster.js';
 
 export { estimateSupport, SUPPORT_METHODS, type Support, type SupportMethod, type SupportOptions } from './support.js';
 export type { Group } from './groups.js';

@@ -67,9 +67,9 @@ describe('tailwatch analyze', { timeout: 60_000 }, () => {
 
   it('warns of long events, and counts each once with --decluster', async () => {
     const held = csv(rows.flatMap((row) => [row, row, row]));
-    const [plain, merged] = [await analysis([], held), await analysis(['--decluster', '1'], held)];
+    const [plain, merged] = [await analysis([], held), await analysis(['--decluster', '3'], held)];
     expect(plain.stderr).toContain('Extreme rows come in runs');
-    expect(merged.rows).toBeLessThan(plain.rows - plain.extremeRows / 2);
+    expect([plain.rows, merged.rows]).toEqual([9000, 3000]);
     expect(heaviest(merged)).toEqual(['flow+temp+load', 'volts+amps']);
   });
 
@@ -97,7 +97,6 @@ describe('tailwatch analyze', { timeout: 60_000 }, () => {
     [['--k', '3000'], '--k must be less than the number of rows, 3000'],
     [['--epsilon', '0.1'], '--epsilon is for --method damex, not clef'],
     [['--min-kappa', '2'], 'between 0 and 1'],
-    [['-m', 'muscle', '--margins', 'hill', '--decluster', '2'], 'cannot go with --margins hill'],
   ])('refuses %j', async (args, message) => {
     expect(await analyze(args)).toMatchObject({ code: 2, stdout: '', stderr: expect.stringContaining(message) });
   });

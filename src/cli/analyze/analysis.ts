@@ -1,26 +1,22 @@
 import { UsageError } from '../../errors.js';
-import { decluster } from '../../extremes/decluster.js';
 import { totalCount } from '../../extremes/groups.js';
 import { rankTransform } from '../../extremes/ranks.js';
 import { Tail } from '../../extremes/sample.js';
 import { estimateSupport, type Support, type SupportMethod, type SupportOptions } from '../../extremes/support.js';
 import { createTable, rowOf, selectRows } from '../../extremes/table.js';
-import type { Column, Observations, Tails } from './observations.js';
+import { inBlocks, type Column, type Observations, type Tails } from './observations.js';
 
 export interface AnalysisOptions extends SupportOptions {
   method: SupportMethod;
   tails: Tails;
-  /** The gap within which extreme rows are one event. */
+  /** How many consecutive rows become one. */
   decluster?: number;
 }
 
-/** The rows that are analyzed, and where each is in the file. */
-interface Ranked {
+export interface Findings {
   tail: Tail;
+  /** Where each row of `tail` is in the file. */
   rowNumbers: number[];
-}
-
-export interface Findings extends Ranked {
   options: AnalysisOptions;
   columns: Column[];
   support: Support;
@@ -33,19 +29,16 @@ const EXTREMES_PER_KEY = 4;
 /** Below this k, a group rests on a handful of rows. */
 const TRUSTED_K = 10;
 
-export function analyze(observations: Observations, options: AnalysisOptions): Findings {
-  const whole = { tail: rankByKey(observations), rowNumbers: observations.rowNumbers };
-  const ranked = options.decluster === undefined ? whole : mergeRuns(whole, observations.keys, options.decluster);
-  const { n } = ranked.tail;
+export function analyze(file: Observations, options: AnalysisOptions): Findings {
+  const observations = options.decluster === undefined ? file : inBlocks(file, options.decluster);
+  const { table, columns, rowNumbers } = observations;
+  const n = table.rows;
   if (options.k !== undefined && options.k >= n) {
     throw new UsageError(`--k must be less than the number of rows, ${n}, not ${options.k}.`);
   }
-  const support = estimateSupport(
-    options.method,
-    options.margins === 'hill' ? observations.table : ranked.tail,
-    options,
-  );
-  return { ...ranked, options, columns: observations.columns, support, notes: notesOn(support, n, options) };
+  const tail = rankByKey(observations);
+  const support = estimateSupport(options.method, options.margins === 'hill' ? table : tail, options);
+  return { tail, rowNumbers, options, columns, support, notes: notesOn(support, n, options) };
 }
 
 /** Machines differ in level, and ranked together the hottest one would hold every extreme. Short keys are pooled. */
@@ -60,13 +53,6 @@ function rankByKey({ table, keys }: Observations): Tail {
   return Tail.of({ pareto, n: table.rows });
 }
 
-function mergeRuns({ tail, rowNumbers }: Ranked, keys: number[][], gap: number): Ranked {
-  // Spaced so that no run passes from one key to the next.
-  const positions = keys.flatMap((rows, key) => rows.map((row) => row + key * gap));
-  const { table, firstRows } = decluster(tail.pareto, { gap, threshold: tail.threshold(tail.defaultK()), positions });
-  return { tail: Tail.of(rankTransform(table)), rowNumbers: firstRows.map((row) => rowNumbers[row]) };
-}
-
 function notesOn({ method, groups, k, partial, extremeRows }: Support, n: number, options: AnalysisOptions): string[] {
   const notes = [];
   if (partial) notes.push('The search stopped at its budget, so there may be more groups. --budget raises it.');
@@ -75,7 +61,7 @@ function notesOn({ method, groups, k, partial, extremeRows }: Support, n: number
   }
   if (k < TRUSTED_K) notes.push(`With k = ${k}, the result rests on very few rows.`);
   else if (options.decluster === undefined && comeInRuns(extremeRows, n)) {
-    notes.push('Extreme rows come in runs, so one long event counts many times. --decluster 10 counts it once.');
+    notes.push('Extreme rows come in runs, so one long event counts many times. See --decluster.');
   }
   return notes;
 }
@@ -83,5 +69,5 @@ function notesOn({ method, groups, k, partial, extremeRows }: Support, n: number
 /** Whether extreme rows follow each other far more often than independent ones would. */
 function comeInRuns(rows: number[], n: number): boolean {
   const following = rows.filter((row, i) => rows[i - 1] === row - 1).length;
-  return following / rows.length > rows.length / n + 0.3;
+  return following / rows.length > rows.length / n + 0.2;
 }

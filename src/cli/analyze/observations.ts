@@ -1,6 +1,7 @@
 import type { Direction } from '../../detector/messages.js';
 import { InputError } from '../../errors.js';
-import { createTable, rowOf, type Table } from '../../extremes/table.js';
+import { decluster } from '../../extremes/decluster.js';
+import { createTable, indices, rowOf, selectRows, type Table } from '../../extremes/table.js';
 import type { DecodedEvent } from '../../formats/event.js';
 
 const DIRECTIONS = { upper: ['high'], lower: ['low'], both: ['high', 'low'] } as const;
@@ -41,7 +42,6 @@ export async function gather(batches: AsyncIterable<DecodedEvent[]>, tails: Tail
   if (features.length === 0) throw new InputError('There is nothing to analyze: no row has a numeric feature.');
 
   const rows = [...byKey.values()].flat();
-  let next = 0;
   return {
     columns: features.flatMap((feature) => DIRECTIONS[tails].map((direction) => ({ feature, direction }))),
     table: tabulate(
@@ -49,9 +49,25 @@ export async function gather(batches: AsyncIterable<DecodedEvent[]>, tails: Tail
       features,
       DIRECTIONS[tails],
     ),
-    keys: [...byKey.values()].map((own) => own.map(() => next++)),
+    keys: consecutiveRows([...byKey.values()].map((own) => own.length)),
     rowNumbers: rows.map((row) => row.number),
   };
+}
+
+/** Declusters each key on its own. A block has the number of its first row. */
+export function inBlocks({ columns, table, keys, rowNumbers }: Observations, blockRows: number): Observations {
+  const firstRows = keys.map((rows) => rows.filter((_, i) => i % blockRows === 0));
+  const blocks = consecutiveRows(firstRows.map((rows) => rows.length));
+  const peaks = createTable(blocks.flat().length, table.columns);
+  keys.forEach((rows, key) => {
+    peaks.values.set(decluster(selectRows(table, rows), blockRows).values, blocks[key][0] * table.columns);
+  });
+  return { columns, table: peaks, keys: blocks, rowNumbers: firstRows.flat().map((row) => rowNumbers[row]) };
+}
+
+function consecutiveRows(lengths: number[]): number[][] {
+  let next = 0;
+  return lengths.map((length) => indices(length).map(() => next++));
 }
 
 function tabulate(events: DecodedEvent[], features: string[], directions: readonly Direction[]): Table {

@@ -28,7 +28,7 @@ export function analysisReport(file: string, findings: Findings): Analysis {
 function figures({ support, tail, columns, options }: Findings): Figure[] {
   const figure = (label: string, count: number, hint?: string) => ({ label, value: count.toLocaleString('en'), hint });
   return [
-    figure('Rows', tail.n, options.decluster === undefined ? undefined : 'after merging runs'),
+    figure('Rows', tail.n, options.decluster === undefined ? undefined : `blocks of ${options.decluster}`),
     figure('Features', new Set(columns.map(({ feature }) => feature)).size, `${options.tails} tails`),
     figure('Extreme rows', support.extremeRows.length, `k = ${support.k}`),
     figure('Groups', support.groups.length),

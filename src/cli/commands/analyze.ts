@@ -61,7 +61,7 @@ export function analyzeCommand(): Command {
       new Option('--tails <side>', 'which extremes count').choices(['upper', 'lower', 'both']).default('upper'),
     )
     .option('--k <count>', "how many of each feature's values are extreme (muscle: how many rows)", wholeNumber(1))
-    .option('--decluster <gap>', 'merge extreme rows at most this far apart into one event', wholeNumber(1))
+    .option('--decluster <rows>', 'take the peaks of each block of this many rows', wholeNumber(1))
     .option('--json', 'print JSON instead of a table')
     .option('--report <file>', 'also write an HTML page')
     .optionsGroup('Tuning (every method works without):')
@@ -92,8 +92,5 @@ function checkFlags(flags: AnalyzeFlags): void {
   for (const [option, methods] of TUNING) {
     if (!(option.attributeName() in flags) || methods.includes(flags.method)) continue;
     throw new UsageError(`--${option.name()} is for --method ${methods.join(' or ')}, not ${flags.method}.`);
-  }
-  if (flags.margins === 'hill' && flags.decluster !== undefined) {
-    throw new UsageError('--decluster works on ranks, so it cannot go with --margins hill.');
   }
 }
