@@ -1,7 +1,5 @@
 import { TailwatchError, messageOf } from '../errors.js';
 
-export { messageOf };
-
 /** Something that an operator should know, and what to do about it. Neither text may hold a secret. */
 export interface Diagnosis {
   /** Stable and kebab-case: it is a metric label, and a row in docs/operations.md. */

@@ -4,7 +4,7 @@ import type { Ingest, Receipt } from '../../daemon/api.js';
 import { RefusedError } from '../../daemon/errors.js';
 import type { Output, Sink } from '../../daemon/ports/sink.js';
 import type { Batch, LogPosition, PartitionLog, Source } from '../../daemon/ports/source.js';
-import type { Reporting } from '../../daemon/problems.js';
+import type { Problems, Reporting } from '../../daemon/problems.js';
 import { JournalFiles } from './journal-files.js';
 import { JournalWriter } from './journal-writer.js';
 import { Receipts } from './receipts.js';
@@ -31,7 +31,7 @@ export class Journal implements Source, PartitionLog, Sink, Ingest {
   private constructor(
     private readonly files: JournalFiles,
     private readonly queueLimit: number,
-    { problems }: Reporting,
+    private readonly problems: Problems,
   ) {
     this.writer = new JournalWriter(files, problems);
     this.answered = files.end;
@@ -39,7 +39,7 @@ export class Journal implements Source, PartitionLog, Sink, Ingest {
 
   /** Lock `dir` first. */
   static async open(dir: string, queueLimit: number, reporting: Reporting): Promise<Journal> {
-    return new Journal(await JournalFiles.open(join(dir, 'journal'), reporting), queueLimit, reporting);
+    return new Journal(await JournalFiles.open(join(dir, 'journal'), reporting), queueLimit, reporting.problems);
   }
 
   async submit(payloads: readonly Buffer[]): Promise<Receipt> {
@@ -114,6 +114,8 @@ export class Journal implements Source, PartitionLog, Sink, Ingest {
   }
 
   private async readerArrives(): Promise<void> {
+    const halt = this.problems.list().find(({ blocking }) => blocking);
+    if (halt) throw new RefusedError('unavailable', halt.message);
     await once(this.changes, 'reading', { signal: AbortSignal.timeout(PATIENCE) }).catch(() => {
       throw new RefusedError('unavailable', 'Events are not being scored at the moment: /readyz says why.');
     });

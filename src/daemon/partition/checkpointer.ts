@@ -1,3 +1,4 @@
+import { milliseconds } from '../../detector/duration.js';
 import { emptyOutput, weightOf } from '../output.js';
 import type { Output } from '../ports/sink.js';
 import type { Changes } from '../ports/store.js';
@@ -5,11 +6,15 @@ import { RECORD } from '../state/stored.js';
 import type { Holding } from './holding.js';
 import type { Publisher } from './publisher.js';
 
+/** A flush, a reset or another owner is noticed within this many milliseconds. */
+const CHECK_EVERY = 5000;
+
 /** Writes a partition's checkpoints, one at a time. Call it only between messages. */
 export class Checkpointer {
   busy = false;
-  /** When the last one ended, by `performance.now()`. */
-  finishedAt = performance.now();
+  /** By `performance.now()`. */
+  private writtenAt = performance.now();
+  private checkedAt = performance.now();
   /** Stays rejected after a failure: the changes of that checkpoint are gone, so no later one would be complete. */
   private last: Promise<void> = Promise.resolve();
 
@@ -18,22 +23,21 @@ export class Checkpointer {
     private readonly publisher: Publisher,
   ) {}
 
-  /** Starts a checkpoint that finishes while events flow. With nothing to write, it checks that the claim holds. */
-  begin(): void {
-    const { state, claim, lifetime } = this.holding;
-    const check = () => lifetime.retryDelivery('store', () => claim.read([RECORD.head]));
-    this.busy = true;
-    this.last = (state.unsaved ? this.write() : check()).then(() => {
-      this.busy = false;
-      this.finishedAt = performance.now();
-    });
-    this.last.catch(lifetime.fail);
+  /** Starts a checkpoint if one is due, which finishes while events flow. Between them, checks that the claim holds. */
+  tick(): void {
+    const { state, claim, context, lifetime } = this.holding;
+    const [now, interval] = [performance.now(), milliseconds(context.settings.state.checkpointEvery)];
+    if (this.busy) return;
+    if (state.unsaved && now - this.writtenAt >= interval) this.track(this.write());
+    else if (now - this.checkedAt >= Math.min(interval, CHECK_EVERY)) {
+      this.track(lifetime.retryDelivery('store', () => claim.read([RECORD.head])));
+    }
   }
 
   /** Resolves when the store holds the state as it is now. */
   async save(): Promise<void> {
     await this.last;
-    if (this.holding.state.unsaved) this.begin();
+    if (this.holding.state.unsaved) this.track(this.write());
     await this.last;
   }
 
@@ -58,13 +62,22 @@ export class Checkpointer {
     state.changed = true;
   }
 
+  private track(work: Promise<unknown>): void {
+    this.busy = true;
+    this.last = work.then(() => {
+      this.busy = false;
+      this.checkedAt = performance.now();
+    });
+    this.last.catch(this.holding.lifetime.fail);
+  }
+
   private async write(): Promise<void> {
     const { state, log, lifetime } = this.holding;
     const [offset, started] = [state.place.offset, performance.now()];
     // A checkpoint must not get ahead of the results, because nothing before it is ever scored again.
     const [changes] = await Promise.all([state.cut(), this.publisher.drained()]);
     await lifetime.retryDelivery('store', () => this.attempt(changes, started));
-    state.writtenAt = Date.now();
+    [state.writtenAt, this.writtenAt] = [Date.now(), performance.now()];
     await log.release?.(offset);
   }
 

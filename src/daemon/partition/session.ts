@@ -130,7 +130,7 @@ export class Session {
         if (context.problems.list().some(({ blocking }) => blocking)) this.upkeep.noteOutage();
         if (this.settled) await this.upkeep.sweep(this.progress.heardUntil);
         await this.upkeep.relieveMemory();
-        this.upkeep.checkpointIfDue();
+        this.checkpointer.tick();
       });
     }
   }

@@ -38,12 +38,6 @@ export class Upkeep {
     state.keys.evict(context.memory.excess(state.keys.bytes));
   }
 
-  checkpointIfDue(): void {
-    const { checkpointer } = this;
-    const interval = milliseconds(this.holding.context.settings.state.checkpointEvery);
-    if (!checkpointer.busy && performance.now() - checkpointer.finishedAt >= interval) checkpointer.begin();
-  }
-
   /** Scheduled refits, silences and expiry. Everything sent before the time `heardUntil` has been scored. */
   async sweep(heardUntil: number): Promise<void> {
     const [{ state }, started] = [this.holding, performance.now()];

@@ -50,6 +50,7 @@ describe('tailwatch state, on a folder', () => {
     const daemon = await site.spawn();
     expect(await site.problem('checkpoint-corrupt')).toMatchObject({ blocking: true, partition: 'http/0' });
     await daemon.logged(/checkpoint-corrupt/);
+    expect(await site.sendUpTo(901)).toMatchObject({ status: 503 });
     await daemon.stop();
     expect(readFileSync(file).equals(damaged)).toBe(true);
     expect(await site.state('list')).toMatchObject({ code: 1, stderr: expect.stringContaining('damaged at byte') });
