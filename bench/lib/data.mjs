@@ -4,7 +4,7 @@ import { gunzipSync } from 'node:zlib';
 import { createTable } from '../../dist/extremes/table.js';
 
 /** A file under TAILWATCH_DATA as text, or null when it is not there. */
-function readDataFile(name) {
+export function readDataFile(name) {
   const path = process.env.TAILWATCH_DATA && join(process.env.TAILWATCH_DATA, name);
   if (!path || !existsSync(path)) {
     console.error(`Skipped ${name}: set TAILWATCH_DATA to the folder that holds it.`);

@@ -32,9 +32,7 @@ export class TailCoefficients {
       const mass = nearly(this.k);
       const linear = weightedSum(slopes, (i) => value * (value - this.rho(without(members, members[i])) / mass));
       // The factor 2 of this covariance term is missing from the thesis.
-      return (
-        ((1 - value) * value) / mass + 2 * linear + this.#overPairs(members, slopes, (a, b) => this.#pairRho(a, b))
-      );
+      return ((1 - value) * value) / mass + 2 * linear + this.#overPairs(members, slopes);
     };
     return { value, standardError: () => standardError(variance(), this.k) };
   }
@@ -45,14 +43,11 @@ export class TailCoefficients {
     const variance = (): number => {
       const slopes = this.#slopes(members, (depths) => this.rho(members, depths));
       // The covariance needs the one member at k and the others at 2k. The thesis describes it the other way round.
-      const deeperBut =
-        (member: number): Depths =>
-        (other) =>
-          other === member ? this.k : 2 * this.k;
-      const linear = weightedSum(slopes, (i) => 2 * this.rho(members, deeperBut(members[i])) - 4 * rho);
-      const quadratic = this.#overPairs(members, slopes, (a, b) => {
-        return 3 * this.#pairRho(a, b) - this.rho([a, b], deeperBut(a)) - this.rho([a, b], deeperBut(b));
-      });
+      const deeperBut = (group: Members, member: number): number =>
+        this.rho(group, (other) => (other === member ? this.k : 2 * this.k));
+      const linear = weightedSum(slopes, (i) => 2 * deeperBut(members, members[i]) - 4 * rho);
+      const entry = (a: number, b: number) => 3 * this.#pairRho(a, b) - deeperBut([a, b], a) - deeperBut([a, b], b);
+      const quadratic = this.#overPairs(members, slopes, entry);
       return (rho + linear + quadratic) / (2 * (rho * Math.LN2) ** 2);
     };
     const value = Math.LN2 / Math.log(this.rho(members, 2 * this.k) / rho);
@@ -65,7 +60,7 @@ export class TailCoefficients {
     const variance = (): number => {
       const rho = this.rho(members);
       const slopes = this.#slopes(members, (depths) => this.rho(members, depths));
-      return 1 - 2 * rho + this.#overPairs(members, slopes, (a, b) => this.#pairRho(a, b)) / rho;
+      return 1 - 2 * rho + this.#overPairs(members, slopes) / rho;
     };
     // On ranks the estimate runs low: even a single column gives less than 1. Dividing by that keeps the test's level.
     let [excess, ofOneColumn] = [0, 0];
@@ -107,12 +102,10 @@ export class TailCoefficients {
     return members.map((member) => ((moved(member, step) - moved(member, -step)) * k) / (2 * step));
   }
 
-  /** The quadratic form of the slopes in a symmetric matrix with a unit diagonal. */
-  #overPairs(members: Members, slopes: number[], entry: (a: number, b: number) => number): number {
-    return weightedSum(
-      slopes,
-      (i) => slopes[i] + 2 * weightedSum(slopes.slice(0, i), (j) => entry(members[j], members[i])),
-    );
+  /** The quadratic form of the slopes in a symmetric matrix with a unit diagonal, by default that of the pairs' ρ. */
+  #overPairs(members: Members, slopes: number[], entry = this.#pairRho.bind(this)): number {
+    const withEarlier = (i: number): number => weightedSum(slopes.slice(0, i), (j) => entry(members[j], members[i]));
+    return weightedSum(slopes, (i) => slopes[i] + 2 * withEarlier(i));
   }
 }
 
