@@ -4,6 +4,7 @@ import type { Logger } from 'pino';
 import type { Registry } from 'prom-client';
 import type { DaemonApi, Ingest } from '../daemon/api.js';
 import { DiagnosedError } from '../daemon/errors.js';
+import type { DetectorSettings } from '../detector/settings.js';
 import { messageOf } from '../errors.js';
 import { authorize, lacksToken } from './access.js';
 import { createApp, refuse } from './app.js';
@@ -27,6 +28,7 @@ export interface ServerOptions {
   metrics: MetricsSettings;
   /** The score from which an event is an anomaly. */
   threshold: number;
+  features?: DetectorSettings['features'];
   log: Logger;
 }
 
@@ -38,11 +40,12 @@ export interface Server {
 }
 
 /** Serves the API, the probes, the metrics and the dashboard. Start it before the daemon, so that it misses nothing. */
-export async function startServer({ daemon, ingest, http, metrics, threshold, log }: ServerOptions): Promise<Server> {
+export async function startServer(options: ServerOptions): Promise<Server> {
+  const { daemon, http, metrics, threshold, features = {}, log } = options;
   const app = createApp(http, log);
   const port = () => (app.server.address() as AddressInfo).port;
   let address = '';
-  const services = { daemon, ingest, http, threshold, address: () => address, ...record(daemon, http.historyBytes) };
+  const services = { ...options, features, address: () => address, ...record(daemon, http.historyBytes) };
   for (const route of ROUTES) mount(app, route, services);
   serveProbes(app, daemon, measure(daemon, metrics, threshold));
   serveDocuments(app, http);

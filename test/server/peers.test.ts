@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { RefusedError } from '../../src/daemon/errors.js';
 import { keySummary, plainServer, scriptedServer } from '../support/scripted-server.mjs';
 
 const knowing = (...addresses) => ({ peers: () => addresses.map((address) => ({ address })) });
@@ -29,6 +30,14 @@ it('gives up on a replica that never answers', async () => {
   const silent = await plainServer(() => {});
   const { request } = await scriptedServer(knowing(silent));
   expect((await request('/v1/status')).body.unreachable).toEqual([silent]);
+});
+
+it('reaches the owner of a key while a partition of its own is halted', async () => {
+  const model = { threshold: 3, fits: 1, features: [], clusters: [] };
+  const owner = await scriptedServer({ command: async (key) => keySummary(key, { muted: true, model }) });
+  const command = () => Promise.reject(new RefusedError('unavailable', 'telemetry/0 is halted.'));
+  const { request } = await scriptedServer({ ...knowing(owner.url), command });
+  expect((await request('/v1/keys/pump/mute', { method: 'POST' })).body).toMatchObject({ key: 'pump', muted: true });
 });
 
 it('does not declare a key unknown while any replica is restoring a partition', async () => {

@@ -20,8 +20,8 @@ export interface Picture {
   shaded?: boolean[];
   /** An x to draw a line at. */
   mark?: number | null;
-  /** Charts of one group share their cursor. */
-  group?: string;
+  /** Whether it shares its cursor with the other such charts. */
+  linked?: boolean;
 }
 
 const DAY = 86_400_000;
@@ -32,7 +32,7 @@ const css = (variable: string) => getComputedStyle(document.documentElement).get
 
 /** `current` is asked at each redraw, so that new data needs no new plot. */
 export function plotOptions(current: () => Picture, onCursor: (index: number | null) => void): Partial<uPlot.Options> {
-  const { lines, timed = false, threshold, group } = current();
+  const { lines, timed = false, threshold, linked } = current();
   const axis = {
     stroke: css('--muted'),
     font: FONT,
@@ -44,7 +44,7 @@ export function plotOptions(current: () => Picture, onCursor: (index: number | n
     ms: 1,
     padding: [8, 24, 0, 0],
     legend: { show: false },
-    cursor: { y: false, drag: { x: false, y: false }, ...(group && { sync: { key: group } }) },
+    cursor: { y: false, drag: { x: false, y: false }, ...(linked && { sync: { key: 'linked' } }) },
     tzDate: (time) => uPlot.tzDate(new Date(time), 'Etc/UTC'),
     scales: {
       x: { time: timed },

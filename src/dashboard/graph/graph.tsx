@@ -96,7 +96,7 @@ function Links({ links, merged }: Scene & { merged: boolean }) {
       key={shade}
       d={pathOf(shade)}
       stroke-width={(shade + 1) * (merged ? 1.5 : 0.1)}
-      opacity={merged ? 0.35 : 0.18}
+      opacity={merged ? 0.35 : 0.25}
     />
   ));
 }

@@ -1,8 +1,10 @@
 import { useMemo } from 'preact/hooks';
 import type { Contributor, Result } from '../../detector/messages.js';
+import type { AnomalyList } from '../../server/schemas/api.js';
 import { moment, percent, quantity, score } from '../format.js';
 import { Badge, Card, Empty, Meter, Table } from '../parts/blocks.js';
 import { Kind, SensorChip } from '../parts/kind.js';
+import { useLive, withQuery } from './api.js';
 import { mostAlike } from './likeness.js';
 import { KeyLink, keyText } from './places.js';
 
@@ -18,6 +20,11 @@ const VIEWS: Record<Contributor['view'], string> = {
 interface Selecting {
   onSelect: (anomaly: Result) => void;
 }
+
+/** A varied sample of the recent anomalies, small enough to draw. */
+export const useAnomalies = (filter: { key?: string }, everyMs?: number): Result[] =>
+  useLive<AnomalyList>(withQuery('v1/anomalies', { ...filter, varied: 'true', limit: '200' }), everyMs).data
+    ?.anomalies ?? [];
 
 const timeOf = ({ time, id }: Result) => (time === null ? id : moment(time));
 

@@ -1,17 +1,19 @@
 import { useMemo, useState } from 'preact/hooks';
 import type { Result } from '../../detector/messages.js';
-import type { AnomalyList, Key, Status } from '../../server/schemas/api.js';
+import type { Key, Status } from '../../server/schemas/api.js';
 import { moment, percent, plural } from '../format.js';
 import { Banner, Card, Empty, Meter } from '../parts/blocks.js';
 import { Title } from '../parts/frame.js';
 import { KindNames } from '../parts/kind.js';
-import { AnomalyRows, ExplanationCard } from './anomalies.js';
-import { keyPath, useLive, withQuery } from './api.js';
+import { AnomalyRows, ExplanationCard, useAnomalies } from './anomalies.js';
+import { keyPath, useLive } from './api.js';
 import { Controls } from './controls.js';
 import { Cause, factsOf, IncidentsCard } from './incidents.js';
 import { KeyState } from './keys.js';
 import { keyText } from './places.js';
 import { TraceCards } from './traces.js';
+
+const LEAST_BLAME = 0.1;
 
 export function KeyPage({ name, status }: { name: string; status: Status }) {
   const { data: detail, error } = useLive<Key>(keyPath(name));
@@ -45,12 +47,18 @@ const Summary = ({ detail, writable }: { detail: Key; writable: boolean }) => (
   </>
 );
 
+const culprits = (finding?: Pick<Result, 'contributors'>) =>
+  finding?.contributors.filter(({ share }, rank) => rank === 0 || share >= LEAST_BLAME).map(({ feature }) => feature) ??
+  [];
+
 function Findings({ detail }: { detail: Key }) {
   const { key, incident, model } = detail;
-  const { anomalies = [] } = useLive<AnomalyList>(withQuery('v1/anomalies', { varied: 'true', key })).data ?? {};
+  const anomalies = useAnomalies({ key });
+  const everywhere = useAnomalies({}, 10_000);
   const [chosen, choose] = useState<Result>();
   const names = useMemo(() => new Map(model.clusters.map(({ id, name }) => [id, name])), [model]);
-  const blamed = (chosen ?? (incident?.cluster ? incident : anomalies.at(0)))?.contributors ?? [];
+  const pointedAt = chosen?.key === key ? chosen : undefined;
+  const blamed = culprits(pointedAt ?? (incident?.cluster ? incident : anomalies.at(0)));
   return (
     <KindNames.Provider value={names}>
       {incident && (
@@ -65,14 +73,14 @@ function Findings({ detail }: { detail: Key }) {
       )}
       <div class="columns">
         <div class="stack">
-          <TraceCards detail={detail} blamed={blamed.map(({ feature }) => feature)} mark={chosen?.time} />
+          <TraceCards detail={detail} blamed={blamed} suspects={anomalies.flatMap(culprits)} mark={pointedAt?.time} />
           <Card title="Recent anomalies">
             {anomalies.length === 0 && <Empty title="No anomalies" />}
             <AnomalyRows anomalies={anomalies} selected={chosen} onSelect={choose} />
           </Card>
         </div>
         <div class="stack">
-          <ExplanationCard anomaly={chosen ?? anomalies.at(0)} among={anomalies} onSelect={choose} />
+          <ExplanationCard anomaly={chosen ?? anomalies.at(0)} among={everywhere} onSelect={choose} />
           <IncidentsCard of={key} />
         </div>
       </div>

@@ -1,12 +1,12 @@
 import { useMemo, useState } from 'preact/hooks';
 import type { ClusterSummary, Result } from '../../detector/messages.js';
-import type { AnomalyList, ClusterList, Status } from '../../server/schemas/api.js';
+import type { ClusterList, Status } from '../../server/schemas/api.js';
 import { count, moment } from '../format.js';
 import { GraphCard } from '../graph/graph.js';
 import { Badge, Card, Empty, Meter, Table } from '../parts/blocks.js';
 import { Title } from '../parts/frame.js';
 import { colourOf, KindNames, Sensors, Swatch } from '../parts/kind.js';
-import { ExplanationCard } from './anomalies.js';
+import { ExplanationCard, useAnomalies } from './anomalies.js';
 import { useLive } from './api.js';
 import { membershipOf } from './likeness.js';
 import { NameEditor } from './naming.js';
@@ -14,15 +14,15 @@ import { NameEditor } from './naming.js';
 const EVERY_MS = 4000;
 
 export function KindsPage({ status }: { status: Status }) {
-  const clusters = useLive<ClusterList>('v1/clusters', EVERY_MS).data?.clusters;
-  const anomalies = useLive<AnomalyList>('v1/anomalies?varied=true', EVERY_MS).data?.anomalies;
+  const clusters = useLive<ClusterList>('v1/clusters?limit=200', EVERY_MS).data?.clusters;
+  const anomalies = useAnomalies({}, EVERY_MS);
   const names = useMemo(() => new Map(clusters?.map(({ id, name }) => [id, name])), [clusters]);
   // The most frequent kinds get the first, most distinct colours.
   for (const id of names.keys()) colourOf(id);
   return (
     <KindNames.Provider value={names}>
       <Title text="Kinds of anomaly" />
-      {clusters && anomalies?.length ? <Explorer latest={anomalies} /> : null}
+      {clusters && anomalies.length > 0 && <Explorer latest={anomalies} />}
       {clusters && <Catalogue clusters={clusters} writable={status.access === 'write'} />}
     </KindNames.Provider>
   );

@@ -5,6 +5,8 @@ import type { Membership } from '../../server/reports/types.js';
 import { moment } from '../format.js';
 import { membershipTable } from '../graph/scene.js';
 
+const LEAST_LIKENESS = 0.2;
+
 export const membershipOf = ({ key, time, cluster }: Result): Membership => ({
   label: `${key} at ${moment(time)}`,
   kinds: cluster ? [cluster, ...(cluster.alternatives ?? [])] : [],
@@ -30,7 +32,7 @@ export function mostAlike(anomaly: Result, among: Result[], count: number): { ot
   );
   const ranked = others
     .map((other, row) => ({ other, likeness: ((sameKind.get(row) ?? 0) + sharedBlame(anomaly, other)) / 2 }))
-    .filter(({ likeness }) => likeness > 0)
+    .filter(({ likeness }) => likeness >= LEAST_LIKENESS)
     .sort((a, b) => b.likeness - a.likeness);
   const bestOfKey = ranked.filter((match) => match === ranked.find(({ other }) => other.key === match.other.key));
   return [...new Set([...bestOfKey, ...ranked])].slice(0, count).sort((a, b) => b.likeness - a.likeness);

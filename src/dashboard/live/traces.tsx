@@ -16,18 +16,21 @@ const SPANS: [string, string][] = [
 
 interface TraceProps {
   detail: Key;
-  /** The features to draw first. */
+  /** The features to draw first, and those to fill up with. */
   blamed: string[];
+  suspects: string[];
   /** A time to point at. */
   mark?: string | null;
 }
 
 /** A key's score against the threshold, and under it the sensors against their normal bands. */
-export function TraceCards({ detail: { key, model }, blamed, mark }: TraceProps) {
+export function TraceCards({ detail: { key, model }, blamed, suspects, mark }: TraceProps) {
   const [span, setSpan] = useState('recent');
   const [added, setAdded] = useState<string[]>([]);
   const all = model.features.map(({ name }) => name);
-  const shown = [...new Set([...[...new Set([...blamed, ...all])].slice(0, SENSORS), ...added])];
+  // Sorted, or the charts would swap places whenever the blame shifts a little.
+  const first = [...new Set([...blamed.toSorted(), ...suspects.toSorted(), ...all])].slice(0, SENSORS);
+  const shown = [...new Set([...first, ...added])];
   const query = [['span', span], ...shown.map((name) => ['feature', name])];
   const history = useLive<History>(keyPath(key, '/history', query)).data;
   if (!history) return null;
@@ -35,7 +38,7 @@ export function TraceCards({ detail: { key, model }, blamed, mark }: TraceProps)
   const { x, timed, arrange } = timelineOf(history);
   const scores = arrange(history.scores);
   const shaded = scores.map((value) => value !== null && value >= model.threshold);
-  const common = { x, timed, shaded, group: key, mark: timed && mark ? Date.parse(mark) : null };
+  const common = { x, timed, shaded, linked: true, mark: timed && mark ? Date.parse(mark) : null };
   const add = (name: string) => setAdded([...added, name].slice(-MOST_ADDED));
   return (
     <>

@@ -25,9 +25,10 @@ export class Pool<Value> {
     this.delete(key);
     this.entries.set(key, { value, cost });
     this.spent += cost;
+    if (this.spent <= this.budget) return;
     for (const oldest of this.entries.keys()) {
-      if (this.spent <= this.budget) break;
       this.delete(oldest);
+      if (this.spent <= this.budget) break;
     }
   }
 

@@ -13,13 +13,11 @@ export interface Recorded {
 export function record(daemon: DaemonApi, traceBytes: number): Recorded {
   const [traces, examples, throughput] = [new Traces(traceBytes), new Examples(), new Throughput()];
   daemon.events
-    .on('observed', (reading, result) => {
-      if (result.status !== 'skipped') traces.record(reading, result);
-      if (result.anomaly) examples.add(result);
-    })
+    .on('observed', (reading, result) => traces.record(reading, result))
     .on('published', (_partition, { results, incidents }) => {
       throughput.add(results.length);
-      for (const { key } of incidents) traces.follow(key);
+      for (const result of results) if (result.anomaly) examples.add(result);
+      for (const { key, state } of incidents) if (state === 'opened') traces.follow(key);
     })
     .on('restored', () => {
       for (const anomaly of daemon.anomalies().toReversed()) examples.add(anomaly);

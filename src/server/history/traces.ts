@@ -5,6 +5,8 @@ import { Trace } from './trace.js';
 const BRIEF_POINTS = 12;
 const FULL_POINTS = 360;
 const LONG_STRIDE = 30;
+/** When there is no room, one in this many newcomers is let in: keys that take turns must not evict each other. */
+const TURNOVER = 256;
 
 interface FullTraces {
   recent: Trace;
@@ -22,19 +24,21 @@ const fullBytes = (width: number) => 2 * Trace.bytes(FULL_POINTS, width);
 export class Traces {
   private readonly full: Pool<FullTraces>;
   private readonly brief: Pool<Trace>;
+  private turnedAway = 0;
 
   constructor(bytes: number) {
     this.full = new Pool(bytes / 2);
     this.brief = new Pool(bytes / 2);
   }
 
-  record(reading: Reading, { score }: Result): void {
+  record(reading: Reading, { score }: Pick<Result, 'score'>): void {
     const { key, features } = reading;
-    const trace = this.full.get(key)?.recent ?? this.brief.get(key);
-    if (!trace || trace.width < features.length) this.allot(key, features.length);
     const full = this.full.get(key);
-    full?.long.add(reading, score);
-    (full?.recent ?? this.brief.get(key))?.add(reading, score);
+    const recent = full?.recent ?? this.brief.get(key);
+    if (recent && recent.width >= features.length) {
+      recent.add(reading, score);
+      full?.long.add(reading, score);
+    } else if (this.allot(key, features.length)) this.record(reading, { score });
   }
 
   /** Gives a key a full trace, and makes it the last to lose it. */
@@ -48,13 +52,16 @@ export class Traces {
     return this.full.get(key)?.[span] ?? this.brief.get(key);
   }
 
-  private allot(key: string, width: number): void {
+  private allot(key: string, width: number): boolean {
     const entitled = this.full.get(key) !== undefined || this.full.hasRoom(fullBytes(width));
-    if (entitled && this.allotFull(key, width)) return;
+    if (entitled && this.allotFull(key, width)) return true;
+    const bytes = Trace.bytes(BRIEF_POINTS, width);
+    if (!this.brief.canHold(bytes) || (!this.brief.hasRoom(bytes) && ++this.turnedAway % TURNOVER > 0)) return false;
     const trace = new Trace(BRIEF_POINTS, 1, width);
     this.brief.get(key)?.copyTo(trace);
     this.full.delete(key);
-    this.brief.put(key, trace, Trace.bytes(BRIEF_POINTS, width));
+    this.brief.put(key, trace, bytes);
+    return true;
   }
 
   private allotFull(key: string, width: number): boolean {

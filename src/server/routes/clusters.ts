@@ -24,7 +24,7 @@ const listRoute = route({
   method: 'GET',
   path: '/v1/clusters',
   summary: 'List the kinds of anomaly of the keys in memory, the most frequent first.',
-  input: z.strictObject({ limit: limitSchema(200, 10_000) }),
+  input: z.strictObject({ limit: limitSchema }),
   answer: clusterListSchema,
   async handle({ input, daemon, fromPeers }) {
     const peers = await fromPeers();

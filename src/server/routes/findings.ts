@@ -8,7 +8,7 @@ import { limitSchema, route } from './route.js';
 const filterSchema = z.strictObject({
   key: z.string().optional().describe('Only those of this key.'),
   cluster: z.string().optional().describe('Only those of the cluster with this id.'),
-  limit: limitSchema(200, 10_000),
+  limit: limitSchema,
 });
 
 const matching =

@@ -42,7 +42,7 @@ export const keyListRoute = route({
     search: z.string().default('').describe('Only keys that contain this, in any letter case.'),
     after: z.string().optional().describe('List by name, from after this key. Start a walk with an empty one.'),
     trend: z.stringbool().optional().describe('Whether to add the latest scores of each key.'),
-    limit: limitSchema(1000, 10_000),
+    limit: limitSchema,
   }),
   answer: keyListSchema,
   async handle({ input: { search, after, trend, limit }, daemon, traces, fromPeers }) {

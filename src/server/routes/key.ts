@@ -1,7 +1,9 @@
 import { z } from 'zod';
+import { quote } from '../../errors.js';
 import { ApiError } from '../errors.js';
+import { asScored } from '../history/as-scored.js';
 import { requireAll } from '../peers.js';
-import { historySchema, keyDetailSchema } from '../schemas/api.js';
+import { historySchema, type Key, keyDetailSchema } from '../schemas/api.js';
 import { type Call, route } from './route.js';
 
 const COMMANDS = {
@@ -14,17 +16,22 @@ const COMMANDS = {
   reset: 'Forget all that was learned, and warm up again.',
 };
 
+const NO_HISTORY = { stride: 1, times: [], scores: [], features: [] };
+
 const keyInput = z.strictObject({ key: z.string() });
 
-/** For a key that this replica lacks. Only its owner will act on the request. */
-async function fromOwner<Answer>({ input, daemon, fromPeers }: Call<{ key: string }, Answer>): Promise<Answer> {
-  const peers = await fromPeers();
+/** This replica's answer or, when it lacks the key or cannot tell, that of the one other replica that has it. */
+async function fromOwner<Answer>(call: Call<{ key: string }, Answer>, own: Promise<Answer | null>): Promise<Answer> {
+  const [outcome] = await Promise.allSettled([own]);
+  if (outcome.status === 'fulfilled' && outcome.value !== null) return outcome.value;
+  const peers = await call.fromPeers();
   if (peers.answers.length > 0) return peers.answers[0];
+  if (outcome.status === 'rejected') throw outcome.reason;
   requireAll(peers, 'The owner of the key was not found');
-  if (daemon.partitions().some(({ phase }) => phase !== 'running')) {
+  if (call.daemon.partitions().some(({ phase }) => phase !== 'running')) {
     throw new ApiError('unavailable', 'The key may be in a partition that is not running yet. /readyz says why.');
   }
-  throw new ApiError('unknown-key', `There is no key ${JSON.stringify(input.key)}. GET /v1/keys lists them.`);
+  throw new ApiError('unknown-key', `There is no key ${quote(call.input.key)}. GET /v1/keys lists them.`);
 }
 
 const detailRoute = route({
@@ -34,7 +41,7 @@ const detailRoute = route({
   summary: 'Show a key and what its model has learned.',
   input: keyInput,
   answer: keyDetailSchema,
-  handle: async (call) => (await call.daemon.key(call.input.key)) ?? fromOwner(call),
+  handle: (call) => fromOwner(call, call.daemon.key(call.input.key)),
 });
 
 const historyRoute = route({
@@ -50,12 +57,17 @@ const historyRoute = route({
       .describe('A feature whose readings to add. May be repeated.'),
   }),
   answer: historySchema,
-  async handle(call) {
+  handle(call) {
     const { key, span, feature } = call.input;
-    if (!(await call.daemon.key(key))) return fromOwner(call);
-    call.traces.follow(key);
-    const history = call.traces.get(key, span)?.read([feature].flat());
-    return { key, stride: 1, times: [], scores: [], features: [], ...history };
+    const historyOf = ({ model }: Key) => {
+      call.traces.follow(key);
+      const history = call.traces.get(key, span)?.read([feature].flat()) ?? NO_HISTORY;
+      return { key, ...asScored(history, call.features, model) };
+    };
+    return fromOwner(
+      call,
+      call.daemon.key(key).then((detail) => detail && historyOf(detail)),
+    );
   },
 });
 
@@ -67,7 +79,7 @@ const commandRoute = (type: keyof typeof COMMANDS) =>
     summary: COMMANDS[type],
     input: keyInput,
     answer: keyDetailSchema,
-    handle: async (call) => (await call.daemon.command(call.input.key, { type })) ?? fromOwner(call),
+    handle: (call) => fromOwner(call, call.daemon.command(call.input.key, { type })),
   });
 
 export const keyRoutes = [

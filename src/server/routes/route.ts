@@ -1,6 +1,7 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import type { DaemonApi, Ingest } from '../../daemon/api.js';
+import type { DetectorSettings } from '../../detector/settings.js';
 import { type Access, authorize } from '../access.js';
 import { ApiError } from '../errors.js';
 import type { Recorded } from '../history/recorder.js';
@@ -13,6 +14,7 @@ export interface Services extends Recorded {
   ingest: Ingest | null;
   http: HttpSettings;
   threshold: number;
+  features: DetectorSettings['features'];
   address: () => string;
 }
 
@@ -38,8 +40,13 @@ export interface Route<Input = unknown, Answer = unknown> {
 
 export const route = <Input, Answer>(definition: Route<Input, Answer>): Route => definition;
 
-export const limitSchema = (usual: number, most: number) =>
-  z.coerce.number().int().min(1).max(most).default(usual).describe('The most items to return.');
+export const limitSchema = z.coerce
+  .number()
+  .int()
+  .min(1)
+  .overwrite((limit) => Math.min(limit, 10_000))
+  .default(1000)
+  .describe('The most items to return. More than 10,000 counts as 10,000.');
 
 export function mount(app: FastifyInstance, route: Route, services: Services): void {
   const accessOf = ({ headers }: FastifyRequest) =>
