@@ -1,9 +1,10 @@
 // How well anomalies are sorted into kinds, and at what cost: node scripts/bench.mjs kinds [PART...]
 import { printHeader, printRow, selectParts } from '../lib/report.mjs';
+import { cost } from './cost.mjs';
 import { recorded } from './recorded.mjs';
 import { simulated } from './simulated.mjs';
 
-for (const [, { header, rows }] of selectParts({ simulated, recorded }, process.argv.slice(2))) {
+for (const [, { header, rows }] of selectParts({ simulated, recorded, cost }, process.argv.slice(2))) {
   printHeader(...header);
   for (const row of rows()) printRow(...row);
   console.log();

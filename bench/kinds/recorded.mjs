@@ -42,7 +42,6 @@ export const recorded = {
   header: ['Data', 'Alerts', 'Classes', 'Cluster: purity, one id, ids', 'First contributor alone', 'Known'],
   *rows() {
     const streams = JSON.parse(readDataFile('streams.json') ?? '[]');
-    if (streams.length === 0) console.error('Skipped: set TAILWATCH_DATA to the folder of labelled streams.');
     for (const [family, { title, classOf }] of Object.entries(FAMILIES)) {
       const own = streams.filter(({ file }) => file.startsWith(`${family}/`));
       const alerts = own.flatMap((stream) => [...alertsOf(stream, classOf)]);

@@ -1,0 +1,60 @@
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
+import { Catalogue } from '../../dist/detector/kinds/catalogue.js';
+import { fitKinds } from '../../dist/detector/kinds/fit.js';
+import { detectorSettingsSchema } from '../../dist/detector/settings.js';
+import { Random, SUPPORT_METHODS } from '../../dist/extremes/index.js';
+import { indices } from '../../dist/extremes/table.js';
+import { timed } from '../lib/measures.mjs';
+
+const COPIES = 50;
+
+/** The worst case: a catalogue that is full of wide kinds, all of them changed since the last fit. */
+function fullCatalogue(features) {
+  const random = new Random(1);
+  const names = indices(features).map((j) => `s${j}`);
+  const faults = indices(150).map(() => {
+    const blame = new Float64Array(2 * features).fill(1);
+    for (const j of random.shuffled(indices(features)).slice(0, 20)) {
+      blame[2 * j + random.integer(2)] = Math.exp(20 + 20 * random.uniform());
+    }
+    return blame;
+  });
+  const catalogue = new Catalogue(detectorSettingsSchema.parse({}));
+  const show = (blame) => (catalogue.observe(blame), catalogue.label(blame, names, 0, false));
+  faults.forEach((blame, i) => {
+    indices(3).forEach(() => show(blame));
+    if (i < 100) catalogue.install(fitKinds(catalogue.fitInput()));
+  });
+  const job = catalogue.fitInput();
+  job.kinds = catalogue.snapshot().kinds;
+  return { catalogue, job, showAll: () => faults.map(show) };
+}
+
+function heapKilobytes(build) {
+  setFlagsFromString('--expose-gc');
+  const used = () => (runInNewContext('gc')(), process.memoryUsage().heapUsed + process.memoryUsage().arrayBuffers);
+  const before = used();
+  const kept = indices(COPIES).map(build);
+  return (used() - before) / kept.length / 1000;
+}
+
+/** In milliseconds, after a warm-up. */
+function meanTime(work) {
+  const repeat = () => indices(30).forEach(work);
+  repeat();
+  return (1000 * timed(repeat)) / 30;
+}
+
+export const cost = {
+  header: ['Features', 'Memory, KB (its own estimate)', 'Label, µs', 'Refit by DAMEX, ms', 'By the slowest, ms'],
+  *rows() {
+    for (const features of [8, 38, 1000]) {
+      const { catalogue, job, showAll } = fullCatalogue(features);
+      const memory = `${heapKilobytes(() => fullCatalogue(features).catalogue).toFixed(0)} (${(catalogue.bytes / 1000).toFixed(0)})`;
+      const refits = SUPPORT_METHODS.map((estimator) => meanTime(() => fitKinds({ ...job, estimator })));
+      const label = (1000 * meanTime(showAll)) / showAll().length;
+      yield [features, memory, label.toFixed(0), refits[0].toFixed(1), Math.max(...refits).toFixed(1)];
+    }
+  },
+};
