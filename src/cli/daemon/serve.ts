@@ -69,8 +69,9 @@ async function assemble(config: Config, log: Logger, closers: Closer[]) {
   const { source, sink, ingest } = transport;
   const settings = { ...config, ...detectorSettings(config) };
   const daemon = new Daemon({ settings, reference, source, sink, store, workers, payloads, ...reporting });
-  const { http, metrics, alert } = config;
-  const server = await startServer({ daemon, ingest, http, metrics, threshold: -Math.log10(alert.rate), log });
+  const { http, metrics, features, alert } = config;
+  const threshold = -Math.log10(alert.rate);
+  const server = await startServer({ daemon, ingest, http, metrics, features, threshold, log });
   closers.push(() => server.close());
   return { daemon, ingest, server };
 }

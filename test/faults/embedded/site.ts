@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { onTestFinished } from 'vitest';
 import { pumps } from '../../daemon/support/events.js';
 import { scratchFolder } from '../../support/folders.mjs';
-import { jsonLines, spawnDaemon, tailwatch } from '../../support/tailwatch.mjs';
+import { configFile, jsonLines, spawnDaemon, tailwatch } from '../../support/tailwatch.mjs';
 
 export const EVENTS = pumps(1400);
 
@@ -26,8 +26,11 @@ export class Site {
   results = [];
   daemon;
 
+  /** `common` is configuration for all its daemons and commands. */
+  constructor(readonly common = {}) {}
+
   async spawn({ state, ...config } = {}, options = {}) {
-    const settings = { refit: { schedule: 'never' }, ...config, state: { dir: this.dir, ...state } };
+    const settings = { refit: { schedule: 'never' }, ...this.common, ...config, state: { dir: this.dir, ...state } };
     const daemon = (this.daemon = await spawnDaemon(settings, options));
     onTestFinished(() => daemon.kill());
     return daemon;
@@ -45,7 +48,7 @@ export class Site {
   }
 
   state(...args) {
-    return tailwatch(['state', ...args, '--set', `state.dir=${this.dir}`]);
+    return tailwatch(['state', ...args, '--config', configFile({ ...this.common, state: { dir: this.dir } })]);
   }
 
   path(...parts) {

@@ -1,5 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
+import { describeWith } from '../../support/needs.mjs';
+import { sharedRedis, uniqueName } from '../../support/services.mjs';
 import { jsonLines } from '../../support/tailwatch.mjs';
 import { EVENTS, Site } from './site.js';
 
@@ -57,6 +59,25 @@ describe('tailwatch state, on a folder', () => {
 
     expect(await site.state('reset', '--all')).toMatchObject({ code: 0, stdout: 'Reset http/0\n' });
     await site.start();
+    expect((await site.sendUpTo(901)).body.results).toMatchObject([{ id: 'http/0/900', status: 'warming' }]);
+  });
+});
+
+describeWith(['redis'], 'tailwatch state, on Redis', () => {
+  it('lists, exports and resets under a running daemon, which picks the reset up', async () => {
+    const site = new Site({ redis: { url: (await sharedRedis()).url, prefix: uniqueName() } });
+    const daemon = await site.start({ state: { checkpointEvery: '100ms' } });
+    await site.sendUpTo(900);
+    await daemon.post('/v1/keys/pump-1/mute', {});
+    expect(jsonLines((await site.state('list', '--json')).stdout)).toMatchObject([
+      { partition: 'http/0', key: 'pump-0', events: 450, muted: false },
+      { partition: 'http/0', key: 'pump-1', events: 450, muted: true },
+    ]);
+    expect(jsonLines((await site.state('export')).stdout).map(({ type }) => type)).toEqual(['partition', 'key', 'key']);
+
+    expect(await site.state('reset', '--partition', 'http/0')).toMatchObject({ code: 0 });
+    await daemon.logged(/"keys":0,"from":900/);
+    await daemon.ready();
     expect((await site.sendUpTo(901)).body.results).toMatchObject([{ id: 'http/0/900', status: 'warming' }]);
   });
 });
