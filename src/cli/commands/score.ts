@@ -1,14 +1,11 @@
 import { Command, Option } from 'commander';
-import { type InputFlags, SettingOption, wholeNumber, withInputOptions } from '../options.js';
+import { type InputFlags, withInputOptions } from '../options.js';
 import { print } from '../output.js';
+import { MODEL_OPTION, type StartFlags, withStartOptions } from '../start-options.js';
 
-interface ScoreFlags extends InputFlags {
-  train?: number;
-  freeze?: boolean;
+interface ScoreFlags extends InputFlags, StartFlags {
   format: 'json' | 'csv';
 }
-
-const MODEL_OPTION = new SettingOption('--model <file>', 'model.file', 'start every key from a model made by `fit`');
 
 const EXAMPLES = `
 Examples:
@@ -20,11 +17,8 @@ export function scoreCommand(): Command {
   const command = new Command('score')
     .description('score each row of a file from the rows before it, and print one result a row')
     .argument('<file>', 'CSV, JSON or line protocol, plain or gzipped; - is standard input')
-    .option('--train <rows>', "take each key's first rows as history, and fit there", wholeNumber(0))
-    .option('--freeze', 'stop learning after that history')
-    .addOption(MODEL_OPTION)
     .addOption(new Option('--format <format>', 'of the results').choices(['json', 'csv']).default('json'));
-  return withInputOptions(command).addHelpText('after', EXAMPLES).action(score);
+  return withInputOptions(withStartOptions(command)).addHelpText('after', EXAMPLES).action(score);
 }
 
 async function score(file: string, flags: ScoreFlags): Promise<void> {

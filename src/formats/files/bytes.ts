@@ -4,7 +4,7 @@ import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { fileProblem, InputError } from '../../errors.js';
 
-const CHUNK_BYTES = 2 ** 16;
+const CHUNK_BYTES = 2 ** 17;
 const SIGNATURE_BYTES = 4;
 const GZIP = '1f8b';
 const UNREAD_FORMATS = Object.entries({

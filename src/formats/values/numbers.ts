@@ -6,6 +6,9 @@ export type DecimalMark = 'point' | 'comma';
 
 const MISSING =
   /^(|-+|[–—?.]|na|n\/a|#n\/a|<na>|nat|null|\(null\)|nil|none|\\n|[+-]?(nan|inf|infinity|∞)|#[a-z/0]+[!?])$/i;
+/** A quick test for the usual key or time: no number or word of ours has a colon, or a letter before a hyphen. */
+const PLAINLY_TEXT = /:|[a-df-z]-/i;
+const MACHINE_WRITTEN = /^ *-?\d+(\.\d+)?(e[+-]?\d+)?$/i;
 const BOOLEANS = new Map(Object.entries({ true: 1, false: 0, yes: 1, no: 0, on: 1, off: 0 }));
 /** Room for any double written out in full. */
 const LONGEST_NUMBER = 400;
@@ -71,6 +74,7 @@ export class NumberReader {
 
   /** Whether no decimal mark would make this a number, and it is no boolean or missing value either. */
   isText(cell: string): boolean {
+    if (this.missingWords.size === 0 && PLAINLY_TEXT.test(cell)) return true;
     const text = cell.trim();
     return (this.fromWord(text) ?? spelledNumber(text, 'point') ?? spelledNumber(text, 'comma')) === undefined;
   }
@@ -78,6 +82,7 @@ export class NumberReader {
   private fromText(cell: string): number | undefined {
     const plain = plainDecimal(cell, this.markCode);
     if (!Number.isNaN(plain)) return plain;
+    if (this.markCode === POINT && MACHINE_WRITTEN.test(cell)) return Number(cell);
     const text = cell.trim();
     return (this.decimal === 'auto' ? eitherMark(text) : spelledNumber(text, this.decimal)) ?? this.fromWord(text);
   }

@@ -14,12 +14,17 @@ export type TimeLook = 'date' | 'clock' | 'instant';
 const DAY = 86_400_000;
 const EXCEL_EPOCH = Date.UTC(1899, 11, 30);
 const [EARLIEST, LATEST] = [Date.parse('0000-01-01T00:00:00Z'), Date.parse('9999-12-31T23:59:59.999Z')];
+/** The milliseconds that each character of `33.250` stands for. */
+const PLACES = [10_000, 1000, 0, 100, 10, 1];
+const ZERO = '0'.charCodeAt(0);
 const LONGEST_TEXT = 80;
 
 const ZONE = String.raw`\s*(z|utc|gmt|(?:utc|gmt)?[+\-−](?:[01]?\d|2[0-3])(?::?[0-5]\d)?)?(?: utc|\[[\w/+-]+\])?$`;
 const CLOCK = String.raw`(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s*(?:([ap])\.?m\.?)?`;
 const DATE_AND_CLOCK = new RegExp(String.raw`^(?:(.*?\d)(?:[t_:]|,?\s+(?:at )?))??${CLOCK}${ZONE}`, 'i');
 const COMPACT = new RegExp(String.raw`^(\d{8})[t_ -]?(\d\d)(\d\d)(\d\d)?(?:[.,](\d+))?()${ZONE}`, 'i');
+
+const AROUND_SECONDS = /^([^:]*[T ](?:[01]\d|2[0-3]):\d\d:)(\d\d(?:\.\d+)?)([Z+-].*|)$/;
 
 export class AmbiguousDateError extends BadDataError {
   constructor(text: string) {
@@ -46,6 +51,7 @@ export class TimeReader {
   /** Undefined until it is configured or learned. */
   order: DateOrder | undefined;
   private readonly toInstant: (wall: number) => number;
+  private lastMinute = { before: '', after: '', start: NaN };
   private lastDate = { text: '', midnight: 0 };
 
   /** With `learns`, the first date that fits one order alone settles it for the rest, as suits one file. */
@@ -59,6 +65,8 @@ export class TimeReader {
 
   /** Null when the time is missing. */
   read(cell: unknown, hint: TimeHint = null): number | null {
+    const quick = typeof cell === 'string' ? this.withinLastMinute(cell) : undefined;
+    if (quick !== undefined) return quick;
     const text = typeof cell === 'string' ? cell.trim() : undefined;
     if (cell === null || cell === undefined || (text !== undefined && isMissingWord(text))) return null;
     const time = typeof cell === 'number' ? this.fromNumber(cell, hint) : this.fromText(text ?? '', hint);
@@ -67,14 +75,29 @@ export class TimeReader {
     throw new BadDataError('bad-time', `${quote(text ?? JSON.stringify(cell))} is not a time: ${advice}`);
   }
 
+  /** Times in a stream mostly differ from the one before in their seconds alone. */
+  private withinLastMinute(text: string): number | undefined {
+    const { before, after, start } = this.lastMinute;
+    const length = text.length - before.length - after.length;
+    if (before === '' || length < 2 || !text.startsWith(before) || !text.endsWith(after)) return undefined;
+    const time = start + millisecondsIn(text, before.length, length);
+    return time >= EARLIEST && time <= LATEST ? time : undefined;
+  }
+
   private fromText(text: string, hint: TimeHint): number {
     if (text.length > LONGEST_TEXT) return NaN;
     const match = DATE_AND_CLOCK.exec(text);
-    if (match) return this.fromParts(match);
+    if (match) return this.remember(text, this.fromParts(match));
     const number = spelledNumber(text, 'point') ?? spelledNumber(text, 'comma');
     if (number !== undefined) return this.fromNumber(number, hint);
     const compact = COMPACT.exec(text);
     return compact ? this.fromParts(compact) : this.toInstant(this.midnight(text));
+  }
+
+  private remember(text: string, time: number): number {
+    const [, before, seconds, after] = AROUND_SECONDS.exec(text) ?? [];
+    if (before) this.lastMinute = { before, after, start: time - millisecondsIn(seconds, 0, seconds.length) };
+    return time;
   }
 
   private fromParts([, date, hours, minutes, seconds = '0', fraction = '', half, zone]: string[]): number {
@@ -121,4 +144,15 @@ function fromEpoch(value: number, unit: Exclude<Unit, 'excel'>): number {
   const milliseconds = unit === 's' ? value * 1000 : value / (unit === 'ms' ? 1 : unit === 'us' ? 1e3 : 1e6);
   // Half a microsecond makes up for doubles that fall just short of a whole millisecond.
   return Math.floor(milliseconds + 0.0005);
+}
+
+/** Reads `33` or `33.250` from a part of the text. NaN for anything else. */
+function millisecondsIn(text: string, start: number, length: number): number {
+  let total = 0;
+  for (let i = 0; i < length; i++) {
+    const digit = text.charCodeAt(start + i) - ZERO;
+    if (i === 2 ? text[start + i] !== '.' || length === 3 : digit < 0 || digit > 9) return NaN;
+    if (i < PLACES.length) total += digit * PLACES[i];
+  }
+  return total < 60_000 ? total : NaN;
 }

@@ -71,6 +71,25 @@ describe('reading a time', () => {
     true,
   ])('refuses %j', (cell) => expect(() => reader().read(cell)).toThrow(/is not a time.*--time/));
 
+  it('reads a time the same, whatever time it read before', () => {
+    const parts = [
+      ['2026-03-19T10:14:', '2026-03-19 10:14:', '2026-03-19T10:61:', '19.03.2026 23:59:'],
+      ['05', '33.5', '33.25', '33.123999', '59.', '60', '61', '5', '3x', ''],
+      ['', 'Z', '+01:00', ' PM', 'Zulu'],
+    ];
+    const text = fc.tuple(...parts.map((choices) => fc.constantFrom(...choices))).map((chosen) => chosen.join(''));
+    const outcome = (times, cell) => {
+      try {
+        return times.read(cell);
+      } catch (error) {
+        return error.reason;
+      }
+    };
+    const veteran = reader();
+    const same = fc.property(text, (cell) => outcome(veteran, cell) === outcome(reader(), cell));
+    fc.assert(same, { ...SEEDED, numRuns: 5000 });
+  });
+
   it('takes an empty time as missing', () => {
     expect(['', 'NaT', null].map((cell) => reader().read(cell))).toEqual([null, null, null]);
   });
