@@ -26,4 +26,18 @@ export function lasts(span: Span, events: number, start: number | null, end: num
   return (start === null || end === null ? events * UNTIMED_EVENT : end - start) >= milliseconds(span);
 }
 
-export const isoTime = (time: number | null): string | null => (time === null ? null : new Date(time).toISOString());
+const padded = (count: number, digits: number): string[] =>
+  Array.from({ length: count }, (_, value) => String(value).padStart(digits, '0'));
+const [SECONDS, MILLISECONDS] = [padded(60, 2), padded(1000, 3)];
+let lastMinute = { start: NaN, text: '' };
+
+/** As `toISOString`, which is slow enough to show in every event's cost, and so is called once for each minute. */
+export function isoTime(time: number | null): string | null {
+  if (time === null) return null;
+  const whole = Math.trunc(time);
+  const start = Math.floor(whole / UNITS.m) * UNITS.m;
+  if (start !== lastMinute.start)
+    lastMinute = { start, text: new Date(start).toISOString().slice(0, -'00.000Z'.length) };
+  const within = (whole - start) | 0;
+  return `${lastMinute.text}${SECONDS[(within / 1000) | 0]}.${MILLISECONDS[within % 1000]}Z`;
+}

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { sum } from '../../extremes/vectors.js';
 import { storedDoubles } from '../snapshot.js';
 
 /** This many of the largest and of the smallest values of a feature are kept exactly. */
@@ -9,7 +10,7 @@ const MIDDLE_STEPS = 16;
 /**
  * The sorted values of every feature over a stretch of events, in space that does not depend on its length. Towards
  * the middle, neighbours are merged into their mean, so the error of a rank is a fraction of its depth in the tail.
- * Equal values always merge, and so stay exact once they are common. Immutable.
+ * Equal values always merge, and so stay exact once they are common. It is immutable.
  */
 export interface Pane {
   /** Feature j has the entries from `starts[j]` up to `starts[j + 1]`. */
@@ -31,16 +32,23 @@ export const EMPTY_PANE: Pane = { starts: [0], values: new Float64Array(0), weig
 export const featuresOf = (pane: Pane): number => pane.starts.length - 1;
 export const paneBytes = (pane: Pane): number => 300 + 8 * pane.starts.length + 12 * pane.values.length;
 
-/** An uncompressed pane of the first `rows` of each column. Sorts the columns in place; NaN is missing. */
-export function paneOfColumns(columns: Float64Array, stride: number, rows: number): Pane {
-  const starts = [0];
-  let end = 0;
-  for (let from = 0; from < columns.length; from += stride) {
-    columns.subarray(from, from + rows).sort();
-    for (let i = from; i < from + rows && !Number.isNaN(columns[i]); i++) columns[end++] = columns[i];
-    starts.push(end);
+/**
+ * For each feature, the lowest and highest value of its middle: what lies between its two tails, each of which has this
+ * share of its values and at least those that are kept exactly. With too few values the lowest is above the highest.
+ */
+export function middlesOf({ starts, values, weights }: Pane, tailShare: number, features: number): Float64Array {
+  const bounds = new Float64Array(2 * features).map((_, at) => (at % 2 === 0 ? Infinity : -Infinity));
+  for (let j = 0; j + 1 < starts.length; j++) {
+    const total = sum(weights.subarray(starts[j], starts[j + 1]));
+    const depth = Math.max(EXACT_TAIL, tailShare * total);
+    if (total <= 2 * depth) continue;
+    let [low, high] = [starts[j], starts[j + 1] - 1];
+    for (let passed = weights[low]; passed <= depth; passed += weights[low]) low++;
+    for (let passed = weights[high]; passed <= depth; passed += weights[high]) high--;
+    bounds[2 * j] = values[low];
+    bounds[2 * j + 1] = values[high];
   }
-  return { starts, values: columns.subarray(0, end), weights: new Float32Array(end).fill(1) };
+  return bounds;
 }
 
 let values = new Float64Array(0);

@@ -1,8 +1,10 @@
 import { clamp } from '../vectors.js';
-import { EXACT_TAIL, featuresOf, type Pane } from './pane.js';
+import { EXACT_TAIL, featuresOf, middlesOf, type Pane } from './pane.js';
 
 const MOST_EXTREME = 1e300;
 const LEAST_SHAPE = 0.05;
+/** A rank below one over this is too ordinary to put a feature in a face. */
+const TAIL_SHARE = 1 / 16;
 
 /**
  * Ranks readings against a pane, on the standard Pareto scale: the window's size over the number of its values that
@@ -13,22 +15,36 @@ export class RankTable {
   private readonly starts: readonly number[];
   /** For each entry, the weight of its feature's entries up to and including it. */
   private readonly upTo: Float32Array;
+  private readonly middles: Float64Array;
 
-  constructor({ starts, values, weights }: Pane) {
+  constructor(pane: Pane) {
+    const { starts, values, weights } = pane;
     this.starts = starts;
     this.values = values;
     this.upTo = weights.slice();
-    for (let j = 0; j < featuresOf({ starts, values, weights }); j++) {
+    this.middles = middlesOf(pane, TAIL_SHARE, featuresOf(pane));
+    for (let j = 0; j < featuresOf(pane); j++) {
       for (let i = starts[j] + 1; i < starts[j + 1]; i++) this.upTo[i] += this.upTo[i - 1];
     }
   }
 
-  /** Fills `levels` with two ranks per reading: how high it is, then how low. A missing reading is 1 in both. */
+  /**
+   * Fills `levels` with two ranks per reading: how high it is, then how low. A missing reading is 1 in both. So is one
+   * in the middle of its feature, which saves most of the searches, unless all are: the largest rank is always right.
+   */
   rank(readings: Float64Array, levels: Float64Array): void {
-    for (let j = 0; j < readings.length; j++) {
-      if (Number.isNaN(readings[j]) || !this.has(j)) levels[2 * j] = levels[2 * j + 1] = 1;
-      else this.rankOne(j, readings[j], levels);
+    const { middles } = this;
+    const known = Math.min(readings.length, middles.length >> 1);
+    let anyInTail = false;
+    levels.fill(1);
+    for (let j = 0; j < known; j++) {
+      const inTail = readings[j] < middles[2 * j] || readings[j] > middles[2 * j + 1];
+      if (!inTail || !this.has(j)) continue;
+      this.rankOne(j, readings[j], levels);
+      anyInTail = true;
     }
+    if (anyInTail) return;
+    for (let j = 0; j < known; j++) if (!Number.isNaN(readings[j]) && this.has(j)) this.rankOne(j, readings[j], levels);
   }
 
   /** The value that this share of the window does not exceed; NaN for a feature without values. */
@@ -52,7 +68,6 @@ export class RankTable {
     if (reading < values[first] || reading > values[last]) {
       const high = reading > values[last];
       levels[2 * j + (high ? 0 : 1)] = Math.min(size * this.pastRecord(reading, first, last), MOST_EXTREME);
-      levels[2 * j + (high ? 1 : 0)] = 1;
       return;
     }
     let at = first;

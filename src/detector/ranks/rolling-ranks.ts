@@ -1,41 +1,43 @@
 import { z } from 'zod';
-import { storedCount, storedDoubles } from '../snapshot.js';
-import { lengthened } from '../vectors.js';
-import { EMPTY_PANE, mergePanes, paneBytes, paneOfColumns, storedPaneSchema, type Pane } from './pane.js';
+import { sum } from '../../extremes/vectors.js';
+import { storedCount } from '../snapshot.js';
+import { Batch, storedBatchSchema } from './batch.js';
+import { EMPTY_PANE, mergePanes, paneBytes, storedPaneSchema, type Pane } from './pane.js';
 import { RankTable } from './rank-table.js';
 
 const PANES = 4;
-/** Readings are sorted in batches, and count from the end of theirs. */
-const BATCH = 128;
+/** From this many rows on, the open pane is brought up to date each time it has doubled, if not sooner. */
+const FIRST_UPDATE = 128;
 
 export const storedRanksSchema = z.object({
   closed: z.array(storedPaneSchema),
   closedEver: storedCount,
   open: storedPaneSchema,
+  /** With the rows that are still in the batch. */
   openRows: storedCount,
-  batch: storedDoubles,
-  batchRows: storedCount.max(BATCH - 1),
+  batch: storedBatchSchema,
 });
 export type StoredRanks = z.infer<typeof storedRanksSchema>;
 
 /**
  * The ranks of every feature over a sliding window, in memory that does not depend on its length. The window slides a
- * pane at a time, so it holds between three quarters and all of the last `window` events.
+ * pane at a time, so it holds between three quarters and all of the last `window` events. Readings count from the end
+ * of their batch, which comes sooner the more of them are in the tails.
  */
 export class RollingRanks {
   private closed: Pane[] = [];
   private closedEver = 0;
   private open = EMPTY_PANE;
   private openRows = 0;
-  private batch: Float64Array = new Float64Array(0);
-  private batchRows = 0;
+  private readonly batch: Batch;
   private merged: RankTable | null = null;
 
   constructor(
     private readonly window: number,
     stored?: StoredRanks,
   ) {
-    if (stored) Object.assign(this, stored, { batch: stored.batch.slice() });
+    Object.assign(this, stored);
+    this.batch = new Batch(this.open, stored?.batch);
   }
 
   get table(): RankTable {
@@ -43,33 +45,37 @@ export class RollingRanks {
   }
 
   add(readings: Float64Array): void {
-    if (this.batch.length < readings.length * BATCH) this.batch = lengthened(this.batch, readings.length * BATCH, NaN);
-    const { batch, batchRows } = this;
-    for (let j = 0; j < readings.length; j++) batch[j * BATCH + batchRows] = readings[j];
-    if (++this.batchRows === BATCH) this.flush();
+    const rows = ++this.openRows;
+    const full = this.batch.add(readings, rows);
+    const doubled = rows >= FIRST_UPDATE && (rows & (rows - 1)) === 0;
+    if (full || doubled || this.paneEnds) this.flush();
   }
 
   /** Makes the readings of an unfinished batch count at once. */
   flush(): void {
-    this.open = mergePanes(this.open, paneOfColumns(this.batch, BATCH, this.batchRows));
-    this.openRows += this.batchRows;
-    this.batch.fill(NaN);
-    this.batchRows = 0;
+    this.open = mergePanes(this.open, this.batch.toPane());
+    if (this.paneEnds) {
+      this.closed = [...this.closed, this.open].slice(1 - PANES);
+      this.closedEver++;
+      this.open = EMPTY_PANE;
+      this.openRows = 0;
+    }
+    this.batch.restart(this.open);
     this.merged = null;
-    if (this.openRows < this.window / PANES) return;
-    this.closed = [...this.closed, this.open].slice(1 - PANES);
-    this.closedEver++;
-    this.open = EMPTY_PANE;
-    this.openRows = 0;
   }
 
   snapshot(): StoredRanks {
-    const { closed, closedEver, open, openRows, batch, batchRows } = this;
-    return { closed, closedEver, open, openRows, batch: batch.slice(), batchRows };
+    const { closed, closedEver, open, openRows } = this;
+    return { closed, closedEver, open, openRows, batch: this.batch.snapshot() };
   }
 
   get bytes(): number {
     const panes = [...this.closed, this.open].map(paneBytes);
-    return this.batch.byteLength + Math.max(...panes) + panes.reduce((sum, bytes) => sum + bytes);
+    // The table is about as large as the largest pane.
+    return this.batch.bytes + Math.max(...panes) + sum(panes);
+  }
+
+  private get paneEnds(): boolean {
+    return this.openRows >= this.window / PANES;
   }
 }
