@@ -98,7 +98,9 @@ describeWith(['helm'], 'the chart', () => {
     it('lets replicas and the chart test reach a replica', async () => {
       const { one, pod, container } = await render('production-values.yaml', { config: { http: { port: 9000 } } });
       const [[ingress], [egress]] = [one('NetworkPolicy').spec.ingress, one('NetworkPolicy').spec.egress];
-      expect([ingress.ports[0].port, egress.ports[0].port, container.ports[0].containerPort]).toEqual([9000, 9000, 9000]);
+      expect([ingress.ports[0].port, egress.ports[0].port, container.ports[0].containerPort]).toEqual([
+        9000, 9000, 9000,
+      ]);
       expect(selects(ingress.from[0].podSelector.matchLabels, pod)).toBe(true);
       expect(selects(ingress.from[0].podSelector.matchLabels, one('Pod'))).toBe(true);
       expect(selects(egress.to[0].podSelector.matchLabels, pod)).toBe(true);

@@ -1,0 +1,59 @@
+import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { join } from 'node:path';
+import { json } from 'node:stream/consumers';
+import { onTestFinished } from 'vitest';
+import { Child } from '../support/child.mjs';
+import { scratchFolder } from '../support/folders.mjs';
+import { freePort, LOOPBACK } from '../support/ports.mjs';
+import { inProject, readYaml } from './project.js';
+
+/** Starts Prometheus or Alertmanager, which take the same flags, and returns its address. */
+async function startServer(command, config, args) {
+  const cwd = scratchFolder(command);
+  const address = `${LOOPBACK}:${await freePort()}`;
+  writeFileSync(join(cwd, 'config.yaml'), JSON.stringify(config));
+  const server = new Child(command, ['--config.file=config.yaml', `--web.listen-address=${address}`, ...args], { cwd });
+  onTestFinished(() => server.kill());
+  await server.until(`${command} is ready`, async () => (await fetch(`http://${address}/-/ready`)).ok);
+  return address;
+}
+
+/** The Alertmanager of deploy/, with a webhook in place of the pager. `pages` fills with the alerts sent to it. */
+export async function startAlertmanager() {
+  const pages = [];
+  const pager = createServer(async (request, response) => {
+    pages.push(...(await json(request)).alerts);
+    response.end();
+  });
+  await once(pager.listen(0, LOOPBACK), 'listening');
+  onTestFinished(() => pager.close().closeAllConnections());
+
+  const config = readYaml('deploy/alertmanager/alertmanager.yaml');
+  const url = `http://${LOOPBACK}:${pager.address().port}`;
+  config.receivers.find(({ name }) => name === 'page').webhook_configs = [{ url }];
+  Object.assign(config.route, { group_wait: '1s', group_interval: '1s' });
+  const alone = ['--storage.path=data', '--cluster.listen-address='];
+  return { address: await startServer('prometheus-alertmanager', config, alone), pages };
+}
+
+/** The Prometheus of deploy/, with loopback addresses and a quicker pace. Returns a function that queries it. */
+export async function startPrometheus(daemon, alertmanager) {
+  const config = readYaml('deploy/prometheus/prometheus.yaml');
+  config.global = { scrape_interval: '1s', evaluation_interval: '1s' };
+  config.rule_files = config.rule_files.map((file) => inProject('deploy/prometheus', file));
+  config.scrape_configs[0].static_configs[0].targets = [new URL(daemon.url).host];
+  config.alerting.alertmanagers[0].static_configs[0].targets = [alertmanager.address];
+  const address = await startServer('prometheus', config, [
+    '--storage.tsdb.path=data',
+    '--rules.alert.resend-delay=1s',
+  ]);
+
+  return async function valuesOf(query) {
+    const response = await fetch(`http://${address}/api/v1/query?${new URLSearchParams({ query })}`);
+    const { data, error } = await response.json();
+    if (error) throw new Error(`${query}: ${error}`);
+    return data.result.map(({ value }) => Number(value[1]));
+  };
+}

@@ -1,0 +1,64 @@
+import { expect, it, onTestFinished } from 'vitest';
+import { Child } from '../support/child.mjs';
+import { scratchFolder } from '../support/folders.mjs';
+import { describeWith } from '../support/needs.mjs';
+import { flight, launch, ownServices, TAILWATCH } from './launch.js';
+import { startAlertmanager, startPrometheus } from './monitoring.js';
+import { readText, readYaml } from './project.js';
+
+const { services } = readYaml('deploy/compose.yaml');
+const KEY = 'pump "7" & co';
+const PATIENCE = { timeout: 120_000, interval: 500 };
+
+/** The daemon and the simulator of the Compose stack, with its commands and variables, on this run's servers. */
+async function startStack() {
+  const { env, send } = await ownServices();
+  const options = ({ environment }) => ({
+    cwd: scratchFolder(),
+    env: { ...environment, ...env, TAILWATCH_HTTP_TOKEN: 'token', TAILWATCH_STATE_CHECKPOINT_EVERY: '2s' },
+  });
+  const daemon = await launch([...TAILWATCH, ...services.tailwatch.command], options(services.tailwatch));
+  const simulator = new Child(TAILWATCH[0], [TAILWATCH[1], ...services.simulator.command], options(services.simulator));
+  onTestFinished(() => simulator.kill());
+  await simulator.until('simulated events are scored', () => daemon.metric('tailwatch_events_total'));
+  return { daemon, send };
+}
+
+/** A healthy machine, whose airspeed then goes far wrong and stays so. */
+function breakdown() {
+  return flight()
+    .slice(0, 400)
+    .map((event, index) => ({ ...event, key: KEY, airspeed: event.airspeed * (index < 380 ? 1 : 10) }));
+}
+
+function grafanaQueries() {
+  const { panels, templating } = JSON.parse(readText('deploy/grafana/dashboard.json'));
+  const jobs = templating.list.find(({ name }) => name === 'job').query.replace(/label_values\((\w+), job\)/, '$1');
+  const expressions = panels.flatMap(({ targets = [] }) => targets.map(({ expr }) => expr));
+  return [
+    jobs,
+    ...expressions.map((expr) => expr.replaceAll('$job', 'tailwatch').replaceAll('$__rate_interval', '5m')),
+  ];
+}
+
+describeWith(['kafka', 'redis', 'prometheus', 'prometheus-alertmanager'], 'the Compose stack, run as processes', () => {
+  it('pages for a fault, and has data for every query of the Grafana dashboard', async () => {
+    const [{ daemon, send }, alertmanager] = await Promise.all([startStack(), startAlertmanager()]);
+    const valuesOf = await startPrometheus(daemon, alertmanager);
+    await expect.poll(() => valuesOf('up'), PATIENCE).toEqual([1]);
+
+    await send([...breakdown(), 'not an event']);
+    const page = await daemon.until('a page', () => alertmanager.pages.find(({ labels }) => labels.key === KEY));
+    expect(page.labels).toMatchObject({
+      alertname: 'TailwatchIncident',
+      kind: expect.stringContaining('airspeed:high'),
+    });
+    expect(page.annotations.description).toMatch(`/#/keys/${encodeURIComponent(KEY)}`);
+
+    for (const query of grafanaQueries()) {
+      await expect
+        .poll(async () => (await valuesOf(query)).some(Number.isFinite), { ...PATIENCE, message: query })
+        .toBe(true);
+    }
+  });
+});
