@@ -1,0 +1,157 @@
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { card, overflows, painted, shown, useBrowser } from '../support/browser.mjs';
+import { describeWith } from '../support/needs.mjs';
+import { HOSTILE, pump, troubled } from '../support/pumps.mjs';
+import { plainServer } from '../support/scripted-server.mjs';
+import { startDaemon } from '../support/tailwatch.mjs';
+
+const press = (scope, name) => scope.getByRole('button', { name, exact: true }).click();
+
+describeWith(['chromium'], 'the dashboard', () => {
+  const open = useBrowser(['--host-resolver-rules=MAP rebound.test 127.0.0.1']);
+  let daemon;
+  const send = (events) => daemon.post('/v1/events', events);
+  const stateOf = async (key) => (await daemon.request(`/v1/keys/-?key=${encodeURIComponent(key)}`)).body;
+  beforeAll(async () => {
+    daemon = await startDaemon({ incidents: { silentAfter: 'never' } });
+  });
+  afterAll(() => daemon?.kill());
+
+  it('follows a fleet from empty, through warm-up, to an incident and a lost connection', async () => {
+    const page = await open(daemon.url);
+    expect(await shown(page, /^curl/)).toContain(`${daemon.url}/v1/events`);
+
+    const [calm, failing] = [pump('a-calm'), pump('z-failing')];
+    await send([...calm.healthy(), ...failing.healthy(100)]);
+    expect(await page.getByRole('row', { name: 'z-failing' }).textContent()).toMatch(/Warming\d+%/);
+
+    await send([...failing.healthy(), ...failing.faulty()]);
+    await shown(card(page, 'Keys, worst first').getByRole('row').nth(1), 'Incident');
+    expect(await card(page, 'Keys, worst first').getByRole('link').allTextContents()).toEqual(['z-failing', 'a-calm']);
+    expect(await card(page, 'Incidents').locator('.open').textContent()).toMatch(/z-failing.*flow↓temp↑/);
+
+    await page.context().setOffline(true);
+    expect(await page.getByRole('alert').textContent()).toContain('Disconnected');
+    await page.context().setOffline(false);
+    await shown(page, /^Live$/);
+  });
+
+  it("draws a key's blamed sensors, and takes its commands", async () => {
+    await send(troubled('pump 7'));
+    const page = await open(`${daemon.url}/#/keys/pump+7`);
+    await painted(page.getByRole('img', { name: /^The score over time/ }));
+    expect(await page.getByRole('figure').filter({ hasText: 'temp' }).textContent()).toMatch(
+      /Blamednormal 7\d.* to 8\d/,
+    );
+
+    await press(page, 'Accept');
+    await press(page.getByRole('dialog'), 'Cancel');
+    await press(page, 'Freeze');
+    await shown(page, /^Frozen$/);
+    expect(await stateOf('pump 7')).toMatchObject({ frozen: true, incident: { type: 'anomaly' } });
+
+    await press(page, 'Accept');
+    await press(page.getByRole('dialog'), 'Accept');
+    await shown(page, 'Accepted as normal');
+    await press(page, 'Mute');
+    await shown(page, 'Unmute');
+    expect(await stateOf('pump 7')).toMatchObject({ muted: true, incident: null });
+  });
+
+  it('explains an anomaly of the graph and names its kind, by keyboard alone', async () => {
+    await send(troubled('fan', ['air', 'heat', 'hum', 'turns']));
+    const page = await open(`${daemon.url}/#/kinds`);
+    const tabTo = async (target) => {
+      await target.waitFor();
+      for (let presses = 0; !(await target.evaluate((element) => element.matches(':focus'))); presses++) {
+        expect(presses).toBeLessThan(50);
+        await page.keyboard.press('Tab');
+      }
+    };
+    await tabTo(page.getByRole('listbox'));
+    await page.keyboard.press('ArrowRight');
+    await page.locator('#dot-1[aria-selected=true]').waitFor();
+    expect(await card(page, 'Explanation').textContent()).toMatch(/Score \d.*Expected.*Most like it.*% alike/);
+
+    await tabTo(card(page, 'Catalogue').getByRole('row', { name: 'air low heat high' }).getByRole('button'));
+    await page.keyboard.press('Enter');
+    await page.getByLabel('Name').waitFor();
+    await page.keyboard.type('<b>Blocked</b> vent\n');
+    await page.getByRole('button', { name: '<b>Blocked</b> vent' }).waitFor();
+    expect((await stateOf('fan')).incident.cluster.name).toBe('<b>Blocked</b> vent');
+
+    const events = await page.getByRole('option').count();
+    await press(page, 'By kind');
+    await page.getByRole('option', { name: /anomalies: air↓ heat↑/ }).click();
+    await shown(card(page, 'Explanation'), '<b>Blocked</b> vent');
+    expect(await page.getByRole('option').count()).toBeLessThan(events);
+  });
+
+  it('shows hostile names as text, and reaches each of those keys', async () => {
+    await send(HOSTILE.keys.flatMap((key) => troubled(key, HOSTILE.features)));
+    const page = await open(daemon.url, { viewport: { width: 400, height: 800 } });
+    for (const key of HOSTILE.keys) {
+      await card(page, 'Keys, worst first')
+        .getByRole('link', { name: key.replace('\n', ' '), exact: true })
+        .click();
+      await shown(card(page, 'Sensors'), HOSTILE.features[0]);
+      expect([await page.locator('h1').textContent(), await overflows(page)]).toEqual([key, false]);
+      await press(page, 'Freeze');
+      await shown(page, 'Unfreeze');
+      expect((await stateOf(key)).frozen).toBe(true);
+      await page.goBack();
+    }
+    await page.getByRole('link', { name: 'Kinds' }).click();
+    await shown(card(page, 'Catalogue'), HOSTILE.features[0]);
+    expect([await page.locator('#page :is(img, script)').count(), await overflows(page)]).toEqual([0, false]);
+  });
+
+  it("follows the system's theme until another is chosen", async () => {
+    const page = await open(`${daemon.url}/#/keys/nobody`, { colorScheme: 'dark' });
+    const scheme = () => page.evaluate(() => getComputedStyle(document.body).colorScheme);
+    await shown(page, 'There is no such key');
+    expect(await scheme()).toBe('dark');
+    await press(page, 'Use the light theme');
+    await page.reload();
+    expect(await scheme()).toBe('light');
+  });
+
+  describe('cannot be used by a page', () => {
+    beforeAll(async () => void (await send(pump('guarded').healthy(1))));
+
+    it('of another origin', async () => {
+      const page = await open(await plainServer((_request, response) => response.end()), { watched: false });
+      const post = (action) =>
+        Object.assign(document.body.appendChild(document.createElement('form')), { method: 'post', action }).submit();
+      await page.evaluate(post, `${daemon.url}/v1/keys/guarded/mute`);
+      await shown(page, 'foreign-origin');
+      expect((await stateOf('guarded')).muted).toBe(false);
+    });
+
+    it('whose name leads to loopback', async () => {
+      const page = await open(`${daemon.url.replace('127.0.0.1', 'rebound.test')}/healthz`, { watched: false });
+      const answer = await page.evaluate(async () => (await fetch('/v1/keys/guarded/mute', { method: 'POST' })).json());
+      expect([answer.error.code, (await stateOf('guarded')).muted]).toEqual(['foreign-host', false]);
+    });
+  });
+
+  it('asks for a token where one is needed, and offers a viewer no commands', async () => {
+    const locked = await startDaemon({ http: { token: 'operator', readToken: 'viewer' } });
+    onTestFinished(() => locked.kill());
+    await locked.post('/v1/events', pump('locked').healthy(5), { authorization: 'Bearer operator' });
+    const page = await open(`${locked.url}/#/keys/locked`);
+    const signIn = async (token) => {
+      await page.getByLabel('Token').fill(token);
+      await press(page, 'Sign in');
+    };
+    await signIn('wrong');
+    await shown(page, 'The token is neither');
+    await signIn('viewer');
+    await shown(page, 'Warming up');
+    expect(await page.getByRole('button', { name: 'Mute' }).count()).toBe(0);
+    await press(page, 'Sign out');
+    await signIn('operator');
+    await press(page, 'Mute');
+    await shown(page, 'Unmute');
+  });
+});
