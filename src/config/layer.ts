@@ -22,10 +22,10 @@ const accepts = (node: SchemaNode, ...types: string[]): boolean =>
   forms(node).some((form) => [form.type].flat().some((type) => type && types.includes(type)));
 
 /** The setting's type decides, so that a password of digits stays text and an empty value is not zero. */
-function fromText(node: SchemaNode, text: string): unknown {
+export function fromText(node: SchemaNode, text: string): unknown {
   if (accepts(node, 'number', 'integer') && NUMBER.test(text)) return Number(text);
   if (accepts(node, 'boolean') && /^(true|false)$/i.test(text)) return text.toLowerCase() === 'true';
-  if (accepts(node, 'null') && text === 'null') return null;
+
   const list = forms(node).find((form) => form.type === 'array');
   if (!list || (accepts(node, 'string') && !text.includes(','))) return text;
   const items = text.split(',').map((item) => item.trim());

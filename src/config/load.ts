@@ -32,7 +32,10 @@ function setLayer(assignment: string, flag = '--set'): Promise<Layer> {
   if (!match) throw new ConfigError(`${flag}: expected path=value, such as alert.rate=0.0001`);
   const words = match[1].trim().split('.');
   const setting = findSetting(words);
-  if (!setting) throw new ConfigError(`${flag}: ${unknownSetting(words)}`);
+  // Any path under `features` could be one feature's dotted name, but then its value would be a section.
+  const misspelt =
+    setting && setting.path.length < words.length && setting.node.type === 'object' && !match[2].startsWith('{');
+  if (!setting || misspelt) throw new ConfigError(`${flag}: ${unknownSetting(words)}`);
   return textLayer(setting, match[2], flag);
 }
 

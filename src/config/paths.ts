@@ -33,6 +33,10 @@ export function entrySchema(node: SchemaNode): SchemaNode | undefined {
     .find((entry) => typeof entry === 'object');
 }
 
+/** Empty for an unknown name. */
+export const childSchema = (node: SchemaNode, name: string): SchemaNode =>
+  children(node).get(name) ?? entrySchema(node) ?? {};
+
 /** Every section and setting that has a fixed name. */
 export function allSettings(node = configJsonSchema(), parent: Path = []): Setting[] {
   return [...children(node)].flatMap(([name, child]) => {

@@ -1,36 +1,51 @@
 import { readFile } from 'node:fs/promises';
-import { isMap, isScalar, isSeq, LineCounter, type Node, parseDocument } from 'yaml';
+import { type Document, isMap, isScalar, isSeq, LineCounter, type Node, parseDocument, visit } from 'yaml';
 import { ConfigError, fileProblem, messageOf } from '../errors.js';
 import { decodeText } from '../formats/files/encoding.js';
-import { isSection, type Layer } from './layer.js';
-import type { Path } from './paths.js';
+import { fromText, isSection, type Layer } from './layer.js';
+import { childSchema, configJsonSchema, type Path, type SchemaNode } from './paths.js';
 
+const QUOTING = 'a value that starts with punctuation needs quotes';
+
+/** Errors never quote the file, which may hold secrets. */
 export async function fileLayer(file: string): Promise<Layer> {
   const bytes = await readFile(file).catch((error) => {
     throw new ConfigError(`cannot read ${file}: ${fileProblem(error)}`);
   });
   const lineCounter = new LineCounter();
-  const place = (offset: number) => `${file}:${lineCounter.linePos(offset).line}`;
-  // Pretty errors quote the line, which may hold a secret.
+  const place = (offset = 0) => `${file}:${lineCounter.linePos(offset).line}`;
   const document = parseDocument(await decodeText(bytes), { lineCounter, prettyErrors: false, merge: true });
-  const [error] = document.errors;
-  if (error) throw new ConfigError(`${place(error.pos[0])}: ${error.message}`);
+  const problem = document.errors.at(0) ?? document.warnings.at(0);
+  if (problem) throw new ConfigError(`${place(problem.pos[0])}: not valid YAML: ${problem.message.split(': ')[0]}`);
+  visit(document, {
+    Alias(_, alias) {
+      if (!alias.resolve(document)) throw new ConfigError(`${place(alias.range?.[0])}: not valid YAML: ${QUOTING}`);
+    },
+  });
 
-  let value: unknown;
+  const value = tidied(content(document, file), configJsonSchema());
+  return { path: [], value, source: (path) => place(offsetOf(document.contents, path)) };
+}
+
+function content(document: Document, file: string): unknown {
   try {
-    value = withoutBlanks(document.toJS() ?? {});
+    const value: unknown = document.toJS() ?? {};
+    if (isSection(value)) return value;
   } catch (error) {
     throw new ConfigError(`${file}: ${messageOf(error)}`);
   }
-  if (!isSection(value)) throw new ConfigError(`${file}: expected sections of settings, such as "alert:"`);
-  return { path: [], value, source: (path) => place(offsetOf(document.contents, path) ?? 0) };
+  throw new ConfigError(`${file}: expected sections of settings, such as "alert:"`);
 }
 
-/** A name with nothing after it, such as a section whose lines are all commented out, keeps its default. */
-function withoutBlanks(value: unknown): unknown {
+/**
+ * Text is read as it is in a variable, so `brokers: a:9092` is a list. A name with nothing after it, such as a section
+ * whose lines are all commented out, keeps its default.
+ */
+function tidied(value: unknown, node: SchemaNode): unknown {
+  if (typeof value === 'string') return fromText(node, value);
   if (!isSection(value)) return value;
   const entries = Object.entries(value).filter(([, inner]) => inner !== null);
-  return Object.fromEntries(entries.map(([name, inner]) => [name, withoutBlanks(inner)]));
+  return Object.fromEntries(entries.map(([name, inner]) => [name, tidied(inner, childSchema(node, name))]));
 }
 
 /** Where the deepest name of `path` that the file has is written. */

@@ -18,6 +18,7 @@ export interface LayoutContext {
 
 export type CellReader = Pick<NumberReader, 'read'>;
 
+const SHORTEST_SLICE = 13;
 const TIME_OF_DAY = /^\s*\d\d?:\d\d/;
 const NORMAL_LABEL = /^\s*(normal|ok|good|benign|nominal|healthy)\.?\s*$/i;
 
@@ -135,8 +136,9 @@ function nameIn(cell: unknown): string {
   return typeof cell === 'number' || typeof cell === 'boolean' ? String(cell) : '';
 }
 
+/** Long names are copied: V8 would keep a whole chunk of input alive for a name that was cut out of it. */
 export function checkedName(name: string, { nameLength }: InputLimits): string {
-  if (name.length <= nameLength) return name;
+  if (name.length <= nameLength) return name.length < SHORTEST_SLICE ? name : ` ${name}`.slice(1);
   const problem = `the name ${quote(name)} is longer than ${nameLength} characters (input.limits.nameLength)`;
   throw new BadDataError('name-too-long', problem);
 }

@@ -31,7 +31,7 @@ export function timeRank(name: string): number {
 
 export function timeHint(name: string): TimeHint {
   const unit = UNITS.find(([, pattern]) => pattern.test(words(name)));
-  return unit ? (unit[0] as TimeHint) : /date/i.test(name) ? 'date' : null;
+  return unit ? (unit[0] as TimeHint) : /(^|[_.])date/.test(words(name)) ? 'date' : null;
 }
 
 export const isKeyName = (name: string): boolean => name.toLowerCase() === 'key';

@@ -2,7 +2,7 @@
 import { quote } from '../../errors.js';
 import { BadDataError, type DecodedEvent } from '../event.js';
 import { isIdName, isLabelName } from '../names.js';
-import { looksLikeExcelDate } from '../values/times.js';
+import { looksLikeEpochs, looksLikeExcelDate } from '../values/times.js';
 
 /** Fewer steps than this may be chance. */
 const ENOUGH_STEPS = 5;
@@ -12,9 +12,6 @@ const LONG_RUN = 10;
 const steps = (values: number[]): number[] => values.slice(1).map((value, i) => value - values[i]);
 const always = (values: number[], holds: (value: number) => boolean): boolean =>
   values.length >= ENOUGH_STEPS && values.every(holds);
-
-/** Seconds, milliseconds, microseconds or nanoseconds since 1970, for a time from 2001 to 2033. */
-const isEpochSized = (value: number): boolean => [1e9, 1e12, 1e15, 1e18].some((low) => value >= low && value < 2 * low);
 
 export function suspicions(features: string[], firstEvents: DecodedEvent[]): string[] {
   const events = firstEvents.slice(0, EVENTS_JUDGED);
@@ -37,7 +34,7 @@ export function suspicions(features: string[], firstEvents: DecodedEvent[]): str
 
 function featureLook(name: string, values: number[], timeless: boolean): string | undefined {
   if (isLabelName(name)) return 'a label';
-  if (timeless && values.every(isEpochSized) && always(steps(values), (step) => step >= 0)) return 'a time';
+  if (timeless && looksLikeEpochs(values)) return 'a time';
   if (always(steps(values), (step) => step === 1)) return 'a row counter';
   return isIdName(name) ? 'an id' : undefined;
 }

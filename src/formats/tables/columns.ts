@@ -4,6 +4,7 @@ import { distinctNames } from '../names.js';
 import type { Field } from '../roles.js';
 import type { InputSettings } from '../settings.js';
 import { type DecimalMark, NumberReader, spelledNumber } from '../values/numbers.js';
+import { looksLikeEpochs } from '../values/times.js';
 import { commonest, type Sample } from './sample.js';
 
 export interface Column extends Field {
@@ -30,7 +31,9 @@ export function describeColumns(
     const decimal = settings.decimal === 'auto' ? markOf(cells, fileMark, usualMark) : settings.decimal;
     const reader = new NumberReader({ ...settings, decimal });
     if (cells.length === 0) return { name, type: names?.[i] === '' ? 'context' : type, reader: forgiving(reader) };
-    if (names && i === 0 && INDEX_NAME.test(names[i]) && type === 'number') return { name, type: 'context', reader };
+    const isUnnamedFirst = i === 0 && type === 'number' && INDEX_NAME.test(names?.[i] ?? '');
+    if (isUnnamedFirst && looksLikeEpochs(cells.map(Number))) return { name, type: 'instant', reader };
+    if (isUnnamedFirst && names) return { name, type: 'context', reader };
     return { name, type, reader, doubt: type === 'text' ? doubtAbout(name, cells) : undefined };
   });
 }

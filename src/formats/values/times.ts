@@ -43,6 +43,12 @@ export function timeLook(text: string): TimeLook | undefined {
   return match ? 'instant' : 'date';
 }
 
+/** Rising seconds, milliseconds, microseconds or nanoseconds since 1970, for times from 2001 to 2033. */
+export const looksLikeEpochs = (values: readonly number[]): boolean =>
+  [1e9, 1e12, 1e15, 1e18].some((low) =>
+    values.every((value, i) => value >= (values[i - 1] ?? low) && value < 2 * low),
+  ) && values[0] < values[values.length - 1];
+
 /** A spreadsheet's count of days for a date from 1927 to 2064. */
 export const looksLikeExcelDate = (value: number): boolean => value >= 10_000 && value < 60_000;
 

@@ -78,6 +78,10 @@ describe('a table gives the same events', () => {
       "pandas' index, saved twice": table([['Unnamed: 0', ...HEADER], ...DATA.map((row, i) => [i, ...row])]),
       "R's row names": table([HEADER, ...DATA.map((row, i) => [`"${i + 1}"`, ...row])]),
       'an unnamed time': CLEAN.replace('time', ''),
+      'unnamed epoch seconds': table([
+        ['', 'flow', 'temp'],
+        ...DATA.map(([, ...rest], i) => [1773915273 + i, ...rest]),
+      ]),
       'a time by another name': CLEAN.replace('time', 'Zeitpunkt'),
       'a date and a time of day': table([
         ['Date', 'Time', 'flow', 'temp'],
