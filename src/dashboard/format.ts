@@ -1,5 +1,6 @@
 const NOTHING = '–';
 const significant = new Intl.NumberFormat('en', { maximumSignificantDigits: 4 });
+const whole = new Intl.NumberFormat('en', { maximumFractionDigits: 1 });
 const compact = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 3 });
 
 /** A reading of any size, in a few characters. */
@@ -10,7 +11,7 @@ export function quantity(value: number | null): string {
 }
 
 export const count = (value: number | null): string =>
-  value === null ? NOTHING : (value < 1e4 ? significant : compact).format(value);
+  value === null ? NOTHING : (value < 1e6 ? whole : compact).format(value);
 
 export const score = (value: number | null): string =>
   value === null ? NOTHING : value < 1000 ? value.toFixed(1) : quantity(value);

@@ -21,70 +21,81 @@ export async function decompress(body: Buffer, encoding = 'identity', maxBytes: 
 }
 
 /**
- * Cuts a body into messages, so that a bad one does not take the others with it. Each keeps its own bytes:
- * parsing and printing it again would round a long numeric key.
+ * Cuts a body into messages, so that a bad one does not take the others with it. It follows brackets and does not
+ * parse: each message keeps its own bytes, and meets the decoder's limits before any work is spent on it.
  */
 export function splitPayloads(body: Buffer): Buffer[] {
+  const start = skipSpace(body, body.subarray(0, 3).equals(BYTE_ORDER_MARK) ? 3 : 0);
+  if (start === body.length) {
+    throw new ApiError('bad-request', 'The body is empty. Send a JSON object, an array of them, or JSON lines.');
+  }
   const payloads: Buffer[] = [];
-  for (const piece of pieces(body.subarray(body.subarray(0, 3).equals(BYTE_ORDER_MARK) ? 3 : 0))) {
-    if (piece.some(isInk) && payloads.push(piece) > MAX_PAYLOADS) {
+  for (const piece of pieces(body.subarray(start))) {
+    if (skipSpace(piece, 0) < piece.length && payloads.push(piece) > MAX_PAYLOADS) {
       throw new ApiError('too-large', `The body holds over ${MAX_PAYLOADS} messages. Send fewer at once.`);
     }
   }
   return payloads;
 }
 
-function pieces(body: Buffer): Iterable<Buffer> {
-  const first = body.find(isInk);
-  if (first === undefined) {
-    throw new ApiError('bad-request', 'The body is empty. Send a JSON object, an array of them, or JSON lines.');
+/** Objects and the elements of arrays while they are whole, and from there on lines. */
+function* pieces(body: Buffer): Generator<Buffer> {
+  let start = 0;
+  for (let end; (end = endOfBrackets(body, start)) !== null; start = skipSpace(body, end)) {
+    if (body[start] === OPEN_OBJECT) yield body.subarray(start, end);
+    else yield* elements(body.subarray(start + 1, end - 1));
   }
-  const fault = jsonFault(body);
-  if (fault === null) return first === OPEN_ARRAY ? elements(body) : [body];
   // Some lines of a broken array could pass for events, and the rest would be lost.
-  const [firstLine] = lines(body.subarray(body.indexOf(first)));
-  if (first === OPEN_ARRAY && jsonFault(firstLine) !== null) {
-    throw new ApiError('bad-request', `The array is not valid JSON: ${fault}.`);
+  if (start === 0 && body[0] === OPEN_ARRAY) {
+    throw new ApiError('bad-request', 'The array is not valid JSON: a bracket or a quote is never closed.');
   }
-  return lines(body);
+  yield* lines(body.subarray(start));
 }
 
-const isInk = (byte: number) => byte > SPACE;
-
-function jsonFault(text: Buffer): string | null {
-  try {
-    JSON.parse(text.toString());
-    return null;
-  } catch (error) {
-    return messageOf(error);
+function* lines(text: Buffer): Generator<Buffer> {
+  for (let start = 0, end; start < text.length; start = skipSpace(text, end)) {
+    end = text.indexOf(NEWLINE, start);
+    if (end < 0) end = text.length;
+    yield text.subarray(start, end);
   }
 }
 
-function* lines(body: Buffer): Generator<Buffer> {
-  for (let start = 0, end; start < body.length; start = end + 1) {
-    end = body.indexOf(NEWLINE, start);
-    if (end < 0) end = body.length;
-    if (end > start) yield body.subarray(start, end);
-  }
-}
-
-/** The elements of an array that is known to be valid JSON. */
-function* elements(array: Buffer): Generator<Buffer> {
-  let start = array.indexOf(OPEN_ARRAY) + 1;
-  for (let at = start, depth = 0; depth >= 0; at++) {
-    const byte = array[at];
-    if (byte === QUOTE) at = closingQuote(array, at);
-    else if (byte === OPEN_ARRAY || byte === OPEN_OBJECT) depth++;
-    else if (byte === CLOSE_ARRAY || byte === CLOSE_OBJECT) depth--;
-    if (depth < 0 || (depth === 0 && byte === COMMA)) {
-      yield array.subarray(start, at);
-      start = at + 1;
+function* elements(list: Buffer): Generator<Buffer> {
+  let start = 0;
+  for (let at = 0; at <= list.length;) {
+    if (at < list.length && list[at] !== COMMA) {
+      at = (list[at] === QUOTE ? endOfString(list, at) : endOfBrackets(list, at)) ?? at + 1;
+    } else {
+      if (at > start) yield list.subarray(start, at);
+      start = ++at;
     }
   }
 }
 
-function closingQuote(text: Buffer, opening: number): number {
-  let at = opening + 1;
-  while (text[at] !== QUOTE) at += text[at] === BACKSLASH ? 2 : 1;
+const opens = (byte: number) => byte === OPEN_OBJECT || byte === OPEN_ARRAY;
+
+/** The position after the object or array at `start`. Null if there is none, or it never closes. */
+function endOfBrackets(text: Buffer, start: number): number | null {
+  if (!opens(text[start])) return null;
+  let depth = 0;
+  for (let at: number | null = start; at !== null && at < text.length;) {
+    const byte: number = text[at];
+    at = byte === QUOTE ? endOfString(text, at) : at + 1;
+    if (opens(byte)) depth++;
+    else if ((byte === CLOSE_OBJECT || byte === CLOSE_ARRAY) && --depth === 0) return at;
+  }
+  return null;
+}
+
+function endOfString(text: Buffer, start: number): number | null {
+  for (let at = start + 1; at < text.length && text[at] !== NEWLINE; at += text[at] === BACKSLASH ? 2 : 1) {
+    if (text[at] === QUOTE) return at + 1;
+  }
+  return null;
+}
+
+function skipSpace(text: Buffer, from: number): number {
+  let at = from;
+  while (text[at] <= SPACE) at++;
   return at;
 }

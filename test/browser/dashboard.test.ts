@@ -106,6 +106,23 @@ describeWith(['chromium'], 'the dashboard', () => {
     expect([await page.locator('#page :is(img, script)').count(), await overflows(page)]).toEqual([0, false]);
   });
 
+  it('draws absurd readings and times', async () => {
+    const rows = [
+      { time: '1971-01-01T00:00:00Z', huge: -1.7e308, tiny: 1e-300, close: 1e15, flat: 0 },
+      { time: '2026-01-01T00:00:00Z', huge: 1.7e308, tiny: 2e-300, close: 1e15 + 0.125, flat: 0 },
+    ];
+    const page = await open(daemon.url);
+    for (const events of [rows.slice(0, 1), rows]) {
+      const key = `absurd-${events.length}`;
+      await send(events.map((event) => ({ key, ...event })));
+      await page.goto(`${daemon.url}/#/keys/${key}`);
+      await page.getByRole('heading', { name: key }).waitFor();
+      for (const name of ['huge', 'tiny', 'close', 'flat']) {
+        await painted(page.getByRole('img', { name: `${name} over time` }));
+      }
+    }
+  });
+
   it("follows the system's theme until another is chosen", async () => {
     const page = await open(`${daemon.url}/#/keys/nobody`, { colorScheme: 'dark' });
     const scheme = () => page.evaluate(() => getComputedStyle(document.body).colorScheme);

@@ -12,7 +12,14 @@ describe('cutting a body into messages', () => {
     ['an empty array', '[ ]', []],
     ['JSON lines with blank lines and CRLF', '{"a":1}\r\n\r\n{"a":2}\r\n', ['{"a":1}', '{"a":2}']],
     ['JSON lines whose first is broken', '{"a":\n{"a":2}', ['{"a":', '{"a":2}']],
-    ['an array on each line', '[{"a":1}]\n[{"a":2}]', ['[{"a":1}]', '[{"a":2}]']],
+    ['an array on each line', '[{"a":1}]\n[{"a":2}]', ['{"a":1}', '{"a":2}']],
+    [
+      'objects one after another, as from jq or curl -d',
+      '{\n"a":1\n}\n{"a":2}{"a":3}',
+      ['{\n"a":1\n}', '{"a":2}', '{"a":3}'],
+    ],
+    ['JSON lines with an unclosed quote', '{"a":1}\n{"a:2}\n{"a":"}"}', ['{"a":1}', '{"a:2}', '{"a":"}"}']],
+    ['an array with a bad element', '[{"a":1},{"a":},{"a":3}]', ['{"a":1}', '{"a":}', '{"a":3}']],
     ['line protocol', 'pump flow=1\npump flow=2', ['pump flow=1', 'pump flow=2']],
     ['a byte order mark', '\uFEFF[{"a":1}]', ['{"a":1}']],
   ])('reads %s', (_name, body, expected) => expect(split(body)).toEqual(expected));
@@ -29,6 +36,15 @@ describe('cutting a body into messages', () => {
       expect(JSON.stringify(elements)).toBe(JSON.stringify(array));
     });
     fc.assert(property, { seed: 1 });
+  });
+
+  it('loses nothing but separators of any body that it does not refuse', () => {
+    const bodies = fc.string({ unit: fc.constantFrom(...'"\\[]{},x\n') });
+    const property = fc.property(bodies, (rest) => {
+      const content = (text) => text.replace(/[[\]},\n]/g, '');
+      expect(content(split(`{}${rest}`).join(''))).toBe(content(`{}${rest}`));
+    });
+    fc.assert(property, { seed: 1, numRuns: 2000 });
   });
 
   it('refuses a truncated array whole, though one of its lines is an event', () => {

@@ -12,7 +12,11 @@ type Replica = Status['replicas'][number];
 const RATE_SECONDS = 10;
 
 const keysOf = ({ keys }: Replica) => keys.scored + keys.warming;
-const rateOf = (throughput: number[]) => count(sum(throughput.slice(-RATE_SECONDS)) / RATE_SECONDS);
+
+function rateOf(throughput: number[]): string {
+  const rate = sum(throughput.slice(-RATE_SECONDS)) / RATE_SECONDS;
+  return count(rate < 10 ? rate : Math.round(rate));
+}
 
 export function FleetPage({ status }: { status: Status }) {
   const { replicas } = status;

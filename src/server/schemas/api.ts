@@ -112,7 +112,9 @@ export const historySchema = z.object({
   stride: count.describe('Each point is the highest scored of this many events.'),
   times: series.describe('Milliseconds since the epoch, in order of arrival.'),
   scores: series,
-  features: z.array(z.object({ name: z.string(), values: series.describe('A counter is given as its rate, and an angle unwrapped.') })),
+  features: z.array(
+    z.object({ name: z.string(), values: series.describe('A counter is given as its rate, and an angle unwrapped.') }),
+  ),
 });
 
 export const anomalyListSchema = fleetWide({ anomalies: z.array(resultSchema) });
