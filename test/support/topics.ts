@@ -75,7 +75,7 @@ export class Topics {
     return transaction;
   }
 
-  /** The end of each partition. */
+  /** The end of each partition, which is before any open transaction. */
   async ends(topic = this.input) {
     const offsets = await this.admin.fetchTopicOffsets(topic);
     return offsets.sort((a, b) => a.partition - b.partition).map(({ high }) => Number(high));
