@@ -111,7 +111,8 @@ export class Daemon extends Operations implements DaemonApi {
   }
 
   private take(log: PartitionLog): Partition {
-    const partition = new Partition(log, this.context, this.holders.get(log.id)?.finished ?? Promise.resolve());
+    const predecessor = this.holders.get(log.id) ?? this.owned.find((partition) => partition.log.id === log.id);
+    const partition = new Partition(log, this.context, predecessor);
     this.holders.set(log.id, partition);
     void partition.finished.then(() => this.holders.get(log.id) === partition && this.holders.delete(log.id));
     return partition;

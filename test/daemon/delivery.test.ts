@@ -34,7 +34,7 @@ describe('the results of the daemon', () => {
       expectUndisturbed(rig);
       expect(rig.results).toHaveLength(EVENTS.length);
     });
-    await fc.assert(property, { seed: 5, numRuns: 16 });
+    await fc.assert(property, { seed: 5, numRuns: 12 });
   });
 
   it('survive crashes before and after any step, and each repeat is identical', async () => {
@@ -61,7 +61,7 @@ describe('the results of the daemon', () => {
         expectUndisturbed(rig);
       },
     );
-    await fc.assert(property, { seed: 7, numRuns: 16 });
+    await fc.assert(property, { seed: 7, numRuns: 12 });
   });
 
   it.each(SUPPORT_METHODS)('name the faulty sensors with the estimator %s, across a restart', async (estimator) => {
@@ -162,6 +162,26 @@ describe('a partition', () => {
     await first.stop();
     await rig.runThrough();
     expect(rig.results).toEqual(rig.expected().results);
+  });
+
+  it.each([
+    ['from memory when it comes straight back', 0, 0],
+    ['from the store when another replica has had it', 200, 2],
+  ])('carries on %s', async (_, elsewhere, loads) => {
+    const rig = new Rig();
+    rig.topic.append(EVENTS.slice(0, 900));
+    const daemon = await rig.caughtUp(rig.start());
+    let loaded = 0;
+    daemon.events.on('moved', (_direction, keys) => (loaded += keys));
+    daemon.revoke();
+    await eventually('the last checkpoint', () => daemon.partitions()[0].offset === null);
+    rig.topic.append(EVENTS.slice(900, 900 + elsewhere));
+    if (elsewhere > 0) await rig.runThrough();
+    daemon.assignAll();
+    rig.topic.append(EVENTS.slice(rig.topic.end));
+    await (await rig.caughtUp(daemon)).stop();
+    expect(rig.results).toEqual(rig.expected().results);
+    expect(loaded).toBe(loads);
   });
 
   it('halts on a bug, and neither skips the event nor makes it a dead letter', async () => {

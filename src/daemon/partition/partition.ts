@@ -21,16 +21,16 @@ export class Partition {
   readonly finished: Promise<boolean>;
   private readonly leaving = new AbortController();
   private failures = 0;
-  private survivor: PartitionState | null = null;
+  private leftover: PartitionState | null = null;
 
   /** It begins once `predecessor`, which held the same partition in this process, has written its last checkpoint. */
   constructor(
     readonly log: PartitionLog,
     private readonly context: Context,
-    predecessor: Promise<unknown>,
+    predecessor: Partition | undefined,
   ) {
     whenAborted(log.revoked, () => this.leaving.abort());
-    this.finished = predecessor.then(() => this.run());
+    this.finished = this.succeed(predecessor).then(() => this.run());
   }
 
   get phase(): PartitionStatus['phase'] {
@@ -58,6 +58,19 @@ export class Partition {
     return this.finished;
   }
 
+  private async succeed(predecessor: Partition | undefined): Promise<void> {
+    if (!predecessor) return;
+    await predecessor.finished;
+    this.leftover = predecessor.takeLeftover();
+  }
+
+  /** A state that turns out to be stale must not stay in memory while its replacement loads. */
+  private takeLeftover(): PartitionState | null {
+    const { leftover } = this;
+    this.leftover = null;
+    return leftover;
+  }
+
   private async run(): Promise<boolean> {
     const { signal } = this.leaving;
     let clean = true;
@@ -76,8 +89,7 @@ export class Partition {
     const end = () => lifetime.end(log.revoked.aborted ? GRACE.rebalance : GRACE.stop);
     const forget = whenAborted(this.leaving.signal, end);
     try {
-      this.session = await restore(log, context, lifetime, this.survivor);
-      this.survivor = null;
+      this.session = await restore(log, context, lifetime, () => this.takeLeftover());
       await this.session.run(() => this.recovered());
       return true;
     } catch (error) {
@@ -87,10 +99,15 @@ export class Partition {
     } finally {
       forget();
       lifetime.dispose();
+      if (this.session) this.retire(this.session);
       if (lifetime.failure) this.report(lifetime.failure.error);
-      for (const { model } of this.session?.holding.state.models ?? []) context.refits.cancel(model);
       this.session = null;
     }
+  }
+
+  private retire({ holding: { state }, delivered }: Session): void {
+    for (const { model } of state.models) this.context.refits.cancel(model);
+    this.leftover = delivered ? state : null;
   }
 
   private recovered(): void {
@@ -101,8 +118,6 @@ export class Partition {
   private report(error: unknown): void {
     const { log, context } = this;
     if (error instanceof StateLostError) {
-      const state = this.session?.holding.state;
-      this.survivor = state?.selfContained ? state : null;
       context.problems.notice(error, log.id);
       return;
     }

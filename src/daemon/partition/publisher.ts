@@ -12,6 +12,7 @@ const MOST_WAITING = 4000;
 export class Publisher {
   private waiting: Output[] = [];
   private weight = 0;
+  private unacknowledged = 0;
   private oldestReadAt = 0;
   /** Settles when all that has been pushed is acknowledged. */
   private sent: Promise<void> = Promise.resolve();
@@ -34,6 +35,10 @@ export class Publisher {
     return this.committed + MOST_UNCOMMITTED;
   }
 
+  get idle(): boolean {
+    return this.unacknowledged === 0;
+  }
+
   /** Waits until the message at `offset` may be scored. This is how a slow sink slows the consumer. */
   async admit(offset: number): Promise<void> {
     const { reading } = this.holding.lifetime;
@@ -50,6 +55,7 @@ export class Publisher {
     this.weight += weight;
     if (this.waiting.push(output) > 1) return;
     this.oldestReadAt = readAt;
+    this.unacknowledged++;
     this.room = this.sent;
     this.sent = this.sent.then(() => this.send());
     this.sent.catch(this.holding.lifetime.fail);
@@ -70,6 +76,7 @@ export class Publisher {
     const [output, readAt] = [joinOutputs(this.waiting), this.oldestReadAt];
     [this.waiting, this.weight] = [[], 0];
     await lifetime.retryDelivery('sink', () => context.sink.publish(log.id, output));
+    this.unacknowledged--;
     this.acknowledged = Math.max(this.acknowledged, output.next);
     if (weightOf(output) > 0) context.events.emit('published', log.id, output, (performance.now() - readAt) / 1000);
 

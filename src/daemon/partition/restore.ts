@@ -3,16 +3,17 @@ import type { PartitionLog } from '../ports/source.js';
 import { retrying } from '../retry.js';
 import { PartitionState } from '../state/partition-state.js';
 import { CheckpointReader } from '../state/reader.js';
+import type { Head } from '../state/stored.js';
 import type { Lifetime } from './lifetime.js';
 import { planResumption } from './resume.js';
 import { Session } from './session.js';
 
-/** Claims a partition and loads its state. A `survivor` is a state in memory whose checkpoints the store has lost. */
+/** Claims a partition and loads its state. `takeLeftover` gives up its state from the last session here, if any. */
 export async function restore(
   log: PartitionLog,
   context: Context,
   lifetime: Lifetime,
-  survivor: PartitionState | null,
+  takeLeftover: () => PartitionState | null,
 ): Promise<Session> {
   const started = performance.now();
   const retry = retrying(context.problems, log.id, lifetime.reading);
@@ -23,13 +24,10 @@ export async function restore(
   });
   const reader = new CheckpointReader(claim, retry);
   const head = await reader.head();
-  const state = head
-    ? await PartitionState.load(log.id, context, reader, head)
-    : (survivor ?? PartitionState.empty(log.id, context));
-  if (state === survivor) state.rewriteAll();
+  const state = await stateFrom(head, reader, log.id, context, takeLeftover());
 
   const position = await retry('source', () => log.position());
-  const plan = planResumption(log.id, head ? head.place : (survivor?.place ?? 'none'), position);
+  const plan = planResumption(log.id, state.placed ? state.place : head ? null : 'none', position);
   const { from, publishFrom } = plan;
   for (const notice of plan.notices) context.problems.notice(notice, log.id);
   // The commit can be behind a checkpoint that was written in a rebalance, or be left over from a deleted log.
@@ -39,4 +37,18 @@ export async function restore(
   context.events.emit('restored', log.id, (performance.now() - started) / 1000);
   context.log.info({ partition: log.id, epoch: claim.epoch, keys: state.keys.size, from, publishFrom }, 'Restored');
   return new Session({ log, claim, state, lifetime, context }, plan, position.end);
+}
+
+/** Memory serves when the partition comes straight back from a rebalance, and when the store has been emptied. */
+function stateFrom(
+  head: Head | null,
+  reader: CheckpointReader,
+  id: string,
+  context: Context,
+  leftover: PartitionState | null,
+) {
+  if (head) return leftover?.matches(head) ? leftover : PartitionState.load(id, context, reader, head);
+  if (!leftover?.selfContained) return PartitionState.empty(id, context);
+  leftover.rewriteAll();
+  return leftover;
 }

@@ -45,6 +45,11 @@ export class Session {
     return this.holding.state.place.offset >= this.plan.horizon;
   }
 
+  /** Whether all that it has scored is acknowledged or in the outbox, so that its state could be stored as it is. */
+  get delivered(): boolean {
+    return this.publisher.idle;
+  }
+
   /** Runs until its lifetime ends. Rejects if what it scored could not all be delivered and checkpointed. */
   async run(onSettled: () => void): Promise<void> {
     const { state, lifetime } = this.holding;

@@ -41,7 +41,7 @@ export async function resetKey(store: Store, partition: string, key: string): Pr
       if (!found) return false;
       const { head, serial } = found;
       const parts = (await claim.names()).filter((name) => name.startsWith(RECORD.part(serial, '')));
-      const put = new Map([[RECORD.head, encodePart({ ...head, keys: head.keys - 1 })]]);
+      const put = new Map([[RECORD.head, encodePart({ ...head, writtenAt: head.writtenAt + 1, keys: head.keys - 1 })]]);
       await claim.write({ put, remove: [RECORD.card(serial), RECORD.key(serial), ...parts] });
       return true;
     },

@@ -37,6 +37,8 @@ export class PartitionState {
   changed = false;
   /** False while a change is half made. Such a state must never be stored. */
   whole = true;
+  /** When its last checkpoint was cut, which also tells that checkpoint from any other. */
+  private cutAt: number;
   writtenAt: number;
   private obsolete: string[];
 
@@ -50,7 +52,7 @@ export class PartitionState {
     this.clusterNames = new ClusterNames(head.clusterNames);
     this.place = head.place ?? NOWHERE;
     this.outbox = restoreOutbox(head);
-    this.writtenAt = head.writtenAt;
+    this.writtenAt = this.cutAt = head.writtenAt;
   }
 
   static empty(partition: string, context: Context): PartitionState {
@@ -72,6 +74,11 @@ export class PartitionState {
     return this.keys.bytes + (this.shared?.model.bytes ?? 0);
   }
 
+  /** False until it has been matched to a log. */
+  get placed(): boolean {
+    return this.place !== NOWHERE;
+  }
+
   get unsaved(): boolean {
     return this.changed || this.keys.unsaved || this.recent.unsaved;
   }
@@ -83,6 +90,11 @@ export class PartitionState {
 
   get models(): KeptModel[] {
     return this.shared ? [this.shared] : [...this.keys.live].map(({ kept }) => kept);
+  }
+
+  /** Whether this is exactly the state of that checkpoint, so that there is no need to load it. */
+  matches({ writtenAt, place }: Head): boolean {
+    return this.whole && !this.unsaved && writtenAt === this.cutAt && isDeepStrictEqual(place, this.place);
   }
 
   /** Runs a change that may fail or be abandoned halfway. */
@@ -114,6 +126,7 @@ export class PartitionState {
 
   /** What has changed since the last cut, as it is at this call. Events may flow again at once. */
   async cut(): Promise<Changes> {
+    this.cutAt = Math.max(Date.now(), this.cutAt + 1);
     const draft: Draft = { put: new Map(), remove: this.obsolete };
     draft.put.set(RECORD.head, encodePart(this.head(this.shared?.capture(draft) ?? null)));
     if (this.recent.unsaved) {
@@ -128,7 +141,7 @@ export class PartitionState {
 
   private head(shared: string[] | null): Head {
     const { place, keys, outbox } = this;
-    const [writtenAt, clusterNames] = [Date.now(), this.clusterNames.snapshot()];
+    const [writtenAt, clusterNames] = [this.cutAt, this.clusterNames.snapshot()];
     const { size, nextSerial } = keys;
     return {
       version: VERSION,

@@ -36,8 +36,7 @@ export class Rig {
 
   /** `faults.before` and `faults.after` see each step (claim, read, write, publish, commit, fit) and may fail it. */
   start({ faults = {}, ...parts } = {}) {
-    const revoked = new AbortController();
-    let crashed = false;
+    let [revoked, crashed, assignAll] = [null, false, null];
     const step = async (name, act) => {
       await faults.before?.(name);
       if (crashed) return never;
@@ -52,7 +51,13 @@ export class Rig {
     const daemon = new Daemon({
       settings: settingsOf(this.options),
       source: {
-        start: (assign) => assign(this.topics.map((topic) => topic.log(revoked.signal, step))),
+        start: (assign) => {
+          assignAll = () => {
+            revoked = new AbortController();
+            assign(this.topics.map((topic) => topic.log(revoked.signal, step)));
+          };
+          assignAll();
+        },
         alive: () => true,
       },
       sink: { publish },
@@ -71,7 +76,7 @@ export class Rig {
       void daemon.stop();
     };
     onTestFinished(crash);
-    return Object.assign(daemon, { crash, revoke: () => revoked.abort() });
+    return Object.assign(daemon, { crash, revoke: () => revoked.abort(), assignAll });
   }
 
   /** Waits until `daemon` is ready and has dealt with every message. */
