@@ -5,7 +5,7 @@ import { simulateFleet } from '../../dist/simulator/fleet.js';
 import { Child } from '../../test/support/child.mjs';
 import { spawnDaemon } from '../../test/support/tailwatch.mjs';
 import { quantile } from '../lib/measures.mjs';
-import { cpuSecondsOf, withServices } from './services.mjs';
+import { reach, withServices } from './services.mjs';
 
 const AIRCRAFT = 12;
 const BACKLOG = 450_000;
@@ -49,18 +49,14 @@ async function contest(services, name, givenLoad) {
   for (let sent = 0; sent < BACKLOG; sent += 1000) await services.producer.send({ topic: input, messages: take(1000) });
 
   const child = await CONTENDERS[name](services, input, output);
-  const reach = async (count) => {
-    let size;
-    await child.until(`${count} results`, async () => (size = await services.size(output)) >= count);
-    return { size, cpu: cpuSecondsOf(child), time: performance.now() / 1000 };
-  };
+  const results = (count) => reach(services, child, output, count);
   // The first third warms up the compiler and the models.
-  const [from, to] = [await reach(BACKLOG / 3), await reach(BACKLOG)];
+  const [from, to] = [await results(BACKLOG / 3), await results(BACKLOG)];
   const [perSecond, perCpuSecond] = ['time', 'cpu'].map((clock) => (to.size - from.size) / (to[clock] - from[clock]));
 
   const load = givenLoad ?? Math.round(perSecond / 2);
   const pacedFrom = await sendPaced(services, input, take(load * PACED_SECONDS), load);
-  await reach(BACKLOG + load * PACED_SECONDS);
+  await results(BACKLOG + load * PACED_SECONDS);
   await child.stop();
   return { perSecond, perCpuSecond, load, ...(await latencies(services, input, output, pacedFrom)) };
 }

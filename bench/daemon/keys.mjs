@@ -1,99 +1,80 @@
-/** 10,000 active keys against one, all with full windows. */
-import { FolderStore } from '../../dist/adapters/embedded/folder-store.js';
-import { CheckpointReader } from '../../dist/daemon/state/reader.js';
-import { RECORD } from '../../dist/daemon/state/stored.js';
-import { encodePart } from '../../dist/formats/snapshot-codec.js';
-import { removeFolder, scratchFolder } from '../../test/support/folders.mjs';
-import { MB, PARTITION, startDaemon } from '../lib/daemon.mjs';
-import { cpuSeconds } from '../lib/measures.mjs';
+/** 10,000 keys in turn against one key, all with full windows, from Kafka to Kafka with the state in Redis. */
+import { readFileSync } from 'node:fs';
+import { startDaemon } from '../../test/support/tailwatch.mjs';
+import { MB, healthyPayload } from '../lib/daemon.mjs';
+import { storeFleet } from './fleet.mjs';
+import { cpuSecondsOf, reach, withServices } from './services.mjs';
 
 const KEYS = 10_000;
-const TEMPLATES = 20;
-const WINDOW = 16_384;
-const EVENTS = 2_000_000;
+/** About a minute's worth, which by default is the time between two checkpoints. */
+const EVENTS = 1_000_000;
+const SINGLE_KEY_EVENTS = 300_000;
 
-export async function manyKeys() {
-  const dir = scratchFolder('keys');
-  const single = await ageTemplates(dir);
-  await copyTemplates(dir);
-  const { rate, restore, checkpoints, status, peak } = await runAll(dir);
-  removeFolder(dir);
+const megabytes = (bytes) => `${Math.round(bytes / MB)} MB`;
 
-  const [ratio, last] = [rate / single, checkpoints.at(-1)];
-  const megabytes = (bytes) => `${Math.round(bytes / MB)} MB`;
-  return [
-    {
-      measure: `Events per CPU second with ${KEYS} keys, checkpoints included (${checkpoints.length})`,
-      ours: `${Math.round(rate)} (${ratio.toFixed(2)} times)`,
-      baseline: `one key: ${Math.round(single)}`,
-      target: '0.5 times',
-      met: ratio >= 0.5,
-    },
-    {
-      measure: `Peak memory of the process, with ${status.residentKeys} keys in it`,
-      ours: `${megabytes(peak)}, of which state ${megabytes(status.residentBytes)}`,
-      target: '2 GB',
-      met: peak <= 2048 * MB,
-    },
-    { measure: 'A checkpoint of them all', ours: `${megabytes(last.bytes)} in ${last.seconds.toFixed(1)} s` },
-    { measure: 'Restoring them all', ours: `${restore.toFixed(1)} CPU s` },
-  ];
-}
-
-async function runAll(dir) {
-  let peak = 0;
-  const gauge = setInterval(() => (peak = Math.max(peak, process.memoryUsage.rss())), 100);
-  const before = cpuSeconds();
-  const { daemon, feed, stop } = await startDaemon(dir);
-  const [restore, checkpoints] = [cpuSeconds() - before, []];
-  daemon.events.on('checkpoint', (_outcome, seconds, bytes) => checkpoints.push({ seconds, bytes }));
-  let status;
-  const rate = await rateOf(EVENTS, async () => {
-    await feed(EVENTS, (offset) => `key-${offset % KEYS}`);
-    [status] = daemon.partitions();
-    await stop();
+export const manyKeys = () =>
+  withServices(async (services) => {
+    const many = await run(services, KEYS, EVENTS);
+    const one = await run(services, 1, SINGLE_KEY_EVENTS);
+    const ratio = many.rate / one.rate;
+    return [
+      {
+        measure: `Events per CPU second with ${KEYS} active keys, a checkpoint included`,
+        ours: `${Math.round(many.rate)} (${ratio.toFixed(2)} times)`,
+        baseline: `one key: ${Math.round(one.rate)}`,
+        target: '0.5 times',
+        met: ratio >= 0.5,
+      },
+      {
+        measure: `Peak memory of the process, with ${many.resident} keys in it`,
+        ours: `${megabytes(many.peak)}, of which state ${megabytes(many.state)}`,
+        target: '2 GB',
+        met: many.peak <= 2048 * MB,
+      },
+      { measure: 'A checkpoint of them all', ours: `${megabytes(many.written)}, ${many.checkpoint.toFixed(1)} CPU s` },
+      { measure: 'Starting and restoring them all', ours: `${many.restore.toFixed(1)} CPU s` },
+    ];
   });
-  clearInterval(gauge);
-  return { rate, restore, checkpoints, status, peak };
-}
 
-async function rateOf(events, run) {
-  const before = cpuSeconds();
-  await run();
-  return events / (cpuSeconds() - before);
-}
+async function run(services, keys, events) {
+  const [input, output] = [`keys-${keys}.in`, `keys-${keys}.out`];
+  await Promise.all([services.create(input, 1), services.create(output, 1)]);
+  // The one checkpoint is brought about by a command, so that a slow machine does not get more of them.
+  const quiet = { state: { checkpointEvery: '1d' }, incidents: { silentAfter: 'never' } };
+  const config = { ...services.daemonConfig(input, output), ...quiet };
+  config.kafka.sessionTimeout = '5m';
+  await storeFleet(config, `${input}/0`, keys);
+  const daemon = await startDaemon(config);
+  const restore = cpuSecondsOf(daemon);
 
-/** Fills the windows of a few keys, to different ages so that their refits are spread out. Gives one key's rate. */
-async function ageTemplates(dir) {
-  const { feed, stop } = await startDaemon(dir);
-  for (let i = 0; i < TEMPLATES; i++) await feed(Math.round(WINDOW * (1 + i / TEMPLATES)), () => `key-${i}`);
-  const rate = await rateOf(EVENTS / 4, () => feed(EVENTS / 4, () => 'key-0'));
-  await stop();
-  return rate;
-}
-
-/** Filling 10,000 windows would take 160 million events, so the other keys are stored as copies. */
-async function copyTemplates(dir) {
-  const store = new FolderStore(dir);
-  const claim = await store.claim(PARTITION);
-  const reader = new CheckpointReader(claim);
-  const [head, names] = [await reader.head(), await claim.names()];
-  for (const card of await reader.cards(head)) {
-    const parts = names.filter((name) => name.startsWith(RECORD.part(card.serial, '')));
-    const [key, ...values] = await claim.read([RECORD.key(card.serial), ...parts]);
-    const put = new Map();
-    for (let serial = card.serial + TEMPLATES; serial < KEYS; serial += TEMPLATES) {
-      put.set(RECORD.card(serial), encodePart({ ...card, serial, name: `key-${serial}` }));
-      put.set(RECORD.key(serial), key);
-      parts.forEach((name, i) =>
-        put.set(name.replace(RECORD.part(card.serial, ''), RECORD.part(serial, '')), values[i]),
-      );
+  // The first tenth warms up the compiler.
+  let sent = 0;
+  const score = async (count) => {
+    // With the daemon held, the events are a backlog whichever of the two is faster.
+    daemon.signal('SIGSTOP');
+    for (const end = sent + count; sent < end;) {
+      const messages = Array.from({ length: 1000 }, () => ({ key: `key-${sent++ % keys}`, value: healthyPayload() }));
+      await services.producer.send({ topic: input, messages });
     }
-    await claim.write({ put, remove: [] });
-  }
-  await claim.write({
-    put: new Map([[RECORD.head, encodePart({ ...head, keys: KEYS, nextSerial: KEYS })]]),
-    remove: [],
-  });
-  await store.close();
+    daemon.signal('SIGCONT');
+    return (await reach(services, daemon, output, sent)).cpu;
+  };
+  const [warm, scored] = [await score(events / 10), await score(events)];
+  const { seconds: checkpoint, written } = await checkpointNow(daemon);
+
+  const peak = 1024 * Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${daemon.pid}/status`, 'utf8'))[1]);
+  const [state, resident] = [
+    await daemon.metric('tailwatch_state_bytes'),
+    await daemon.metric('tailwatch_resident_keys'),
+  ];
+  await daemon.stop();
+  return { rate: events / (scored - warm + checkpoint), restore, checkpoint, written, peak, state, resident };
+}
+
+async function checkpointNow(daemon) {
+  const total = () => daemon.metric('tailwatch_checkpoint_bytes_total');
+  const [bytes, cpu] = [await total(), cpuSecondsOf(daemon)];
+  await daemon.post('/v1/keys/key-0/unmute', {});
+  await daemon.until('the checkpoint', async () => (await total()) > bytes, { interval: 2000 });
+  return { seconds: cpuSecondsOf(daemon) - cpu, written: (await total()) - bytes };
 }

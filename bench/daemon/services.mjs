@@ -14,6 +14,13 @@ export function cpuSecondsOf({ pid }) {
   return (Number(user) + Number(system)) / TICKS_PER_SECOND;
 }
 
+/** Waits until `topic` holds `count` results from `child`, and reads the clocks. */
+export async function reach(services, child, topic, count) {
+  let size;
+  await child.until(`${count} results`, async () => (size = await services.size(topic)) >= count, { timeout: 900_000 });
+  return { size, cpu: cpuSecondsOf(child), time: performance.now() / 1000 };
+}
+
 export async function withServices(use) {
   const services = await startServices();
   return use(services).finally(services.stop);
@@ -37,11 +44,11 @@ async function startServices() {
       redis: { url: redis.url },
     }),
     /** The broker dates each message, so that latency can be read afterwards by one clock. */
-    async create(topic) {
+    async create(topic, numPartitions = PARTITIONS) {
       const configEntries = [{ name: 'message.timestamp.type', value: 'LogAppendTime' }];
       await admin.createTopics({
         waitForLeaders: false,
-        topics: [{ topic, numPartitions: PARTITIONS, configEntries }],
+        topics: [{ topic, numPartitions, configEntries }],
       });
       await until(`${topic} has leaders`, async () => (await size(topic)) === 0);
     },

@@ -37,6 +37,8 @@ function payloads(random) {
 const random = new Random(1);
 const POOL = payloads(random);
 
+export const healthyPayload = () => POOL[random.integer(POOL.length)];
+
 /**
  * Starts a daemon on the state in `dir`, and resolves when that is restored. `feed(count, keyAt)` then scores so many
  * more events, the key of each given by its offset.
@@ -95,7 +97,7 @@ class GeneratedLog extends EventTarget {
           return {
             offset,
             key: Buffer.from(keyAt(offset)),
-            value: POOL[random.integer(POOL.length)],
+            value: healthyPayload(),
             timestamp: offset,
           };
         });
