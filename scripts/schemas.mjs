@@ -1,6 +1,7 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { ensureBuilt } from './lib/build.mjs';
 import { inProject } from './lib/project.mjs';
+import { withSettingsReference } from './lib/settings-reference.mjs';
 
 ensureBuilt();
 const { configJsonSchema } = await import('../dist/config/paths.js');
@@ -11,3 +12,7 @@ for (const [name, document] of Object.entries(schemaDocuments(configJsonSchema()
   writeFileSync(inProject('schemas', name), `${JSON.stringify(document, null, 2)}\n`);
   console.log(`schemas/${name}`);
 }
+
+const reference = inProject('docs', 'configuration.md');
+writeFileSync(reference, withSettingsReference(readFileSync(reference, 'utf8'), configJsonSchema()));
+console.log('docs/configuration.md');

@@ -28,7 +28,7 @@ export interface ServerOptions {
   metrics: MetricsSettings;
   /** The score from which an event is an anomaly. */
   threshold: number;
-  features?: DetectorSettings['features'];
+  features: DetectorSettings['features'];
   log: Logger;
 }
 
@@ -41,11 +41,11 @@ export interface Server {
 
 /** Serves the API, the probes, the metrics and the dashboard. Start it before the daemon, so that it misses nothing. */
 export async function startServer(options: ServerOptions): Promise<Server> {
-  const { daemon, http, metrics, threshold, features = {}, log } = options;
+  const { daemon, http, metrics, threshold, log } = options;
   const app = createApp(http, log);
   const port = () => (app.server.address() as AddressInfo).port;
   let address = '';
-  const services = { ...options, features, address: () => address, ...record(daemon, http.historyBytes) };
+  const services = { ...options, address: () => address, ...record(daemon, http.historyBytes) };
   for (const route of ROUTES) mount(app, route, services);
   serveProbes(app, daemon, measure(daemon, metrics, threshold));
   serveDocuments(app, http);

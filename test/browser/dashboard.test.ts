@@ -2,7 +2,7 @@ import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vites
 import { card, overflows, painted, shown, useBrowser } from '../support/browser.mjs';
 import { describeWith } from '../support/needs.mjs';
 import { HOSTILE, pump, troubled } from '../support/pumps.mjs';
-import { plainServer } from '../support/scripted-server.mjs';
+import { plainServer, scriptedServer } from '../support/scripted-server.mjs';
 import { startDaemon } from '../support/tailwatch.mjs';
 
 const press = (scope, name) => scope.getByRole('button', { name, exact: true }).click();
@@ -121,6 +121,18 @@ describeWith(['chromium'], 'the dashboard', () => {
         await painted(page.getByRole('img', { name: `${name} over time` }));
       }
     }
+  });
+
+  it('says which replica is in trouble, what to do, and which does not answer', async () => {
+    const problem = { code: 'store-unavailable', message: 'Redis is down.', remedy: 'Start it.', blocking: true };
+    const problems = [{ ...problem, partition: null, since: '2026-01-01T00:00:00.000Z' }];
+    const ailing = await scriptedServer({ health: () => ({ ready: false, problems }) });
+    const broken = await plainServer((request) => request.socket.destroy());
+    const { url } = await scriptedServer({ peers: () => [{ address: ailing.url }, { address: broken }] });
+    const page = await open(url);
+    expect(await page.getByRole('alert').textContent()).toBe(`Redis is down. Start it. (${ailing.url})`);
+    expect(await page.getByRole('status').textContent()).toContain(broken);
+    expect(await card(page, 'Replicas').getByRole('row', { name: 'Not ready' }).textContent()).toContain(ailing.url);
   });
 
   it("follows the system's theme until another is chosen", async () => {

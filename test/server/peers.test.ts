@@ -26,6 +26,12 @@ describe.each([
   });
 });
 
+it('counts a restarted replica once, while its former self is still listed', async () => {
+  const other = await scriptedServer();
+  const { request, url } = await scriptedServer(knowing(other.url, other.url));
+  expect((await request('/v1/status')).body.replicas.map(({ address }) => address)).toEqual([url, other.url]);
+});
+
 it('gives up on a replica that never answers', async () => {
   const silent = await plainServer(() => {});
   const { request } = await scriptedServer(knowing(silent));

@@ -25,6 +25,7 @@ export async function scriptedServer(script = {}, { http, metrics = {}, ingest =
     http: httpSettingsSchema.parse({ port: 0, ...http }),
     metrics: metricsSettingsSchema.parse(metrics),
     threshold: 3,
+    features: {},
     log: pino({}, { write: (line) => logs.push(line) }),
   });
   onTestFinished(() => server.close());

@@ -9,6 +9,7 @@ interface ChartProps extends Picture {
   /** What it shows, for those who cannot see it. */
   description: string;
   caption?: ComponentChildren;
+  xLabel?: string;
   height: number;
 }
 
@@ -16,7 +17,7 @@ const dataOf = ({ x, lines }: Picture): uPlot.AlignedData => [x, ...lines.map(({
 
 /** A line chart that fills its width, with the values under the cursor in its caption. */
 export function Chart(props: ChartProps) {
-  const { description, caption, height, timed, x, lines, mark } = props;
+  const { description, caption, xLabel, height, timed, x, lines, mark } = props;
   const holder = useRef<HTMLDivElement>(null);
   const plot = useRef<uPlot | null>(null);
   const latest = useRef(props);
@@ -45,6 +46,7 @@ export function Chart(props: ChartProps) {
         <Readout {...props} index={cursor} />
       </figcaption>
       <div ref={holder} role="img" aria-label={description} style={{ height: `${height}px` }} />
+      {xLabel && <p class="muted small">{xLabel}</p>}
     </figure>
   );
 }

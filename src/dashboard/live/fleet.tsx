@@ -23,7 +23,7 @@ export function FleetPage({ status }: { status: Status }) {
   return (
     <>
       <Title text="Fleet" />
-      <Totals replicas={replicas} />
+      <Totals {...status} />
       {replicas.some(keysOf) ? (
         <div class="columns">
           <KeysCard threshold={status.threshold} />
@@ -37,7 +37,8 @@ export function FleetPage({ status }: { status: Status }) {
   );
 }
 
-function Totals({ replicas }: { replicas: Replica[] }) {
+function Totals({ replicas, unreachable }: Status) {
+  const calm = unreachable.length === 0 && replicas.every(({ ready }) => ready) ? 'all quiet' : 'as far as is known';
   const total = (part: (replica: Replica) => number) => sum(replicas.map(part));
   const [open, warming] = [total(({ openIncidents }) => openIncidents), total(({ keys }) => keys.warming)];
   const throughput = replicas[0].throughput.map((_, second) => total((replica) => replica.throughput[second]));
@@ -48,7 +49,7 @@ function Totals({ replicas }: { replicas: Replica[] }) {
         {
           label: 'Open incidents',
           value: count(open),
-          hint: open > 0 ? `on ${count(open)} of ${plural(total(keysOf), 'key')}` : 'all quiet',
+          hint: open > 0 ? `on ${count(open)} of ${plural(total(keysOf), 'key')}` : calm,
           tone: open > 0 ? 'bad' : 'plain',
         },
         { label: 'Keys', value: count(total(keysOf)), hint: `${warming > 0 ? count(warming) : 'none'} warming up` },

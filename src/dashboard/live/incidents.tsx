@@ -35,7 +35,7 @@ export function IncidentsCard({ of }: { of?: string }) {
 }
 
 export const Cause = ({ cluster }: Pick<Incident, 'cluster'>) =>
-  cluster ? <Kind {...cluster} /> : <span>No events are arriving</span>;
+  cluster ? <Kind {...cluster} /> : <span>Fell silent</span>;
 
 export function factsOf({ openedAt, closedAt, peakScore, events }: Incident): string {
   const when = openedAt && (closedAt ? `${moment(openedAt)} to ${moment(closedAt)}` : `since ${moment(openedAt)}`);

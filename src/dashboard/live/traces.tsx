@@ -49,7 +49,8 @@ export function TraceCards({ detail: { key, model }, blamed, suspects, mark }: T
           <Chart
             {...common}
             description="The score over time, against the threshold"
-            caption={<Legend threshold={model.threshold} stride={history.stride} timed={timed} />}
+            caption={<Legend threshold={model.threshold} stride={history.stride} />}
+            xLabel={timed ? undefined : 'Events before the latest'}
             lines={[{ label: 'Score', y: scores, colour: '--accent' }]}
             threshold={model.threshold}
             height={170}
@@ -78,11 +79,10 @@ export function TraceCards({ detail: { key, model }, blamed, suspects, mark }: T
   );
 }
 
-const Legend = ({ threshold, stride, timed }: { threshold: number; stride: number; timed: boolean }) => (
+const Legend = ({ threshold, stride }: { threshold: number; stride: number }) => (
   <span class="muted">
     Anomalous from {score(threshold)}, the dashed line.
     {stride > 1 && ` Each point is the highest of ${stride} events.`}
-    {!timed && ' The axis counts events.'}
   </span>
 );
 

@@ -9,11 +9,8 @@ export const Curves = ({ curves }: { curves: Curve[] }) => (
       <Card key={title} title={title}>
         <Chart
           description={`${title}, against ${xLabel}`}
-          caption={
-            <span class="muted">
-              Against {xLabel}. {chosen !== undefined && `The dashed line marks ${quantity(chosen)}.`}
-            </span>
-          }
+          caption={<span class="muted">{chosen !== undefined && `The dashed line marks ${quantity(chosen)}.`}</span>}
+          xLabel={xLabel}
           x={x}
           lines={series.map((line, index) => ({ ...line, colour: `--kind-${index}` }))}
           mark={chosen}

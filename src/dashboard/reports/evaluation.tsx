@@ -34,7 +34,7 @@ function ScoresCard({ timelines, threshold }: { timelines: Timeline[]; threshold
         description={`The scores of ${key}, against the threshold and the labels`}
         caption={
           <span class="muted">
-            By event. Labelled episodes are shaded, and alerts begin at the dashed line.
+            Labelled episodes are shaded, and alerts begin at the dashed line.
             {stride > 1 && ` Each point is the highest of ${stride} events.`}
           </span>
         }
@@ -42,6 +42,7 @@ function ScoresCard({ timelines, threshold }: { timelines: Timeline[]; threshold
         lines={[{ label: 'Score', y: scores, colour: '--accent' }]}
         threshold={threshold}
         shaded={labelled}
+        xLabel="Event"
         height={240}
       />
     </Card>

@@ -60,8 +60,7 @@ export function mount(app: FastifyInstance, route: Route, services: Services): v
       done();
     },
     handler: (request) => {
-      const peers = services.daemon.peers().map(({ address }) => address);
-      const fromPeers = () => askPeers(peers, request, route.answer);
+      const fromPeers = () => askPeers(peerAddresses(services), request, route.answer);
       return route.handle({
         ...services,
         input: inputOf(route, request),
@@ -72,6 +71,9 @@ export function mount(app: FastifyInstance, route: Route, services: Services): v
     },
   });
 }
+
+/** A replica that crashed stays listed for a while, at the address of the one that replaced it. */
+const peerAddresses = ({ daemon }: Services) => [...new Set(daemon.peers().map(({ address }) => address))];
 
 function inputOf({ input }: Route, { params, query, body }: FastifyRequest): unknown {
   // The query wins over the path, which cannot hold the keys "", "." and "..".
