@@ -19,8 +19,8 @@ export async function launch([command, ...args], options) {
 }
 
 /** Enough of one aircraft's flight to warm up and meet a fault. */
-export function flight() {
-  const events = simulateFleet({ aircraft: 1 });
+export function flight({ faults = true } = {}) {
+  const events = simulateFleet({ aircraft: 1, faults });
   return Array.from({ length: 600 }, () => events.next().value);
 }
 

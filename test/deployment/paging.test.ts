@@ -26,9 +26,11 @@ async function startStack() {
 
 /** A healthy machine, whose airspeed then goes far wrong and stays so. */
 function breakdown() {
-  return flight()
-    .slice(0, 400)
-    .map((event, index) => ({ ...event, key: KEY, airspeed: event.airspeed * (index < 380 ? 1 : 10) }));
+  return flight({ faults: false }).map((event, index) => ({
+    ...event,
+    key: KEY,
+    airspeed: event.airspeed * (index < 580 ? 1 : 10),
+  }));
 }
 
 function grafanaQueries() {
