@@ -1,13 +1,12 @@
-import { setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
 import { Catalogue } from '../../dist/detector/kinds/catalogue.js';
 import { fitKinds } from '../../dist/detector/kinds/fit.js';
 import { detectorSettingsSchema } from '../../dist/detector/settings.js';
 import { Random, SUPPORT_METHODS } from '../../dist/extremes/index.js';
 import { indices } from '../../dist/extremes/table.js';
+import { liveBytes } from '../lib/daemon.mjs';
 import { timed } from '../lib/measures.mjs';
 
-const COPIES = 50;
+const COPIES = 100;
 
 /** The worst case: a catalogue that is full of wide kinds, all of them changed since the last fit. */
 function fullCatalogue(features) {
@@ -32,11 +31,11 @@ function fullCatalogue(features) {
 }
 
 function heapKilobytes(build) {
-  setFlagsFromString('--expose-gc');
-  const used = () => (runInNewContext('gc')(), process.memoryUsage().heapUsed + process.memoryUsage().arrayBuffers);
-  const before = used();
+  // Compiled code counts as heap too, so it is made first.
+  indices(10).forEach(build);
+  const before = liveBytes();
   const kept = indices(COPIES).map(build);
-  return (used() - before) / kept.length / 1000;
+  return (liveBytes() - before) / kept.length / 1000;
 }
 
 /** In milliseconds, after a warm-up. */
@@ -47,14 +46,16 @@ function meanTime(work) {
 }
 
 export const cost = {
-  header: ['Features', 'Memory, KB (its own estimate)', 'Label, µs', 'Refit by DAMEX, ms', 'By the slowest, ms'],
+  header: ['Features', 'Memory, KB (its own estimate)', 'Label, µs', 'Usual refit, ms', 'Of all kinds, ms'],
   *rows() {
     for (const features of [8, 38, 1000]) {
       const { catalogue, job, showAll } = fullCatalogue(features);
       const memory = `${heapKilobytes(() => fullCatalogue(features).catalogue).toFixed(0)} (${(catalogue.bytes / 1000).toFixed(0)})`;
-      const refits = SUPPORT_METHODS.map((estimator) => meanTime(() => fitKinds({ ...job, estimator })));
+      const slowest = (kinds) =>
+        Math.max(...SUPPORT_METHODS.map((estimator) => meanTime(() => fitKinds({ ...job, kinds, estimator }))));
+      const fewChanged = [...job.kinds.slice(0, 4), job.kinds.at(-1)];
       const label = (1000 * meanTime(showAll)) / showAll().length;
-      yield [features, memory, label.toFixed(0), refits[0].toFixed(1), Math.max(...refits).toFixed(1)];
+      yield [features, memory, label.toFixed(0), slowest(fewChanged).toFixed(1), slowest(job.kinds).toFixed(1)];
     }
   },
 };

@@ -8,14 +8,12 @@ export interface Evidence {
   chance: number;
 }
 
-/** The weight of the past at each event: about the last four events count. */
-const MEMORY = 0.75;
+/** The weight of the past at each event: about the last ten events count. */
+const MEMORY = 0.9;
 /** An event less like its predecessors than this (a cosine) starts afresh. */
-const SAME_FAULT = 0.6;
-/** The share of anomalies in which a calm sensor may pass for a culprit. */
-const BYSTANDER_RATE = 0.02;
+const SAME_FAULT = 0.5;
 /** When nothing stands out from chance, the few most blamed sensors still name the anomaly. */
-const HIGHEST_CHANCE = 0.8;
+const HIGHEST_CHANCE = 0.6;
 
 /**
  * The evidence of the anomalies that are going on. It adds up the logarithm of their blame, which is exponential noise
@@ -51,7 +49,8 @@ export class Trail {
     const scale = sums[top] || 1;
     for (let j = 0; j < strengths.length; j++) strengths[j] /= scale;
     strengths[top] = 1;
-    const byChance = weight * Math.log(sums.length / BYSTANDER_RATE);
+    // The largest of n exponential variables is about log n.
+    const byChance = weight * Math.log(sums.length);
     return { strengths, chance: Math.min(HIGHEST_CHANCE, byChance / scale) };
   }
 

@@ -20,6 +20,8 @@ export interface Moment {
 
 /** Keys that share a model interleave their faults. A kind seen this few events ago is still in the same occurrence. */
 const INTERLEAVED = 64;
+/** After a longer pause, in events, an anomaly is judged on its own: it may be another fault on the same sensors. */
+const LONGEST_PAUSE = 8;
 
 /** Gives each anomaly a kind, and keeps track of the kinds' occurrences. */
 export class Labeller {
@@ -37,9 +39,11 @@ export class Labeller {
   /** The anomaly's kind, then the alternatives. */
   label(blame: Float64Array, moment: Moment, components: readonly MixtureComponent[]): Candidate[] {
     if (!moment.continues) this.run++;
-    const same = this.trail.follow(blame, moment.continues);
+    const latest = this.latest && findKind(this.kinds, this.latest);
+    const unbroken = moment.continues && moment.event - (latest?.lastEvent ?? -Infinity) <= LONGEST_PAUSE;
+    const same = this.trail.follow(blame, unbroken);
     const evidence = this.trail.evidence();
-    const ongoing = same && this.latest ? findKind(this.kinds, this.latest) : undefined;
+    const ongoing = same && latest ? latest : undefined;
     const anomaly = { evidence, profile: profileOf(evidence), ongoing };
 
     const { best, alternatives } = match(anomaly, this.kinds, components);

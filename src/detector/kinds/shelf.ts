@@ -26,8 +26,18 @@ export interface Kind {
 export const EPISODES_PER_KIND = 3;
 
 export function newKind(face: Face, profile: Profile, run: number): Kind {
-  const unseen = { occurrences: 0, count: 0, latestCount: 0, lastTime: null, lastEvent: 0, lastRun: run };
-  return { face, profile, known: false, episodes: [], ...unseen };
+  return {
+    face,
+    profile,
+    known: false,
+    episodes: [],
+    occurrences: 0,
+    count: 0,
+    latestCount: 0,
+    lastTime: null,
+    lastEvent: 0,
+    lastRun: run,
+  };
 }
 
 export const findKind = (kinds: readonly Kind[], face: Face): Kind | undefined =>
