@@ -42,7 +42,17 @@ export function fitKinds({ estimator, event, kinds, start }: KindsJob): KindsFit
   const unchanged = start.filter(({ face }) => !changed.some((kind) => sameFace(kind.face, face)));
   const components = [...unchanged, ...fitComponents(changed, start)];
   // Each kind keeps the same few episodes, however common it is, so no kind is likelier than another beforehand.
-  return { event, components: components.map((component) => ({ ...component, weight: 1 / components.length })) };
+  const weight = 1 / components.length;
+  return {
+    event,
+    components: components.map(({ face, centre, concentration, noiseRate }) => ({
+      face,
+      weight,
+      centre,
+      concentration,
+      noiseRate,
+    })),
+  };
 }
 
 function fitComponents(kinds: readonly KindSample[], start: readonly MixtureComponent[]): MixtureComponent[] {

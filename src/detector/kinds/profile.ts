@@ -15,7 +15,7 @@ const LARGEST_PROFILE = 16;
 export const IN_FACE = 0.3;
 const IN_PROFILE = 0.1;
 /** The factor by which a sensor must pass another, or the bar, to change a face that is in use. */
-const INCUMBENCY = 1.3;
+const INCUMBENCY = 1.15;
 
 export function profileOf({ strengths, chance }: Evidence): Profile {
   const coordinates = largestCoordinates(strengths, Math.max(chance, IN_PROFILE), LARGEST_PROFILE);

@@ -44,7 +44,7 @@ export const findKind = (kinds: readonly Kind[], face: Face): Kind | undefined =
   kinds.find((kind) => sameFace(kind.face, face));
 
 /** How many known kinds a model keeps. It keeps half as many unknown ones. */
-export const capacityFor = (coordinates: number): number => Math.min(44, Math.max(14, 6 + coordinates / 2));
+export const capacityFor = (coordinates: number): number => Math.min(40, Math.max(14, 6 + coordinates / 2));
 
 /** Forgets what does not fit. Known and unknown kinds have their own room, so that neither can push the other out. */
 export function trimmed(kinds: readonly Kind[], capacity: number, run: number, spared?: Kind): Kind[] {
