@@ -43,6 +43,7 @@ export function fitKinds({ estimator, event, kinds, start }: KindsJob): KindsFit
   const components = [...unchanged, ...fitComponents(changed, start)];
   // Each kind keeps the same few episodes, however common it is, so no kind is likelier than another beforehand.
   const weight = 1 / components.length;
+  // Literals, because spread copies take twice the memory, and every key keeps these.
   return {
     event,
     components: components.map(({ face, centre, concentration, noiseRate }) => ({

@@ -46,6 +46,7 @@ export function match(anomaly: Anomaly, kinds: readonly Kind[], components: read
   const alike = related.filter((kind) => margin(kind) >= 0).sort((a, b) => margin(b) - margin(a));
   const kind = alike.at(0) ?? findKind(kinds, faceOf(profile));
   const probability = kind ? resemblance(kind.profile, evidence, profile) ** 2 : 1;
+  // The mixture's other choices share what is left, and none of them outranks this one.
   const alternatives = known
     .filter((other) => other.kind !== kind)
     .map((other) => ({ kind: other.kind, probability: other.probability * Math.min(probability, 1 - probability) }));

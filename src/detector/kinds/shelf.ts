@@ -43,15 +43,15 @@ export function newKind(face: Face, profile: Profile, run: number): Kind {
 export const findKind = (kinds: readonly Kind[], face: Face): Kind | undefined =>
   kinds.find((kind) => sameFace(kind.face, face));
 
-/** How many known kinds a model keeps. It keeps half as many unknown ones. */
+/** How many known kinds a model keeps. With the unknown ones, it keeps half as many again. */
 export const capacityFor = (coordinates: number): number => Math.min(40, Math.max(14, 6 + coordinates / 2));
 
-/** Forgets what does not fit. Known and unknown kinds have their own room, so that neither can push the other out. */
+/** Forgets what does not fit. Unknown kinds never push a known one out, and always have room to recur in. */
 export function trimmed(kinds: readonly Kind[], capacity: number, run: number, spared?: Kind): Kind[] {
   const known = kinds.filter((kind) => kind.known);
   const unknown = kinds.filter((kind) => !kind.known);
   while (known.length > capacity) known.splice(leastMissed(known, run, spared), 1);
-  while (unknown.length > Math.ceil(capacity / 2)) unknown.splice(leastMissed(unknown, run, spared), 1);
+  while (known.length + unknown.length > 1.5 * capacity) unknown.splice(leastMissed(unknown, run, spared), 1);
   return [...known, ...unknown];
 }
 

@@ -106,6 +106,22 @@ describe('a cluster', () => {
     expect(idOf(['a:high+b'], { 0: 30 })).toBe('a:high\\+b:high');
   });
 
+  it('is not carried over a pause to another fault on the same sensors', () => {
+    const rig = new Rig();
+    rig.occur(LEAK);
+    rig.calm(10);
+    expect(rig.anomaly({ 0: 20 }, 1, true).id).toBe('s0:high');
+  });
+
+  it('takes a better id when its first occurrence shows more sensors, and keeps it', () => {
+    const rig = new Rig();
+    const unfolding = Array.from({ length: 30 }, (_, i) =>
+      rig.anomaly({ 0: 30, 3: Math.min(3 * i + 1, 20) }, 1, i > 0),
+    );
+    expect(ids(unfolding)).toEqual(['s0:high', 's0:high+s1:low']);
+    expect(ids(rig.occur(LEAK))).toEqual(['s0:high+s1:low']);
+  });
+
   it('is named even when no sensor has any evidence', () => {
     expect(new Rig().catalogue.label(Float64Array.of(1, 1), ['a'], null, false)).toMatchObject({ id: 'a:high' });
   });
@@ -141,6 +157,12 @@ describe('the memory of kinds', () => {
     for (let i = 0; i < 3000; i++) rig.anomaly(rig.randomFault(4), 1, i > 0);
     expect(rig.occur(LEAK)[0]).toMatchObject({ id: 's0:high+s1:low', known: true });
     expect(rig.occur(seenOnce).at(-1)).toMatchObject({ id: 's4:high+s5:high', known: true });
+  });
+
+  it('learns a dozen faults that take turns', () => {
+    const rig = new Rig();
+    const round = () => Array.from({ length: 12 }, (_, j) => rig.anomaly({ [j]: 30 }).known);
+    expect([round(), round(), round()].at(-1)).toEqual(Array(12).fill(true));
   });
 
   it('keeps a real fault through many false alarms', () => {
