@@ -2,81 +2,130 @@ import { z } from 'zod';
 import { lasts, type Span } from './duration.js';
 import { storedCount } from './snapshot.js';
 
-/** The score from which an event is kept out of the normal profile. Not the alert threshold, which changes no score. */
+/** The score from which an event is unusual. It is not the alert threshold, which therefore changes no score. */
 export const UNUSUAL = 3;
 const CALM = 2;
 /** So many unusual events make a stretch, which then lasts until so many calm ones in a row. */
 const STRETCH = 3;
 const REST = 10;
-/** Unusual events are still learned at up to three times their normal rate, or the tail would be trimmed away. */
-const QUOTA = 3 * 10 ** -UNUSUAL;
-const MOST_SAVED = 8;
-const ONSET = 5;
+/** The recent mean score from which a key is restless. A normal event scores 0.43 on average. */
+const RESTLESS = 1.2;
+/** A change that never gets as far as a stretch is learned after this many events. */
+const LONGEST_RESTLESS = 512;
+/** The highest score that a normal tail could plausibly hold. */
+const PLAUSIBLE = 6;
+/** With this share of lone unusual events, which no fit to the top hundredth could miss by, most of them are faults. */
+const CONTAMINATED = 0.02;
+const PLAUSIBLE_IF_CONTAMINATED = 3.5;
 /** After a change is accepted, so many events are learned whatever they score. */
 const GRACE = 128;
 
+/**
+ * Normal streams have unusual and restless events too. Were they all held back, the tail would be trimmed until
+ * everything alerts, so each sort has a quota: a share of all events, which can be saved up to a limit.
+ */
+const QUOTAS = { unusual: { share: 0.005, limit: 30 }, restless: { share: 0.05, limit: 256 } };
+
+/** What the model may learn from an event. */
+export type Lesson = 'nothing' | 'calibration' | 'everything';
+
 export const storedHoldbackSchema = z.object({
+  /** The present run of trouble: its unusual events, all its events, the calm ones at its end, and its start. */
   unusual: storedCount,
   events: storedCount,
   calm: storedCount,
   since: z.number().nullable(),
-  quota: z.number(),
+  meanScore: z.number(),
+  restless: storedCount,
+  unusualShare: z.number(),
+  unusualQuota: z.number(),
+  restlessQuota: z.number(),
   grace: storedCount,
 });
+type State = z.infer<typeof storedHoldbackSchema>;
 
-/** Decides which events of a key are learned as normal, and notices when a change has come to stay. */
+const FRESH: State = {
+  unusual: 0,
+  events: 0,
+  calm: 0,
+  since: null,
+  meanScore: 0,
+  restless: 0,
+  unusualShare: 0,
+  unusualQuota: 2,
+  restlessQuota: 0,
+  grace: 0,
+};
+
+/** Keeps the faults of a key out of the normal profile, and notices when a change has come to stay. */
 export class Holdback {
-  /** Counts over the present run of trouble. */
-  private unusual = 0;
-  private events = 0;
-  private calm = 0;
-  private since: number | null = null;
-  private quota = 2;
-  private grace = 0;
+  private readonly state: State;
 
-  constructor(stored?: z.infer<typeof storedHoldbackSchema>) {
-    Object.assign(this, stored);
+  constructor(stored = FRESH) {
+    this.state = { ...FRESH, ...stored };
   }
 
   get inStretch(): boolean {
-    return this.unusual >= STRETCH;
+    return this.state.unusual >= STRETCH;
   }
 
-  /** Takes note of an event, and says whether to learn it. */
-  admits(score: number, time: number | null, ordered: boolean): boolean {
+  /** @param ordered Whether the events are in time order, so that one says something about the next. */
+  judge(score: number, time: number | null, ordered: boolean): Lesson {
+    const { state } = this;
+    this.follow(score, time, ordered);
+    if (state.grace > 0) {
+      state.grace--;
+      return 'everything';
+    }
     if (score >= UNUSUAL) {
-      if (this.unusual++ === 0) this.since = time;
-      this.calm = 0;
-    } else if (score < CALM && ++this.calm >= (this.inStretch && ordered ? REST : 1)) {
-      this.end();
+      const plausible = score < (state.unusualShare < CONTAMINATED ? PLAUSIBLE : PLAUSIBLE_IF_CONTAMINATED);
+      if (!plausible || (this.inStretch && !ordered) || !this.draw('unusualQuota')) return 'nothing';
+      return ordered ? 'calibration' : 'everything';
     }
-    if (this.unusual > 0) this.events++;
-    this.quota = Math.min(MOST_SAVED, this.quota + QUOTA);
-    if (this.grace > 0) {
-      this.grace--;
-      return true;
-    }
-    if (score < UNUSUAL) return !this.inStretch;
-    if (this.events > ONSET || this.quota < 1) return false;
-    this.quota--;
-    return true;
+    if (this.inStretch) return 'nothing';
+    // A fault that builds up slowly would otherwise be learned as it grows.
+    const restless = ordered && state.restless > 0 && state.restless < LONGEST_RESTLESS;
+    if (!restless) return 'everything';
+    return this.draw('restlessQuota') ? 'calibration' : 'nothing';
   }
 
   hasLasted(span: Span, time: number | null): boolean {
-    return this.inStretch && this.calm === 0 && lasts(span, this.events, this.since, time);
+    const { calm, events, since } = this.state;
+    return this.inStretch && calm === 0 && lasts(span, events, since, time);
   }
 
   end(): void {
-    this.unusual = this.events = 0;
+    this.state.unusual = this.state.events = 0;
   }
 
   accept(): void {
     this.end();
-    this.grace = GRACE;
+    this.state.grace = GRACE;
   }
 
-  snapshot(): z.infer<typeof storedHoldbackSchema> {
-    const { unusual, events, calm, since, quota, grace } = this;
-    return { unusual, events, calm, since, quota, grace };
+  snapshot(): State {
+    return { ...this.state };
+  }
+
+  private follow(score: number, time: number | null, ordered: boolean): void {
+    const { state } = this;
+    if (score >= UNUSUAL) {
+      if (state.unusual++ === 0) state.since = time;
+      state.calm = 0;
+    } else if (score < CALM && ++state.calm >= (this.inStretch && ordered ? REST : 1)) {
+      this.end();
+    }
+    if (state.unusual > 0) state.events++;
+    state.meanScore += (Math.min(score, UNUSUAL + 1) - state.meanScore) / 8;
+    state.restless = state.meanScore > RESTLESS ? state.restless + 1 : 0;
+    state.unusualShare += (Number(score >= UNUSUAL && !this.inStretch) - state.unusualShare) / 512;
+    state.unusualQuota = Math.min(QUOTAS.unusual.limit, state.unusualQuota + QUOTAS.unusual.share);
+    state.restlessQuota = Math.min(QUOTAS.restless.limit, state.restlessQuota + QUOTAS.restless.share);
+  }
+
+  private draw(quota: 'unusualQuota' | 'restlessQuota'): boolean {
+    if (this.state[quota] < 1) return false;
+    this.state[quota]--;
+    return true;
   }
 }

@@ -1,10 +1,10 @@
 import { Features } from './features.js';
-import { UNUSUAL } from './holdback.js';
+import { UNUSUAL, type Lesson } from './holdback.js';
 import { KindsKeeper } from './kinds-keeper.js';
 import type { ClusterSummary, ModelSummary } from './messages.js';
 import { fitHistory, type History } from './profile/history.js';
 import { Profile } from './profile/profile.js';
-import { Observation } from './profile/sights.js';
+import { Observation } from './profile/observation.js';
 import { RollingRanks } from './ranks/rolling-ranks.js';
 import type { RefitJob, RefitOutcome } from './refit.js';
 import type { DetectorSettings } from './settings.js';
@@ -97,7 +97,8 @@ export class Model {
 
   /** Keeps the event in hand for the first fit, and makes that fit once there are enough. */
   warmUp(key: string): void {
-    const kept = this.history?.push({ key, readings: this.observation.readings.slice() }) ?? 0;
+    const { time, readings } = this.observation;
+    const kept = this.history?.push({ key, time, readings: readings.slice() }) ?? 0;
     if (kept >= this.historyLength) this.settle();
   }
 
@@ -112,6 +113,14 @@ export class Model {
       for (const readings of normal) this.kinds.catalogue.observe(this.rank(readings));
     }
     this.profile.settle();
+  }
+
+  /** Learns from the event in hand. */
+  learn(lesson: Lesson): void {
+    if (lesson === 'calibration') this.profile.calibration.learn(this.observation);
+    if (lesson !== 'everything') return;
+    this.profile.learn(this.observation);
+    this.ranks.add(this.observation.readings);
   }
 
   rank(readings: Float64Array): Float64Array {
@@ -173,7 +182,7 @@ export class Model {
   private load(stored?: StoredModel): void {
     const { settings } = this;
     this.features = new Features(settings.features, stored?.features);
-    this.profile = new Profile(settings.model.window, this.features.declared, stored?.profile);
+    this.profile = new Profile(settings.model, this.features.declared, stored?.profile);
     this.ranks = new RollingRanks(settings.model.window, stored?.ranks);
     this.kinds = new KindsKeeper(settings, stored?.kinds);
     this.history = stored ? stored.history : [];

@@ -1,14 +1,12 @@
 import { z } from 'zod';
-import type { Blame } from './blame.js';
+
 import { Gauge, storedGaugeSchema } from './gauge.js';
-import { UNUSUAL } from './holdback.js';
+
 import type { Reading } from './messages.js';
 import type { Model } from './model.js';
 import { storedTraceSchema, Trace } from './profile/trace.js';
+import { frozenScore } from './stillness.js';
 
-/** A lively sensor is frozen once it has repeated a value this often, and this many times more than it ever has. */
-const FROZEN_REPEATS = 24;
-const FROZEN_RATIO = 4;
 /** In standard deviations. */
 const MOVED = 2;
 
@@ -33,12 +31,13 @@ export class RecentPast {
   }
 
   /** Puts an event's readings into the model's observation, and returns whether it had a value at all. */
-  read({ values, time }: Reading, layout: Int32Array): boolean {
+  read({ values, time }: Reading, layout: Int32Array, inHistory: boolean): boolean {
     const { observation, features, profile } = this.model;
     while (this.gauges.length < observation.size) {
       this.gauges.push(new Gauge());
       this.traces.push(new Trace());
     }
+    observation.time = time ?? NaN;
     observation.readings.fill(NaN);
     let any = false;
     for (let i = 0; i < layout.length; i++) {
@@ -50,46 +49,27 @@ export class RecentPast {
       const sensor = profile.sensors[j];
       const { repeats } = gauge;
       if (Number.isNaN(sensor.centre)) sensor.centre = value;
-      observation.readings[j] = gauge.read(value, time ?? NaN, features.declared[j], sensor.centre);
-      if (gauge.repeats === 0 && repeats > sensor.longestRun && !(sensor.trusted && this.frozenness(j, repeats) >= 1)) {
+      observation.readings[j] = gauge.read(value, observation.time, features.declared[j], sensor.centre);
+      if (
+        gauge.repeats === 0 &&
+        repeats > sensor.longestRun &&
+        (inHistory || frozenScore(this.model, j, repeats) === 0)
+      ) {
         sensor.longestRun = repeats;
       }
     }
     return any;
   }
 
-  /** The score that the most frozen sensor of the event in hand deserves on its own. */
-  frozenScore(): number {
-    const { readings } = this.model.observation;
-    let most = 0;
-    for (let j = 0; j < readings.length; j++) {
-      const { repeats } = this.gauges[j];
-      if (repeats >= FROZEN_REPEATS && !Number.isNaN(readings[j])) most = Math.max(most, this.frozenness(j, repeats));
-    }
-    return most >= 1 ? UNUSUAL * Math.sqrt(most) : 0;
-  }
-
-  /** Adds the frozen sensors to those that the profile blames. A sensor stuck at a wrong level is blamed for that. */
-  withFrozen(blames: readonly Blame[]): Blame[] {
-    return blames
-      .map((blame): Blame => {
-        const frozenness = this.frozenness(blame.sensor, this.gauges[blame.sensor].repeats);
-        const evidence = 3 * UNUSUAL * Math.sqrt(frozenness);
-        if (frozenness < 1 || evidence < blame.evidence) return blame;
-        const { centre } = this.model.profile.sensors[blame.sensor];
-        const direction = this.model.observation.readings[blame.sensor] < centre ? 'low' : 'high';
-        return { ...blame, evidence, direction, expected: centre, view: blame.view === 'level' ? 'level' : 'frozen' };
-      })
-      .sort((a, b) => b.evidence - a.evidence);
-  }
-
   /** Makes the present levels this key's normal ones. */
   accept(): void {
     this.gauges.forEach((gauge, j) => {
       gauge.formerOffset = gauge.offset;
-      // A frozen sensor is excused until it moves again.
-      if (this.frozenness(j, gauge.repeats) >= 1) gauge.repeats = -Infinity;
-      const { centre, scale } = this.model.profile.sensors[j];
+      // A frozen sensor is excused until it moves again, and may freeze for as long another time.
+      const sensor = this.model.profile.sensors[j];
+      if (frozenScore(this.model, j, gauge.repeats) > 0)
+        [sensor.longestRun, gauge.repeats] = [gauge.repeats, -Infinity];
+      const { centre, scale } = sensor;
       const shift = this.traces[j].baseline - centre;
       if (Math.abs(shift) > MOVED * scale) this.moveTo(j, gauge.offset + shift);
     });
@@ -122,11 +102,5 @@ export class RecentPast {
   private moveTo(j: number, offset: number): void {
     this.gauges[j].offset = offset;
     this.traces[j].clear();
-  }
-
-  /** 1 or more when a sensor that normally varies has stopped. */
-  private frozenness(j: number, repeats: number): number {
-    const { lively, trusted, longestRun } = this.model.profile.sensors[j];
-    return lively && trusted ? repeats / Math.max(FROZEN_REPEATS, FROZEN_RATIO * longestRun) : 0;
   }
 }

@@ -1,6 +1,8 @@
 import { z } from 'zod';
 import { durationSchema, spanSchema } from './duration.js';
 
+const VIEWS = ['level', 'relation', 'change', 'drift', 'frozen'] as const;
+
 const never = z.literal('never');
 
 export const featureSchema = z.strictObject({
@@ -23,6 +25,11 @@ export const detectorSettingsSchema = z.strictObject({
     .strictObject({
       window: z.int().min(512).default(16384).describe('How many normal events the profile remembers.'),
       scope: z.enum(['key', 'shared']).default('key').describe('One model per key, or one per partition.'),
+      views: z
+        .array(z.enum(VIEWS))
+        .min(1)
+        .default([...VIEWS])
+        .describe('The ways in which a sensor can be unusual.'),
       estimator: z
         .enum(['damex', 'apriori', 'clef', 'clef-asymptotic', 'clef-peng', 'clef-hill', 'muscle'])
         .default('damex')

@@ -10,6 +10,7 @@ import { Pace, storedPaceSchema } from './pace.js';
 import { RecentPast, storedPastSchema } from './recent-past.js';
 import { scored, skipped, warming } from './results.js';
 import { checkVersion, restoring, storedCount } from './snapshot.js';
+import { blameIfFrozen, stillnessScore } from './stillness.js';
 
 /** An anomaly within this many events of the last one belongs to the same occurrence. */
 const SAME_OCCURRENCE = 20;
@@ -179,7 +180,7 @@ export class Stream {
     const layout = model.layout(reading.features);
     if (!layout) return skipped(reading, `the model would have more than ${MOST_FEATURES} features`);
     const inHistory = state.events++ < model.train;
-    if (!this.past.read(reading, layout)) return skipped(reading, 'every reading is missing');
+    if (!this.past.read(reading, layout, inHistory)) return skipped(reading, 'every reading is missing');
     if (!model.warm) {
       model.warmUp(this.key);
       return warming(reading, this.progress);
@@ -193,33 +194,25 @@ export class Stream {
 
   private score(reading: Reading, inHistory: boolean): Result {
     const { profile, observation, kinds, threshold } = this.model;
-    profile.look(observation, this.past.traces);
-    const total = profile.total(observation);
-    const score = Math.max(profile.calibration.score(total), this.past.frozenScore());
-    const damex = kinds.catalogue.observe(this.model.rank(observation.readings));
+    const learning = inHistory || this.learning;
+    profile.look(observation, this.past.traces, learning);
+    const levels = this.model.rank(observation.readings);
+    const score = Math.max(profile.score(observation), stillnessScore(this.model, this.past.gauges));
+    const damex = kinds.catalogue.observe(levels);
     const result = inHistory ? warming(reading, this.progress) : scored(reading, score, damex);
     if (!inHistory && score >= threshold) this.explain(result, reading.time);
-    const ordered = profile.order > 0;
-    const normal = this.holdback.admits(score, reading.time, ordered) || (inHistory && ordered);
-    if (inHistory || this.learning) this.learn(normal, total);
+    // A history is vouched for, so its stretches are normal. Independent rows have none, only outliers.
+    const lesson =
+      inHistory && profile.ordered ? 'everything' : this.holdback.judge(score, reading.time, profile.ordered);
     if (inHistory) this.holdback.end();
+    if (learning) this.model.learn(lesson);
     return result;
-  }
-
-  private learn(normal: boolean, total: number): void {
-    const { profile, observation, ranks } = this.model;
-    const { readings, steps } = observation;
-    for (let j = 0; j < readings.length; j++) if (!Number.isNaN(readings[j])) profile.sensors[j].noteStep(steps[j]);
-    if (!normal) return;
-    profile.calibration.learn(total);
-    profile.learn(observation);
-    ranks.add(readings);
   }
 
   private explain(result: Result, time: number | null): void {
     const { state, past } = this;
     const { profile, observation, features, kinds } = this.model;
-    const blames = past.withFrozen(apportionBlame(profile, observation));
+    const blames = apportionBlame(profile, observation).map((blame) => blameIfFrozen(this.model, past.gauges, blame));
     const continues = state.lastAnomaly !== null && state.events - state.lastAnomaly <= SAME_OCCURRENCE;
     result.anomaly = true;
     if (state.muted) result.muted = true;

@@ -1,4 +1,5 @@
-export const clamp = (value: number, low: number, high: number): number => Math.min(Math.max(value, low), high);
+export const clamp = (value: number, low: number, high: number): number =>
+  value < low ? low : value > high ? high : value;
 
 /** A copy with room for `length` values; the new places hold `fill`. */
 export function lengthened(values: Float64Array, length: number, fill = 0): Float64Array {

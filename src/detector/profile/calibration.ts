@@ -1,64 +1,60 @@
 import { z } from 'zod';
-import { storedDoubles } from '../snapshot.js';
-import { scaleAll } from '../vectors.js';
+import type { Observation } from './observation.js';
+import { storedTailSchema, Tail } from './tail.js';
 
-const BINS = 160;
-const BINS_PER_LOG = 20;
-/** The tail is fitted between these shares of the events. What lies further out, faults included, cannot move it. */
-const TAIL_START = 0.1;
-const TAIL_END = 0.01;
-const PRIOR_EXCESSES = 3;
-const LEAST_SCALE = 0.3;
+/** The part of the false alarms that is spent on single sensors. */
+const SINGLE_SHARE = 0.2;
+/** In time order, excesses come in episodes of about this many. */
+const EPISODE_LENGTH = 20;
 
 export const storedCalibrationSchema = z.object({
-  counts: storedDoubles.refine(({ length }) => length === BINS),
-  start: z.number().positive(),
-  scale: z.number().positive(),
+  total: storedTailSchema,
+  strongest: storedTailSchema,
+  episodes: z.number().min(1),
 });
 export type StoredCalibration = z.infer<typeof storedCalibrationSchema>;
 
-/** Turns an event's total evidence into its score, by the tail of the totals of normal events. */
+/**
+ * Turns an event's evidence into its score. The total finds faults that touch many sensors a little; the strongest
+ * sensor finds those that the noise of a hundred others would drown. Their chances are joined by a weighted harmonic
+ * mean, which holds in the tail however the two depend on each other.
+ */
 export class Calibration {
-  private counts: Float64Array = new Float64Array(BINS);
-  private start = 1;
-  private scale = 1;
+  private readonly total: Tail;
+  private readonly strongest: Tail;
+  /** How many independent excesses the tails rest on. */
+  private episodes: number;
 
   constructor(stored?: StoredCalibration) {
-    if (stored) Object.assign(this, structuredClone(stored));
+    this.total = new Tail(stored?.total);
+    this.strongest = new Tail(stored?.strongest);
+    this.episodes = stored?.episodes ?? 1;
   }
 
   /** -log10 of the chance that a normal event has this much evidence. */
-  score(total: number): number {
-    const atStart = -Math.log10(TAIL_START);
-    return total < this.start
-      ? (atStart * total) / this.start
-      : atStart + (total - this.start) / this.scale / Math.LN10;
+  score({ total, strongest }: Observation): number {
+    const together = this.total.score(total);
+    const alone = this.strongest.score(strongest);
+    const most = Math.max(together, alone);
+    const rarity = (score: number) => Math.exp((score - most) * Math.LN10);
+    const score = most + Math.log10((1 - SINGLE_SHARE) * rarity(together) + SINGLE_SHARE * rarity(alone));
+    // The scale of the tail is itself a guess. Averaged over that doubt, an exponential tail becomes a Pareto one.
+    return score <= 1 ? score : 1 + this.episodes * Math.log1p((score - 1) / this.episodes);
   }
 
-  learn(total: number): void {
-    this.counts[Math.min(BINS - 1, Math.floor(Math.log(1 + total) * BINS_PER_LOG))]++;
+  learn({ total, strongest }: Observation): void {
+    this.total.learn(total);
+    this.strongest.learn(strongest);
   }
 
   /** Refits, then multiplies the weight of what was learned so far by `kept`. */
-  settle(kept: number, order: number): void {
-    const events = this.counts.reduce((sum, count) => sum + count);
-    if (events === 0) return;
-    const excesses = events * TAIL_START;
-    const farthest = Math.min(excesses / 2, Math.max(events * TAIL_END, 3));
-    this.start = this.exceededBy(excesses);
-    const measured = (this.exceededBy(farthest) - this.start) / Math.log(excesses / farthest);
-    const prior = 0.6 * Math.sqrt(1 + this.start) * (1 + order);
-    this.scale = Math.max(LEAST_SCALE, (measured * excesses + prior * PRIOR_EXCESSES) / (excesses + PRIOR_EXCESSES));
-    scaleAll(this.counts, kept);
+  settle(kept: number, order: number, events: number): void {
+    this.episodes = Math.max(1, events / 10 / (1 + order * (EPISODE_LENGTH - 1)));
+    this.total.settle(kept, order);
+    this.strongest.settle(kept, order);
   }
 
   snapshot(): StoredCalibration {
-    return { counts: this.counts.slice(), start: this.start, scale: this.scale };
-  }
-
-  private exceededBy(events: number): number {
-    let bin = BINS - 1;
-    for (; bin > 0 && events > this.counts[bin]; bin--) events -= this.counts[bin];
-    return Math.expm1((bin + 1 - events / this.counts[bin]) / BINS_PER_LOG);
+    return { total: this.total.snapshot(), strongest: this.strongest.snapshot(), episodes: this.episodes };
   }
 }

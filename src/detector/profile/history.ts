@@ -1,17 +1,17 @@
 import { z } from 'zod';
-import { storedDoubles } from '../snapshot.js';
+import { storedDouble, storedDoubles } from '../snapshot.js';
 import { lengthened } from '../vectors.js';
 import type { Profile } from './profile.js';
-import { Observation } from './sights.js';
+import { Observation } from './observation.js';
 import { Trace } from './trace.js';
 
-const FOLDS = 4;
+const FITTED_SHARE = 0.4;
 const FEWEST_READINGS = 8;
 const TRIMMED_SHARE = 0.15;
 const TRIMMING_ROUNDS = 3;
 const READMITTING_ROUNDS = 3;
 
-export const storedHistorySchema = z.array(z.object({ key: z.string(), readings: storedDoubles }));
+export const storedHistorySchema = z.array(z.object({ key: z.string(), time: storedDouble, readings: storedDoubles }));
 export type History = z.infer<typeof storedHistorySchema>;
 
 /** Fits an empty profile to the first events of a model, all at once. Returns the readings that it took as normal. */
@@ -19,9 +19,9 @@ export function fitHistory(profile: Profile, history: History, unusual: number):
   const fit = new HistoryFit(profile, history);
   fit.locateSensors();
   fit.fitMoments(fit.rows);
-  const normal = profile.order < 0.5 ? fit.withoutOutliers(unusual) : fit.rows;
-  fit.crossValidate(normal);
-  for (const sensor of profile.sensors) if (sensor.located) sensor.trust();
+  const normal = profile.ordered ? fit.rows : fit.withoutOutliers(unusual);
+  fit.validate(normal);
+  fit.lookAt(fit.rows, true);
   profile.begin(history.length);
   return normal.map(({ readings }) => readings);
 }
@@ -34,8 +34,9 @@ class HistoryFit {
     private readonly history: History,
   ) {
     const size = profile.sensors.length;
-    this.rows = history.map(({ readings }) => {
+    this.rows = history.map(({ time, readings }) => {
       const row = new Observation(size);
+      row.time = time;
       row.readings.set(lengthened(readings, size, NaN));
       return row;
     });
@@ -74,7 +75,7 @@ class HistoryFit {
       this.lookAt(rows);
       this.fitEvidence(normal);
       this.calibrate(normal);
-      const scores = Float64Array.from(rows, (row) => profile.calibration.score(profile.total(row)));
+      const scores = Float64Array.from(rows, (row) => profile.score(row));
       const limit =
         round < TRIMMING_ROUNDS ? scores.toSorted()[Math.floor(rows.length * (1 - TRIMMED_SHARE))] : unusual;
       normal = rows.filter((_, i) => scores[i] <= limit);
@@ -82,40 +83,38 @@ class HistoryFit {
     return normal;
   }
 
-  /** A fit flatters the rows it was made on, so each sight's spread is measured on stretches that were left out. */
-  crossValidate(normal: readonly Observation[]): void {
-    const heldOut: Observation[] = [];
-    for (let fold = 0; fold < FOLDS; fold++) {
-      const [from, to] = [fold, fold + 1].map((edge) => Math.ceil((edge * normal.length) / FOLDS));
-      this.fitMoments(normal.toSpliced(from, to - from));
-      const stretch = normal.slice(from, to);
-      this.lookAt(stretch);
-      heldOut.push(...stretch.map((row) => row.copy()));
-    }
+  /** A fit flatters the rows it was made on, so spreads and tails are measured on later rows, as they will be live. */
+  validate(normal: readonly Observation[]): void {
+    const split = Math.ceil(normal.length * FITTED_SHARE);
+    const later = normal.slice(split);
+    this.fitMoments(normal.slice(0, split));
+    this.lookAt(later);
+    this.fitEvidence(later);
+    this.calibrate(later);
     this.fitMoments(normal);
-    this.fitEvidence(heldOut);
-    this.lookAt(normal);
-    this.calibrate(normal);
   }
 
   private fitEvidence(rows: readonly Observation[]): void {
-    const { evidence } = this.profile;
-    // Tails are measured against spreads, so the first pass finds those.
+    const { views } = this.profile;
+    views.settle(0);
+    // Tails are measured against spreads, so a first pass finds those.
     for (const kept of [0, 1]) {
-      if (kept === 0) evidence.settle(0);
-      for (const row of rows) evidence.learn(row);
-      evidence.settle(kept);
+      for (const row of rows) views.learn(row, 1);
+      views.settle(kept);
     }
   }
 
   private calibrate(rows: readonly Observation[]): void {
     const { profile } = this;
-    profile.calibration.settle(0, profile.order);
-    for (const row of rows) profile.calibration.learn(profile.total(row));
-    profile.calibration.settle(1, profile.order);
+    profile.calibration.settle(0, profile.order, 0);
+    for (const row of rows) {
+      profile.score(row);
+      profile.calibration.learn(row);
+    }
+    profile.calibration.settle(1, profile.order, this.rows.length);
   }
 
-  private lookAt(rows: readonly Observation[]): void {
+  lookAt(rows: readonly Observation[], learning = false): void {
     const chosen = new Set(rows);
     const traces = new Map<string, Trace[]>();
     this.rows.forEach((row, i) => {
@@ -126,7 +125,7 @@ class HistoryFit {
           key,
           Array.from(row.readings, () => new Trace()),
         );
-      this.profile.look(row, traces.get(key)!);
+      this.profile.look(row, traces.get(key)!, learning);
     });
   }
 }

@@ -1,23 +1,33 @@
 import { z } from 'zod';
-import type { FeatureSettings } from '../settings.js';
+import type { DetectorSettings, FeatureSettings } from '../settings.js';
 import { storedCount } from '../snapshot.js';
 import { clamp } from '../vectors.js';
 import { Calibration, storedCalibrationSchema } from './calibration.js';
-import { Evidence, storedEvidenceSchema } from './evidence.js';
+import { DailyPeaks, storedPeaksSchema } from './daily-peaks.js';
+import type { Observation } from './observation.js';
 import { GROUP_SIZE, Relations, storedRelationsSchema } from './relations.js';
 import { Sensor, storedSensorSchema } from './sensor.js';
-import { GIVEN_OTHERS, LEVEL, SIGHTS, type Observation } from './sights.js';
 import type { Trace } from './trace.js';
+import { storedViewsSchema, Views } from './views.js';
 
 /** A tolerated reading this far out would upset the prediction of the others, so it is left out of it. */
 const HIDDEN_FROM = 3;
+const SHORTEST_BETWEEN_FITS = 16;
 const LONGEST_BETWEEN_FITS = 256;
+/** From this many events on, the costly sums take in one event in `SAMPLED`, with that weight. */
+const MATURE = 2048;
+const SAMPLED = 4;
+const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
+/** The mean persistence of the sensors, beyond chance, at which a stream starts to count as ordered, and fully does. */
+const ORDER_FROM = 0.03;
+const ORDER_FULL = 0.18;
 
 export const storedProfileSchema = z.object({
   sensors: z.array(storedSensorSchema),
   groups: z.array(storedRelationsSchema),
-  evidence: storedEvidenceSchema,
+  views: storedViewsSchema,
   calibration: storedCalibrationSchema,
+  peaks: storedPeaksSchema,
   order: z.number().min(0).max(1),
   learned: storedCount,
   settledAt: storedCount,
@@ -28,28 +38,35 @@ export type StoredProfile = z.infer<typeof storedProfileSchema>;
 export class Profile {
   readonly sensors: Sensor[];
   readonly groups: Relations[];
-  readonly evidence: Evidence;
+  readonly views: Views;
   readonly calibration: Calibration;
-  /** From 0 for independent rows to 1 for a stream in time order: the weight of the views that look at the past. */
+  /** From 0 for independent rows to 1 for a stream in time order. */
   order: number;
-  learned: number;
+  private readonly peaks: DailyPeaks;
+  private learned: number;
   private settledAt: number;
   /** Exponential forgetting over half the window gives events the same mean age as the window does. */
   private readonly memory: number;
 
   constructor(
-    window: number,
+    settings: DetectorSettings['model'],
     private readonly declared: readonly FeatureSettings[],
     stored?: StoredProfile,
   ) {
-    this.memory = window / 2;
+    this.memory = settings.window / 2;
     this.sensors = stored?.sensors.map((sensor) => Sensor.restore(sensor)) ?? [];
     this.groups = stored?.groups.map((group, i) => new Relations(i * GROUP_SIZE, group)) ?? [];
-    this.evidence = new Evidence(stored?.evidence);
+    this.views = new Views(settings.views, stored?.views);
     this.calibration = new Calibration(stored?.calibration);
+    this.peaks = new DailyPeaks(stored?.peaks);
     this.order = stored?.order ?? 0;
     this.learned = stored?.learned ?? 0;
     this.settledAt = stored?.settledAt ?? 0;
+    this.views.setOrder(this.order);
+  }
+
+  get ordered(): boolean {
+    return this.order >= 0.5;
   }
 
   /** Makes room for the features that have appeared. */
@@ -59,68 +76,68 @@ export class Profile {
     for (let first = 0; first < size; first += GROUP_SIZE) {
       (this.groups[first / GROUP_SIZE] ??= new Relations(first)).grow(Math.min(GROUP_SIZE, size - first));
     }
-    this.evidence.grow(size);
+    this.views.grow(size);
   }
 
-  /** Completes an observation from its readings, and moves the key's traces on. */
-  look(observation: Observation, traces: readonly Trace[]): void {
-    const { readings, steps, sights, present, suspect } = observation;
+  /**
+   * Finds an observation's deviations from its readings, and moves the key's traces on.
+   * @param learning Whether to note the sensors' habits, which show in anomalous events too.
+   */
+  look(observation: Observation, traces: readonly Trace[], learning: boolean): void {
+    const { readings, steps, own, present, suspect } = observation;
+    const { sensors, declared, ordered } = this;
     for (let j = 0; j < readings.length; j++) {
       present[j] = suspect[j] = 0;
       const reading = readings[j];
       if (Number.isNaN(reading)) continue;
-      const sensor = this.sensors[j];
+      const sensor = sensors[j];
       steps[j] = reading - traces[j].previous;
-      traces[j].follow(reading, sensor, sights, j * SIGHTS);
+      traces[j].follow(reading, sensor, own, j);
+      if (learning) sensor.noteStep(steps[j]);
       if (!sensor.located) continue;
-      const tolerated = tolerates(this.declared[j], reading - sensor.centre);
-      present[j] = Number(!tolerated || Math.abs(sights[j * SIGHTS + LEVEL]) < HIDDEN_FROM);
-      suspect[j] = Number(!tolerated && sensor.trusted);
+      // In time order a lone spike is an event in its own right. Among independent rows it is part of the tail.
+      if (!ordered) own.level[j] = sensor.tame(own.level[j], steps[j], learning);
+      const tolerated = tolerates(declared[j], reading - sensor.centre);
+      if (!tolerated || Math.abs(own.level[j]) < HIDDEN_FROM) present[j] = 1;
+      if (!tolerated && sensor.trusted) suspect[j] = 1;
     }
+    if (learning) this.peaks.note(observation);
+    this.peaks.excuse(observation);
     this.predict(observation);
   }
 
-  predict({ sights, present }: Observation): void {
-    for (const group of this.groups) group.predict(sights, present);
+  predict(observation: Observation): void {
+    for (const group of this.groups) group.predict(observation);
   }
 
-  /** The evidence against one sensor on one timescale, on its own or, with `GIVEN_OTHERS` added, given the others. */
-  weigh({ sights }: Observation, sensor: number, view: number): number {
-    const sight = sensor * SIGHTS + view;
-    const weight = view === LEVEL || view === LEVEL + GIVEN_OTHERS ? 1 : this.order;
-    return weight * this.evidence.of(sight, sights[sight]);
+  /** -log10 of the chance that a normal event is this unusual. */
+  score(observation: Observation): number {
+    this.views.weigh(observation);
+    return this.calibration.score(observation);
   }
 
-  total(observation: Observation): number {
-    let total = 0;
-    for (let j = 0; j < observation.size; j++) {
-      if (!observation.suspect[j]) continue;
-      for (let view = 0; view < SIGHTS; view++) total += this.weigh(observation, j, view);
-    }
-    return total;
-  }
-
-  /** What the other sensors say that one should read. */
-  expected({ sights }: Observation, sensor: number): number {
-    const { centre, scale } = this.sensors[sensor];
-    const uncertainty = this.groups[Math.floor(sensor / GROUP_SIZE)].uncertainty(sensor);
-    const at = sensor * SIGHTS + LEVEL;
-    return centre + scale * (sights[at] - sights[at + GIVEN_OTHERS] * uncertainty);
+  /** The standard deviation of a sensor given the others, in units of its own. */
+  uncertainty(sensor: number): number {
+    return this.groups[Math.floor(sensor / GROUP_SIZE)].uncertainty(sensor);
   }
 
   learn(observation: Observation): void {
-    this.learnMoments(observation);
-    this.evidence.learn(observation);
-    this.learned++;
-    if (this.learned - this.settledAt >= clamp(this.learned >> 3, 16, LONGEST_BETWEEN_FITS)) this.settle();
+    // The golden ratio spreads the sample evenly, and cannot fall into step with a cycle in the stream.
+    const weight = this.learned < MATURE ? 1 : SAMPLED * Number((this.learned * GOLDEN_RATIO) % 1 < 1 / SAMPLED);
+    this.calibration.learn(observation);
+    this.learnMoments(observation, weight);
+    if (weight > 0) this.views.learn(observation, weight);
+    const interval = clamp(++this.learned / 8, SHORTEST_BETWEEN_FITS, LONGEST_BETWEEN_FITS);
+    if (this.learned - this.settledAt >= interval) this.settle();
   }
 
-  learnMoments({ readings, steps, sights, present }: Observation): void {
+  learnMoments(observation: Observation, weight = 1): void {
+    const { readings, steps, present } = observation;
     for (let j = 0; j < readings.length; j++) {
       const sensor = this.sensors[j];
       if (present[j] || (!sensor.located && !Number.isNaN(readings[j]))) sensor.learn(readings[j], steps[j]);
     }
-    for (const group of this.groups) group.learn(sights, present);
+    if (weight > 0) for (const group of this.groups) group.learn(observation, weight);
   }
 
   /** Puts what was learned since the last time to use. */
@@ -130,16 +147,17 @@ export class Profile {
     const kept = Math.exp((this.settledAt - this.learned) / Math.min(this.memory, this.learned));
     this.settledAt = this.learned;
     this.settleMoments();
-    this.evidence.settle(kept);
-    this.calibration.settle(kept, this.order);
+    this.views.settle(kept);
+    this.calibration.settle(kept, this.order, this.learned);
   }
 
   settleMoments(): void {
     const ratios = this.sensors.map((sensor) => sensor.settle(this.memory));
     for (const group of this.groups) group.settle(ratios, this.memory);
     const varying = this.sensors.filter(({ scale, weight }) => scale > 0 && weight > 0);
-    const beyondChance = varying.reduce((sum, { persistence, weight }) => sum + persistence - weight ** -0.5, 0);
-    this.order = clamp((beyondChance / Math.max(1, varying.length) - 0.03) / 0.15, 0, 1);
+    const beyondChance = varying.reduce((sum, { persistence, weight }) => sum + persistence - 1 / Math.sqrt(weight), 0);
+    this.order = clamp((beyondChance / Math.max(1, varying.length) - ORDER_FROM) / (ORDER_FULL - ORDER_FROM), 0, 1);
+    this.views.setOrder(this.order);
   }
 
   /** Marks the end of a fit to a history of this many events. */
@@ -152,8 +170,9 @@ export class Profile {
     return {
       sensors: this.sensors.map((sensor) => sensor.snapshot()),
       groups: this.groups.map((group) => group.snapshot()),
-      evidence: this.evidence.snapshot(),
+      views: this.views.snapshot(),
       calibration: this.calibration.snapshot(),
+      peaks: this.peaks.snapshot(),
       order,
       learned,
       settledAt,
@@ -161,11 +180,11 @@ export class Profile {
   }
 
   get bytes(): number {
-    return this.groups.reduce((sum, { bytes }) => sum + bytes, 2000 + 300 * this.sensors.length + this.evidence.bytes);
+    return this.groups.reduce((sum, { bytes }) => sum + bytes, 6000 + 700 * this.sensors.length + this.peaks.bytes);
   }
 }
 
 function tolerates({ direction, minDeviation }: FeatureSettings, deviation: number): boolean {
-  if (Math.abs(deviation) < minDeviation) return true;
+  if (minDeviation > 0 && Math.abs(deviation) < minDeviation) return true;
   return direction !== 'both' && (direction === 'high' ? deviation < 0 : deviation > 0);
 }

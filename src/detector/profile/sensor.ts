@@ -11,6 +11,13 @@ const READINGS_TO_TRUST = 128;
 /** A flat sensor has no scale. The steps of this many moves give it one. */
 const MOVES_TO_SCALE = 5;
 
+/** A lone reading past this many standard deviations is wild. */
+const WILD = 6;
+/** The spread of the logarithms of wild readings from which they are a heavy tail, and no fault of one size. */
+const HEAVY = 0.5;
+const PRIOR_WILD = 5;
+const WILDEST_LEARNED = 5;
+
 export const storedSensorSchema = z.object({
   centre: storedDouble,
   scale: z.number().min(0),
@@ -24,6 +31,7 @@ export const storedSensorSchema = z.object({
   moves: storedCount,
   resolution: storedDouble,
   longestRun: z.number(),
+  wild: z.tuple([z.number(), z.number(), z.number()]),
 });
 export type StoredSensor = z.infer<typeof storedSensorSchema>;
 
@@ -34,6 +42,7 @@ export class Sensor {
   scale = 0;
   /** The correlation of one reading with the next. */
   persistence = 0;
+
   /** The most times in a row that it has repeated a value. */
   longestRun = 0;
   /** How many readings the sums stand for, after forgetting. */
@@ -47,6 +56,8 @@ export class Sensor {
   private moves = 0;
   /** The smallest step it has made. */
   private resolution = Infinity;
+  /** The count of its wild readings, and the sums of their logarithms and of those squared. */
+  private wild: StoredSensor['wild'] = [0, 0, 0];
 
   static restore(stored: StoredSensor): Sensor {
     return Object.assign(new Sensor(), stored);
@@ -82,8 +93,21 @@ export class Sensor {
   /** Every step counts, anomalous or not: a switch shows that it is one only by switching. */
   noteStep(step: number): void {
     if (step === 0 || Number.isNaN(step)) return;
-    this.resolution = Math.min(this.resolution, Math.abs(step));
+    if (Math.abs(step) < this.resolution) this.resolution = Math.abs(step);
     if (++this.moves >= MOVES_TO_SCALE && this.scale === 0 && this.located) this.scale = this.resolution / 2;
+  }
+
+  /** Shrinks a wild level if lone wild readings of all sizes are this sensor's habit. A bigger one stays bigger. */
+  tame(level: number, step: number, learning: boolean): number {
+    if (Math.abs(level) <= WILD || this.scale === 0) return level;
+    const size = Math.log(Math.abs(level) / WILD);
+    const [count, sum, squares] = this.wild;
+    if (learning && Math.abs(level - step / this.scale) <= WILD) {
+      const learned = Math.min(size, WILDEST_LEARNED);
+      this.wild = [count + 1, sum + learned, squares + learned ** 2];
+    }
+    const variance = (squares - sum ** 2 / count || 0) / (count + PRIOR_WILD);
+    return variance <= HEAVY ** 2 ? level : Math.sign(level) * WILD * Math.exp(size * (HEAVY ** 2 / variance) ** 2);
   }
 
   /** @param step The change from the key's previous reading, NaN if there was none. */
@@ -92,12 +116,13 @@ export class Sensor {
     if (this.first) {
       if (this.first.push(reading) === FIRST_READINGS) this.locate(this.first);
     } else if (this.scale > 0) {
-      const deviation = clamp((reading - this.centre) / this.scale, -MOST_LEARNED, MOST_LEARNED);
-      const previous = clamp((reading - step - this.centre) / this.scale, -MOST_LEARNED, MOST_LEARNED);
+      const unit = 1 / this.scale;
+      const deviation = clamp((reading - this.centre) * unit, -MOST_LEARNED, MOST_LEARNED);
+      const moved = deviation - clamp((reading - step - this.centre) * unit, -MOST_LEARNED, MOST_LEARNED);
       this.weight++;
       this.sum += deviation;
-      this.squares += deviation ** 2;
-      this.steps += (deviation - previous) ** 2 || 0;
+      this.squares += deviation * deviation;
+      if (!Number.isNaN(step)) this.steps += moved * moved;
     } else {
       this.weight++;
     }
@@ -113,6 +138,7 @@ export class Sensor {
     const ratio = Math.max(Math.sqrt((scatter + 1) / (weight + 1)), floor);
     const kept = Math.min(1, memory / weight);
     this.persistence = scatter > 0 ? 1 - this.steps / 2 / scatter : 0;
+
     this.centre += mean * scale;
     this.scale *= ratio;
     this.weight *= kept;
@@ -130,6 +156,20 @@ export class Sensor {
   snapshot(): StoredSensor {
     const { centre, scale, readings, weight, sum, squares, steps, persistence, moves, resolution, longestRun } = this;
     const first = this.first && [...this.first];
-    return { centre, scale, first, readings, weight, sum, squares, steps, persistence, moves, resolution, longestRun };
+    return {
+      centre,
+      scale,
+      first,
+      readings,
+      weight,
+      sum,
+      squares,
+      steps,
+      persistence,
+      moves,
+      resolution,
+      longestRun,
+      wild: this.wild,
+    };
   }
 }

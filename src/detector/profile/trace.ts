@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { storedDouble } from '../snapshot.js';
 import { clamp } from '../vectors.js';
+import type { Deviations } from './observation.js';
 import type { Sensor } from './sensor.js';
-import { CHANGE, DRIFT, LEVEL } from './sights.js';
 
 const BASELINE_RATE = 1 / 4;
 const AVERAGE_RATE = 1 / 8;
@@ -12,6 +12,7 @@ const OFF = 3;
 const BACK = 2;
 /** A flat sensor has no unit to measure a move in, so any move counts as this many standard deviations. */
 const FLAT_MOVE = 10;
+const ROUNDING = 1e-12;
 /** Keeps sums of deviations finite. */
 const FARTHEST = 1e150;
 
@@ -34,32 +35,33 @@ export class Trace {
     return Object.assign(new Trace(), stored);
   }
 
-  /** Takes in a reading, and writes its own three sights from `at` on. */
-  follow(reading: number, { centre, scale }: Sensor, sights: Float64Array, at: number): void {
-    if (Number.isNaN(this.previous)) this.restart(reading, centre);
-    // The median of three keeps a single spike out of both averages, so that it leaves no echo.
-    const { previous, beforePrevious } = this;
-    const steady = Math.max(Math.min(reading, previous), Math.min(Math.max(reading, previous), beforePrevious));
-    this.beforePrevious = previous;
-    this.previous = reading;
-    if (scale === 0) {
-      sights[at + LEVEL] = sights[at + CHANGE] = Math.sign(reading - centre) * FLAT_MOVE || 0;
-      sights[at + DRIFT] = 0;
-      this.baseline = steady;
+  /** Takes in the reading of sensor `j`, and writes its deviations. */
+  follow(reading: number, { centre, scale }: Sensor, to: Deviations, j: number): void {
+    const unit = 1 / scale;
+    const level = (reading - centre) * unit;
+    // The return to normal is no anomaly.
+    const returned = Math.abs(this.baseline - centre) * unit > OFF && Math.abs(level) < BACK;
+    if (returned || Number.isNaN(this.previous)) {
+      this.previous = this.beforePrevious = this.baseline = reading;
       this.average = centre;
+    }
+    // The median of three keeps a single spike out of both averages, so that it leaves no echo.
+    const steady = median(reading, this.previous, this.beforePrevious);
+    const change = (reading - this.baseline) * unit;
+    this.beforePrevious = this.previous;
+    this.previous = reading;
+    this.baseline += BASELINE_RATE * (steady - this.baseline);
+    if (scale === 0) {
+      this.average = centre;
+      to.level[j] = Math.abs(reading - centre) > ROUNDING * Math.abs(centre) ? Math.sign(level) * FLAT_MOVE : 0;
+      to.change[j] = to.drift[j] = 0;
       return;
     }
-    const level = (reading - centre) / scale;
-    // The return to normal is no anomaly.
-    const returned = Math.abs(level) < BACK && Math.abs(this.baseline - centre) > OFF * scale;
-    if (returned) this.restart(reading, centre);
-    const taken = returned ? reading : steady;
-    sights[at + LEVEL] = clamp(level, -FARTHEST, FARTHEST);
-    sights[at + CHANGE] = clamp((reading - this.baseline) / scale, -FARTHEST, FARTHEST);
-    this.baseline += BASELINE_RATE * (taken - this.baseline);
-    this.average +=
-      AVERAGE_RATE * (clamp(taken, centre - MOST_AVERAGED * scale, centre + MOST_AVERAGED * scale) - this.average);
-    sights[at + DRIFT] = (this.average - centre) / scale;
+    const reach = MOST_AVERAGED * scale;
+    this.average += AVERAGE_RATE * (clamp(steady, centre - reach, centre + reach) - this.average);
+    to.level[j] = clamp(level, -FARTHEST, FARTHEST);
+    to.change[j] = clamp(change, -FARTHEST, FARTHEST);
+    to.drift[j] = (this.average - centre) * unit;
   }
 
   /** Starts afresh at the next reading. */
@@ -71,9 +73,17 @@ export class Trace {
     const { previous, beforePrevious, baseline, average } = this;
     return { previous, beforePrevious, baseline, average };
   }
+}
 
-  private restart(reading: number, centre: number): void {
-    this.previous = this.beforePrevious = this.baseline = reading;
-    this.average = Number.isNaN(centre) ? reading : centre;
-  }
+const three = new Float64Array(3);
+
+/** Picks by arithmetic, since a processor cannot predict branches on noise. */
+function median(a: number, b: number, c: number): number {
+  three[0] = a;
+  three[1] = b;
+  three[2] = c;
+  const aOverB = Number(a > b);
+  const bIsAnEnd = aOverB ^ Number(b > c);
+  const aIsMiddle = aOverB ^ Number(a > c);
+  return three[1 + bIsAnEnd * (1 - 2 * aIsMiddle)];
 }

@@ -1,0 +1,72 @@
+import { z } from 'zod';
+import type { DetectorSettings } from '../settings.js';
+import { Evidence, storedEvidenceSchema } from './evidence.js';
+import { SIGHTS, type Observation, type Sight } from './observation.js';
+
+/** No sight is taken to be steadier than this share of its sensor's standard deviation. */
+const LEAST_SPREAD = 0.05;
+
+export const storedViewsSchema = z.array(storedEvidenceSchema).length(SIGHTS.length);
+
+/** Weighs the evidence of all the sights of an event. */
+export class Views {
+  private readonly evidence: Evidence[];
+  private weights: number[] = [];
+
+  constructor(
+    private readonly used: DetectorSettings['model']['views'],
+    stored?: z.infer<typeof storedViewsSchema>,
+  ) {
+    // A level is measured in standard deviations already, and those allow for the sensor's resolution.
+    const leastSpread = ({ timescale, given }: Sight) => (timescale === 'level' && !given ? 1 : LEAST_SPREAD);
+    this.evidence = SIGHTS.map((sight, i) => new Evidence(leastSpread(sight), stored?.[i]));
+  }
+
+  /** The past counts only as far as the stream is in time order: smoothing independent rows blurs their faults. */
+  setOrder(order: number): void {
+    this.weights = SIGHTS.map(({ timescale, given }) => {
+      const used = (given && timescale === 'level') || this.used.includes(timescale);
+      if (!used || (given && !this.used.includes('relation'))) return 0;
+      return timescale === 'level' ? 1 : order;
+    });
+  }
+
+  grow(sensors: number): void {
+    for (const evidence of this.evidence) evidence.grow(sensors);
+  }
+
+  /** The evidence against one sensor in one sight, by its index in `SIGHTS`. */
+  against(observation: Observation, sensor: number, sight: number): number {
+    return this.weights[sight] * this.evidence[sight].of(sensor, observation.sights[sight][sensor]);
+  }
+
+  /** Fills in an observation's evidence. */
+  weigh(observation: Observation): void {
+    const { evidence, sights, suspect } = observation;
+    for (let j = 0; j < evidence.length; j++) evidence[j] = 0;
+    for (let i = 0; i < sights.length; i++) {
+      if (this.weights[i] > 0) this.evidence[i].addTo(evidence, sights[i], this.weights[i]);
+    }
+    let total = 0;
+    let strongest = 0;
+    for (let j = 0; j < evidence.length; j++) {
+      if (!suspect[j]) continue;
+      total += evidence[j];
+      if (evidence[j] > strongest) strongest = evidence[j];
+    }
+    observation.total = total;
+    observation.strongest = strongest;
+  }
+
+  learn({ sights, present }: Observation, weight: number): void {
+    for (let i = 0; i < sights.length; i++) this.evidence[i].learn(sights[i], present, weight);
+  }
+
+  settle(kept: number): void {
+    for (const evidence of this.evidence) evidence.settle(kept);
+  }
+
+  snapshot(): z.infer<typeof storedViewsSchema> {
+    return this.evidence.map((evidence) => evidence.snapshot());
+  }
+}
