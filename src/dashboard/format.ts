@@ -1,5 +1,9 @@
 const NOTHING = '–';
-const significant = new Intl.NumberFormat('en', { maximumSignificantDigits: 4 });
+const significant = new Intl.NumberFormat('en', {
+  maximumSignificantDigits: 4,
+  maximumFractionDigits: 0,
+  roundingPriority: 'morePrecision',
+});
 const whole = new Intl.NumberFormat('en', { maximumFractionDigits: 1 });
 const compact = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 3 });
 
@@ -8,6 +12,14 @@ export function quantity(value: number | null): string {
   if (value === null) return NOTHING;
   const size = Math.abs(value);
   return size >= 1e7 || (size > 0 && size < 1e-3) ? value.toExponential(2) : significant.format(value);
+}
+
+/** Readings that are to be compared: short, unless that would make different ones look alike. */
+export function quantities(values: number[]): string[] {
+  const short = values.map(quantity);
+  return new Set(short).size === new Set(values).size
+    ? short
+    : values.map((value) => `${Number(value.toPrecision(12))}`);
 }
 
 export const count = (value: number | null): string =>

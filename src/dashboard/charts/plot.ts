@@ -1,5 +1,5 @@
 import uPlot from 'uplot';
-import { quantity } from '../format.js';
+import { quantities } from '../format.js';
 
 export interface Line {
   label: string;
@@ -51,12 +51,12 @@ export function plotOptions(current: () => Picture, onCursor: (index: number | n
       y: { distr: scored ? 4 : 1, range: (_, low, high) => rangeOf(current(), low, high) },
     },
     axes: [
-      { ...axis, size: 28, space: 90, values: (_, ticks) => (timed ? timeLabels(ticks) : numberLabels(ticks)) },
+      { ...axis, size: 28, space: 90, values: (_, ticks) => (timed ? timeLabels(ticks) : quantities(ticks)) },
       {
         ...axis,
-        size: 56,
+        size: (_, labels) => Math.max(56, ...(labels ?? []).map(({ length }) => 12 + 7 * length)),
         space: 26,
-        values: (_, ticks) => numberLabels(ticks),
+        values: (_, ticks) => quantities(ticks),
         ...(scored && {
           splits: (_, __, ___, top) => SCORE_TICKS.filter((tick) => tick <= top),
           filter: (_, all) => all,
@@ -76,12 +76,6 @@ function rangeOf({ threshold, band }: Picture, low: number | null, high: number 
   if (threshold !== undefined) return [0, 1.25 * Math.max(high ?? 0, 2 * threshold)];
   const ends = [low, high, band?.low, band?.high].filter((end) => typeof end === 'number');
   return ends.length === 0 ? [0, 1] : uPlot.rangeNum(Math.min(...ends), Math.max(...ends), 0.1, true);
-}
-
-/** Short, unless that would make two of them look alike. */
-function numberLabels(ticks: number[]): string[] {
-  const short = ticks.map((tick) => quantity(tick));
-  return new Set(short).size === ticks.length ? short : ticks.map((tick) => String(Number(tick.toPrecision(12))));
 }
 
 function timeLabels(ticks: number[]): string[] {

@@ -8,7 +8,7 @@ import { type Dot, type Scene, sceneByEvent, sceneByKind, SIZE } from './scene.j
 
 const STEPS: Record<string, number> = { ArrowRight: 1, ArrowDown: 1, ArrowLeft: -1, ArrowUp: -1 };
 const SHADES = [0, 1, 2, 3];
-const MOST_LABELS = 10;
+const MOST_LABELS = 12;
 const LONGEST_LABEL = 40;
 const HALF_LETTER = 3.3;
 
@@ -73,7 +73,7 @@ function Drawing({ anomalies, selected, onSelect, merged }: GraphProps & { merge
               <title>{describe(dot)}</title>
             </circle>
           ))}
-          <Labels dots={dots} />
+          <Labels dots={dots} fewestDots={merged || dots.length < 30 ? 1 : 3} />
         </svg>
       </div>
       <figcaption class="muted">
@@ -102,9 +102,11 @@ function Links({ links, merged }: Scene & { merged: boolean }) {
 }
 
 /** Names the largest kinds above their dots, leaving out a label that would cover another. */
-function Labels({ dots }: { dots: Dot[] }) {
+function Labels({ dots, fewestDots }: { dots: Dot[]; fewestDots: number }) {
   const names = useContext(KindNames);
-  const groups = [...new Set(dots.map(({ kind }) => kind))].map((kind) => dots.filter((dot) => dot.kind === kind));
+  const groups = [...new Set(dots.map(({ kind }) => kind))]
+    .map((kind) => dots.filter((dot) => dot.kind === kind))
+    .filter(({ length }) => length >= fewestDots);
   const sizeOf = (group: Dot[]) => group.flatMap(({ members }) => members).length;
   const labels: { text: string; x: number; y: number }[] = [];
   for (const group of groups.sort((a, b) => sizeOf(b) - sizeOf(a)).slice(0, MOST_LABELS)) {

@@ -1,7 +1,7 @@
 import { useMemo } from 'preact/hooks';
 import type { Contributor, Result } from '../../detector/messages.js';
 import type { AnomalyList } from '../../server/schemas/api.js';
-import { moment, percent, quantity, score } from '../format.js';
+import { moment, percent, quantities, score } from '../format.js';
 import { Badge, Card, Empty, Meter, Table } from '../parts/blocks.js';
 import { Kind, SensorChip } from '../parts/kind.js';
 import { useLive, withQuery } from './api.js';
@@ -93,8 +93,11 @@ const Blame = ({ contributors }: { contributors: Contributor[] }) => (
           <SensorChip feature={feature} direction={direction} />
           <div class="muted small">{VIEWS[view]}</div>
         </td>
-        <td class="number">{quantity(value)}</td>
-        <td class="number muted">{quantity(expected)}</td>
+        {quantities([value, expected]).map((text, column) => (
+          <td key={column} class="number">
+            {text}
+          </td>
+        ))}
         <td class="narrow">
           <Meter share={share}>{percent(share)}</Meter>
         </td>

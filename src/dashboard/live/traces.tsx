@@ -1,7 +1,7 @@
 import { useState } from 'preact/hooks';
 import type { History, Key } from '../../server/schemas/api.js';
 import { Chart } from '../charts/chart.js';
-import { quantity, score } from '../format.js';
+import { quantities, score } from '../format.js';
 import { Badge, Card, Choice, Empty } from '../parts/blocks.js';
 import { SensorChip } from '../parts/kind.js';
 import { keyPath, useLive } from './api.js';
@@ -92,7 +92,7 @@ const SensorCaption = ({ name, band, blamed }: { name: string; band?: Band; blam
   <span class="chips">
     <SensorChip feature={name} />
     {blamed && <Badge tone="bad">Blamed</Badge>}
-    <span class="muted">{band && `normal ${quantity(band.low)} to ${quantity(band.high)}`}</span>
+    <span class="muted">{band && `normal ${quantities([band.low, band.high]).join(' to ')}`}</span>
   </span>
 );
 
