@@ -34,7 +34,7 @@ export class Catalogue {
     const { faces, names, trail, kinds, latest, run, wantsRefit } = storedCatalogueSchema.parse(stored);
     const catalogue = new Catalogue(settings);
     catalogue.fit = storedFitSchema.parse(fit) ?? null;
-    catalogue.faces = new ExtremeFaces(settings.model.window, faces.counts, faces.events);
+    catalogue.faces = new ExtremeFaces(settings.model.window, faces);
     catalogue.labeller = Labeller.restore({ trail, kinds, latest, run, wantsRefit });
     catalogue.names = new Map(names);
     return catalogue;
@@ -83,7 +83,7 @@ export class Catalogue {
       return { face, known, episodes: unchanged ? [] : episodes };
     });
     const start = fit?.components.filter(({ face }) => findKind(labeller.kinds, face)) ?? [];
-    return structuredClone({ estimator: this.settings.model.estimator, event: this.faces.events, kinds, start });
+    return { estimator: this.settings.model.estimator, event: this.faces.events, kinds, start };
   }
 
   install(fit: KindsFit): void {

@@ -3,9 +3,10 @@ import { argMax } from '../../extremes/vectors.js';
 import type { DamexScore } from '../messages.js';
 import { largestCoordinates, sameFace, type Face } from './coordinates.js';
 import { capacityFor } from './shelf.js';
+import type { StoredCatalogue } from './stored.js';
 
 /** The extreme events of one face: in the current half of the window, and in the half before. */
-export interface FaceCount {
+interface FaceCount {
   readonly face: Face;
   recent: number;
   earlier: number;
@@ -25,12 +26,17 @@ const RUN_GAP = 8;
  * face, so it keeps a bounded table of counts, and needs no refit.
  */
 export class ExtremeFaces {
+  /** How many events it has seen. */
+  events: number;
+  private counts: FaceCount[];
+
   constructor(
     private readonly window: number,
-    private counts: FaceCount[] = [],
-    /** How many events it has seen. */
-    public events = 0,
-  ) {}
+    { counts, events }: StoredCatalogue['faces'] = { counts: [], events: 0 },
+  ) {
+    this.events = events;
+    this.counts = counts.map(([face, recent, earlier, lastEvent]) => ({ face, recent, earlier, lastEvent }));
+  }
 
   /** Scores an event against the earlier ones, then counts it. */
   observe(levels: Float64Array): DamexScore {
@@ -71,8 +77,9 @@ export class ExtremeFaces {
     return least;
   }
 
-  snapshot(): { counts: FaceCount[]; events: number } {
-    return { counts: structuredClone(this.counts), events: this.events };
+  snapshot(): StoredCatalogue['faces'] {
+    const { counts, events } = this;
+    return { counts: counts.map(({ face, recent, earlier, lastEvent }) => [face, recent, earlier, lastEvent]), events };
   }
 
   get bytes(): number {

@@ -62,7 +62,7 @@ export class Labeller {
 
   snapshot(): Stored {
     const { kinds, latest, run, wantsRefit } = this;
-    return { trail: this.trail.snapshot(), ...structuredClone({ kinds, latest, run, wantsRefit }) };
+    return { trail: this.trail.snapshot(), kinds: kinds.map((kind) => ({ ...kind })), latest, run, wantsRefit };
   }
 
   get bytes(): number {
@@ -95,8 +95,11 @@ export class Labeller {
     const episode = continues && lately ? kind.episodes.at(-1) : undefined;
     const strengths = kind.face.map((j) => evidence.strengths[j]);
     if (episode) {
-      kind.latestCount++;
-      strengths.forEach((strength, i) => (episode[i] += (strength - episode[i]) / kind.latestCount));
+      const count = ++kind.latestCount;
+      kind.episodes = kind.episodes.with(
+        -1,
+        episode.map((mean, i) => mean + (strengths[i] - mean) / count),
+      );
     } else {
       kind.episodes = kind.episodes.concat([strengths]).slice(-EPISODES_PER_KIND);
       kind.latestCount = 1;

@@ -27,7 +27,8 @@ const kind = z.object({
 export const storedCatalogueSchema = z.object({
   version: z.literal(1),
   faces: z.object({
-    counts: z.array(z.object({ face, recent: count, earlier: count, lastEvent: count })),
+    /** The face, its recent and earlier counts, and its last event. Tuples, because every checkpoint holds many. */
+    counts: z.array(z.tuple([face, count, count, count])),
     events: count,
   }),
   trail: z.object({ sums: z.custom<Float64Array>((sums) => sums instanceof Float64Array), weight: z.number().min(0) }),

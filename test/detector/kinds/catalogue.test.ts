@@ -197,6 +197,16 @@ describe('the memory of kinds', () => {
     expect(restarted.catalogue.snapshot()).toEqual(steady.catalogue.snapshot());
   });
 
+  it('leaves an earlier snapshot and job as they were', () => {
+    const rig = new Rig();
+    rig.occur(LEAK);
+    const taken = [rig.catalogue.snapshot(), rig.catalogue.fitInput()];
+    const copy = structuredClone(taken);
+    rig.anomaly(LEAK, 1, true);
+    rig.occur(LEAK);
+    expect(taken).toEqual(copy);
+  });
+
   it('refuses a stored shape that it does not know', () => {
     expect(() => Catalogue.restore(new Rig().settings, { version: 2 }, null)).toThrow(/version/);
   });
