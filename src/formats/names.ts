@@ -1,13 +1,23 @@
 /** What the name of a field says about its part. */
 import type { TimeHint } from './values/times.js';
 
+const MOST_REMEMBERED = 10_000;
+const LONGEST_JUDGED = 256;
+/** Where fields come and go, most events have a new shape made of the same names. */
+const remembered = new Map<string, string>();
+
 /** `Event-Time (ms)` and `eventTimeMs` both become `event_time_ms`. */
-const words = (name: string): string =>
-  name
-    .replace(/([a-z])([A-Z])/g, '$1_$2')
-    .toLowerCase()
-    .replace(/[^\p{L}\d.]+/gu, '_')
-    .replace(/^_|_$/g, '');
+function words(name: string): string {
+  if (name.length > LONGEST_JUDGED) return '';
+  let plain = remembered.get(name);
+  if (plain === undefined) {
+    const parted = name.replace(/([a-z])([A-Z])/g, '$1_$2').replace(/[^\p{L}\d.]+/gu, '_');
+    plain = parted.toLowerCase().replace(/^_|_$/g, '');
+    if (remembered.size >= MOST_REMEMBERED) remembered.clear();
+    remembered.set(name, plain);
+  }
+  return plain;
+}
 
 const named = (pattern: RegExp) => (name: string) => pattern.test(words(name));
 

@@ -9,11 +9,13 @@ import { commonest, type Sample } from './sample.js';
 
 export interface Column extends Field {
   reader: CellReader;
-  /** Why leaving it out may be a mistake. */
+  /** Why the way it is read may be a mistake. */
   doubt?: string;
 }
 
 const MARKS = ['point', 'comma'] as const;
+/** Of each column, for the decimal mark of the whole file. */
+const CELLS_JUDGED = 20;
 const INDEX_NAME = /^(|Unnamed: 0)$/;
 
 /** `names` is undefined for a table with no header. `data` holds the sampled cells of each column. */
@@ -23,7 +25,9 @@ export function describeColumns(
   { kindOf, dialect }: Sample,
   settings: InputSettings,
 ): Column[] {
-  const fileMark = provenMark(data.flat());
+  const fileMark = provenMark(
+    data.flatMap((cells) => cells.slice(0, CELLS_JUDGED).filter((cell) => kindOf(cell) === 'number')),
+  );
   const usualMark = dialect.name === 'semicolons' ? 'comma' : 'auto';
   return distinctNames(data.map((_, i) => names?.[i].replace(/\s+/g, ' ') || `column${i + 1}`)).map((name, i) => {
     const cells = data[i].filter((cell) => kindOf(cell) !== 'missing');
@@ -34,7 +38,9 @@ export function describeColumns(
     const isUnnamedFirst = i === 0 && type === 'number' && INDEX_NAME.test(names?.[i] ?? '');
     if (isUnnamedFirst && looksLikeEpochs(cells.map(Number))) return { name, type: 'instant', reader };
     if (isUnnamedFirst && names) return { name, type: 'context', reader };
-    return { name, type, reader, doubt: type === 'text' ? doubtAbout(name, cells) : undefined };
+    if (type === 'text') return { name, type, reader, doubt: doubtAboutText(name, cells) };
+    const assumesPoint = settings.decimal === 'auto' && !fileMark && !provenMark(cells) && usualMark === 'comma';
+    return { name, type, reader, doubt: assumesPoint ? doubtAboutPoint(name, cells) : undefined };
   });
 }
 
@@ -64,7 +70,14 @@ function markOf(cells: string[], fileMark: DecimalMark | undefined, usualMark: I
 /** A column that starts empty may turn out to hold notes, so text in it is no error. */
 const forgiving = (reader: CellReader): CellReader => ({ read: (cell) => reader.read(cell) ?? NaN });
 
-function doubtAbout(name: string, cells: string[]): string | undefined {
+/** 987 followed by 1.012 suggests a thousand and twelve. */
+function doubtAboutPoint(name: string, cells: string[]): string | undefined {
+  const dotted = cells.find((cell) => /^-?\d+\.\d{3}$/.test(cell));
+  if (dotted === undefined || !cells.some((cell) => /^-?\d{3}$/.test(cell))) return undefined;
+  return `${quote(dotted)} in ${quote(name)} is read with a decimal point; if that groups thousands, pass --decimal comma`;
+}
+
+function doubtAboutText(name: string, cells: string[]): string | undefined {
   const odd = cells.find((cell) => MARKS.every((mark) => spelledNumber(cell, mark) === undefined));
   const numeric = cells.some((cell) => /^[-+(<>$€£']*\s*\d[\d.,]*\s*[^\d\s]{0,5}$/.test(cell));
   if (!numeric || odd === undefined) return undefined;

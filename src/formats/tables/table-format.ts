@@ -68,7 +68,7 @@ function rowReader({ dialect, kindOf, rows }: Sample, { header, units, line }: T
     }
     if (cells.length === width || (cells.length > width && cells.slice(width).every(isBlank))) return cells;
     const advice = `if it is not parted by ${dialect.name}, pass --delimiter or --header`;
-    throw new BadDataError('malformed', `the row has ${cells.length} cells and the table ${width} columns: ${advice}`);
+    throw new BadDataError('malformed', `expected ${width} cells, found ${cells.length}: ${advice}`);
   };
 }
 

@@ -92,6 +92,7 @@ export class TimeReader {
 
   private fromText(text: string, hint: TimeHint): number {
     if (text.length > LONGEST_TEXT) return NaN;
+    if (/^\d+$/.test(text)) return this.fromNumber(Number(text), hint);
     const match = DATE_AND_CLOCK.exec(text);
     if (match) return this.remember(text, this.fromParts(match));
     const number = spelledNumber(text, 'point') ?? spelledNumber(text, 'comma');

@@ -159,6 +159,14 @@ describe('the columns of a table', () => {
     expect(await values('a;b\n1,234;5\n')).toEqual([[1.234, 5]]);
   });
 
+  it('come with a warning when points may group thousands', async () => {
+    expect((await read('a;b\n987;1\n1.012;2\n')).notices.at(-1)).toMatch(/"1.012" in "a".*--decimal comma/);
+  });
+
+  it('are not numbers when they are addresses', async () => {
+    expect(await values('ip,x\n192.168.100.200,1.234\n')).toEqual([[1.234]]);
+  });
+
   it('obey the settings', async () => {
     expect(await rowsOf('x:y\n10:20\n1:2\n', { delimiter: ':', header: 2 })).toMatchObject([{ 10: 1, 20: 2 }]);
     expect(await values('0,1\n0.5,1.5\n', { header: 'none' })).toEqual([
@@ -170,10 +178,10 @@ describe('the columns of a table', () => {
 
 describe('a table that cannot be read for certain', () => {
   it.each([
-    ['a short row', 'a,b\n1,2\n3\n4,5\n', /line 3: the row has 1 cells and the table 2 columns.*--skip-bad/],
-    ['a long row', 'a,b\n1,2\n3,4,5\n6,7\n', /line 3: the row has 3 cells/],
-    ['a header of another width', 'a,b,c\n1,2\n3,4\n', /line 2: the row has 2 cells and the table 3 columns/],
-    ['unquoted decimal commas', 'a,b\n1,5,2,5\n3,5,4,5\n', /line 2: the row has 4 cells and the table 2 columns/],
+    ['a short row', 'a,b\n1,2\n3\n4,5\n', /line 3: expected 2 cells, found 1.*--skip-bad/],
+    ['a long row', 'a,b\n1,2\n3,4,5\n6,7\n', /line 3: expected 2 cells, found 3/],
+    ['a header of another width', 'a,b,c\n1,2\n3,4\n', /line 2: expected 3 cells, found 2/],
+    ['unquoted decimal commas', 'a,b\n1,5,2,5\n3,5,4,5\n', /line 2: expected 2 cells, found 4/],
     ['a word among numbers', 'a,b\n1,ERR\n3,4\n5,6\n', /line 2: "ERR" in "b" is not a number.*--missing/],
     ['a word in its only feature', 'time,b\n1,ERR\n3,4\n5,6\n', /line 2: "ERR" in "b"/],
     ['a change of decimal mark', 'a;b\n1.5;2\n2.5;3\n3,5;4\n', /line 4: "3,5" in "a"/],
