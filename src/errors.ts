@@ -33,7 +33,18 @@ export class InputError extends TailwatchError {
 export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
 
 /** What went wrong with a file, without the call and the path that Node puts around it. */
-export const fileProblem = (error: unknown): string => messageOf(error).replace(/^E[A-Z]+: ([^,]+),.*$/s, '$1');
+export const fileProblem = (error: unknown): string =>
+  messageOf(error)
+    .replace(/^EISDIR.*/s, 'it is a folder')
+    .replace(/^E[A-Z]+: ([^,]+),.*$/s, '$1');
 
 /** A user's text inside a message: quoted, on one line and short. */
 export const quote = (text: string): string => JSON.stringify(text.length > 60 ? `${text.slice(0, 57)}...` : text);
+
+const MOST_LISTED = 60;
+
+/** Users' names inside a message, quoted only where they could be misread. */
+export function listed(names: readonly string[]): string {
+  const shown = names.slice(0, MOST_LISTED).map((name) => (/[,;\p{C}]/u.test(name) ? quote(name) : name));
+  return shown.join(', ') + (names.length > MOST_LISTED ? ` and ${names.length - MOST_LISTED} more` : '');
+}

@@ -66,7 +66,7 @@ export function sourceOf(path: Path, layers: readonly Layer[]): string {
   return 'configuration';
 }
 
-export function valueAt(value: unknown, path: Path): unknown {
+function valueAt(value: unknown, path: Path): unknown {
   return path.reduce(
     (inner, name) =>
       typeof inner === 'object' && inner !== null && Object.hasOwn(inner, name)

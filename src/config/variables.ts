@@ -1,13 +1,13 @@
 import { readFile } from 'node:fs/promises';
 import { ConfigError, fileProblem } from '../errors.js';
 import { type Layer, textLayer } from './layer.js';
-import { allSettings, nearest, type Path } from './paths.js';
+import { allSettings, children, nearest, type Path } from './paths.js';
 
 const PREFIX = 'TAILWATCH_';
 const FROM_FILE = '_FILE';
 const NOT_SETTINGS = /^TAILWATCH_(CONFIG$|DATA$|TEST_)/;
 
-export const variableName = (path: Path): string =>
+const variableName = (path: Path): string =>
   PREFIX + path.map((name) => name.replace(/([a-z\d])([A-Z])/g, '$1_$2').toUpperCase()).join('_');
 
 /** Kubernetes gives every pod such variables for each Service whose name starts with `tailwatch`. */
@@ -38,7 +38,7 @@ async function variableLayer(name: string, value: string, env: NodeJS.ProcessEnv
   const stem = name.endsWith(FROM_FILE) ? name.slice(0, -FROM_FILE.length) : name;
   const setting = find(stem);
   if (!setting) {
-    const known = settings.map(({ path }) => variableName(path));
+    const known = settings.filter(({ node }) => children(node).size === 0).map(({ path }) => variableName(path));
     throw new ConfigError(`unknown variable ${name}; did you mean ${nearest(stem, known)}${name.slice(stem.length)}?`);
   }
   if (env[stem]) throw new ConfigError(`${stem} and ${name} are both set: keep one`);

@@ -36,11 +36,6 @@ export class Sequencer {
     if (stored?.assembler) this.assembler = new Assembler(rules, stored.assembler);
   }
 
-  /** Whether there are unfinished rows for `flush` to give. */
-  get pending(): boolean {
-    return this.assembler?.pending ?? false;
-  }
-
   get bytes(): number {
     return BASE_BYTES + (this.assembler?.bytes ?? 0);
   }
@@ -53,6 +48,7 @@ export class Sequencer {
     return [skip === null ? event : { ...event, skip }];
   }
 
+  /** Finishes the rows that still wait for readings. */
   flush(): DecodedEvent[] {
     return this.assembler?.flush() ?? [];
   }

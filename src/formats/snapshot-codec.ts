@@ -68,15 +68,27 @@ function toJson(value: unknown, arrays: Uint8Array[]): unknown {
   if (typeof value === 'string') return value.startsWith('$') ? `$${value}` : value;
   if (typeof value === 'boolean' || value === null) return value;
   if (value === undefined) return '$undefined';
-  if (Array.isArray(value)) return Array.from(value, (item) => toJson(item, arrays));
-  const type = Object.prototype.toString.call(value).slice('[object '.length, -1);
-  if (ArrayBuffer.isView(value) && TYPED_ARRAYS.has(type)) {
-    arrays.push(new Uint8Array(value.buffer, value.byteOffset, value.byteLength));
-    return `$${type}:${value.byteLength}`;
+  if (Array.isArray(value)) {
+    const items: unknown[] = [];
+    for (const item of value) items.push(toJson(item, arrays));
+    return items;
   }
-  if (type !== 'Object') throw new TypeError(`a ${type} cannot be stored`);
-  return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, toJson(item, arrays)]));
+  if (ArrayBuffer.isView(value)) return arrayTag(value, arrays);
+  if (typeof value !== 'object' || Symbol.toStringTag in value || value instanceof Date) throw unstorable(value);
+  // A spread defines every field, `__proto__` included, so that the assignments below only replace values.
+  const fields: Record<string, unknown> = { ...value };
+  for (const name in fields) fields[name] = toJson(fields[name], arrays);
+  return fields;
 }
+
+function arrayTag(array: ArrayBufferView, arrays: Uint8Array[]): string {
+  const type = (array as Uint8Array)[Symbol.toStringTag];
+  if (!TYPED_ARRAYS.has(type)) throw unstorable(array);
+  arrays.push(new Uint8Array(array.buffer, array.byteOffset, array.byteLength));
+  return `$${type}:${array.byteLength}`;
+}
+
+const unstorable = (value: unknown) => new TypeError(`${Object.prototype.toString.call(value)} cannot be stored`);
 
 function decode(magic: string, data: Uint8Array): unknown {
   const bytes = Buffer.from(data.buffer, data.byteOffset, data.byteLength);
@@ -100,11 +112,17 @@ interface Cursor {
   at: number;
 }
 
+/** Works in place, on what `JSON.parse` has just made. */
 function fromJson(value: unknown, arrays: Cursor): unknown {
   if (typeof value === 'string') return value.startsWith('$') ? fromTag(value.slice(1), arrays) : value;
   if (typeof value !== 'object' || value === null) return value;
-  if (Array.isArray(value)) return value.map((item) => fromJson(item, arrays));
-  return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, fromJson(item, arrays)]));
+  if (Array.isArray(value)) {
+    for (let i = 0; i < value.length; i++) value[i] = fromJson(value[i], arrays);
+    return value;
+  }
+  const fields = value as Record<string, unknown>;
+  for (const name in fields) fields[name] = fromJson(fields[name], arrays);
+  return fields;
 }
 
 function fromTag(tag: string, arrays: Cursor): unknown {

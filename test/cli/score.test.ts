@@ -49,6 +49,11 @@ describe('tailwatch score', () => {
     expect(jsonLines(part.stdout)).toEqual(jsonLines(whole.stdout).slice(0, 500));
   });
 
+  it('warns when no row is scored, and of a declared feature that is not there', async () => {
+    const { code, stderr } = await tailwatch(['score', FILE, '--train', '5000', '--set', 'features.tmep.kind=counter']);
+    expect([code, stderr]).toEqual([0, expect.stringMatching(/not in the input: tmep\n.*no row was scored: --train/)]);
+  });
+
   it('writes CSV', async () => {
     const lines = (await tailwatch(['score', FILE, '--format', 'csv'])).stdout.trimEnd().split('\n');
     expect([lines[0], lines.length]).toEqual([expect.stringMatching(/^id,key,time,status,score/), 601]);
@@ -101,6 +106,14 @@ describe('tailwatch fit', () => {
       stdout: '',
       stderr: expect.stringContaining('checksum does not match'),
     });
+  });
+
+  it('warns of a thin model, and when that is used on other sensors', async () => {
+    const model = modelPath();
+    const fitted = await tailwatch(['fit', fileWith(csv(ROWS.slice(0, 40))), '--out', model]);
+    const scored = await tailwatch(['score', fileWith('rpm,temp\n1,80\n'), '--model', model]);
+    expect(fitted.stderr).toMatch(/warning: a model of fewer than/);
+    expect(scored.stderr).toMatch(/has not learned rpm; it knows flow, temp/);
   });
 
   it('refuses too few rows, and never replaces its input', async () => {

@@ -102,7 +102,7 @@ describe('assembling readings into rows', () => {
       { id: 'a@20', values: [20, 20] },
     ]);
     expect(out[1].features).toBe(out[0].features);
-    expect(sequencer.pending).toBe(false);
+    expect(sequencer.flush()).toEqual([]);
   });
 
   it('waits for a reading that is a little late, and keeps rows in order', () => {

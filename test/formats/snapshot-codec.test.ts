@@ -65,7 +65,7 @@ describe('the snapshot codec', () => {
   });
 
   it('refuses to store what it could not give back', () => {
-    expect(() => encodePart({ counts: new Map() })).toThrow('a Map cannot be stored');
+    expect(() => encodePart({ counts: new Map() })).toThrow('[object Map] cannot be stored');
   });
 
   it('still reads a part stored in format 1', () => {

@@ -17,17 +17,21 @@ export function fitCommand(): Command {
 }
 
 async function fit(files: string[], flags: InputFlags & { out: string }): Promise<void> {
+  const { Advice } = await import('../advice.js');
   const { configFrom, readInput } = await import('../load.js');
   const { detectorSettings } = await import('../../config/schema.js');
   const { Detector } = await import('../../detector/detector.js');
+  const { WARM_UP } = await import('../../detector/model.js');
   const { checkModelPath, writeModelFile } = await import('../../formats/model-file.js');
 
   const config = await configFrom(flags, ['model.scope=shared']);
   await checkModelPath(flags.out, files);
   const detector = new Detector(detectorSettings(config));
+  const advice = new Advice(config);
   let learned = 0;
   for (const [index, file] of files.entries()) {
     for await (const events of readInput(file, config, flags)) {
+      advice.see(events);
       for (const event of events.filter(({ skip }) => skip === null)) {
         // One recording does not go on where another ended, even under the same key.
         detector.observe({ ...event, key: `${index}/${event.key}` });
@@ -36,5 +40,7 @@ async function fit(files: string[], flags: InputFlags & { out: string }): Promis
     }
   }
   await writeModelFile(flags.out, detector.reference());
+  advice.finish();
+  if (learned < WARM_UP) notice(`warning: a model of fewer than ${WARM_UP} events knows little of what is normal`);
   notice(`Wrote ${flags.out}, from ${learned} events.`);
 }

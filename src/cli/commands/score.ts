@@ -22,6 +22,7 @@ export function scoreCommand(): Command {
 }
 
 async function score(file: string, flags: ScoreFlags): Promise<void> {
+  const { Advice } = await import('../advice.js');
   const { configFrom, readInput, referenceFrom } = await import('../load.js');
 
   const { detectorSettings } = await import('../../config/schema.js');
@@ -35,12 +36,18 @@ async function score(file: string, flags: ScoreFlags): Promise<void> {
   const detector = new Detector(detectorSettings(config), start);
   const format = flags.format === 'csv' ? resultToCsv : resultToJson;
 
+  const advice = new Advice(config, start);
+  let scored = false;
   let text = flags.format === 'csv' ? `${CSV_HEADER}\n` : '';
   for await (const events of readInput(file, config, flags)) {
+    advice.see(events);
     for (const event of events) {
-      text += `${format(event.skip === null ? detector.observe(event).result : skipped(event, event.skip))}\n`;
+      const result = event.skip === null ? detector.observe(event).result : skipped(event, event.skip);
+      scored ||= result.status === 'scored';
+      text += `${format(result)}\n`;
     }
     await print(text);
     text = '';
   }
+  advice.finish(scored);
 }

@@ -1,12 +1,10 @@
-import { quote } from '../../errors.js';
+import { listed, quote } from '../../errors.js';
 import { BadDataError, type DecodedEvent, DEFAULT_KEY } from '../event.js';
 import type { Layout } from '../layout.js';
 import { indexOfName, isMachineName, matches } from '../names.js';
 import { keyFields } from '../roles.js';
 import type { FileFormat } from './format.js';
 import { refuseNewestFirst, suspicions } from './suspicions.js';
-
-const MOST_LISTED = 60;
 
 /** Tells the user how a file is being read, and stops a reading that cannot be what was meant. */
 export class Inspector {
@@ -121,9 +119,4 @@ function summary(format: FileFormat, parts: Parts, features: string[], leftOut: 
     `${features.length} ${features.length === 1 ? 'feature' : 'features'}${assembled}: ${listed(features)}`,
     `left out: ${listed(leftOut) || 'none'}`,
   ].join('; ');
-}
-
-function listed(names: string[]): string {
-  const shown = names.slice(0, MOST_LISTED).map((name) => (/[,;\p{C}]/u.test(name) ? quote(name) : name));
-  return shown.join(', ') + (names.length > MOST_LISTED ? ` and ${names.length - MOST_LISTED} more` : '');
 }

@@ -54,10 +54,6 @@ export class Assembler {
     this.rows = (stored.rows ?? []).map((row) => ({ ...row, values: new Map(row.values) }));
   }
 
-  get pending(): boolean {
-    return this.rows.length > 0;
-  }
-
   get bytes(): number {
     return BYTES_PER_VALUE * this.rows.reduce((sum, row) => sum + row.values.size + 2, this.sensors.names.length);
   }
