@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { createSecureContext, type ConnectionOptions } from 'node:tls';
 import { ConfigError, messageOf } from '../errors.js';
-import type { TlsSettings } from './tls-settings.js';
+import type { TlsSettings } from './connection-settings.js';
 
 /**
  * The options of a TLS connection, or undefined when TLS is off. The files are read on each call, so that a new

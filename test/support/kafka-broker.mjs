@@ -32,24 +32,28 @@ const SINGLE_QUICK_NODE = {
 /**
  * Starts a one-node Apache Kafka on loopback. `brokers` is its plain listener; `listeners` has the addresses `tls`,
  * `mtls` and `sasl` (PLAIN and SCRAM over TLS), which go with `certificates` and `user`.
+ * With `joining`, it is a second broker in the cluster of that one.
  * Benchmarks should pass their own `jvm` options, since the default ones give up speed.
  */
-export async function startKafka({ jvm = LIGHT_JVM, properties = {} } = {}) {
+export async function startKafka({ jvm = LIGHT_JVM, properties = {}, joining } = {}) {
   const folder = scratchFolder('kafka');
   const listeners = {};
   for (const name of Object.keys(PROTOCOLS)) listeners[name] = `${LOOPBACK}:${await freePort()}`;
   const certificates = await makeCertificates();
   const user = { username: 'tailwatch', password: randomBytes(12).toString('hex') };
-  const file = await format(folder, user, {
+  const clusterId = joining?.clusterId ?? randomBytes(16).toString('base64url');
+  const file = await format(folder, clusterId, user, {
     ...SINGLE_QUICK_NODE,
     ...listenerProperties(listeners),
     ...securityProperties(folder, certificates, user),
+    ...(joining && secondBrokerProperties(listeners, joining)),
     ...properties,
   });
 
   let child;
   const broker = {
     brokers: [listeners.plain],
+    clusterId,
     listeners,
     certificates,
     user,
@@ -80,6 +84,13 @@ function listenerProperties(listeners) {
   };
 }
 
+const secondBrokerProperties = (listeners, first) => ({
+  'node.id': 2,
+  'process.roles': 'broker',
+  listeners: `PLAIN://${listeners.plain}`,
+  'controller.quorum.voters': `1@${first.listeners.controller}`,
+});
+
 function securityProperties(folder, { ca, server }, { username, password }) {
   const keystore = join(folder, 'server.pem');
   writeFileSync(keystore, Buffer.concat([readFileSync(server.key), readFileSync(server.cert)]));
@@ -106,13 +117,12 @@ function securityProperties(folder, { ca, server }, { username, password }) {
 }
 
 /** Writes the configuration, prepares the storage and returns the configuration's path. */
-async function format(folder, { username, password }, properties) {
+async function format(folder, clusterId, { username, password }, properties) {
   const file = join(folder, 'server.properties');
   const lines = Object.entries({ ...properties, 'log.dirs': join(folder, 'data') }).map((pair) => pair.join('='));
   writeFileSync(file, lines.join('\n'));
   const users = SCRAM.flatMap((mechanism) => ['--add-scram', `${mechanism}=[name=${username},password=${password}]`]);
-  const cluster = `--cluster-id=${randomBytes(16).toString('base64url')}`;
-  await runJava('kafka.tools.StorageTool', ['format', cluster, '--config', file, ...users]);
+  await runJava('kafka.tools.StorageTool', ['format', `--cluster-id=${clusterId}`, '--config', file, ...users]);
   return file;
 }
 

@@ -19,7 +19,7 @@ export async function sharedRedis() {
 }
 
 async function ask(service) {
-  const response = await fetch(`${env.TAILWATCH_TEST_SERVICES}/${service}`);
+  const response = await fetch(`${env.TAILWATCH_TEST_SERVICES}/${service}`, { headers: { connection: 'close' } });
   if (!response.ok) throw new Error(`Could not start ${service}: ${await response.text()}`);
   return response.json();
 }

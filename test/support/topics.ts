@@ -45,6 +45,20 @@ export class Topics {
     await this.served(topic, numPartitions);
   }
 
+  /** Moves each partition of a topic to the broker that `brokerOf` names for it. */
+  async move(topic, brokerOf) {
+    const partitionAssignment = (await this.ends(topic)).map((_, partition) => ({
+      partition,
+      replicas: [brokerOf(partition)],
+    }));
+    await this.admin.alterPartitionReassignments({ topics: [{ topic, partitionAssignment }] });
+    await until(`${topic} has moved`, async () => {
+      const [{ partitions }] = (await this.admin.fetchTopicMetadata({ topics: [topic] })).topics;
+      return partitions.every(({ partitionId, replicas }) => String(replicas) === String(brokerOf(partitionId)));
+    });
+    await this.served(topic, partitionAssignment.length);
+  }
+
   async widen(topic, count) {
     await this.admin.createPartitions({ topicPartitions: [{ topic, count }] });
     await this.served(topic, count);
@@ -60,9 +74,11 @@ export class Topics {
     return this.admin.deleteTopicRecords({ topic, partitions: [{ partition, offset: String(offset) }] });
   }
 
+  /** One partition at a time, since kafkajs would repeat a request for all when one refused it. */
   async send(messages, topic = this.input) {
-    for (let first = 0; first < messages.length; first += 500) {
-      await this.producer.send({ topic, messages: messages.slice(first, first + 500) });
+    for (const partition of new Set(messages.map((message) => message.partition))) {
+      const queue = messages.filter((message) => message.partition === partition);
+      while (queue.length > 0) await this.producer.send({ topic, messages: queue.splice(0, 500) });
     }
   }
 

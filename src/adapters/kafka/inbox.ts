@@ -11,6 +11,9 @@ export class Inbox {
   private failure: Error | null = null;
   private readonly changes = new EventEmitter();
 
+  /** `next` is the offset at which the next batch must begin. */
+  constructor(public next: number) {}
+
   /** It still accepts batches, but no more should be fetched. */
   get full(): boolean {
     return this.bytes >= CAPACITY_BYTES;
@@ -18,6 +21,7 @@ export class Inbox {
 
   put(batch: Batch): void {
     this.waiting = this.waiting ? { ...batch, messages: this.waiting.messages.concat(batch.messages) } : batch;
+    this.next = batch.next;
     for (const message of batch.messages) this.bytes += sizeOf(message);
     this.changes.emit('put');
   }
@@ -30,7 +34,7 @@ export class Inbox {
 
   /** All that has come, as one batch, after waiting for it if need be. Null once `signal` has aborted. */
   async take(signal: AbortSignal): Promise<Batch | null> {
-    if (!this.waiting && !this.failure) await this.next('put', signal);
+    if (!this.waiting && !this.failure) await this.waitFor('put', signal);
     if (signal.aborted) return null;
     const batch = this.waiting;
     if (!batch) throw this.failure!;
@@ -42,11 +46,11 @@ export class Inbox {
 
   /** Whether there is room now, or within `patience` milliseconds. */
   async hasRoom(patience: number): Promise<boolean> {
-    if (this.full) await this.next('taken', AbortSignal.timeout(patience));
+    if (this.full) await this.waitFor('taken', AbortSignal.timeout(patience));
     return !this.full;
   }
 
-  private async next(change: 'put' | 'taken', signal: AbortSignal): Promise<void> {
+  private async waitFor(change: 'put' | 'taken', signal: AbortSignal): Promise<void> {
     // Only the signal can make this reject.
     await once(this.changes, change, { signal }).catch(() => {});
   }

@@ -1,6 +1,6 @@
 // The parts of kafkajs that it neither exports nor types. Its version is pinned, so they cannot change under us.
 import { createRequire } from 'node:module';
-import type { Assigner, Broker, Cluster, TopicOffsets } from 'kafkajs';
+import type { Assigner, Batch, Broker, Cluster, TopicOffsets } from 'kafkajs';
 
 const require = createRequire(import.meta.url);
 
@@ -22,6 +22,13 @@ export interface FetchedPartition {
   lastStableOffset: string;
   abortedTransactions: { producerId: string; firstOffset: string }[];
   messages: FetchedRecord[];
+}
+
+export interface FetchedBatch extends Batch {
+  /** The offset that the fetch asked for. */
+  fetchedOffset: string;
+  rawMessages: unknown[];
+  isEmpty: (this: FetchedBatch) => boolean;
 }
 
 export interface Fetching {
@@ -55,9 +62,8 @@ export interface ConsumerGroup {
   groupId: string;
   memberId: string;
   generationId: number;
-  hasSeekOffset(partition: TopicPartition): boolean;
   joinAndSync: (this: ConsumerGroup) => Promise<void>;
-  recoverFromOffsetOutOfRange: (this: ConsumerGroup, error: Error & TopicPartition) => Promise<void>;
+  recoverFromFetch: (this: ConsumerGroup, error: Error & TopicPartition & { type?: string }) => Promise<void>;
 }
 
 export interface RawBroker extends Broker {
@@ -83,6 +89,7 @@ export interface Decoder {
 
 export const requestQueue = prototypeOf<RequestQueue>('network/requestQueue');
 export const broker = prototypeOf<Fetching>('broker');
+export const batch = prototypeOf<FetchedBatch>('consumer/batch');
 export const consumerGroup = prototypeOf<ConsumerGroup>('consumer/consumerGroup');
 export const Encoder = require('kafkajs/src/protocol/encoder') as new () => Encoder;
 export const Decoder = require('kafkajs/src/protocol/decoder') as new (bytes: Buffer) => Decoder;

@@ -1,11 +1,11 @@
-import kafkajs, { type Cluster, type Consumer, type KafkaMessage, type PartitionAssigner } from 'kafkajs';
+import kafkajs, { type Cluster, type Consumer, type PartitionAssigner } from 'kafkajs';
 import type { Logger } from 'pino';
-import type { Message, PartitionLog } from '../../daemon/ports/source.js';
+import type { PartitionLog } from '../../daemon/ports/source.js';
 import { milliseconds } from '../../detector/duration.js';
 import { atMost } from './at-most.js';
 import { Client } from './client.js';
 import { describeTopic } from './describe-topic.js';
-import type { ConsumerGroup } from './internals.js';
+import type { ConsumerGroup, FetchedBatch } from './internals.js';
 import { FETCH_WAIT, KafkaPartitionLog, logId } from './partition-log.js';
 import type { KafkaSettings } from './settings.js';
 import { groupHooks } from './workarounds.js';
@@ -66,7 +66,7 @@ export class Member {
     // The handler never waits for long, so the consumer's own heartbeats between batches are enough.
     await this.consumer.run({
       autoCommit: false,
-      eachBatch: ({ batch }) => this.deliver(batch, batch.messages, batch.lastOffset()),
+      eachBatch: async ({ batch }) => this.logs.get(logId(batch))?.deliver(batch as FetchedBatch),
     });
   }
 
@@ -97,10 +97,6 @@ export class Member {
     consumer.on(consumer.events.HEARTBEAT, () => this.expect(this.sessionTimeout));
     // `run` resolves even when the join fails: only this event tells.
     consumer.on(consumer.events.CRASH, ({ payload }) => listener.failed(payload.error));
-    // A batch of nothing but markers and aborted records never reaches the handler.
-    consumer.on(consumer.events.END_BATCH_PROCESS, ({ payload }) => {
-      if (payload.batchSize === 0) void this.deliver(payload, [], payload.lastOffset);
-    });
   }
 
   private assign(assignment: Record<string, number[]>): void {
@@ -119,11 +115,6 @@ export class Member {
   private revokeAll(): Promise<void> {
     const left = [...this.logs.values()].map((log) => log.revoke());
     return atMost(this.sessionTimeout / 3, Promise.all(left));
-  }
-
-  private async deliver(from: Fetched, messages: KafkaMessage[], lastOffset: string): Promise<void> {
-    const batch = { messages: messages.map(toMessage), next: Number(lastOffset) + 1, end: Number(from.highWatermark) };
-    await this.logs.get(logId(from))?.deliver(batch);
   }
 
   /** A topic that is recreated between two fetches may cause no error at all. */
@@ -145,15 +136,4 @@ export class Member {
   private expect(within: number): void {
     if (!this.closed) this.listener.alive(within);
   }
-}
-
-interface Fetched {
-  topic: string;
-  partition: number;
-  highWatermark: string;
-}
-
-function toMessage({ offset, key, value, timestamp }: KafkaMessage): Message {
-  const time = Number(timestamp);
-  return { offset: Number(offset), key, value, timestamp: time >= 0 ? time : null };
 }

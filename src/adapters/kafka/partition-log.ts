@@ -3,7 +3,7 @@ import type { Batch, LogPosition, PartitionLog } from '../../daemon/ports/source
 import { describeTopic, type TopicDescription } from './describe-topic.js';
 import { diagnoseKafka } from './diagnose.js';
 import { Inbox } from './inbox.js';
-import type { ConsumerGroup, Generation, TopicPartition } from './internals.js';
+import type { ConsumerGroup, FetchedBatch, Generation, TopicPartition } from './internals.js';
 import type { KafkaSettings } from './settings.js';
 
 /**
@@ -63,8 +63,8 @@ export class KafkaPartitionLog implements PartitionLog {
 
   async *read(from: number, signal: AbortSignal): AsyncGenerator<Batch> {
     if (this.revoked.aborted) return;
-    const inbox = (this.inbox = new Inbox());
-    this.consumer.seek({ ...this.place, offset: String(from) });
+    const inbox = (this.inbox = new Inbox(from));
+    this.seek(from);
     this.setPaused(false);
     try {
       for (let batch; (batch = await inbox.take(signal));) {
@@ -77,11 +77,12 @@ export class KafkaPartitionLog implements PartitionLog {
   }
 
   /** Takes a batch from the consumer, and holds the consumer back briefly when the daemon is behind. */
-  async deliver(batch: Batch): Promise<void> {
+  async deliver(batch: FetchedBatch): Promise<void> {
     const { inbox } = this;
-    // With a seek pending, this batch was fetched for an earlier `read`.
-    if (!inbox || this.group.hasSeekOffset(this.place)) return;
-    inbox.put(batch);
+    if (!inbox) return;
+    // It was fetched for an earlier `read`, or from both the old leader and the new.
+    if (Number(batch.fetchedOffset) !== inbox.next) return this.seek(inbox.next);
+    inbox.put(toBatch(batch));
     if (!(await inbox.hasRoom(FETCH_WAIT)) && inbox.full && this.inbox === inbox) this.setPaused(true);
   }
 
@@ -103,6 +104,10 @@ export class KafkaPartitionLog implements PartitionLog {
     return this.left;
   }
 
+  private seek(offset: number): void {
+    this.consumer.seek({ ...this.place, offset: String(offset) });
+  }
+
   private stopFetching(): void {
     this.inbox = null;
     this.setPaused(true);
@@ -117,6 +122,14 @@ export class KafkaPartitionLog implements PartitionLog {
 }
 
 export const logId = ({ topic, partition }: TopicPartition): string => `${topic}/${partition}`;
+
+function toBatch(batch: FetchedBatch): Batch {
+  const messages = batch.messages.map(({ offset, key, value, timestamp }) => {
+    const time = Number(timestamp);
+    return { offset: Number(offset), key, value, timestamp: time >= 0 ? time : null };
+  });
+  return { messages, next: Number(batch.lastOffset()) + 1, end: Number(batch.highWatermark) };
+}
 
 const onlyOffset = ([{ partitions }]: TopicOffsets[]): number => Number(partitions[0].offset);
 

@@ -1,6 +1,5 @@
 import { z } from 'zod';
-import { durationSchema } from '../../detector/duration.js';
-import { addressSchema, tlsSettingsSchema } from '../tls-settings.js';
+import { addressSchema, timeoutSchema, tlsSettingsSchema } from '../connection-settings.js';
 
 const topic = z.string().regex(/^[\w.-]{1,249}$/, 'expected a topic name: letters, digits, dots, _ and -');
 
@@ -37,8 +36,8 @@ export const kafkaSettingsSchema = z
     createTopics: z.boolean().default(true).describe('Create the topics that tailwatch writes to, when missing.'),
     startFrom: z.enum(['earliest', 'latest']).default('earliest').describe('Where a new group starts to read.'),
     compression: z.enum(['none', 'gzip', 'snappy', 'lz4']).default('none').describe('The codec for what is written.'),
-    sessionTimeout: durationSchema.default('30s').describe('How long a silent replica keeps its partitions.'),
-    requestTimeout: durationSchema.default('30s').describe('How long to wait for a broker to answer.'),
+    sessionTimeout: timeoutSchema.default('30s').describe('How long a silent replica keeps its partitions.'),
+    requestTimeout: timeoutSchema.default('30s').describe('How long to wait for a broker to answer.'),
     tls: tlsSettingsSchema,
     sasl: saslSchema.prefault({}).describe('Authentication by password.'),
   })

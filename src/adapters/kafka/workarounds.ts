@@ -1,9 +1,13 @@
 // Every change that we make to kafkajs, which is no longer maintained. They are applied when this module loads, and
 // not to files in node_modules, so they hold however the package was installed.
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Assigner } from 'kafkajs';
 import { registerCodecs } from './codecs.js';
-import { broker, consumerGroup, requestQueue } from './internals.js';
+import { batch, broker, consumerGroup, requestQueue } from './internals.js';
 import type { ConsumerGroup, FetchedPartition, TopicPartition } from './internals.js';
+
+const LEADER_MOVED = /^(NOT_LEADER_FOR_PARTITION|LEADER_NOT_AVAILABLE|(FENCED|UNKNOWN)_LEADER_EPOCH)$/;
+const METADATA_DELAY = 100;
 
 export interface GroupHooks {
   /** Awaited before each join, while the partitions are still this member's. */
@@ -32,12 +36,25 @@ function announceJoins(): void {
   };
 }
 
-/** An offset out of range makes the consumer jump, and overwrite the group's commit as it does. */
-function reportOutOfRange(): void {
-  const jump = consumerGroup.recoverFromOffsetOutOfRange;
-  consumerGroup.recoverFromOffsetOutOfRange = async function (error) {
+/**
+ * An offset out of range makes the consumer jump, and overwrite the group's commit as it does. A change of leader
+ * makes it rejoin, so restarting one broker would have every replica reload all its state.
+ */
+function recoverInPlace(): void {
+  const recover = consumerGroup.recoverFromFetch;
+  consumerGroup.recoverFromFetch = async function (error) {
     const hooks = groupHooks.get(this.assigners[0]);
-    return hooks ? hooks.outOfRange(error) : jump.call(this, error);
+    if (hooks && error.type === 'OFFSET_OUT_OF_RANGE') return hooks.outOfRange(error);
+    if (!LEADER_MOVED.test(error.type ?? '')) return recover.call(this, error);
+    await sleep(METADATA_DELAY);
+    return this.cluster.refreshMetadata();
+  };
+}
+
+/** A batch of nothing but markers and aborted records never reaches the handler, which so falls short of the end. */
+function deliverFilteredBatches(): void {
+  batch.isEmpty = function () {
+    return this.rawMessages.length === 0;
   };
 }
 
@@ -72,5 +89,6 @@ function keepCommitted(partition: FetchedPartition): void {
 registerCodecs();
 restIdleQueues();
 announceJoins();
-reportOutOfRange();
+recoverInPlace();
+deliverFilteredBatches();
 filterTransactions();

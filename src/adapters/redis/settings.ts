@@ -1,6 +1,5 @@
 import { z } from 'zod';
-import { durationSchema } from '../../detector/duration.js';
-import { addressSchema, tlsSettingsSchema } from '../tls-settings.js';
+import { addressSchema, timeoutSchema, tlsSettingsSchema } from '../connection-settings.js';
 
 const secret = z.string().optional().meta({ secret: true });
 
@@ -27,7 +26,7 @@ export const redisSettingsSchema = z
       .regex(/^[\w.:-]+$/, 'expected letters, digits, dots, colons, _ and -')
       .default('tailwatch')
       .describe('What every key starts with.'),
-    timeout: durationSchema.default('10s').describe('How long to wait for a connection or an answer.'),
+    timeout: timeoutSchema.default('10s').describe('How long to wait for a connection or an answer.'),
     cluster: z.boolean().default(false).describe('Whether `url` and `nodes` belong to a Redis Cluster.'),
     nodes: z.array(addressSchema).default([]).describe('Further Cluster nodes or Sentinels to try, as host:port.'),
     sentinel: sentinelSchema.prefault({}).describe('Finding the master through Redis Sentinel.'),

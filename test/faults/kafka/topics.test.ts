@@ -1,28 +1,7 @@
 import { expect, it } from 'vitest';
-import { startKafka } from '../../support/kafka-broker.mjs';
 import { describeWith } from '../../support/needs.mjs';
 import { until } from '../../support/until.mjs';
 import { BLOCKING, Drill, NOTICE, reported, SHORT_SESSION } from './drill.js';
-
-describeWith(['kafka-server', 'redis'], 'when the broker restarts', () => {
-  it.concurrent('the daemon says so, stays alive and carries on', async (context) => {
-    const broker = await startKafka();
-    context.onTestFinished(() => broker.stop());
-    const drill = await Drill.open(context, { brokers: broker.brokers });
-    await drill.feed(404);
-    const daemon = await drill.start(SHORT_SESSION);
-    await drill.feed(1000);
-
-    await broker.halt();
-    await reported(daemon, 'kafka-unavailable', BLOCKING);
-    expect((await daemon.request('/healthz')).status).toBe(200);
-    await broker.start();
-
-    await daemon.ready();
-    await drill.feed(100);
-    await drill.expectUndisturbedResults();
-  });
-});
 
 describeWith(['kafka', 'redis'], 'trouble with topics', () => {
   it.concurrent(

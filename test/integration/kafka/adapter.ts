@@ -23,7 +23,8 @@ export function openAdapter({ onTestFinished }, topics, settings = {}) {
   const start = () => source.start((logs) => assignments.push(logs));
   const assignment = (index) => until(`assignment ${index + 1}`, () => assignments[index]);
   const join = () => (start(), assignment(0));
-  return { source, sink, reporting, start, assignment, join };
+  const problem = (code) => until(code, () => reporting.problems.list().find((found) => found.code === code));
+  return { source, sink, reporting, start, assignment, join, problem };
 }
 
 /** The messages from `from` until the reader's place reaches `end`. */

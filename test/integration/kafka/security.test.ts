@@ -35,11 +35,6 @@ async function expectToWork(adapter, topics) {
   expect(await topics.read(topics.deadLetters)).toMatchObject([{ value: message.value }]);
 }
 
-async function firstProblem({ start, reporting }) {
-  start();
-  return until('a problem', () => reporting.problems.list()[0]);
-}
-
 describeWith(['kafka-server'], 'a secured Kafka', () => {
   it.concurrent.for([
     ['TLS', (broker) => tls(broker, 'tls')],
@@ -63,7 +58,8 @@ describeWith(['kafka-server'], 'a secured Kafka', () => {
   ])('when %s, is reported as %s', async ([, code, settings], context) => {
     const { broker, topics } = await open(context);
     const adapter = openAdapter(context, topics, settings(broker));
-    expect(await firstProblem(adapter)).toMatchObject({ code, blocking: true });
+    adapter.start();
+    expect(await adapter.problem(code)).toMatchObject({ blocking: true });
     expect(adapter.reporting.lines.join()).not.toContain(WRONG_PASSWORD);
   });
 
@@ -91,7 +87,8 @@ describeWith(['kafka-server'], 'a secured Kafka', () => {
       allow(username, Resource.GROUP, topics.stem, Operation.READ),
     );
     const denied = openAdapter(context, topics, sasl(broker, 'plain'));
-    expect(await firstProblem(denied)).toMatchObject({ code: 'kafka-authorization' });
+    denied.start();
+    await denied.problem('kafka-authorization');
     await denied.source.close();
 
     await grant(allow(username, Resource.TOPIC, topics.input, Operation.READ));

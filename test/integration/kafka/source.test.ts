@@ -73,11 +73,10 @@ describeWith(['kafka'], 'the Kafka source', () => {
   it('reports a missing input topic, and joins once it exists', async (context) => {
     const topics = await openTopics(context);
     await topics.remove(topics.input);
-    const { start, assignment, reporting, source } = openAdapter(context, topics, { createTopics: false });
-    const reported = (code) => until(code, () => reporting.problems.list().find((problem) => problem.code === code));
+    const { start, assignment, reporting, source, problem } = openAdapter(context, topics, { createTopics: false });
     start();
 
-    expect((await reported('input-topic-missing')).message).toContain(topics.input);
+    expect((await problem('input-topic-missing')).message).toContain(topics.input);
     expect(source.alive()).toBe(true);
     for (const topic of Object.values(topics.settings.topics).flat()) await topics.create(topic);
     expect(await assignment(0)).toHaveLength(1);

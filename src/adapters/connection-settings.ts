@@ -1,10 +1,15 @@
 import { z } from 'zod';
+import { durationSchema, milliseconds } from '../detector/duration.js';
 
 const file = z.string().min(1).optional();
 
 export const addressSchema = z
   .string()
   .regex(/^(\[[\da-f:.]+\]|[\w.-]+):\d{1,5}$/i, 'expected host:port, such as localhost:9092, with no scheme');
+
+const isUsableTimeout = (text: string) => milliseconds(text) >= 100 && milliseconds(text) <= milliseconds('1h');
+
+export const timeoutSchema = durationSchema.pipe(z.string().refine(isUsableTimeout, 'expected from 100ms to 1h'));
 
 export const tlsSettingsSchema = z
   .strictObject({

@@ -1,0 +1,45 @@
+import { expect, it } from 'vitest';
+import { startKafka } from '../../support/kafka-broker.mjs';
+import { describeWith } from '../../support/needs.mjs';
+import { BLOCKING, Drill, reported, SHORT_SESSION } from './drill.js';
+
+async function ownBroker({ onTestFinished }, options) {
+  const broker = await startKafka(options);
+  onTestFinished(() => broker.stop());
+  return broker;
+}
+
+describeWith(['kafka-server', 'redis'], 'the daemon', () => {
+  it.concurrent('says so when the broker restarts, stays alive and carries on', async (context) => {
+    const broker = await ownBroker(context);
+    const drill = await Drill.open(context, { brokers: broker.brokers });
+    await drill.feed(404);
+    const daemon = await drill.start(SHORT_SESSION);
+    await drill.feed(1000);
+
+    await broker.halt();
+    await reported(daemon, 'kafka-unavailable', BLOCKING);
+    expect((await daemon.request('/healthz')).status).toBe(200);
+    await broker.start();
+
+    await daemon.ready();
+    await drill.feed(100);
+    await drill.expectUndisturbedResults();
+  });
+
+  it.concurrent('follows partitions from one broker to another, without a rebalance', async (context) => {
+    const first = await ownBroker(context);
+    await ownBroker(context, { joining: first });
+    const drill = await Drill.open(context, { brokers: first.brokers });
+    const { topics } = drill;
+    const daemon = await drill.start({ kafka: { sessionTimeout: '30s' } });
+
+    for (const brokerOf of [(partition) => 1 + partition, (partition) => 2 - partition, () => 2]) {
+      await drill.feed(200);
+      await Promise.all([topics.move(topics.input, brokerOf), topics.move(topics.scores, brokerOf)]);
+    }
+    await drill.feed(200);
+    await drill.expectUndisturbedResults();
+    expect(daemon.logs.filter(({ msg }) => msg === 'Assigned')).toHaveLength(1);
+  });
+});
