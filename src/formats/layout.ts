@@ -95,9 +95,8 @@ export class Layout {
     if (sensor === '') throw new BadDataError('bad-value', 'the reading names no sensor');
     if (!isSelected(sensor, this.settings)) return;
     const value = this.number(cells, this.roles.value);
-    event.features = [sensor];
-    event.values = [value ?? NaN];
     if (value === undefined) event.skip = 'not a number';
+    else [event.features, event.values] = [[sensor], [value]];
   }
 
   /** Empty when the row has no key. */

@@ -3,6 +3,7 @@ import { BadDataError, type DecodedEvent, DEFAULT_KEY } from '../event.js';
 import type { Layout } from '../layout.js';
 import { indexOfName, isMachineName, matches } from '../names.js';
 import { keyFields } from '../roles.js';
+import type { InputSettings } from '../settings.js';
 import type { FileFormat } from './format.js';
 import { refuseNewestFirst, suspicions } from './suspicions.js';
 
@@ -33,7 +34,10 @@ export class Inspector {
     const [{ settings }] = layouts;
     const names = [...new Set(layouts.flatMap(({ fields }) => fields.map(({ name }) => name)))];
     const features = featuresAmong(events, layouts);
-    this.requireNamed(layouts[0], names);
+    this.requireNamed(settings, names);
+    if ((settings.sensor ?? settings.value) && settings.layout === 'auto' && !events[0].partial) {
+      throw new BadDataError('malformed', `name both --sensor and --value, among ${listed(names)}`);
+    }
     if (features.length === 0 && !events[0].partial) {
       const advice = 'check --delimiter, --header, --ignore and --only';
       throw new BadDataError('not-an-event', `no numeric columns among ${listed(names)} (${format.name}): ${advice}`);
@@ -45,14 +49,11 @@ export class Inspector {
     const leftOut = names.filter((name) => !played.has(name));
     this.notify(summary(format, parts, features, leftOut, events[0]));
 
-    const unmatched = [...settings.exclude, ...settings.include].filter(
-      (pattern) => ![...names, ...features].some((name) => matches(pattern, name)) && !events[0].partial,
-    );
-    const machine = parts.key.length === 0 && leftOut.find((name) => isMachineName(name) || /(^|[\W_])id$/i.test(name));
     const warnings = [
       ...(format.warnings ?? []),
-      ...unmatched.filter(() => format.warnings).map((pattern) => `no column matches ${quote(pattern)}`),
-      ...(machine ? [`all rows are taken as one machine; if ${quote(machine)} tells machines apart, pass --key`] : []),
+      // The sensors of single readings are not all known yet.
+      ...(events[0].partial ? [] : unmatchedPatterns(settings, [...names, ...features])),
+      ...(parts.key.length === 0 ? possibleKeys(leftOut) : []),
       ...suspicions(features, events),
     ];
     for (const warning of warnings) this.notify(`warning: ${warning}`);
@@ -60,7 +61,7 @@ export class Inspector {
     for (const layout of layouts) this.warnOfText(layout, this.numeric);
   }
 
-  private requireNamed({ settings }: Layout, names: string[]): void {
+  private requireNamed(settings: InputSettings, names: string[]): void {
     const { time, sensor, value } = settings;
     const given = {
       key: keyFields(settings),
@@ -82,6 +83,16 @@ export class Inspector {
       this.notify(`warning: ${quote(name)} is text in some events, where it is taken as missing`);
     }
   }
+}
+
+function unmatchedPatterns({ include, exclude }: InputSettings, names: string[]): string[] {
+  const unmatched = [...exclude, ...include].filter((pattern) => !names.some((name) => matches(pattern, name)));
+  return unmatched.map((pattern) => `no column matches ${quote(pattern)}`);
+}
+
+function possibleKeys(leftOut: string[]): string[] {
+  const name = leftOut.find((candidate) => isMachineName(candidate) || /(^|[\W_])id$/i.test(candidate));
+  return name ? [`all rows are taken as one machine; if ${quote(name)} tells machines apart, pass --key`] : [];
 }
 
 /** In JSON, a field of text is a feature without a value wherever it is empty. That does not make it one. */

@@ -60,11 +60,8 @@ async function* decodeFile(source: ByteSource, settings: InputSettings, options:
   const text = new TextSource(decodeChunks(source.chunks(), settings.encoding, onLegacy));
   const times = new TimeReader(settings, true);
   const inspector = new Inspector(onNotice, options);
-  const format = await recognise(
-    text,
-    { settings, times, label, onLayout: inspector.onLayout },
-    () => source.size === null,
-  );
+  const context = { settings, times, label, onLayout: inspector.onLayout };
+  const format = await recognise(text, context, () => source.size === null);
 
   const refuseGroupedReadings = groupedReadingsCheck(milliseconds(settings.assemble.wait));
   let bad = 0;
@@ -117,6 +114,5 @@ async function* sequenced(batches: Batches, settings: InputSettings, { onNotice 
   }
   const last = [...sequencers.values()].flatMap((sequencer) => sequencer.flush());
   if (last.length > 0) yield last;
-  for (const [kind, count] of counts)
-    onNotice?.(`warning: ${count} ${count === 1 ? 'row' : 'rows'} ${IRREGULAR[kind]}`);
+  counts.forEach((count, kind) => onNotice?.(`warning: ${count} ${count === 1 ? 'row' : 'rows'} ${IRREGULAR[kind]}`));
 }

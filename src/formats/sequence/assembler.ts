@@ -24,6 +24,8 @@ const BYTES_PER_VALUE = 80;
 /** After this many times the usual step, a whole row may be missing and yet to come. */
 const GAP = 1.5;
 const PACE_RECOVERY = 1.05;
+/** Without its values, so that it cannot pass for a row further on. */
+const leftOut = (reading: DecodedEvent, skip: string): DecodedEvent => ({ ...reading, features: [], values: [], skip });
 const timeOf = (row: { time: number | null }): number => row.time ?? 0;
 
 /**
@@ -73,7 +75,7 @@ export class Assembler {
       return [this.refuse(reading, 'late')];
     if (time < this.lastTime) this.rules.count('out-of-order');
     this.lastTime = time;
-    if (!this.meet(reading)) return [...abandoned, { ...reading, skip: 'too many sensors' }];
+    if (!this.meet(reading)) return [...abandoned, leftOut(reading, 'too many sensors')];
     this.fill(this.rowAt(time, reading.id), reading);
     return [...abandoned, ...this.finishWhile((row) => this.isDue(row, time))];
   }
@@ -98,7 +100,7 @@ export class Assembler {
   private pushUntimed(reading: DecodedEvent): DecodedEvent[] {
     const repeats = reading.features.some((sensor) => this.isWaiting(sensor));
     const finished = repeats ? this.flush() : [];
-    if (!this.meet(reading)) return [...finished, { ...reading, skip: 'too many sensors' }];
+    if (!this.meet(reading)) return [...finished, leftOut(reading, 'too many sensors')];
     this.fill(this.rows[0] ?? this.rowAt(reading.time, reading.id), reading);
     return [...finished, ...this.finishWhile((row) => this.isComplete(row))];
   }
@@ -109,7 +111,7 @@ export class Assembler {
     if (reason === 'late' && this.meet(reading)) {
       reading.features.forEach((sensor, i) => this.sensors.recordIfNewest(sensor, reading.values[i], timeOf(reading)));
     }
-    return { ...reading, skip: reason };
+    return leftOut(reading, reason);
   }
 
   /** The key's clock was changed: rows from before the change must not set it again. */

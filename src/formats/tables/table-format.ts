@@ -17,12 +17,10 @@ export function tableFormat(lines: string[], context: LayoutContext): FileFormat
   const rows = sample.rows.filter((row) => row.line >= start.line && !row.comment && row.cells.length >= width);
   const data = Array.from({ length: width }, (_, i) => rows.map((row) => row.cells[i]));
   const columns = describeColumns(names, data, sample, context.settings);
-  const layout = new Layout(
-    columns,
-    context,
-    columns.map(({ reader }) => reader),
-  );
-  const cellsOf = rowReader(sample, start, width);
+  const readers = columns.map(({ reader }) => reader);
+  const layout = new Layout(columns, context, readers);
+  const startsWithName = columns[0]?.type === 'text' || layout.roles.key.includes(0);
+  const cellsOf = rowReader(sample, start, width, startsWithName);
   const used = [...layout.roles.key, layout.roles.time, layout.roles.label, layout.roles.sensor, layout.roles.value];
 
   return {
@@ -47,20 +45,21 @@ function namesFor(header: string[], { rows, width, kindOf }: Sample): string[] {
 }
 
 /** Gives the cells of a row of data, and nothing for any other row. */
-function rowReader({ dialect, kindOf, rows }: Sample, { header, units, line }: TableStart, width: number) {
+function rowReader(sample: Sample, { header, units, line }: TableStart, width: number, startsWithName: boolean) {
+  const { dialect, kindOf, rows } = sample;
   const headings = [header ?? [], units].flat().map((row) => row.cells);
   // Files that were joined repeat their headings.
   const isHeading = (cells: string[]) => headings.some((names) => names.every((name, i) => name === cells[i]?.trim()));
   const totalsAreData = rows.filter(({ cells }) => TOTALS.test(cells[0])).length > 2;
   const isBlank = (cell: string) => cell.trim() === '';
-  const isComment = (text: string, cells: string[] | null) =>
-    COMMENT.test(text) &&
-    !(cells?.length === width && !cells[0].includes(' ') && cells.slice(1).map(kindOf).some(isValue));
+  // Pump `#2` is not a comment.
+  const isNamedLikeComment = (cells: string[] | null) =>
+    startsWithName && cells?.length === width && !cells[0].includes(' ') && cells.slice(1).map(kindOf).some(isValue);
 
   return ({ line: rowLine, text }: Row): string[] | undefined => {
     if (rowLine < line) return undefined;
     const cells = dialect.split(text);
-    if (isComment(text, cells) || RULE.test(text)) return undefined;
+    if ((COMMENT.test(text) && !isNamedLikeComment(cells)) || RULE.test(text)) return undefined;
     if (!cells) throw new BadDataError('malformed', 'a quoted cell is never closed');
     if (cells.every(isBlank) || isHeading(cells)) return undefined;
     if (TOTALS.test(cells[0]) && !totalsAreData) {
@@ -73,10 +72,8 @@ function rowReader({ dialect, kindOf, rows }: Sample, { header, units, line }: T
 }
 
 function describe({ dialect }: Sample, { header, units, line }: TableStart): string {
-  const heading = header
-    ? header.line > 1
-      ? [`header on line ${header.line}`]
-      : []
-    : [`no header, data from line ${line}`];
-  return [`table with ${dialect.name}`, ...heading, ...units.map((row) => `units on line ${row.line}`)].join(', ');
+  const parts = [`table with ${dialect.name}`];
+  if (!header) parts.push(`no header, data from line ${line}`);
+  else if (header.line > 1) parts.push(`header on line ${header.line}`);
+  return [...parts, ...units.map((row) => `units on line ${row.line}`)].join(', ');
 }

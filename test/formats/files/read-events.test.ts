@@ -113,6 +113,17 @@ describe('the start of a file', () => {
   });
 });
 
+describe('a file of single readings', () => {
+  it('needs both of its columns', async () => {
+    await expect(read('point,v\nflow,1\n', { sensor: 'point' })).rejects.toThrow(/both --sensor and --value/);
+  });
+
+  it('skips a word, and a late reading, without passing them on as rows', async () => {
+    const rows = await rowsOf(long(['a,x,1,0', 'a,mode,auto,0', 'a,x,2,60', 'a,y,3,0']));
+    expect(rows.map(({ x, y, skip }) => [x, y, skip].join())).toEqual([',,not a number', '1,,', '2,,', ',,late']);
+  });
+});
+
 describe('the times of a file', () => {
   const days = (...dates) =>
     dates.flatMap((date) =>

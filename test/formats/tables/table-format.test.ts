@@ -70,6 +70,7 @@ describe('a table gives the same events', () => {
       'a title as wide as the table': `Pump 7,,\nExported,2026-03-20,\nby,the night,shift\n,,\n${CLEAN}`,
       'a title longer than the table': `${'Channel: 1, raw\n'.repeat(12)}${CLEAN}`,
       comments: `# it's "raw, unchecked, data\n${CLEAN}# the end\n`,
+      'a row that is commented out': `${CLEAN}#2026-03-19T10:14:36Z,1,2\n`,
       'a header in a comment': `# pump 7\n# ${CLEAN}`,
       'a units row': `${table([HEADER, ['UTC', 'm³/h', '°C']])}${BODY}`,
       'a units row with gaps': `${table([HEADER, ['', '-', '']])}${BODY}`,
