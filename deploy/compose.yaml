@@ -19,7 +19,7 @@ services:
     <<: *tailwatch
     command: [run]
     ports: ['127.0.0.1:8080:8080']
-    stop_grace_period: 90s
+    stop_grace_period: 60s
 
   simulator:
     <<: *tailwatch

@@ -55,8 +55,8 @@ resources:
   limits:
     memory: 2Gi
 
-# Time to finish the batch in hand, write a checkpoint and leave the consumer group.
-terminationGracePeriodSeconds: 90
+# The daemon needs up to 30 s to deliver its results, write a checkpoint and leave the consumer group.
+terminationGracePeriodSeconds: 60
 
 startupProbe:
   periodSeconds: 2

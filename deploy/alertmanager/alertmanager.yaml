@@ -11,8 +11,8 @@ route:
 
 inhibit_rules:
   # When the whole input stops, every key is silent: that is one problem.
-  - source_matchers: [alertname=~"TailwatchNoEvents|TailwatchNotReady|TailwatchDown"]
-    target_matchers: [alertname=~"TailwatchKeySilent|TailwatchReplicaDown"]
+  - source_matchers: [alertname=~"TailwatchNoEvents|TailwatchNotReady"]
+    target_matchers: [alertname="TailwatchKeySilent"]
     equal: [job, namespace]
 
 # Until a receiver has an integration, its alerts show only in Alertmanager's own page.

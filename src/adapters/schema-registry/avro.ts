@@ -19,10 +19,9 @@ interface Definition {
 }
 
 /** Raw bytes are no reading, and as text they could pass for a number. */
-const opaque =
-  (size?: number): Read =>
-  (cursor) =>
-    void cursor.bytes(size);
+function opaque(size?: number): Read {
+  return (cursor) => void cursor.bytes(size);
+}
 
 const PRIMITIVES: Record<string, Read> = {
   null: () => null,

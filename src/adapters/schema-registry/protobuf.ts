@@ -28,7 +28,9 @@ const messagesIn = (parent: protobuf.NamespaceBase) =>
  * varints. A count of 0 is short for the first message.
  */
 function readMessageType(reader: protobuf.Reader, messages: protobuf.Type[]): protobuf.Type {
-  const path = hasPath(reader) ? Array.from({ length: reader.sint32() }, () => reader.sint32()) : [];
+  const count = hasPath(reader) ? reader.sint32() : 0;
+  if (count < 0) throw new RangeError(`there cannot be ${count} message indexes`);
+  const path = Array.from({ length: count }, () => reader.sint32());
   let type: protobuf.Type | undefined = messages[path[0] ?? 0];
   for (const index of path.slice(1)) type &&= messagesIn(type)[index];
   if (!type) throw new RangeError(`there is no message at the indexes [${path.join(', ')}]`);

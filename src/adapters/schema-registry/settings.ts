@@ -24,6 +24,7 @@ export const schemaRegistrySettingsSchema = z
     path: ['token'],
     error: 'give either a token, or a username and a password',
   })
-  .prefault({});
+  .prefault({})
+  .describe('The registry of the schemas that binary messages name.');
 
 export type SchemaRegistrySettings = z.output<typeof schemaRegistrySettingsSchema>;

@@ -1,4 +1,5 @@
 import { SchemaRegistry } from '@kafkajs/confluent-schema-registry';
+import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { createRegistryDecoder } from '../../../src/adapters/schema-registry/index.js';
 import { schemaRegistrySettingsSchema } from '../../../src/adapters/schema-registry/settings.js';
@@ -82,6 +83,15 @@ describe('bad data', () => {
     const { decoder } = await setUp();
     const { refusal } = await decoder.decode(framed(id, Buffer.of(0x0a, 0x7f, 0x01)));
     expect(refusal).toMatch(new RegExp(`does not fit \\w+ schema ${id}: .`));
+  });
+
+  it('is never taken for an outage, whatever its bytes', async () => {
+    const { decoder } = await setUp();
+    const property = fc.asyncProperty(fc.constantFrom(1, 2, 3), fc.uint8Array(), async (id, bytes) => {
+      const decoded = await decoder.decode(framed(id, Buffer.from(bytes)));
+      expect(Object.keys(decoded)).toBeOneOf([['value'], ['refusal']]);
+    });
+    await fc.assert(property, { seed: 1, numRuns: 2000 });
   });
 
   it('includes a schema of an unknown type', async () => {

@@ -71,6 +71,7 @@ describe('the Protobuf reader', () => {
 
   it.each([
     ['an index past the last message', '0204', /no message at the indexes \[2\]/],
+    ['a negative count of indexes', '01', /-1 message indexes/],
     ['a cut path', '04', /out of range/],
     ['a cut field', '020219666666', /out of range/],
   ])('refuses %s', (_, hex, message) => {
