@@ -13,6 +13,7 @@ const MAY_IMPORT = {
   adapters: ['daemon', 'formats', 'detector:types'],
   server: ['daemon', 'formats', 'detector', 'extremes'],
   dashboard: ['extremes', 'server:types', 'detector:types'],
+  library: ['detector', 'formats'],
   config: ['detector', 'formats', 'daemon', 'adapters', 'server'],
 };
 const PURE = ['extremes', 'detector'];

@@ -1,12 +1,14 @@
 import type { Contributor } from './messages.js';
-import { SIGHTS, type Observation } from './profile/observation.js';
+import { LEVEL, SIGHTS, type Observation } from './profile/observation.js';
 import type { Profile } from './profile/profile.js';
 
 /** Evidence of its own from which a sensor is left out when the others are predicted. */
 const CULPRIT = 4;
 /** Evidence from which a level is reported as the fault, whichever sight happens to be most sensitive to it. */
 const PLAINLY_OFF = 2;
-const LEVEL = SIGHTS.findIndex(({ timescale, given }) => timescale === 'level' && !given);
+
+/** A slow average says more about the events before this one than about this one. */
+const RELEVANCE = { level: 1, change: 1, drift: 0.5 };
 const MOST_CONTRIBUTORS = 8;
 const LEAST_SHARE = 0.02;
 /** The logarithm of the largest value on the catalogue's scale. */
@@ -43,7 +45,7 @@ function blameOne(profile: Profile, observation: Observation, sensor: number): B
   const excess = deviation * scale * (given ? profile.uncertainty(sensor) : 1);
   return {
     sensor,
-    evidence: bySight.reduce((sum, evidence) => sum + evidence),
+    evidence: bySight.reduce((sum, evidence, i) => sum + evidence * RELEVANCE[SIGHTS[i].timescale], 0),
     direction: deviation < 0 ? 'low' : 'high',
     view: given ? 'relation' : timescale,
     expected: shown === LEVEL || scale === 0 ? centre : observation.readings[sensor] - excess,

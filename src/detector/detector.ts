@@ -7,10 +7,16 @@ import { detectorSettingsSchema, type DetectorOptions, type DetectorSettings } f
 import type { Snapshot } from './snapshot.js';
 import { Stream, type Outcome } from './stream.js';
 
+export const storedDetectorSchema = z.object({
+  models: z.array(z.array(z.tuple([z.string(), z.unknown()]))),
+  streams: z.array(z.object({ key: z.string(), model: z.int().min(0), stream: z.unknown() })),
+});
+type StoredDetector = z.infer<typeof storedDetectorSchema>;
+
 /** Scores the events of any number of keys, on the caller's thread. Its results are those of the daemon. */
 export class Detector {
+  readonly streams = new Map<string, Stream>();
   private readonly settings: DetectorSettings;
-  private readonly streams = new Map<string, Stream>();
   private shared: Model | null = null;
 
   constructor(
@@ -23,32 +29,50 @@ export class Detector {
   }
 
   observe(reading: Reading): Outcome {
-    const stream = this.streamOf(reading.key);
-    refit(stream.model);
+    const stream =
+      this.streams.get(reading.key) ??
+      this.adopt(new Stream(reading.key, this.shared ?? new Model(this.settings, this.start)));
+    const job = stream.model.pendingRefit;
+    if (job) stream.model.settleRefit(runRefit(job));
     return stream.observe(reading);
   }
 
   /** The model as it stands, for other detectors to start from. With several keys, the scope must be `shared`. */
   reference(): Snapshot {
-    const [model, ...others] = new Set([...this.streams.values()].map((stream) => stream.model));
+    const [model, ...others] = this.models();
     if (others.length > 0) throw new ConfigError('each key has its own model: set model.scope to shared to pool them');
     model?.settle();
     if (!model?.warm) throw new InputError('there are too few events to fit a model');
     return model.snapshot();
   }
 
-  private streamOf(key: string): Stream {
-    let stream = this.streams.get(key);
-    if (!stream) {
-      const model = this.shared ?? new Model(this.settings, this.start);
-      if (this.settings.model.scope === 'shared') this.shared = model;
-      this.streams.set(key, (stream = new Stream(key, model)));
+  snapshot(): StoredDetector {
+    const indices = new Map(this.models().map((model, index) => [model, index]));
+    return {
+      models: [...indices.keys()].map((model) => [...model.snapshot()]),
+      streams: [...this.streams].map(([key, stream]) => ({
+        key,
+        model: indices.get(stream.model)!,
+        stream: stream.snapshot(),
+      })),
+    };
+  }
+
+  /** Takes on the keys of a snapshot. If the scope has changed, they share the first model, or each get a copy. */
+  restore({ models, streams }: StoredDetector): void {
+    for (const { key, model, stream } of streams) {
+      const restored = this.shared ?? Model.restore(this.settings, new Map(models[model])).model;
+      this.adopt(Stream.restore(key, restored, stream));
     }
+  }
+
+  private models(): Model[] {
+    return [...new Set([...this.streams.values()].map(({ model }) => model))];
+  }
+
+  private adopt(stream: Stream): Stream {
+    if (this.settings.model.scope === 'shared') this.shared = stream.model;
+    this.streams.set(stream.key, stream);
     return stream;
   }
-}
-
-function refit(model: Model): void {
-  const job = model.pendingRefit;
-  if (job) model.settleRefit(runRefit(job));
 }

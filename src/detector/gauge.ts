@@ -17,10 +17,12 @@ export const storedGaugeSchema = z.object({
 /** Turns the raw values of one feature of one key into readings that can be compared with the model's. */
 export class Gauge {
   /** The last raw value, and its time. */
-  value = NaN;
+  private value = NaN;
   private time = NaN;
   /** How many times in a row that value has come again. */
   repeats = 0;
+  /** The repeats that the last value put an end to. */
+  endedRun = 0;
   /** How far the key's accepted level lies from the model's, and how far it lay before the last acceptance. */
   offset = 0;
   formerOffset = 0;
@@ -37,10 +39,17 @@ export class Gauge {
     let reading = value;
     if (kind === 'counter') reading = this.rate(value, time);
     else if (kind === 'angle') reading -= turn * Math.round((value - this.offset - centre) / turn || 0);
+    this.endedRun = value === this.value ? 0 : this.repeats;
     this.repeats = value === this.value ? this.repeats + 1 : 0;
     this.value = value;
     this.time = time;
     return clamp(reading - this.offset, -LARGEST, LARGEST);
+  }
+
+  /** The last reading and what was expected of it, as the key's operator knows them. A counter shows its rate. */
+  inOwnTerms(reading: number, expected: number, { kind }: FeatureSettings): { value: number; expected: number } {
+    const value = kind === 'counter' ? reading + this.offset : this.value;
+    return { value, expected: expected + (kind === 'angle' ? value - reading : this.offset) };
   }
 
   snapshot(): z.infer<typeof storedGaugeSchema> {

@@ -12,11 +12,14 @@ const REST = 10;
 const RESTLESS = 1.2;
 /** A change that never gets as far as a stretch is learned after this many events. */
 const LONGEST_RESTLESS = 512;
-/** The highest score that a normal tail could plausibly hold. */
-const PLAUSIBLE = 6;
+/**
+ * The highest score that a normal tail could plausibly hold. A heavy tail has no gaps, so it can be followed outwards
+ * a little at a time; a recurring fault lies beyond a gap. In time order, the fit does not look that far out at all.
+ */
+const PLAUSIBLE = { ordered: 6, independent: 4.2, contaminated: 3.5 };
 /** With this share of lone unusual events, which no fit to the top hundredth could miss by, most of them are faults. */
 const CONTAMINATED = 0.02;
-const PLAUSIBLE_IF_CONTAMINATED = 3.5;
+
 /** After a change is accepted, so many events are learned whatever they score. */
 const GRACE = 128;
 
@@ -78,9 +81,9 @@ export class Holdback {
       return 'everything';
     }
     if (score >= UNUSUAL) {
-      const plausible = score < (state.unusualShare < CONTAMINATED ? PLAUSIBLE : PLAUSIBLE_IF_CONTAMINATED);
-      if (!plausible || (this.inStretch && !ordered) || !this.draw('unusualQuota')) return 'nothing';
-      return ordered ? 'calibration' : 'everything';
+      const sort = state.unusualShare >= CONTAMINATED ? 'contaminated' : ordered ? 'ordered' : 'independent';
+      const plausible = score < PLAUSIBLE[sort] && (ordered || !this.inStretch);
+      return plausible && this.draw('unusualQuota') ? 'calibration' : 'nothing';
     }
     if (this.inStretch) return 'nothing';
     // A fault that builds up slowly would otherwise be learned as it grows.

@@ -4,11 +4,17 @@ import { Gauge, storedGaugeSchema } from './gauge.js';
 
 import type { Reading } from './messages.js';
 import type { Model } from './model.js';
+import { Observation, RELATION } from './profile/observation.js';
 import { storedTraceSchema, Trace } from './profile/trace.js';
-import { frozenScore } from './stillness.js';
+import { FROZEN_REPEATS, frozenScore } from './stillness.js';
 
 /** In standard deviations. */
 const MOVED = 2;
+/** In evidence. */
+const OUT_OF_LINE = 0.2;
+const MOST_REALIGNED = 32;
+/** The repeats after which a level is being held. */
+const HELD = 3;
 
 export const storedPastSchema = z.array(
   z.object({ name: z.string(), gauge: storedGaugeSchema, trace: storedTraceSchema }),
@@ -31,7 +37,7 @@ export class RecentPast {
   }
 
   /** Puts an event's readings into the model's observation, and returns whether it had a value at all. */
-  read({ values, time }: Reading, layout: Int32Array, inHistory: boolean): boolean {
+  read({ values, time }: Reading, layout: Int32Array): boolean {
     const { observation, features, profile } = this.model;
     while (this.gauges.length < observation.size) {
       this.gauges.push(new Gauge());
@@ -45,34 +51,44 @@ export class RecentPast {
       if (!Number.isFinite(value)) continue;
       any = true;
       const j = layout[i];
-      const gauge = this.gauges[j];
       const sensor = profile.sensors[j];
-      const { repeats } = gauge;
       if (Number.isNaN(sensor.centre)) sensor.centre = value;
-      observation.readings[j] = gauge.read(value, observation.time, features.declared[j], sensor.centre);
-      if (
-        gauge.repeats === 0 &&
-        repeats > sensor.longestRun &&
-        (inHistory || frozenScore(this.model, j, repeats) === 0)
-      ) {
-        sensor.longestRun = repeats;
-      }
+      observation.readings[j] = this.gauges[j].read(value, observation.time, features.declared[j], sensor.centre);
     }
     return any;
   }
 
+  /** Teaches the sensors how long they stand still, and where. A history is vouched for, so nothing in it is frozen. */
+  noteRuns(inHistory: boolean): void {
+    const { observation, profile } = this.model;
+    for (let j = 0; j < observation.size; j++) {
+      const { repeats, endedRun } = this.gauges[j];
+      if ((repeats !== HELD && endedRun <= 0) || Number.isNaN(observation.readings[j])) continue;
+      const sensor = profile.sensors[j];
+      if (repeats === HELD && sensor.trusted && sensor.noteHeld(observation.readings[j])) profile.refit(1);
+      if (endedRun > sensor.longestRun && (inHistory || frozenScore(this.model, j, endedRun) === 0))
+        sensor.longestRun = endedRun;
+    }
+  }
+
   /** Makes the present levels this key's normal ones. */
   accept(): void {
+    const { profile } = this.model;
+    const recent = new Observation(profile.sensors.length);
     this.gauges.forEach((gauge, j) => {
+      const sensor = profile.sensors[j];
       gauge.formerOffset = gauge.offset;
-      // A frozen sensor is excused until it moves again, and may freeze for as long another time.
-      const sensor = this.model.profile.sensors[j];
-      if (frozenScore(this.model, j, gauge.repeats) > 0)
-        [sensor.longestRun, gauge.repeats] = [gauge.repeats, -Infinity];
-      const { centre, scale } = sensor;
-      const shift = this.traces[j].baseline - centre;
-      if (Math.abs(shift) > MOVED * scale) this.moveTo(j, gauge.offset + shift);
+      // A still sensor is excused until it moves again, and may freeze for as long another time.
+      if (gauge.repeats >= FROZEN_REPEATS) {
+        sensor.longestRun = Math.max(sensor.longestRun, gauge.repeats);
+        gauge.repeats = -Infinity;
+      }
+      const shift = this.traces[j].baseline - sensor.centre;
+      if (Math.abs(shift) > MOVED * sensor.scale) this.moveTo(j, gauge.offset + shift);
+      else if (sensor.scale > 0) recent.own.level[j] = shift / sensor.scale || 0;
+      recent.present[j] = Number(sensor.scale > 0 && !Number.isNaN(shift));
     });
+    this.acceptRelations(recent);
   }
 
   /** Takes back the last acceptance if the sensors have returned to where they were before it: a repair is no fault. */
@@ -97,6 +113,20 @@ export class RecentPast {
       gauge: gauge.snapshot(),
       trace: this.traces[j].snapshot(),
     }));
+  }
+
+  /** Moves the sensors that are out of line with the others to where those put them, the worst one first. */
+  private acceptRelations(recent: Observation): void {
+    const { profile } = this.model;
+    for (let round = 0; round < MOST_REALIGNED; round++) {
+      profile.predict(recent);
+      const misfits = Array.from(recent.present, (present, j) => present * profile.views.against(recent, j, RELATION));
+      const worst = misfits.indexOf(Math.max(...misfits));
+      if (!(misfits[worst] > OUT_OF_LINE)) return;
+      const excess = recent.given.level[worst] * profile.uncertainty(worst);
+      recent.own.level[worst] -= excess;
+      this.moveTo(worst, this.gauges[worst].offset + excess * profile.sensors[worst].scale);
+    }
   }
 
   private moveTo(j: number, offset: number): void {

@@ -21,6 +21,9 @@ export const skipped = (event: Identity, reason: string): Result => ({ ...unscor
 
 export const warming = (event: Identity, progress: number): Result => ({ ...unscored(event, 'warming'), progress });
 
+/** Further digits would mean nothing, and take long to print. */
+export const rounded = (score: number): number => Math.round(score * 1e6) / 1e6;
+
 export function scored(event: Identity, score: number, damex: Result['damex']): Result {
   const result = unscored(event, 'scored');
   result.score = score;

@@ -4,7 +4,7 @@ import { UNUSUAL } from './holdback.js';
 import type { Model } from './model.js';
 
 /** A lively sensor is frozen once it has repeated a value this often, and this many times more than it ever has. */
-const FROZEN_REPEATS = 24;
+export const FROZEN_REPEATS = 24;
 const FROZEN_RATIO = 4;
 /** About the evidence that makes an event ten times rarer. */
 const EVIDENCE_PER_SCORE = 3;

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { UsageError } from '../errors.js';
 import { apportionBlame, blameVector, leading } from './blame.js';
 import { isoTime } from './duration.js';
 import { MOST_FEATURES } from './features.js';
@@ -8,7 +9,7 @@ import type { Command, Incident, ModelSummary, Reading, Result, StreamSummary } 
 import type { Model } from './model.js';
 import { Pace, storedPaceSchema } from './pace.js';
 import { RecentPast, storedPastSchema } from './recent-past.js';
-import { scored, skipped, warming } from './results.js';
+import { rounded, scored, skipped, warming } from './results.js';
 import { checkVersion, restoring, storedCount } from './snapshot.js';
 import { blameIfFrozen, stillnessScore } from './stillness.js';
 
@@ -124,6 +125,8 @@ export class Stream {
         return [];
       case 'silence':
         return state.muted ? [] : this.incidents.silence(state.lastId, state.lastTime);
+      default:
+        throw new UsageError(`there is no command ${JSON.stringify(command satisfies never)}`);
     }
   }
 
@@ -180,7 +183,8 @@ export class Stream {
     const layout = model.layout(reading.features);
     if (!layout) return skipped(reading, `the model would have more than ${MOST_FEATURES} features`);
     const inHistory = state.events++ < model.train;
-    if (!this.past.read(reading, layout, inHistory)) return skipped(reading, 'every reading is missing');
+    if (!this.past.read(reading, layout)) return skipped(reading, 'every reading is missing');
+    if (inHistory || !model.warm || this.learning) this.past.noteRuns(inHistory);
     if (!model.warm) {
       model.warmUp(this.key);
       return warming(reading, this.progress);
@@ -197,7 +201,7 @@ export class Stream {
     const learning = inHistory || this.learning;
     profile.look(observation, this.past.traces, learning);
     const levels = this.model.rank(observation.readings);
-    const score = Math.max(profile.score(observation), stillnessScore(this.model, this.past.gauges));
+    const score = rounded(Math.max(profile.score(observation), stillnessScore(this.model, this.past.gauges)));
     const damex = kinds.catalogue.observe(levels);
     const result = inHistory ? warming(reading, this.progress) : scored(reading, score, damex);
     if (!inHistory && score >= threshold) this.explain(result, reading.time);
@@ -218,9 +222,8 @@ export class Stream {
     if (state.muted) result.muted = true;
     result.cluster = kinds.catalogue.label(blameVector(blames, observation.size), features.names, time, continues);
     result.contributors = leading(blames).map(({ sensor, direction, expected, share, view }) => {
-      const { offset, value: raw } = past.gauges[sensor];
-      const value = features.declared[sensor].kind === 'counter' ? observation.readings[sensor] + offset : raw;
-      return { feature: features.names[sensor], direction, value, expected: expected + offset, share, view };
+      const shown = past.gauges[sensor].inOwnTerms(observation.readings[sensor], expected, features.declared[sensor]);
+      return { feature: features.names[sensor], direction, ...shown, share, view };
     });
     state.anomalies++;
     state.lastAnomaly = state.events;

@@ -33,18 +33,14 @@ export const storedEvidenceSchema = storedDoubles.refine(({ length }) => length 
 export class Evidence {
   private figures: Float64Array;
 
-  /** @param leastSpread In standard deviations of the sensor. */
-  constructor(
-    private readonly leastSpread: number,
-    stored?: Float64Array,
-  ) {
+  constructor(stored?: Float64Array) {
     this.figures = stored?.slice() ?? new Float64Array(0);
   }
 
   grow(sensors: number): void {
     const old = this.figures.length;
     this.figures = lengthened(this.figures, sensors * FIGURES);
-    this.fit(old);
+    for (let at = old; at < this.figures.length; at += FIGURES) this.fit(at, 1);
   }
 
   /** Grows with the logarithm of how rare the deviation is. */
@@ -75,9 +71,9 @@ export class Evidence {
   }
 
   /** Refits, then multiplies the weight of what was learned so far by `kept`. */
-  settle(kept: number): void {
-    this.fit(0);
+  settle(kept: number, leastSpread: (sensor: number) => number): void {
     for (let at = 0; at < this.figures.length; at += FIGURES) {
+      this.fit(at, leastSpread(at / FIGURES));
       for (let sum = WEIGHT; sum <= LOG_EXCESSES; sum++) this.figures[at + sum] *= kept;
     }
   }
@@ -86,16 +82,14 @@ export class Evidence {
     return this.figures.slice();
   }
 
-  private fit(from: number): void {
+  private fit(at: number, leastSpread: number): void {
     const { figures } = this;
-    for (let at = from; at < figures.length; at += FIGURES) {
-      const spread = figures[at + WEIGHT] > 0 ? Math.sqrt(figures[at + SQUARES] / figures[at + WEIGHT]) : 1;
-      figures[at + INVERSE_SPREAD] = 1 / Math.max(spread, this.leastSpread);
-      const hill =
-        (figures[at + LOG_EXCESSES] + PRIOR_EXCESSES * PRIOR_LOG_EXCESS) / (figures[at + EXCESSES] + PRIOR_EXCESSES);
-      // Halfway to the fitted index: a spiky sensor's past spikes include faults that nobody has labelled.
-      figures[at + TAIL_WEIGHT] = TAIL_SCALE * Math.sqrt(PRIOR_LOG_EXCESS / hill);
-    }
+    const spread = figures[at + WEIGHT] > 0 ? Math.sqrt(figures[at + SQUARES] / figures[at + WEIGHT]) : 1;
+    figures[at + INVERSE_SPREAD] = 1 / Math.max(spread, leastSpread);
+    const hill =
+      (figures[at + LOG_EXCESSES] + PRIOR_EXCESSES * PRIOR_LOG_EXCESS) / (figures[at + EXCESSES] + PRIOR_EXCESSES);
+    // Halfway to the fitted index: a spiky sensor's past spikes include faults that nobody has labelled.
+    figures[at + TAIL_WEIGHT] = TAIL_SCALE * Math.sqrt(PRIOR_LOG_EXCESS / hill);
   }
 }
 

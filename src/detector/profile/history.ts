@@ -95,12 +95,12 @@ class HistoryFit {
   }
 
   private fitEvidence(rows: readonly Observation[]): void {
-    const { views } = this.profile;
-    views.settle(0);
+    const { views, sensors } = this.profile;
+    views.settle(0, sensors);
     // Tails are measured against spreads, so a first pass finds those.
     for (const kept of [0, 1]) {
       for (const row of rows) views.learn(row, 1);
-      views.settle(kept);
+      views.settle(kept, sensors);
     }
   }
 

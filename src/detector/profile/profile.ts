@@ -91,6 +91,7 @@ export class Profile {
       const reading = readings[j];
       if (Number.isNaN(reading)) continue;
       const sensor = sensors[j];
+      if (declared[j].kind === 'angle') traces[j].unwrap(reading, declared[j].turn);
       steps[j] = reading - traces[j].previous;
       traces[j].follow(reading, sensor, own, j);
       if (learning) sensor.noteStep(steps[j]);
@@ -146,8 +147,13 @@ export class Profile {
     // A young profile forgets faster, since what it measured at first was measured against a worse fit.
     const kept = Math.exp((this.settledAt - this.learned) / Math.min(this.memory, this.learned));
     this.settledAt = this.learned;
+    this.refit(kept);
+  }
+
+  /** Refits, then multiplies the weight of the evidence so far by `kept`. */
+  refit(kept: number): void {
     this.settleMoments();
-    this.views.settle(kept);
+    this.views.settle(kept, this.sensors);
     this.calibration.settle(kept, this.order, this.learned);
   }
 

@@ -10,6 +10,8 @@ const FIRST_READINGS = 32;
 const READINGS_TO_TRUST = 128;
 /** A flat sensor has no scale. The steps of this many moves give it one. */
 const MOVES_TO_SCALE = 5;
+/** A stepped sensor moves less than once in this many readings. */
+const STEPPED = 50;
 
 /** A lone reading past this many standard deviations is wild. */
 const WILD = 6;
@@ -30,6 +32,7 @@ export const storedSensorSchema = z.object({
   persistence: z.number(),
   moves: storedCount,
   resolution: storedDouble,
+  reach: z.number().min(0),
   longestRun: z.number(),
   wild: z.tuple([z.number(), z.number(), z.number()]),
 });
@@ -38,9 +41,9 @@ export type StoredSensor = z.infer<typeof storedSensorSchema>;
 /** What is normal for one feature on its own. */
 export class Sensor {
   centre = NaN;
-  /** The standard deviation, or half the resolution if that is more. 0 while the sensor is flat. */
+  /** The standard deviation, or the grain if that is more. 0 while the sensor is flat. */
   scale = 0;
-  /** The correlation of one reading with the next. */
+  /** The correlation of one reading with the next, if positive. */
   persistence = 0;
 
   /** The most times in a row that it has repeated a value. */
@@ -56,6 +59,8 @@ export class Sensor {
   private moves = 0;
   /** The smallest step it has made. */
   private resolution = Infinity;
+  /** How far from its centre a stepped sensor has settled lately. */
+  private reach = 0;
   /** The count of its wild readings, and the sums of their logarithms and of those squared. */
   private wild: StoredSensor['wild'] = [0, 0, 0];
 
@@ -74,6 +79,11 @@ export class Sensor {
   /** Whether most of its readings differ from the one before. */
   get lively(): boolean {
     return 2 * this.moves > this.readings;
+  }
+
+  /** Half its smallest step, or half the reach of a stepped sensor, in units of `scale`. */
+  get grain(): number {
+    return this.moves > 0 && this.scale > 0 ? Math.max(this.resolution, this.reach) / 2 / this.scale : 0;
   }
 
   /** Takes a rough centre and scale from quantiles, which outliers cannot move. */
@@ -95,6 +105,18 @@ export class Sensor {
     if (step === 0 || Number.isNaN(step)) return;
     if (Math.abs(step) < this.resolution) this.resolution = Math.abs(step);
     if (++this.moves >= MOVES_TO_SCALE && this.scale === 0 && this.located) this.scale = this.resolution / 2;
+  }
+
+  /**
+   * A sensor that hardly ever moves is a switch or a setpoint, and a level that it holds is a state, not a fault.
+   * Returns whether the sensor must be settled to make room for it.
+   */
+  noteHeld(reading: number): boolean {
+    const distance = Math.abs(reading - this.centre);
+    if (this.moves * STEPPED > this.readings + STEPPED || distance <= 2 * this.scale) return false;
+    this.reach = distance;
+    this.scale ||= distance / 2;
+    return true;
   }
 
   /** Shrinks a wild level if lone wild readings of all sizes are this sensor's habit. A bigger one stays bigger. */
@@ -134,14 +156,14 @@ export class Sensor {
     if (scale === 0 || weight === 0) return 1;
     const mean = this.sum / weight;
     const scatter = Math.max(0, this.squares - this.sum * mean);
-    const floor = this.moves > 0 ? this.resolution / 2 / scale : 0;
-    const ratio = Math.max(Math.sqrt((scatter + 1) / (weight + 1)), floor);
+    const ratio = Math.max(Math.sqrt((scatter + 1) / (weight + 1)), this.grain);
     const kept = Math.min(1, memory / weight);
-    this.persistence = scatter > 0 ? 1 - this.steps / 2 / scatter : 0;
+    this.persistence = scatter > 0 ? Math.max(0, 1 - this.steps / 2 / scatter) : 0;
 
     this.centre += mean * scale;
     this.scale *= ratio;
     this.weight *= kept;
+    this.reach *= kept;
     this.sum = 0;
     this.squares = (scatter * kept) / ratio ** 2;
     this.steps *= kept / ratio ** 2;
@@ -169,6 +191,7 @@ export class Sensor {
       moves,
       resolution,
       longestRun,
+      reach: this.reach,
       wild: this.wild,
     };
   }

@@ -9,8 +9,8 @@ const PRIOR_DECADE = 1.4;
 const PRIOR_EXCESSES = 3;
 /** Bounds how far faults that recur among independent rows can push the threshold, in decades. */
 const LONGEST_LAST_DECADE = 3;
-/** The least evidence that makes an event ten times rarer, for statistics that take only a few values. */
-const LEAST_DECADE = 0.7;
+/** What one Gaussian sensor needs to be ten times rarer. A statistic with only a few values could show less. */
+const LEAST_DECADE = 1;
 
 export const storedTailSchema = z.object({
   counts: storedDoubles.refine(({ length }) => length === BINS),

@@ -64,6 +64,15 @@ export class Trace {
     to.drift[j] = (this.average - centre) * unit;
   }
 
+  /** An angle that has gone round the back of its centre has not jumped: moves its past round with it. */
+  unwrap(reading: number, turn: number): void {
+    const shift = turn * Math.round((reading - this.previous) / turn);
+    this.previous += shift;
+    this.beforePrevious += shift;
+    this.baseline += shift;
+    this.average += shift;
+  }
+
   /** Starts afresh at the next reading. */
   clear(): void {
     this.previous = NaN;

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { DetectorSettings } from '../settings.js';
 import { Evidence, storedEvidenceSchema } from './evidence.js';
 import { SIGHTS, type Observation, type Sight } from './observation.js';
+import type { Sensor } from './sensor.js';
 
 /** No sight is taken to be steadier than this share of its sensor's standard deviation. */
 const LEAST_SPREAD = 0.05;
@@ -17,9 +18,7 @@ export class Views {
     private readonly used: DetectorSettings['model']['views'],
     stored?: z.infer<typeof storedViewsSchema>,
   ) {
-    // A level is measured in standard deviations already, and those allow for the sensor's resolution.
-    const leastSpread = ({ timescale, given }: Sight) => (timescale === 'level' && !given ? 1 : LEAST_SPREAD);
-    this.evidence = SIGHTS.map((sight, i) => new Evidence(leastSpread(sight), stored?.[i]));
+    this.evidence = SIGHTS.map((_, i) => new Evidence(stored?.[i]));
   }
 
   /** The past counts only as far as the stream is in time order: smoothing independent rows blurs their faults. */
@@ -62,11 +61,17 @@ export class Views {
     for (let i = 0; i < sights.length; i++) this.evidence[i].learn(sights[i], present, weight);
   }
 
-  settle(kept: number): void {
-    for (const evidence of this.evidence) evidence.settle(kept);
+  settle(kept: number, sensors: readonly Sensor[]): void {
+    SIGHTS.forEach((sight, i) => this.evidence[i].settle(kept, (j) => leastSpread(sight, sensors[j])));
   }
 
   snapshot(): z.infer<typeof storedViewsSchema> {
     return this.evidence.map((evidence) => evidence.snapshot());
   }
+}
+
+/** A level is in standard deviations already. One step of a sensor is never remarkable, but an average can be finer. */
+function leastSpread({ timescale, given }: Sight, { grain }: Sensor): number {
+  if (timescale === 'drift') return LEAST_SPREAD;
+  return timescale === 'level' && !given ? 1 : Math.max(LEAST_SPREAD, grain);
 }

@@ -1,0 +1,15 @@
+export { Detector, type KeySummary } from './library/detector.js';
+export type { DetectorOptions } from './library/options.js';
+export type {
+  Cluster,
+  ClusterSummary,
+  Command,
+  Contributor,
+  DamexScore,
+  Direction,
+  Incident,
+  ModelSummary,
+  Result,
+} from './detector/messages.js';
+export { TailwatchError } from './errors.js';
+export * from './extremes/index.js';

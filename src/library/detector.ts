@@ -1,0 +1,113 @@
+import { z } from 'zod';
+import { Detector as Core, storedDetectorSchema } from '../detector/detector.js';
+import type { Command, Incident, ModelSummary, Result, StreamSummary } from '../detector/messages.js';
+import { skipped } from '../detector/results.js';
+import { checkVersion, restoring, storedCount } from '../detector/snapshot.js';
+import { InputError, quote, UsageError } from '../errors.js';
+import { MessageDecoder } from '../formats/decoder.js';
+import { Sequencer, sequencingRules, type SequencingRules } from '../formats/sequencer.js';
+import { inputSettingsSchema } from '../formats/settings.js';
+import { decodePart, decodeSnapshot, encodePart, encodeSnapshot } from '../formats/snapshot-codec.js';
+import { parseOptions, type DetectorOptions } from './options.js';
+
+const VERSION = 1;
+
+const savedSchema = z.object({
+  version: z.literal(VERSION),
+  events: storedCount,
+  detector: storedDetectorSchema,
+  sequencers: z.array(z.tuple([z.string(), z.unknown()])),
+});
+
+/** What a detector knows about one key. */
+export type KeySummary = StreamSummary & { model: ModelSummary };
+
+/**
+ * Scores telemetry in your own process, synchronously. The same events and options give the same results as the
+ * daemon and `tailwatch score`.
+ */
+export class Detector {
+  readonly #core: Core;
+  readonly #decoder: MessageDecoder;
+  readonly #rules: SequencingRules;
+  readonly #sequencers = new Map<string, Sequencer>();
+  readonly #onIncident?: (incident: Incident) => void;
+  #events = 0;
+
+  constructor(options: DetectorOptions = {}) {
+    const { input, train, freeze, reference, onIncident, ...settings } = parseOptions(options);
+    const rows = inputSettingsSchema.parse({ ...input, layout: 'wide' });
+    this.#core = new Core(settings, { train, freeze, reference: reference && decodeSnapshot(reference) });
+    this.#decoder = new MessageDecoder(rows);
+    this.#rules = sequencingRules(rows, () => {});
+    this.#onIncident = onIncident;
+  }
+
+  /** Goes on where `save` left off. Options are not saved, so give them again. */
+  static restore(saved: Uint8Array, options: DetectorOptions = {}): Detector {
+    const detector = new Detector(options);
+    const stored = restoring('the detector', () => {
+      const content = decodePart(saved);
+      checkVersion('the saved detector', content, VERSION);
+      return savedSchema.parse(content);
+    });
+    detector.#core.restore(stored.detector);
+    detector.#events = stored.events;
+    for (const [key, sequencer] of stored.sequencers)
+      detector.#sequencers.set(key, new Sequencer(detector.#rules, sequencer));
+    return detector;
+  }
+
+  /** Scores an event, such as `{ key: 'pump-7', time, flow: 31.9 }`, and then learns from it. */
+  score(event: object): Result {
+    const [decoded, ...more] = this.#decoder.decodeValue(event, { id: String(this.#events) });
+    if (!decoded || more.length > 0) throw new InputError('expected one event, not a list of them');
+    this.#events++;
+    const [reading] = this.#sequencerOf(decoded.key).push(decoded);
+    if (reading.skip !== null) return skipped(reading, reading.skip);
+    const { result, incidents } = this.#core.observe(reading);
+    this.#report(incidents);
+    return result;
+  }
+
+  /** Mutes, freezes, accepts, refits or resets a key, or names one of its clusters. */
+  command(key: string, command: Command): void {
+    const stream = this.#core.streams.get(key);
+    if (!stream) throw new UsageError(`there has been no event with the key ${quote(key)}`);
+    this.#report(stream.apply(command));
+  }
+
+  keys(): string[] {
+    return [...this.#core.streams.keys()];
+  }
+
+  summary(key: string): KeySummary | undefined {
+    const stream = this.#core.streams.get(key);
+    return stream && { ...stream.summary(), model: stream.modelSummary() };
+  }
+
+  /** All that was learned, for `Detector.restore`. */
+  save(): Uint8Array {
+    return encodePart({
+      version: VERSION,
+      events: this.#events,
+      detector: this.#core.snapshot(),
+      sequencers: [...this.#sequencers].map(([key, sequencer]) => [key, sequencer.snapshot()]),
+    } satisfies z.infer<typeof savedSchema>);
+  }
+
+  /** A model file, as `tailwatch fit` writes. With several keys, `model.scope` must be `shared`. */
+  reference(): Uint8Array {
+    return encodeSnapshot(this.#core.reference());
+  }
+
+  #sequencerOf(key: string): Sequencer {
+    let sequencer = this.#sequencers.get(key);
+    if (!sequencer) this.#sequencers.set(key, (sequencer = new Sequencer(this.#rules)));
+    return sequencer;
+  }
+
+  #report(incidents: readonly Incident[]): void {
+    for (const incident of incidents) this.#onIncident?.(incident);
+  }
+}
