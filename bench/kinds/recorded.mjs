@@ -39,14 +39,18 @@ function agreement(alerts, field) {
 }
 
 export const recorded = {
-  header: ['Data', 'Alerts', 'Classes', 'Cluster: purity, one id, ids', 'First contributor alone', 'Known'],
+  header: ['Data', 'Alerts', 'Classes (largest)', 'Cluster: purity, one id, ids', 'First contributor alone', 'Known'],
   *rows() {
     const streams = JSON.parse(readDataFile('streams.json') ?? '[]');
     for (const [family, { title, classOf }] of Object.entries(FAMILIES)) {
       const own = streams.filter(({ file }) => file.startsWith(`${family}/`));
       const alerts = own.flatMap((stream) => [...alertsOf(stream, classOf)]);
       if (alerts.length === 0) continue;
-      const classes = new Set(alerts.map(({ truth }) => truth)).size;
+      const truths = alerts.map(({ truth }) => truth);
+      const classes = `${new Set(truths).size} (${purity(
+        truths.map(() => 0),
+        truths,
+      ).toFixed(2)})`;
       const known = mean(alerts.map((alert) => +alert.known)).toFixed(2);
       yield [title, alerts.length, classes, agreement(alerts, 'id'), agreement(alerts, 'first'), known];
     }

@@ -11,7 +11,7 @@ export function measure(backtest: Backtest, points: readonly OperatingPoint[], t
   return {
     events: { measured: anomalous + normal, anomalous, normal, ...leftOut },
     threshold,
-    averagePrecision: averagePrecision(points),
+    averagePrecision: normal > 0 ? averagePrecision(points) : null,
     chancePrecision: ratio(anomalous, anomalous + normal),
     precision: ratio(alerts.anomalous, alerts.anomalous + alerts.normal),
     recall: ratio(alerts.anomalous, anomalous),

@@ -57,7 +57,8 @@ export function notesOf({ events }: Measures, unscoredAnomalies: number): string
     `Measured ${counted(events.measured, 'event')}${reasons && `; left out ${reasons}`}.`,
     unscoredAnomalies > 0 && `The detector did not score ${counted(unscoredAnomalies, 'event')} labelled as anomalous.`,
     events.anomalous === 0 && 'No measured event is labelled as anomalous, so only false alarms can be judged.',
-    events.normal === 0 && 'No measured event is labelled as normal. Label those 0, false or "normal".',
+    events.normal === 0 &&
+      'Every measured event is labelled as anomalous. Is this the right column? Only 0, false and words such as "normal" mean normal.',
   ].filter((note) => note !== false);
 }
 

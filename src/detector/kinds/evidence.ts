@@ -12,6 +12,8 @@ export interface Evidence {
 const MEMORY = 0.9;
 /** An event less like its predecessors than this (a cosine) starts afresh. */
 const SAME_FAULT = 0.5;
+/** How far above its usual value the most blamed of the calm sensors may get, in one event in seven. */
+const LUCK = 2;
 /** When nothing stands out from chance, the few most blamed sensors still name the anomaly. */
 const HIGHEST_CHANCE = 0.6;
 
@@ -49,8 +51,8 @@ export class Trail {
     const scale = sums[top] || 1;
     for (let j = 0; j < strengths.length; j++) strengths[j] /= scale;
     strengths[top] = 1;
-    // The largest of n exponential variables is about log n.
-    const byChance = weight * Math.log(sums.length);
+    // The largest of n exponential variables is about log n, and its luck does not last from event to event.
+    const byChance = weight * Math.log(sums.length) + LUCK;
     return { strengths, chance: Math.min(HIGHEST_CHANCE, byChance / scale) };
   }
 

@@ -12,7 +12,7 @@ export interface Profile {
 const LARGEST_FACE = 6;
 const LARGEST_PROFILE = 16;
 /** The strength that puts a sensor in the face. */
-export const IN_FACE = 0.3;
+export const IN_FACE = 1 / 3;
 const IN_PROFILE = 0.1;
 /** The factor by which a sensor must pass another, or the bar, to change a face that is in use. */
 const INCUMBENCY = 1.15;

@@ -34,6 +34,17 @@ describe('tailwatch evaluate', () => {
     expect(readFileSync(report, 'utf8')).toContain('oil_pressure:low+oil_temp:high');
   });
 
+  it('gives no average precision when a sensor is taken for the label', async () => {
+    const { stdout, stderr } = await evaluate(['--json', '--label', 'pitch']);
+    expect(JSON.parse(stdout).averagePrecision).toBeNull();
+    expect(stderr).toContain('Is this the right column?');
+  });
+
+  it('refuses a report that it could not write before it does the work', async () => {
+    const { code, stdout } = await evaluate(['--report', join(scratchFolder('evaluate'), 'absent', 'report.html')]);
+    expect([code, stdout]).toEqual([2, '']);
+  });
+
   it('says why there is nothing to measure', async () => {
     const short = await evaluate([], events.slice(0, 50));
     expect([short.code, short.stderr]).toEqual([2, expect.stringContaining('warm-up')]);
