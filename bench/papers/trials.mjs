@@ -3,7 +3,7 @@ import { Random } from '../../dist/extremes/index.js';
 /** Runs `trial` once for each of the seeds 1 to `count`. */
 export function seeded(count, trial) {
   const results = Array.from({ length: count }, (_, i) => trial(new Random(i + 1)));
-  return { results, runs: `seeds 1–${count}` };
+  return { results, runs: count === 1 ? 'seed 1' : `seeds 1–${count}` };
 }
 
 /** How many true faces are among the groups, and the errors: faces missed plus groups that are not faces. */
