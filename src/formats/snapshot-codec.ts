@@ -6,6 +6,9 @@
  * Numbers are little-endian. What JSON cannot hold is a string that starts with `$`: `$NaN`, `$-0`, or
  * `$Float64Array:24` for the next 24 bytes after the JSON. A string that itself starts with `$` gets another.
  * Every later version must keep the first three fields, so that this one can tell new data from damaged data.
+ *
+ * MessagePack's library loses -0 and refuses a field named `__proto__`, and what `node:v8` writes may be unreadable to
+ * an older Node, which would forbid a rollback.
  */
 import { crc32 } from 'node:zlib';
 import { messageOf, TailwatchError } from '../errors.js';

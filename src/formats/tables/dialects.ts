@@ -1,6 +1,6 @@
 /**
- * Cuts rows into cells, by RFC 4180 and by looser custom. This is not csv-parse because finding the form of a file
- * needs several delimiters tried on single lines, and runs of spaces; the tests hold it to csv-parse's results.
+ * Cuts rows into cells, by RFC 4180 and by looser custom. csv-parse takes over ten times as long on rows of numbers,
+ * and does not split at runs of spaces; the tests hold this to its results.
  */
 import type { InputSettings } from '../settings.js';
 

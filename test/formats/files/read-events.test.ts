@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { gzipSync } from 'node:zlib';
+import { gunzipSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { describe, expect, it } from 'vitest';
@@ -266,18 +266,21 @@ describe('where chunks are cut', () => {
   });
 });
 
-describe.runIf(process.env.TAILWATCH_DATA)('published data', () => {
-  const published = (name) => read(readFileSync(join(process.env.TAILWATCH_DATA, name)));
+describe('published data', () => {
+  const folder = process.env.TAILWATCH_DATA;
+  const published = (name, standIn) => (folder ? readFileSync(join(folder, name)) : standIn);
 
   it('from SKAB is read as it is, with a warning about its answers', async () => {
-    const { rows, notices } = await published('skab/as-published-valve1-0.csv');
+    const standIn = 'datetime;Volume Flow RateRMS;anomaly;changepoint\r\n2020-03-09 10:14:33;32.0;0.0;0.0\r\n';
+    const { rows, notices } = await read(published('skab/as-published-valve1-0.csv', standIn));
     expect(rows[0]).toMatchObject({ time: '2020-03-09T10:14:33.000Z', 'Volume Flow RateRMS': 32 });
     expect(notices.join('\n')).toMatch(/"anomaly" looks like a label[^]*"changepoint" looks like a label/);
   });
 
   it('from GECCO is read as it is, with its gaps', async () => {
-    const { events } = await published('gecco/water.csv.gz');
-    expect(events.length).toBe(122_334);
+    const bytes = published('gecco/water.csv.gz', gzipSync('time,Tp\n2016-01-01T00:00:00Z,5\n2016-01-01T00:01:00Z,\n'));
+    const { events } = await read(bytes);
+    expect(events.length).toBe(gunzipSync(bytes).toString().trim().split('\n').length - 1);
     expect(events.some(({ values }) => values.some(Number.isNaN))).toBe(true);
     expect(events.every(({ skip }) => skip === null)).toBe(true);
   });
