@@ -8,6 +8,11 @@ const prototypeOf = <T>(path: string): T => (require(`kafkajs/src/${path}`) as {
 
 export interface RequestQueue {
   pending: unknown[];
+  inflight: Map<number, { sentAt: number; requestTimeout: number; timeoutRequest(): void }>;
+  requestTimeoutIntervalId: NodeJS.Timeout;
+  isConnected(): boolean;
+  destroy(): void;
+  scheduleRequestTimeoutCheck: (this: RequestQueue) => void;
   scheduleCheckPendingRequests: (this: RequestQueue) => void;
 }
 
@@ -62,6 +67,8 @@ export interface ConsumerGroup {
   groupId: string;
   memberId: string;
   generationId: number;
+  /** Read anew for each fetch. */
+  maxWaitTime: number;
   joinAndSync: (this: ConsumerGroup) => Promise<void>;
   recoverFromFetch: (this: ConsumerGroup, error: Error & TopicPartition & { type?: string }) => Promise<void>;
 }

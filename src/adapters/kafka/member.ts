@@ -10,6 +10,9 @@ import { FETCH_WAIT, KafkaPartitionLog, logId } from './partition-log.js';
 import type { KafkaSettings } from './settings.js';
 import { groupHooks } from './workarounds.js';
 
+/** With nothing paused, a long wait delays no message and keeps an idle daemon quiet. It does delay a stop. */
+const IDLE_FETCH_WAIT = 1000;
+
 export interface Listener {
   /** Awaited once the input topics are known to exist, before the first join. */
   prepare(): Promise<void>;
@@ -44,7 +47,6 @@ export class Member {
       sessionTimeout: this.sessionTimeout,
       rebalanceTimeout: this.sessionTimeout,
       heartbeatInterval: this.sessionTimeout / 10,
-      maxWaitTimeInMs: FETCH_WAIT,
       // New partitions are noticed at this pace, and cause a rejoin.
       metadataMaxAge,
       allowAutoTopicCreation: false,
@@ -95,8 +97,15 @@ export class Member {
     const { consumer, listener } = this;
     consumer.on(consumer.events.GROUP_JOIN, ({ payload }) => this.assign(payload.memberAssignment));
     consumer.on(consumer.events.HEARTBEAT, () => this.expect(this.sessionTimeout));
+    consumer.on(consumer.events.FETCH_START, () => void (this.group.maxWaitTime = this.fetchWait()));
     // `run` resolves even when the join fails: only this event tells.
     consumer.on(consumer.events.CRASH, ({ payload }) => listener.failed(payload.error));
+  }
+
+  private fetchWait(): number {
+    for (const log of this.logs.values()) if (log.paused) return FETCH_WAIT;
+    // Heartbeats go out only between fetches.
+    return Math.ceil(Math.min(IDLE_FETCH_WAIT, this.sessionTimeout / 10));
   }
 
   private assign(assignment: Record<string, number[]>): void {

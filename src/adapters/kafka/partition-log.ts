@@ -7,7 +7,7 @@ import type { ConsumerGroup, FetchedBatch, Generation, TopicPartition } from './
 import type { KafkaSettings } from './settings.js';
 
 /**
- * How long a fetch waits for messages, which is also how long a resumed partition may wait for the next fetch.
+ * How long a fetch waits for messages while a partition is paused, and so how long resuming that one can take.
  * So a partition is paused only after its reader has been busy this long: a faster reader would run dry.
  */
 export const FETCH_WAIT = 250;
@@ -17,11 +17,11 @@ export class KafkaPartitionLog implements PartitionLog {
   readonly id: string;
   private readonly revocation = new AbortController();
   readonly revoked: AbortSignal = this.revocation.signal;
+  paused = false;
   leave!: () => void;
   private readonly left = new Promise<void>((resolve) => (this.leave = resolve));
   private readonly generation: Generation;
   private inbox: Inbox | null = null;
-  private paused = false;
   private identity: string | null = null;
 
   constructor(

@@ -8,6 +8,7 @@ import type { ConsumerGroup, FetchedPartition, TopicPartition } from './internal
 
 const LEADER_MOVED = /^(NOT_LEADER_FOR_PARTITION|LEADER_NOT_AVAILABLE|(FENCED|UNKNOWN)_LEADER_EPOCH)$/;
 const METADATA_DELAY = 100;
+const TIMEOUT_CHECK_INTERVAL = 1000;
 
 export interface GroupHooks {
   /** Awaited before each join, while the partitions are still this member's. */
@@ -24,6 +25,19 @@ function restIdleQueues(): void {
   const schedule = requestQueue.scheduleCheckPendingRequests;
   requestQueue.scheduleCheckPendingRequests = function () {
     if (this.pending.length > 0) schedule.call(this);
+  };
+}
+
+/** Each connection wakes the process ten times a second to look for requests that have timed out. Once will do. */
+function checkTimeoutsRarely(): void {
+  requestQueue.scheduleRequestTimeoutCheck = function () {
+    this.destroy();
+    this.requestTimeoutIntervalId = setInterval(() => {
+      for (const request of this.inflight.values()) {
+        if (Date.now() - request.sentAt > request.requestTimeout) request.timeoutRequest();
+      }
+      if (!this.isConnected()) this.destroy();
+    }, TIMEOUT_CHECK_INTERVAL);
   };
 }
 
@@ -88,6 +102,7 @@ function keepCommitted(partition: FetchedPartition): void {
 
 registerCodecs();
 restIdleQueues();
+checkTimeoutsRarely();
 announceJoins();
 recoverInPlace();
 deliverFilteredBatches();

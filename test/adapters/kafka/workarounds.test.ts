@@ -8,11 +8,29 @@ describe("kafkajs's request queue", () => {
   afterEach(() => void vi.useRealTimers());
 
   const createQueue = () =>
-    new RequestQueue({ logger: { debug() {} }, requestTimeout: 1000, maxInFlightRequests: null });
+    new RequestQueue({
+      logger: { debug() {} },
+      requestTimeout: 1000,
+      maxInFlightRequests: null,
+      enforceRequestTimeout: true,
+      isConnected: () => true,
+    });
 
   it('keeps no timer while it is empty', () => {
     createQueue().checkPendingRequests();
     expect(vi.getTimerCount()).toBe(0);
+  });
+
+  it('still ends a request that gets no answer', () => {
+    const queue = createQueue();
+    const reject = vi.fn();
+    queue.scheduleRequestTimeoutCheck();
+    queue.push({ entry: { correlationId: 1, reject }, expectResponse: true, sendRequest() {} });
+    vi.advanceTimersByTime(1000);
+    expect(reject).not.toHaveBeenCalled();
+
+    vi.advanceTimersByTime(1000);
+    expect(reject.mock.calls).toMatchObject([[{ name: 'KafkaJSRequestTimeoutError' }]]);
   });
 
   it('still sends a request that a quota held back', () => {
