@@ -64,7 +64,7 @@ export function leading(blames: readonly Blame[]): (Blame & { share: number })[]
 
 /** On the catalogue's scale: for each sensor, how high and how low. */
 export function blameVector(blames: readonly Blame[], sensors: number): Float64Array {
-  const vector = new Float64Array(2 * sensors).fill(1);
+const vector = new Float64Array(2 * sensors).fill(1);
   for (const { sensor, direction, evidence } of blames) {
     vector[2 * sensor + (direction === 'high' ? 0 : 1)] = Math.exp(Math.min(evidence, MOST_EVIDENCE));
   }

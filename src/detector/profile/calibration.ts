@@ -1,11 +1,11 @@
 import { z } from 'zod';
+import type { Dependence } from './dependence.js';
 import type { Observation } from './observation.js';
 import { storedTailSchema, Tail } from './tail.js';
 
 /** The part of the false alarms that is spent on single sensors. */
 const SINGLE_SHARE = 0.2;
-/** In time order, excesses come in episodes of about this many. */
-const EPISODE_LENGTH = 20;
+
 
 export const storedCalibrationSchema = z.object({
   total: storedTailSchema,
@@ -48,8 +48,8 @@ export class Calibration {
   }
 
   /** Refits, then multiplies the weight of what was learned so far by `kept`. */
-  settle(kept: number, order: number, events: number): void {
-    this.episodes = Math.max(1, events / 10 / (1 + order * (EPISODE_LENGTH - 1)));
+  settle(kept: number, { order, episodeLength }: Dependence, events: number): void {
+this.episodes = Math.max(1, events / 10 / episodeLength);
     this.total.settle(kept, order);
     this.strongest.settle(kept, order);
   }

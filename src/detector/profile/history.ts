@@ -106,12 +106,12 @@ class HistoryFit {
 
   private calibrate(rows: readonly Observation[]): void {
     const { profile } = this;
-    profile.calibration.settle(0, profile.order, 0);
+    profile.calibration.settle(0, profile.dependence, 0);
     for (const row of rows) {
       profile.score(row);
       profile.calibration.learn(row);
     }
-    profile.calibration.settle(1, profile.order, this.rows.length);
+    profile.calibration.settle(1, profile.dependence, this.rows.length);
   }
 
   lookAt(rows: readonly Observation[], learning = false): void {

@@ -4,6 +4,7 @@ import { storedCount } from '../snapshot.js';
 import { clamp } from '../vectors.js';
 import { Calibration, storedCalibrationSchema } from './calibration.js';
 import { DailyPeaks, storedPeaksSchema } from './daily-peaks.js';
+import { measureDependence, storedDependenceSchema, type Dependence } from './dependence.js';
 import type { Observation } from './observation.js';
 import { GROUP_SIZE, Relations, storedRelationsSchema } from './relations.js';
 import { Sensor, storedSensorSchema } from './sensor.js';
@@ -18,9 +19,7 @@ const LONGEST_BETWEEN_FITS = 256;
 const MATURE = 2048;
 const SAMPLED = 4;
 const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
-/** The mean persistence of the sensors, beyond chance, at which a stream starts to count as ordered, and fully does. */
-const ORDER_FROM = 0.03;
-const ORDER_FULL = 0.18;
+
 
 export const storedProfileSchema = z.object({
   sensors: z.array(storedSensorSchema),
@@ -28,7 +27,7 @@ export const storedProfileSchema = z.object({
   views: storedViewsSchema,
   calibration: storedCalibrationSchema,
   peaks: storedPeaksSchema,
-  order: z.number().min(0).max(1),
+  dependence: storedDependenceSchema,
   learned: storedCount,
   settledAt: storedCount,
 });
@@ -40,8 +39,7 @@ export class Profile {
   readonly groups: Relations[];
   readonly views: Views;
   readonly calibration: Calibration;
-  /** From 0 for independent rows to 1 for a stream in time order. */
-  order: number;
+  dependence: Dependence;
   private readonly peaks: DailyPeaks;
   private learned: number;
   private settledAt: number;
@@ -59,14 +57,14 @@ export class Profile {
     this.views = new Views(settings.views, stored?.views);
     this.calibration = new Calibration(stored?.calibration);
     this.peaks = new DailyPeaks(stored?.peaks);
-    this.order = stored?.order ?? 0;
+    this.dependence = stored?.dependence ?? measureDependence([]);
     this.learned = stored?.learned ?? 0;
     this.settledAt = stored?.settledAt ?? 0;
-    this.views.setOrder(this.order);
+    this.views.setOrder(this.dependence.order);
   }
 
   get ordered(): boolean {
-    return this.order >= 0.5;
+    return this.dependence.order >= 0.5;
   }
 
   /** Makes room for the features that have appeared. */
@@ -154,16 +152,14 @@ export class Profile {
   refit(kept: number): void {
     this.settleMoments();
     this.views.settle(kept, this.sensors);
-    this.calibration.settle(kept, this.order, this.learned);
+    this.calibration.settle(kept, this.dependence, this.learned);
   }
 
   settleMoments(): void {
     const ratios = this.sensors.map((sensor) => sensor.settle(this.memory));
     for (const group of this.groups) group.settle(ratios, this.memory);
-    const varying = this.sensors.filter(({ scale, weight }) => scale > 0 && weight > 0);
-    const beyondChance = varying.reduce((sum, { persistence, weight }) => sum + persistence - 1 / Math.sqrt(weight), 0);
-    this.order = clamp((beyondChance / Math.max(1, varying.length) - ORDER_FROM) / (ORDER_FULL - ORDER_FROM), 0, 1);
-    this.views.setOrder(this.order);
+    this.dependence = measureDependence(this.sensors);
+this.views.setOrder(this.dependence.order);
   }
 
   /** Marks the end of a fit to a history of this many events. */
@@ -172,17 +168,17 @@ export class Profile {
   }
 
   snapshot(): StoredProfile {
-    const { order, learned, settledAt } = this;
+    const { dependence, learned, settledAt } = this;
     return {
       sensors: this.sensors.map((sensor) => sensor.snapshot()),
       groups: this.groups.map((group) => group.snapshot()),
       views: this.views.snapshot(),
       calibration: this.calibration.snapshot(),
       peaks: this.peaks.snapshot(),
-      order,
-      learned,
-      settledAt,
-    };
+      dependence,
+learned,
+settledAt,
+};
   }
 
   get bytes(): number {

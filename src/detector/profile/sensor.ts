@@ -81,7 +81,12 @@ export class Sensor {
     return 2 * this.moves > this.readings;
   }
 
-  /** Half its smallest step, or half the reach of a stepped sensor, in units of `scale`. */
+  /** Whether it hardly ever moves, like a switch or a setpoint. */
+get stepped(): boolean {
+return (this.moves - 1) * STEPPED <= this.readings;
+}
+
+/** Half its smallest step, or half the reach of a stepped sensor, in units of `scale`. */
   get grain(): number {
     return this.moves > 0 && this.scale > 0 ? Math.max(this.resolution, this.reach) / 2 / this.scale : 0;
   }
@@ -108,12 +113,12 @@ export class Sensor {
   }
 
   /**
-   * A sensor that hardly ever moves is a switch or a setpoint, and a level that it holds is a state, not a fault.
+   * A level that a stepped sensor holds is a state, not a fault.
    * Returns whether the sensor must be settled to make room for it.
    */
   noteHeld(reading: number): boolean {
     const distance = Math.abs(reading - this.centre);
-    if (this.moves * STEPPED > this.readings + STEPPED || distance <= 2 * this.scale) return false;
+    if (!this.stepped || distance <= 2 * this.scale) return false;
     this.reach = distance;
     this.scale ||= distance / 2;
     return true;

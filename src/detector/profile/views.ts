@@ -70,8 +70,8 @@ export class Views {
   }
 }
 
-/** A level is in standard deviations already. One step of a sensor is never remarkable, but an average can be finer. */
-function leastSpread({ timescale, given }: Sight, { grain }: Sensor): number {
-  if (timescale === 'drift') return LEAST_SPREAD;
+/** A level is in standard deviations already. One step of a sensor is never remarkable, but noise averages finer. */
+function leastSpread({ timescale, given }: Sight, { grain, stepped }: Sensor): number {
+  if (timescale === 'drift' && !stepped) return LEAST_SPREAD;
   return timescale === 'level' && !given ? 1 : Math.max(LEAST_SPREAD, grain);
 }
