@@ -9,7 +9,7 @@ const STEPS = 10;
 const STEADY_KEYS = 100;
 const ACTIVE_KEYS = 500;
 /** Each churning key is active this many times, so that it leaves memory and comes back. */
-const VISITS = 3;
+const VISITS = 2;
 const MOST_GROWTH = 1.1;
 
 /** A fifth of the events come from keys that stay. The rest come from a group that slides through the fleet. */

@@ -4,7 +4,7 @@ import { mkdir, readdir, realpath, rm, symlink } from 'node:fs/promises';
 import { connect, createServer, type Server } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { TailwatchError, messageOf } from '../../errors.js';
+import { ConfigError, TailwatchError, messageOf } from '../../errors.js';
 import { errorCode } from './disk.js';
 
 const SOCKET = /^[0-9a-f]{8}\.lock$/;
@@ -28,7 +28,7 @@ export async function lockFolder(dir: string): Promise<Unlock> {
     unlock = await (process.platform === 'win32' ? lockByPipe(folder) : lockBySocket(folder));
   } catch (cause) {
     const message = `Cannot use the state folder ${dir}: ${messageOf(cause)}. Set state.dir to a writable folder.`;
-    throw new TailwatchError('state-folder-unusable', message, { cause });
+    throw new ConfigError(message, { cause });
   }
   if (unlock) return unlock;
   const message = `The state folder ${dir} is in use by another tailwatch process. Stop it, or set another state.dir.`;

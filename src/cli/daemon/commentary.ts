@@ -8,10 +8,21 @@ const QUIET_FOR = 2000;
 export class Commentary {
   private readonly lastLine = new Map<string, number>();
 
+  /** It tells only of what happens from the time `since` on. */
+  constructor(private readonly since: number) {}
+
   on({ results, incidents }: Output): string {
-    const anomalies = results.filter((result) => result.anomaly && this.isNews(result)).map(describeAnomaly);
-    const changes = incidents.filter(({ state }) => state !== 'updated').map(describeIncident);
+    const anomalies = results
+      .filter((result) => result.anomaly && this.isLive(result.time) && this.isNews(result))
+      .map(describeAnomaly);
+    const changes = incidents
+      .filter(({ state, openedAt }) => state !== 'updated' && this.isLive(openedAt))
+      .map(describeIncident);
     return [...anomalies, ...changes].map((line) => `${line}\n`).join('');
+  }
+
+  private isLive(time: string | null): boolean {
+    return time === null || Date.parse(time) >= this.since;
   }
 
   private isNews({ key, time }: Result): boolean {

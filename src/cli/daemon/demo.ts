@@ -24,14 +24,20 @@ export async function runDemo(config: Config, stop: AbortSignal): Promise<void> 
   const isTaken = config.http.port === defaults.http.port && !(await isFree(config.http));
   const http = { ...config.http, port: isTaken ? 0 : config.http.port };
   const { kafka, redis, input } = defaults;
+  // Routine log lines would break up the commentary.
+  const log = config.log.level === defaults.log.level ? { level: 'warn' as const } : config.log;
   try {
-    await serve({ ...config, kafka, redis, input, http, state: { ...config.state, dir } }, stop, async (running) => {
-      await print(`Watching ${AIRCRAFT} simulated aircraft, which break now and then. Dashboard: ${running.url}/\n`);
-      notice('Press Ctrl-C to stop.');
-      const commentary = new Commentary();
-      running.daemon.events.on('published', (_partition, output) => process.stdout.write(commentary.on(output)));
-      if (running.ingest) await feed(running.ingest, stop);
-    });
+    await serve(
+      { ...config, kafka, redis, input, http, log, state: { ...config.state, dir } },
+      stop,
+      async (running) => {
+        await print(`Watching ${AIRCRAFT} simulated aircraft, which break now and then. Dashboard: ${running.url}/\n`);
+        notice('Press Ctrl-C to stop.');
+        const commentary = new Commentary(Date.now());
+        running.daemon.events.on('published', (_partition, output) => process.stdout.write(commentary.on(output)));
+        if (running.ingest) await feed(running.ingest, stop);
+      },
+    );
   } finally {
     await rm(dir, { recursive: true, force: true });
   }
