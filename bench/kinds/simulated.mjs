@@ -25,13 +25,13 @@ export function alertsOf({ stream, model }, seed) {
     const series = `${reading.key} ${fault}`;
     if (fault !== previous.get(reading.key)) occurrences.set(series, (occurrences.get(series) ?? 0) + 1);
     previous.set(reading.key, fault);
-    if (fault && cluster) alerts.push({ ...cluster, fault, occurrence: occurrences.get(series) });
+    if (fault && cluster) alerts.push({ ...cluster, seed, fault, occurrence: occurrences.get(series) });
   }
   return alerts;
 }
 
 function quality(alerts) {
-  const [ids, faults] = [alerts.map(({ id }) => id), alerts.map(({ fault }) => fault)];
+  const [ids, faults] = ['id', 'fault'].map((field) => alerts.map((alert) => `${alert.seed} ${alert[field]}`));
   const knownAt = (wanted) => mean(alerts.filter(({ occurrence }) => wanted(occurrence)).map(({ known }) => +known));
   return [
     mean(alerts.map(({ id, fault }) => +(id === fault))),
@@ -43,11 +43,11 @@ function quality(alerts) {
 }
 
 export const simulated = {
-  header: ['Faults', 'Exact id', 'One id', 'Purity', 'Known, 1st time', 'Known, 3rd on'],
+  header: ['Faults', 'Alerts', 'Exact id', 'One id', 'Purity', 'Known, 1st time', 'Known, 3rd on'],
   *rows() {
     for (const [name, scenario] of Object.entries(SCENARIOS)) {
-      const runs = SEEDS.map((seed) => quality(alertsOf(scenario, seed)));
-      yield [name, ...runs[0].map((_, i) => mean(runs.map((run) => run[i])).toFixed(2))];
+      const alerts = SEEDS.flatMap((seed) => alertsOf(scenario, seed));
+      yield [name, alerts.length, ...quality(alerts).map((share) => share.toFixed(2))];
     }
   },
 };
