@@ -1,6 +1,6 @@
 // Runs one workload in a fresh process, and prints its CPU seconds and the most memory that the detector held.
 // Usage: node --expose-gc workload.mjs '{"features": 8, "keys": 1, "events": 1000, "window": 16384}'
-import { Detector } from '../../dist/index.js';
+import { Detector } from '../../dist/detector/detector.js';
 import { indices } from '../../dist/extremes/table.js';
 import { timed } from '../lib/measures.mjs';
 import { feeder } from './feed.mjs';

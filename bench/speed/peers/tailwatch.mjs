@@ -1,6 +1,6 @@
 // tailwatch under the same protocol as the peers: see ../peers.mjs.
 import { readFileSync, writeFileSync } from 'node:fs';
-import { Detector } from '../../../dist/index.js';
+import { Detector } from '../../../dist/detector/detector.js';
 import { timed } from '../../lib/measures.mjs';
 import { feeder } from '../feed.mjs';
 
