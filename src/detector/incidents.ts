@@ -43,6 +43,11 @@ export class IncidentTracker {
     return silence ?? (anomaly && { ...anomaly, ...this.run?.figures });
   }
 
+  /** Whether a silence is open. */
+  get silent(): boolean {
+    return this.open.silence !== null;
+  }
+
   observe(result: Result, time: number | null): readonly Incident[] {
     const resumed = this.end('silence', 'recovered', time);
     const changes = this.follow(result, time);
