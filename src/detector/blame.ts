@@ -9,10 +9,6 @@ const PLAINLY_OFF = 2;
 
 /** A slow average says more about the events before this one than about this one. */
 const RELEVANCE = { level: 1, change: 1, drift: 0.5 };
-const MOST_CONTRIBUTORS = 8;
-const LEAST_SHARE = 0.02;
-/** The logarithm of the largest value on the catalogue's scale. */
-const MOST_EVIDENCE = 690;
 
 /** The case against one sensor. */
 export interface Blame {
@@ -50,23 +46,4 @@ function blameOne(profile: Profile, observation: Observation, sensor: number): B
     view: given ? 'relation' : timescale,
     expected: shown === LEVEL || scale === 0 ? centre : observation.readings[sensor] - excess,
   };
-}
-
-/** The few that are worth an operator's time, strongest first, each with its share of all the evidence. */
-export function leading(blames: readonly Blame[]): (Blame & { share: number })[] {
-  const total = blames.reduce((sum, { evidence }) => sum + evidence, 0);
-  return blames
-    .toSorted((a, b) => b.evidence - a.evidence)
-    .slice(0, MOST_CONTRIBUTORS)
-    .map((blame) => ({ ...blame, share: total > 0 ? blame.evidence / total : 1 / blames.length }))
-    .filter(({ share }, rank) => rank === 0 || share >= LEAST_SHARE);
-}
-
-/** On the catalogue's scale: for each sensor, how high and how low. */
-export function blameVector(blames: readonly Blame[], sensors: number): Float64Array {
-const vector = new Float64Array(2 * sensors).fill(1);
-  for (const { sensor, direction, evidence } of blames) {
-    vector[2 * sensor + (direction === 'high' ? 0 : 1)] = Math.exp(Math.min(evidence, MOST_EVIDENCE));
-  }
-  return vector;
 }

@@ -27,7 +27,7 @@ const GRACE = 128;
  * Normal streams have unusual and restless events too. Were they all held back, the tail would be trimmed until
  * everything alerts, so each sort has a quota: a share of all events, which can be saved up to a limit.
  */
-const QUOTAS = { unusual: { share: 0.005, limit: 30 }, restless: { share: 0.05, limit: 256 } };
+const QUOTAS = { unusual: { share: 0.005, limit: 30 }, restless: { share: 0.1, limit: 256 } };
 
 /** What the model may learn from an event. */
 export type Lesson = 'nothing' | 'calibration' | 'everything';

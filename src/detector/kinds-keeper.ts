@@ -43,21 +43,12 @@ export class KindsKeeper {
     if (this.pending) this.outcome = outcome;
   }
 
-  beforeEvent(): void {
-    if (!this.schedule.due) return;
-    if (this.outcome === undefined) throw new Error('a refit is due, and must be settled before the next event');
-    if (this.outcome?.kinds) {
-      this.catalogue.install(this.outcome.kinds);
-      this.schedule.fits++;
-    }
-    this.outcome = undefined;
-    this.schedule.finish();
-  }
-
-  afterEvent(): void {
-    this.schedule.events++;
-    const urgent = this.catalogue.wantsRefit;
-    if (this.schedule.wantsStart(urgent)) this.start(urgent);
+  /** Call before each scored event: installs the refit that is due, and starts the next when its time has come. */
+  advance(): void {
+    const { schedule, catalogue } = this;
+    if (schedule.due) this.install();
+    if (schedule.wantsStart(catalogue.wantsRefit)) this.start(catalogue.wantsRefit);
+    schedule.events++;
   }
 
   /** Starts a refit, unless one is under way. */
@@ -75,5 +66,15 @@ export class KindsKeeper {
       job: schedule.job,
       failed,
     };
+  }
+
+  private install(): void {
+    if (this.outcome === undefined) throw new Error('a refit is due, and must be settled before the next event');
+    if (this.outcome?.kinds) {
+      this.catalogue.install(this.outcome.kinds);
+      this.schedule.fits++;
+    }
+    this.outcome = undefined;
+    this.schedule.finish();
   }
 }

@@ -1,14 +1,17 @@
 import { Features } from './features.js';
 import { UNUSUAL, type Lesson } from './holdback.js';
 import { KindsKeeper } from './kinds-keeper.js';
-import type { ClusterSummary, ModelSummary } from './messages.js';
+import type { ClusterSummary, DamexScore, ModelSummary } from './messages.js';
 import { fitHistory, type History } from './profile/history.js';
 import { Profile } from './profile/profile.js';
 import { Observation } from './profile/observation.js';
 import { RollingRanks } from './ranks/rolling-ranks.js';
+import type { RecentPast } from './recent-past.js';
 import type { RefitJob, RefitOutcome } from './refit.js';
+import { rounded } from './results.js';
 import type { DetectorSettings } from './settings.js';
 import { restoring, type Snapshot } from './snapshot.js';
+import { stillnessScore } from './stillness.js';
 import { fromParts, toParts, type StoredModel } from './stored-model.js';
 import { clamp } from './vectors.js';
 
@@ -33,11 +36,11 @@ export interface Start {
 export class Model {
   features!: Features;
   profile!: Profile;
-  ranks!: RollingRanks;
+  private ranks!: RollingRanks;
   kinds!: KindsKeeper;
   /** Buffers for the event in hand. */
   observation = new Observation(0);
-  levels = new Float64Array(0);
+  private levels = new Float64Array(0);
   readonly threshold: number;
   train = 0;
   freeze = false;
@@ -115,17 +118,21 @@ export class Model {
     this.profile.settle();
   }
 
+  /** Scores the event in hand, and moves its key's past on. */
+  measure({ traces, gauges }: RecentPast, learning: boolean): { score: number; damex: DamexScore } {
+    const { profile, observation, kinds } = this;
+    kinds.advance();
+    profile.look(observation, traces, learning);
+    const score = rounded(Math.max(profile.score(observation), stillnessScore(this, gauges)));
+    return { score, damex: kinds.catalogue.observe(this.rank(observation.readings)) };
+  }
+
   /** Learns from the event in hand. */
   learn(lesson: Lesson): void {
     if (lesson === 'calibration') this.profile.calibration.learn(this.observation);
     if (lesson !== 'everything') return;
     this.profile.learn(this.observation);
     this.ranks.add(this.observation.readings);
-  }
-
-  rank(readings: Float64Array): Float64Array {
-    this.ranks.table.rank(readings, this.levels);
-    return this.levels;
   }
 
   reset(): void {
@@ -173,6 +180,11 @@ export class Model {
     const { size } = this.observation;
     const history = (this.history?.length ?? 0) * (250 + 8 * size);
     return 3000 + 150 * size + history + this.profile.bytes + this.ranks.bytes + this.kinds.catalogue.bytes;
+  }
+
+  private rank(readings: Float64Array): Float64Array {
+    this.ranks.table.rank(readings, this.levels);
+    return this.levels;
   }
 
   private get historyLength(): number {

@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { UsageError } from '../errors.js';
-import { apportionBlame, blameVector, leading } from './blame.js';
+
 import { isoTime } from './duration.js';
+import { explain } from './explain.js';
 import { MOST_FEATURES } from './features.js';
 import { Holdback, storedHoldbackSchema } from './holdback.js';
 import { IncidentTracker } from './incidents.js';
@@ -9,9 +10,8 @@ import type { Command, Incident, ModelSummary, Reading, Result, StreamSummary } 
 import type { Model } from './model.js';
 import { Pace, storedPaceSchema } from './pace.js';
 import { RecentPast, storedPastSchema } from './recent-past.js';
-import { rounded, scored, skipped, warming } from './results.js';
+import { scored, skipped, warming } from './results.js';
 import { checkVersion, restoring, storedCount } from './snapshot.js';
-import { blameIfFrozen, stillnessScore } from './stillness.js';
 
 /** An anomaly within this many events of the last one belongs to the same occurrence. */
 const SAME_OCCURRENCE = 20;
@@ -96,6 +96,7 @@ export class Stream {
     state.lastId = reading.id;
     state.lastTime = time;
     const result = this.assess(reading);
+    if (state.events === this.model.train) this.model.settle();
     state.lastScore = result.score ?? state.lastScore;
     const incidents = this.incidents.observe(result, time);
     const accepted = result.score !== null && this.holdback.inStretch && this.hasComeToStay(time);
@@ -181,50 +182,40 @@ export class Stream {
   private assess(reading: Reading): Result {
     const { model, state } = this;
     const layout = model.layout(reading.features);
-    if (!layout) return skipped(reading, `the model would have more than ${MOST_FEATURES} features`);
     const inHistory = state.events++ < model.train;
+    if (!layout) return skipped(reading, `the model would have more than ${MOST_FEATURES} features`);
     if (!this.past.read(reading, layout)) return skipped(reading, 'every reading is missing');
     if (inHistory || !model.warm || this.learning) this.past.noteRuns(inHistory);
-    if (!model.warm) {
-      model.warmUp(this.key);
-      return warming(reading, this.progress);
-    }
-    model.kinds.beforeEvent();
-    const result = this.score(reading, inHistory);
-    model.kinds.afterEvent();
-    if (state.events === model.train) model.settle();
+    if (!model.warm) model.warmUp(this.key);
+    else if (inHistory) this.study(reading);
+    else return this.score(reading);
+    return warming(reading, this.progress);
+  }
+
+  /** A history is vouched for, so its stretches are normal. Independent rows have none, only outliers. */
+  private study({ time }: Reading): void {
+    const { model, holdback } = this;
+    const { score } = model.measure(this.past, true);
+    model.learn(model.profile.ordered ? 'everything' : holdback.judge(score, time, false));
+    holdback.end();
+  }
+
+  private score(reading: Reading): Result {
+    const { model, learning } = this;
+    const progress = model.profile.progress(model.observation);
+    const { score, damex } = model.measure(this.past, learning);
+    const result = progress < 1 ? warming(reading, progress) : scored(reading, score, damex);
+    if (progress === 1 && score >= model.threshold) this.flag(result);
+    const lesson = this.holdback.judge(score, reading.time, model.profile.ordered);
+    if (learning) model.learn(lesson);
     return result;
   }
 
-  private score(reading: Reading, inHistory: boolean): Result {
-    const { profile, observation, kinds, threshold } = this.model;
-    const learning = inHistory || this.learning;
-    profile.look(observation, this.past.traces, learning);
-    const levels = this.model.rank(observation.readings);
-    const score = rounded(Math.max(profile.score(observation), stillnessScore(this.model, this.past.gauges)));
-    const damex = kinds.catalogue.observe(levels);
-    const result = inHistory ? warming(reading, this.progress) : scored(reading, score, damex);
-    if (!inHistory && score >= threshold) this.explain(result, reading.time);
-    // A history is vouched for, so its stretches are normal. Independent rows have none, only outliers.
-    const lesson =
-      inHistory && profile.ordered ? 'everything' : this.holdback.judge(score, reading.time, profile.ordered);
-    if (inHistory) this.holdback.end();
-    if (learning) this.model.learn(lesson);
-    return result;
-  }
-
-  private explain(result: Result, time: number | null): void {
-    const { state, past } = this;
-    const { profile, observation, features, kinds } = this.model;
-    const blames = apportionBlame(profile, observation).map((blame) => blameIfFrozen(this.model, past.gauges, blame));
+  private flag(result: Result): void {
+    const { state } = this;
     const continues = state.lastAnomaly !== null && state.events - state.lastAnomaly <= SAME_OCCURRENCE;
-    result.anomaly = true;
+    Object.assign(result, { anomaly: true }, explain(this.model, this.past.gauges, continues));
     if (state.muted) result.muted = true;
-    result.cluster = kinds.catalogue.label(blameVector(blames, observation.size), features.names, time, continues);
-    result.contributors = leading(blames).map(({ sensor, direction, expected, share, view }) => {
-      const shown = past.gauges[sensor].inOwnTerms(observation.readings[sensor], expected, features.declared[sensor]);
-      return { feature: features.names[sensor], direction, ...shown, share, view };
-    });
     state.anomalies++;
     state.lastAnomaly = state.events;
   }

@@ -113,6 +113,13 @@ test('a reference model scores a new key from its first event', () => {
   expect(alertShare(results, 1)).toBeLessThan(0.01);
 });
 
+test('features that a reference model does not know warm up on their own', () => {
+  const trainer = new Detector();
+  for (const { s0 } of noise({ events: 300 })) trainer.score({ other: s0 });
+  const results = scoreAll(noise({ events: 130 }), { reference: trainer.reference() });
+  expect([results[64].progress, results[127].status, results[128].status]).toEqual([0.5, 'warming', 'scored']);
+});
+
 test('keys that share a model warm it up together, and each has its own past and accepted level', () => {
   const flights = ['a', 'b'].map((key, i) =>
     noise({ events: 1500, memory: 0.9, seed: i + 1 }).map((event) => ({ ...event, key })),

@@ -23,7 +23,8 @@ describe('on a normal stream', () => {
   });
 
   test.each([0.9, 0.99])('sensors with an autocorrelation of %f alert within a factor of 4', (memory) => {
-    const results = scoreAll(noise({ events: 60_000, sensors: 6, memory }));
+    // Such alerts come in long runs, so one stream holds too few of them to measure their rate.
+    const results = [1, 2, 3, 4].flatMap((seed) => scoreAll(noise({ events: 60_000, memory, seed })));
     for (const rate of [0.01, 0.001]) expectRate(results, rate, 4);
   });
 

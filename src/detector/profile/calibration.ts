@@ -6,7 +6,6 @@ import { storedTailSchema, Tail } from './tail.js';
 /** The part of the false alarms that is spent on single sensors. */
 const SINGLE_SHARE = 0.2;
 
-
 export const storedCalibrationSchema = z.object({
   total: storedTailSchema,
   strongest: storedTailSchema,
@@ -49,7 +48,7 @@ export class Calibration {
 
   /** Refits, then multiplies the weight of what was learned so far by `kept`. */
   settle(kept: number, { order, episodeLength }: Dependence, events: number): void {
-this.episodes = Math.max(1, events / 10 / episodeLength);
+    this.episodes = Math.max(1, events / 10 / episodeLength);
     this.total.settle(kept, order);
     this.strongest.settle(kept, order);
   }

@@ -2,7 +2,7 @@ import { storedDoubles } from '../snapshot.js';
 import { lengthened } from '../vectors.js';
 
 /** A deviation is in the tail past this many of its root mean squares. */
-const TAIL_START = 2;
+const TAIL_START = 2.25;
 /** The scale of the Pareto tail, in the same unit. */
 const TAIL_SCALE = 2.5;
 /** A deviation short of the tail is a little evidence too, so that ordinary events can be put in order. */
@@ -85,7 +85,8 @@ export class Evidence {
   private fit(at: number, leastSpread: number): void {
     const { figures } = this;
     const spread = figures[at + WEIGHT] > 0 ? Math.sqrt(figures[at + SQUARES] / figures[at + WEIGHT]) : 1;
-    figures[at + INVERSE_SPREAD] = 1 / Math.max(spread, leastSpread);
+    // Past 1, the sensor has wandered out of the range it was fitted on. Expect it to go as much further again.
+    figures[at + INVERSE_SPREAD] = 1 / Math.max(spread, spread * spread, leastSpread);
     const hill =
       (figures[at + LOG_EXCESSES] + PRIOR_EXCESSES * PRIOR_LOG_EXCESS) / (figures[at + EXCESSES] + PRIOR_EXCESSES);
     // Halfway to the fitted index: a spiky sensor's past spikes include faults that nobody has labelled.

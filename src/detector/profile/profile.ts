@@ -20,7 +20,6 @@ const MATURE = 2048;
 const SAMPLED = 4;
 const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
 
-
 export const storedProfileSchema = z.object({
   sensors: z.array(storedSensorSchema),
   groups: z.array(storedRelationsSchema),
@@ -115,6 +114,14 @@ export class Profile {
     return this.calibration.score(observation);
   }
 
+  /** Under 1 if every sensor of the event is too new to be judged. */
+  progress({ readings }: Observation): number {
+    let most = 0;
+    for (let j = 0; j < readings.length && most < 1; j++)
+      if (!Number.isNaN(readings[j])) most = Math.max(most, this.sensors[j].progress);
+    return most;
+  }
+
   /** The standard deviation of a sensor given the others, in units of its own. */
   uncertainty(sensor: number): number {
     return this.groups[Math.floor(sensor / GROUP_SIZE)].uncertainty(sensor);
@@ -159,7 +166,7 @@ export class Profile {
     const ratios = this.sensors.map((sensor) => sensor.settle(this.memory));
     for (const group of this.groups) group.settle(ratios, this.memory);
     this.dependence = measureDependence(this.sensors);
-this.views.setOrder(this.dependence.order);
+    this.views.setOrder(this.dependence.order);
   }
 
   /** Marks the end of a fit to a history of this many events. */
@@ -176,9 +183,9 @@ this.views.setOrder(this.dependence.order);
       calibration: this.calibration.snapshot(),
       peaks: this.peaks.snapshot(),
       dependence,
-learned,
-settledAt,
-};
+      learned,
+      settledAt,
+    };
   }
 
   get bytes(): number {

@@ -76,17 +76,22 @@ export class Sensor {
     return this.readings >= READINGS_TO_TRUST;
   }
 
+  /** How far it is from 0 to being trusted at 1. */
+  get progress(): number {
+    return Math.min(1, this.readings / READINGS_TO_TRUST);
+  }
+
   /** Whether most of its readings differ from the one before. */
   get lively(): boolean {
     return 2 * this.moves > this.readings;
   }
 
   /** Whether it hardly ever moves, like a switch or a setpoint. */
-get stepped(): boolean {
-return (this.moves - 1) * STEPPED <= this.readings;
-}
+  get stepped(): boolean {
+    return (this.moves - 1) * STEPPED <= this.readings;
+  }
 
-/** Half its smallest step, or half the reach of a stepped sensor, in units of `scale`. */
+  /** Half its smallest step, or half the reach of a stepped sensor, in units of `scale`. */
   get grain(): number {
     return this.moves > 0 && this.scale > 0 ? Math.max(this.resolution, this.reach) / 2 / this.scale : 0;
   }

@@ -6,6 +6,8 @@ import type { Sensor } from './sensor.js';
 
 /** No sight is taken to be steadier than this share of its sensor's standard deviation. */
 const LEAST_SPREAD = 0.05;
+/** In a noisy sensor the change mostly repeats the level. */
+const CHANGE_WEIGHT = 0.75;
 
 export const storedViewsSchema = z.array(storedEvidenceSchema).length(SIGHTS.length);
 
@@ -26,7 +28,7 @@ export class Views {
     this.weights = SIGHTS.map(({ timescale, given }) => {
       const used = (given && timescale === 'level') || this.used.includes(timescale);
       if (!used || (given && !this.used.includes('relation'))) return 0;
-      return timescale === 'level' ? 1 : order;
+      return { level: 1, change: CHANGE_WEIGHT * order, drift: order }[timescale];
     });
   }
 
