@@ -85,7 +85,7 @@ export class Stream {
 
   /** Milliseconds of silence after which to apply `silence`; null if never, or if it is reported already. */
   get silentAfter(): number | null {
-    if (this.state.muted || this.incidents.current?.type === 'silence') return null;
+    if (this.state.muted || this.incidents.silent) return null;
     return this.pace.silentAfter(this.model.settings.incidents.silentAfter);
   }
 
