@@ -37,10 +37,10 @@ export class IncidentTracker {
     return tracker;
   }
 
-  /** The open incident, with its figures up to date. */
+  /** The open incident, with its figures up to date. A fault comes before a silence: breaking down does not end a page. */
   get current(): Incident | null {
     const { anomaly, silence } = this.open;
-    return silence ?? (anomaly && { ...anomaly, ...this.run?.figures });
+    return anomaly ? { ...anomaly, ...this.run?.figures } : silence;
   }
 
   /** Whether a silence is open. */

@@ -80,7 +80,7 @@ describe('a silence', () => {
     feed(tracker, [4, 4, 4]);
     expect(tracker.silence('e2', 2000)).toMatchObject([{ type: 'silence', state: 'opened', peakScore: null }]);
     expect(tracker.silence('e2', 2000)).toEqual([]);
-    expect(tracker.silent).toBe(true);
+    expect(tracker).toMatchObject({ silent: true, current: { type: 'anomaly' } });
     expect(feed(tracker, [4], 60)).toMatchObject([{ type: 'silence', state: 'closed', events: 0 }]);
     expect(tracker.current).toMatchObject({ type: 'anomaly', events: 4 });
   });

@@ -50,11 +50,6 @@ export class Catalogue {
     return this.faces.observe(levels);
   }
 
-  /** How unusual this combination of extreme sensors is, as -log10; 0 if it is common. Ask before `observe`. */
-  faceSurprise(levels: Float64Array): number {
-    return this.faces.surprise(levels);
-  }
-
   /**
    * For every anomaly, with each sensor's evidence over all views.
    * @param continues Whether its key was anomalous a moment ago.

@@ -49,32 +49,12 @@ export class ExtremeFaces {
     // The paper says nothing below the threshold. No mass exceeds the number of coordinates, so this outranks them all.
     if (radius < threshold) return { extreme: false, radius, score: levels.length / radius };
 
-    const entry = this.entryFor(extremeFace(levels), 2 * capacityFor(levels.length));
+    const face = largestCoordinates(levels, EPSILON * threshold, LARGEST_FACE);
+    const entry = this.entryFor(face, 2 * capacityFor(levels.length));
     const mass = Math.min(levels.length, (countOf(entry) * threshold) / Math.max(1, covered));
     if (countOf(entry) === 0 || this.events - entry.lastEvent > RUN_GAP) entry.recent++;
     entry.lastEvent = this.events;
     return { extreme: true, radius, score: mass / radius };
-  }
-
-  /**
-   * In powers of ten: one for each sensor that must be added or removed to reach a face that has been seen, plus how
-   * much lighter than the mean that face is. A face never seen counts as its distance from no face at all.
-   */
-  surprise(levels: Float64Array): number {
-    if (radiusOf(levels) < RARITY * levels.length) return 0;
-    const face = extremeFace(levels);
-    // One occurrence is never heavy, or a long fault would soon vouch for itself.
-    const heavy = Math.max(
-      4,
-      this.counts.reduce((total, entry) => total + countOf(entry), 0) / this.counts.length || 0,
-    );
-    let least = face.length + Math.log10(heavy);
-    for (const entry of this.counts) {
-      let distance = face.length + entry.face.length;
-      for (const j of entry.face) if (face.includes(j)) distance -= 2;
-      if (distance < least) least = Math.min(least, distance + Math.max(0, Math.log10(heavy / countOf(entry))));
-    }
-    return least;
   }
 
   snapshot(): StoredCatalogue['faces'] {
@@ -104,6 +84,3 @@ export class ExtremeFaces {
 }
 
 const countOf = ({ recent, earlier }: FaceCount): number => recent + earlier;
-
-const extremeFace = (levels: Float64Array): Face =>
-  largestCoordinates(levels, EPSILON * RARITY * levels.length, LARGEST_FACE);

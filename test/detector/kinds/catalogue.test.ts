@@ -228,15 +228,10 @@ describe('the faces of extreme levels', () => {
     expect(catalogue.observe(levels()).extreme).toBe(false);
   });
 
-  it('are more surprising the further they are from a heavy one', () => {
-    const surprises = [[], [0, 2], [0, 2, 4], [0, 2, 4, 6]].map((face) => seen(10).faceSurprise(levels(...face)));
-    expect(surprises).toEqual([0, 0, 1, 2]);
-  });
-
-  it('stay surprising through a long fault', () => {
+  it('count a long fault once', () => {
     const catalogue = seen(10);
-    for (let i = 0; i < 500; i++) catalogue.observe(levels(9));
-    expect(catalogue.faceSurprise(levels(9))).toBeGreaterThan(0.5);
+    for (let i = 0; i < 600; i++) catalogue.observe(levels(9));
+    expect(catalogue.observe(levels(9)).score).toBe(((1 / 1600) * 800) / 1e4);
   });
 
   it('are forgotten once they leave the window', () => {
