@@ -1,0 +1,36 @@
+// A fleet of short flights: every other flight is for training, up to its fault, and the rest are scored whole.
+import { Detector } from '../../dist/detector/detector.js';
+import { mean } from '../lib/measures.mjs';
+import { loadFamilies, run } from './streams.mjs';
+import { alarms, averagePrecision, percent } from './tally.mjs';
+
+const SHARED = { model: { scope: 'shared' } };
+
+function trained(flights, start) {
+  const detector = new Detector(SHARED, start);
+  for (const { readings, labels } of flights) readings.forEach((reading, i) => labels[i] || detector.observe(reading));
+  return detector;
+}
+
+export const flights = {
+  header: ['A new flight starts from', 'Rows scored', 'Average precision', 'False alarms', 'Faults caught'],
+  *rows() {
+    const all = loadFamilies().get('alfa');
+    if (!all) return;
+    const [earlier, later] = [0, 1].map((half) => all.filter((_, i) => i % 2 === half));
+    const reference = trained(earlier, { train: Number.MAX_SAFE_INTEGER }).reference();
+    const running = trained(earlier);
+    const starts = {
+      'Nothing: its own warm-up': () => new Detector(),
+      'A reference model from `fit`': () => new Detector({}, { reference }),
+      'A reference model, frozen': () => new Detector({}, { reference, freeze: true }),
+      'The model of scope `shared`': () => running,
+    };
+    for (const [name, start] of Object.entries(starts)) {
+      const runs = later.map((flight) => run(flight, { train: 0, detector: start() }));
+      const scored = mean(runs.flatMap(({ results }) => results.map(({ status }) => status === 'scored')));
+      const { falseAlarms, caught } = alarms(runs);
+      yield [name, percent(scored), averagePrecision(runs).toFixed(3), percent(falseAlarms), percent(caught)];
+    }
+  },
+};
