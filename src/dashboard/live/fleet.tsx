@@ -49,7 +49,7 @@ function Totals({ replicas, unreachable }: Status) {
         {
           label: 'Open incidents',
           value: count(open),
-          hint: open > 0 ? `on ${count(open)} of ${plural(total(keysOf), 'key')}` : calm,
+          hint: open > 0 ? `across ${plural(total(keysOf), 'key')}` : calm,
           tone: open > 0 ? 'bad' : 'plain',
         },
         { label: 'Keys', value: count(total(keysOf)), hint: `${warming > 0 ? count(warming) : 'none'} warming up` },
