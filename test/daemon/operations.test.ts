@@ -1,5 +1,4 @@
 import { describe, expect, it } from 'vitest';
-import { decodePart } from '../../src/formats/snapshot-codec.js';
 import { pumps, withoutRepeats } from './support/events.js';
 import { Rig, eventually, problemOf } from './support/rig.js';
 
@@ -14,8 +13,8 @@ async function runningAt(offset, options, parts) {
 }
 
 /** All that comes of the events when `act` is done in mid-fault, and the daemon then ends by `crash` or `stop`. */
-async function outcomeAfter(act, end, options) {
-  const { rig, daemon } = await runningAt(MID_FAULT, options);
+async function outcomeAfter(act, end) {
+  const { rig, daemon } = await runningAt(MID_FAULT);
   await act(daemon, rig);
   await daemon[end]();
   rig.options = {};
@@ -125,11 +124,17 @@ describe('the clock', () => {
   });
 
   it('refits each active key as a command would, and that holds through a crash', async () => {
-    const tick = async (_daemon, { store }) => {
-      const offset = () => decodePart(store.of('telemetry/0').get('head')).place.offset;
-      await eventually('the checkpoint of a tick', () => offset() === MID_FAULT);
+    const tick = async (daemon, rig) => {
+      await daemon.stop();
+      const writes = rig.store.writes.length;
+      rig.options = { refit: { schedule: '* * * * * *' } };
+      const scheduled = rig.start();
+      await eventually('the checkpoint of a tick', () => rig.store.writes.length > writes);
+      scheduled.crash();
     };
-    const { key } = await outcomeAfter(tick, 'crash', { refit: { schedule: '* * * * * *' } });
-    expect(key.model.fits).toBeGreaterThan((await undisturbed()).key.model.fits);
+    const command = (daemon) => Promise.all(['pump-0', 'pump-1'].map((key) => daemon.command(key, { type: 'refit' })));
+    const outcome = await outcomeAfter(tick, 'crash');
+    expect(outcome).toEqual(await outcomeAfter(command, 'stop'));
+    expect(outcome).not.toEqual(await undisturbed());
   });
 });

@@ -21,10 +21,11 @@ export class Journal implements Source, PartitionLog, Sink, Ingest {
   readonly revoked: AbortSignal = new AbortController().signal;
   private readonly writer: JournalWriter;
   private readonly receipts = new Receipts();
-  private readonly changes = new EventEmitter<{ reading: []; appended: [] }>().setMaxListeners(0);
+  private readonly changes = new EventEmitter<{ reading: []; appended: []; idle: [] }>().setMaxListeners(0);
   private reading = false;
   private unread: NodeJS.Timeout | undefined;
   private queued = 0;
+  private draining = false;
   /** Nobody is left to hear about what an earlier process wrote, so all of that counts as answered. */
   private answered: number;
 
@@ -45,6 +46,7 @@ export class Journal implements Source, PartitionLog, Sink, Ingest {
   async submit(payloads: readonly Buffer[]): Promise<Receipt> {
     const count = payloads.length;
     if (count === 0) return { results: [], rejected: [] };
+    if (this.draining) throw new RefusedError('unavailable', 'The daemon is stopping.');
     // A request that is alone is let in whatever its size, or it would be told to try again for ever.
     if (this.queued > 0 && this.queued + count > this.queueLimit) throw this.refusal(count);
     this.queued += count;
@@ -55,7 +57,14 @@ export class Journal implements Source, PartitionLog, Sink, Ingest {
       return await receipt;
     } finally {
       this.queued -= count;
+      if (this.queued === 0) this.changes.emit('idle');
     }
+  }
+
+  /** Refuses new requests, and gives those in hand time to be answered: their senders could not know what was kept. */
+  async drain(): Promise<void> {
+    this.draining = true;
+    if (this.queued > 0) await once(this.changes, 'idle', { signal: AbortSignal.timeout(PATIENCE) }).catch(() => {});
   }
 
   start(assign: (logs: readonly PartitionLog[]) => void): void {

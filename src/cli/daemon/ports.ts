@@ -2,7 +2,6 @@
 import { FolderStore } from '../../adapters/embedded/folder-store.js';
 import { Journal } from '../../adapters/embedded/journal.js';
 import type { Config } from '../../config/schema.js';
-import type { Ingest } from '../../daemon/api.js';
 import type { Sink } from '../../daemon/ports/sink.js';
 import type { PayloadDecoder, Source } from '../../daemon/ports/source.js';
 import type { Store } from '../../daemon/ports/store.js';
@@ -20,7 +19,7 @@ export async function openStore(config: Config, reporting: Reporting): Promise<S
 export interface Transport {
   source: Source;
   sink: Sink;
-  ingest: Ingest | null;
+  ingest: Journal | null;
   close(): Promise<unknown>;
 }
 

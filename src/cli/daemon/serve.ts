@@ -16,6 +16,7 @@ import { openPayloadDecoder, openStore, openTransport, usesKafka, usesRedis } fr
 
 /** By then the state is safe, so a connection that will not close is not worth more than this. */
 const CLOSE_TIMEOUT = 3000;
+const UNCLEAN_STOP = 'Stopped without a last checkpoint. The next start replays what it lacks.';
 
 export interface Running {
   daemon: DaemonApi;
@@ -38,14 +39,8 @@ export async function serve(config: Config, stop: AbortSignal, alongside?: (runn
     if (!stop.aborted) await once(stop, 'abort');
 
     log.info('Stopping');
-    // Requests that bring events need the daemon to answer them. Otherwise the probes stay up to the end.
-    if (ingest) await server.close();
-    if (!(await daemon.stop())) {
-      throw new TailwatchError(
-        'unclean-stop',
-        'Stopped without a last checkpoint. The next start replays what it lacks.',
-      );
-    }
+    await ingest?.drain();
+    if (!(await daemon.stop())) throw new TailwatchError('unclean-stop', UNCLEAN_STOP);
     log.info('Stopped');
   } catch (error) {
     if (error instanceof DiagnosedError) error.message += ` ${error.remedy}`;
@@ -82,5 +77,6 @@ async function closeAll(closers: Closer[], log: Logger): Promise<void> {
       log.warn({ err }, 'A connection did not close');
     });
   }
+  // The process ends by itself, unless such a connection holds it.
   setTimeout(() => process.exit(), 500).unref();
 }

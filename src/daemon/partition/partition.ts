@@ -121,8 +121,8 @@ export class Partition {
       context.problems.notice(error, log.id);
       return;
     }
-    if (this.failures++ === 0 && !(error instanceof DiagnosedError))
-      context.log.error({ err: error }, 'Unexpected error');
+    const isFirst = this.failures++ === 0;
+    if (isFirst && !(error instanceof DiagnosedError)) context.log.error({ err: error }, 'Unexpected error');
     context.problems.raise(this, diagnose(error, BUG), log.id);
   }
 }

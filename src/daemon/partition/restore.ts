@@ -27,7 +27,8 @@ export async function restore(
   const state = await stateFrom(head, reader, log.id, context, takeLeftover());
 
   const position = await retry('source', () => log.position());
-  const plan = planResumption(log.id, state.placed ? state.place : head ? null : 'none', position);
+  const unplaced = head ? 'reset' : 'none';
+  const plan = planResumption(log.id, state.placed ? state.place : unplaced, position);
   const { from, publishFrom } = plan;
   for (const notice of plan.notices) context.problems.notice(notice, log.id);
   // The commit can be behind a checkpoint that was written in a rebalance, or be left over from a deleted log.

@@ -18,8 +18,8 @@ export interface Resumption {
   notices: Diagnosis[];
 }
 
-/** Matches a checkpoint to the log as it is now. `place` is null after a reset, and `none` without any checkpoint. */
-export function planResumption(partition: string, place: Place | null | 'none', log: LogPosition): Resumption {
+/** Matches a checkpoint to the log as it is now. There is no place after a reset, or with no checkpoint at all. */
+export function planResumption(partition: string, place: Place | 'reset' | 'none', log: LogPosition): Resumption {
   const notices: Diagnosis[] = [];
   const within = (offset: number) => Math.min(Math.max(offset, log.start), log.end);
   const plan = (from: number, committed: number | null): Resumption => {
@@ -27,7 +27,7 @@ export function planResumption(partition: string, place: Place | null | 'none', 
     return { from: within(from), publishFrom, horizon: within(publishFrom + MOST_UNCOMMITTED), notices };
   };
 
-  if (place === null) return plan(log.committed ?? log.initial, null);
+  if (place === 'reset') return plan(log.committed ?? log.initial, null);
   if (place === 'none') {
     if (log.committed === null) return { ...plan(log.initial, null), horizon: log.initial };
     const from = within(Math.min(log.initial, log.committed));

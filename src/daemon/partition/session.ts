@@ -132,7 +132,7 @@ export class Session {
     for (;;) {
       await pause(tick, lifetime.reading);
       await this.visit(lifetime.reading, async () => {
-        if (context.problems.list().some(({ blocking }) => blocking)) this.upkeep.noteOutage();
+        this.upkeep.noteOutages();
         if (this.settled) await this.upkeep.sweep(this.progress.heardUntil);
         await this.upkeep.relieveMemory();
         this.checkpointer.tick();

@@ -9,6 +9,8 @@ import type { Scorer } from './scorer.js';
 /** A sweep holds up events, so it gets at most a tenth of the time, and a bounded number of keys. */
 const REST_FACTOR = 9;
 const KEYS_PER_SWEEP = 1000;
+/** A sweep that waited out an outage must not put off the next one for hours. */
+const LONGEST_REST = 60_000;
 /** After a restart or an outage, a key gets this long to be heard before it can be forgotten. */
 const FAIR_WAIT = 600_000;
 
@@ -26,8 +28,12 @@ export class Upkeep {
     private readonly checkpointer: Checkpointer,
   ) {}
 
-  noteOutage(): void {
-    this.listeningSince = Date.now();
+  noteOutages(): void {
+    const { context, log } = this.holding;
+    const deaf = context.problems
+      .list()
+      .some(({ blocking, partition }) => blocking && (partition ?? log.id) === log.id);
+    if (deaf) this.listeningSince = Date.now();
   }
 
   /** Moves idle keys to the store, if memory is short. */
@@ -47,7 +53,7 @@ export class Upkeep {
       async () => this.refitActive(output) + (await this.visitQuiet(heardUntil, output)),
     );
     if (changed > 0) await this.checkpointer.saveThenPublish(output);
-    this.nextSweep = performance.now() + REST_FACTOR * (performance.now() - started);
+    this.nextSweep = performance.now() + Math.min(LONGEST_REST, REST_FACTOR * (performance.now() - started));
   }
 
   private refitActive(output: Output): number {

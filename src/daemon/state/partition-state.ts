@@ -8,6 +8,7 @@ import { ClusterNames } from './cluster-names.js';
 import type { KeptModel } from './kept-model.js';
 import { KeyFactory } from './key-factory.js';
 import { Keys } from './keys.js';
+import { restoreOutbox, storeOutbox } from './outbox.js';
 import type { CheckpointReader } from './reader.js';
 import { Recent } from './recent.js';
 import { RECORD, VERSION, emptyHead, type Card, type Draft, type Head, type Place } from './stored.js';
@@ -154,24 +155,4 @@ export class PartitionState {
       outbox: storeOutbox(outbox),
     };
   }
-}
-
-function storeOutbox(outbox: Output | null): Head['outbox'] {
-  if (!outbox) return null;
-  const plain = (bytes: Buffer | null) => bytes && new Uint8Array(bytes);
-  const deadLetters = outbox.deadLetters.map(({ message: { offset, key, value, timestamp }, ...letter }) => ({
-    ...letter,
-    message: { offset, key: plain(key), value: plain(value), timestamp },
-  }));
-  return { results: outbox.results, origins: outbox.origins, incidents: outbox.incidents, deadLetters };
-}
-
-function restoreOutbox({ outbox, place }: Head): Output | null {
-  if (!outbox || !place) return null;
-  const buffer = (bytes: Uint8Array | null) => bytes && Buffer.from(bytes);
-  const deadLetters = outbox.deadLetters.map(({ message, ...letter }) => ({
-    ...letter,
-    message: { ...message, key: buffer(message.key), value: buffer(message.value) },
-  }));
-  return { ...outbox, deadLetters, next: place.offset };
 }

@@ -78,6 +78,15 @@ describe('the journal', () => {
     expect([seen, codes()]).toEqual([['2 cccccccccc', '3 d'], ['journal-damaged']]);
   });
 
+  it('answers the requests in hand before a stop, and refuses later ones', async () => {
+    const { journal } = await open(scratchFolder());
+    const [inHand, drained] = [journal.submit(payloads('a')), journal.drain()];
+    await expect(journal.submit(payloads('b'))).rejects.toMatchObject({ code: 'unavailable' });
+    await drained;
+    expect(await journal.position()).toMatchObject({ end: 1, committed: 1 });
+    expect(await inHand).toMatchObject({ results: [{ text: 'a' }] });
+  });
+
   it('refuses at once a request that would overfill its queue', async () => {
     const { journal } = await open(scratchFolder(), { queue: 2, answer: false });
     journal.submit(payloads('a', 'b', 'c')).catch(() => {});

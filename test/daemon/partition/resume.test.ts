@@ -11,7 +11,7 @@ describe('a partition resumes', () => {
     ['at its checkpoint when the commit has expired', at(400), { committed: null }, [400, 400, 900], []],
     ['with a bounded horizon', at(400), { end: 1e9 }, [400, 600, 600 + MOST_UNCOMMITTED], []],
     ['where a new group starts', 'none', { committed: null }, [100, 100, 100], []],
-    ['at the commit after a reset', null, {}, [600, 600, 900], []],
+    ['at the commit after a reset', 'reset', {}, [600, 600, 900], []],
     ['by learning again when its checkpoint is gone', 'none', {}, [100, 600, 900], ['checkpoint-missing']],
     [
       'without learning again if it began at the end',
