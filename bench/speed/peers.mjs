@@ -13,7 +13,8 @@ import { mean, rankingQuality, variance } from '../lib/measures.mjs';
 import { installForest, installPython } from './peers/install.mjs';
 import { simulateTelemetry } from './telemetry.mjs';
 
-const ROWS = 20_000;
+/** Three of the default windows, about as long as a server of SMD. */
+const ROWS = 50_000;
 const TARGET_FEATURES = 38;
 
 const script = (name) => fileURLToPath(new URL(`peers/${name}`, import.meta.url));

@@ -14,10 +14,11 @@ const WARM_UP_VALUES = 1_000_000;
 const { features, keys, events, window } = JSON.parse(process.argv[2]);
 const warmUpEvents = Math.ceil(WARM_UP_VALUES / features);
 const { table } = simulateTelemetry(Math.max(events, warmUpEvents), features);
-const newFeed = () => feeder(new Detector({ model: { window } }), table);
+const feed = feeder(table);
+const newDetector = () => new Detector({ model: { window } });
 
-function send(feed, names, from, to) {
-  for (let row = from; row < to; row++) for (const name of names) feed(name, row);
+function send(detector, names, from, to) {
+  for (let row = from; row < to; row++) for (const name of names) feed(detector, name, row);
 }
 
 function liveBytes() {
@@ -28,14 +29,14 @@ function liveBytes() {
   return heapUsed + arrayBuffers;
 }
 
-send(newFeed(), ['warm-up'], 0, warmUpEvents);
+send(newDetector(), ['warm-up'], 0, warmUpEvents);
 const names = indices(keys).map((key) => `machine-${key}`);
 const before = liveBytes();
-const feed = newFeed();
+const detector = newDetector();
 const used = { seconds: 0, bytes: 0 };
 for (const stage of indices(STAGES)) {
   const [from, to] = [stage, stage + 1].map((edge) => Math.round((events * edge) / STAGES));
-  used.seconds += timed(() => send(feed, names, from, to));
+  used.seconds += timed(() => send(detector, names, from, to));
   used.bytes = Math.max(used.bytes, liveBytes() - before);
 }
 console.log(JSON.stringify(used));

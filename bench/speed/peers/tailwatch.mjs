@@ -11,10 +11,11 @@ const [input, width, output] = process.argv.slice(2);
 const values = new Float64Array(new Uint8Array(readFileSync(input)).buffer);
 const table = { rows: values.length / Number(width), columns: Number(width), values };
 const scores = new Float64Array(table.rows);
+const feed = feeder(table);
 
 function pass() {
-  const feed = feeder(new Detector(), table);
-  for (let row = 0; row < table.rows; row++) scores[row] = feed('machine', row).score ?? 0;
+  const detector = new Detector();
+  for (let row = 0; row < table.rows; row++) scores[row] = feed(detector, 'machine', row).score ?? 0;
 }
 
 pass();

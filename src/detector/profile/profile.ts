@@ -90,7 +90,7 @@ export class Profile {
       const sensor = sensors[j];
       if (declared[j].kind === 'angle') traces[j].unwrap(reading, declared[j].turn);
       steps[j] = reading - traces[j].previous;
-      traces[j].follow(reading, sensor, own, j);
+      traces[j].follow(observation, j, sensor);
       if (learning) sensor.noteStep(steps[j]);
       if (!sensor.located) continue;
       // In time order a lone spike is an event in its own right. Among independent rows it is part of the tail.
@@ -138,10 +138,10 @@ export class Profile {
   }
 
   learnMoments(observation: Observation, weight = 1): void {
-    const { readings, steps, present } = observation;
+    const { readings, present } = observation;
     for (let j = 0; j < readings.length; j++) {
       const sensor = this.sensors[j];
-      if (present[j] || (!sensor.located && !Number.isNaN(readings[j]))) sensor.learn(readings[j], steps[j]);
+      if (present[j] || (!sensor.located && !Number.isNaN(readings[j]))) sensor.learn(observation, j);
     }
     if (weight > 0) for (const group of this.groups) group.learn(observation, weight);
   }

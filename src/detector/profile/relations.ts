@@ -1,12 +1,13 @@
 import { z } from 'zod';
 import { storedDoubles } from '../snapshot.js';
 import { clamp, lengthened, scaleAll } from '../vectors.js';
-import { invert, multiply } from './linear-algebra.js';
+import { invert } from './invert.js';
+import { MOST_MULTIPLIED, multiply } from './multiply.js';
 import { TIMESCALES, type Observation } from './observation.js';
 import { MOST_LEARNED } from './sensor.js';
 
 /** Sensors are related within groups of this many, so that the cost per event grows only linearly past it. */
-export const GROUP_SIZE = 128;
+export const GROUP_SIZE = MOST_MULTIPLIED;
 /** No sensor is taken to be predictable to better than this share of its variance. */
 const RIDGE = 0.1;
 /** Few events for the number of sensors would show relations that are not there. */

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { storedCount, storedDouble } from '../snapshot.js';
 import { clamp } from '../vectors.js';
+import type { Observation } from './observation.js';
 
 /** A deviation is learned as at most this many standard deviations, so that one absurd reading blinds nothing. */
 export const MOST_LEARNED = 10;
@@ -142,8 +143,10 @@ export class Sensor {
     return variance <= HEAVY ** 2 ? level : Math.sign(level) * WILD * Math.exp(size * (HEAVY ** 2 / variance) ** 2);
   }
 
-  /** @param step The change from the key's previous reading, NaN if there was none. */
-  learn(reading: number, step: number): void {
+  /** Learns the reading of sensor `j`. Passed as numbers, it and its step would be boxed in every call. */
+  learn({ readings, steps }: Observation, j: number): void {
+    const reading = readings[j];
+    const step = steps[j];
     this.readings++;
     if (this.first) {
       if (this.first.push(reading) === FIRST_READINGS) this.locate(this.first);

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { storedDouble } from '../snapshot.js';
 import { clamp } from '../vectors.js';
-import type { Deviations } from './observation.js';
+import type { Observation } from './observation.js';
 import type { Sensor } from './sensor.js';
 
 const BASELINE_RATE = 1 / 4;
@@ -36,7 +36,8 @@ export class Trace {
   }
 
   /** Takes in the reading of sensor `j`, and writes its deviations. */
-  follow(reading: number, { centre, scale }: Sensor, to: Deviations, j: number): void {
+  follow({ readings, own: to }: Observation, j: number, { centre, scale }: Sensor): void {
+    const reading = readings[j];
     const unit = 1 / scale;
     const level = (reading - centre) * unit;
     // The return to normal is no anomaly.

@@ -30,7 +30,7 @@ export class RankTable {
 
   /**
    * Fills `levels` with two ranks per reading: how high it is, then how low. A missing reading is 1 in both. So is one
-   * in the middle of its feature, which saves most of the searches, unless all are: the largest rank is always right.
+   * in the middle of its feature, which saves most of the searches. If all are, the one nearest a tail is ranked.
    */
   rank(readings: Float64Array, levels: Float64Array): void {
     const { middles } = this;
@@ -40,11 +40,11 @@ export class RankTable {
     for (let j = 0; j < known; j++) {
       const inTail = readings[j] < middles[2 * j] || readings[j] > middles[2 * j + 1];
       if (!inTail || !this.has(j)) continue;
-      this.rankOne(j, readings[j], levels);
+      this.rankOne(readings, j, levels);
       anyInTail = true;
     }
-    if (anyInTail) return;
-    for (let j = 0; j < known; j++) if (!Number.isNaN(readings[j]) && this.has(j)) this.rankOne(j, readings[j], levels);
+    const outermost = anyInTail ? -1 : this.outermost(readings, known);
+    if (outermost >= 0) this.rankOne(readings, outermost, levels);
   }
 
   /** The value that this share of the window does not exceed; NaN for a feature without values. */
@@ -60,7 +60,23 @@ export class RankTable {
     return j + 1 < this.starts.length && this.starts[j] < this.starts[j + 1];
   }
 
-  private rankOne(j: number, reading: number, levels: Float64Array): void {
+  /** The reading that is farthest from the centre of its middle, for that middle's width; -1 if there is none. */
+  private outermost(readings: Float64Array, known: number): number {
+    const { middles } = this;
+    let outermost = -1;
+    let farthest = -1;
+    for (let j = 0; j < known; j++) {
+      const distance = Math.abs((readings[j] - middles[2 * j]) / (middles[2 * j + 1] - middles[2 * j]) - 0.5);
+      if (distance > farthest) {
+        farthest = distance;
+        outermost = j;
+      }
+    }
+    return outermost;
+  }
+
+  private rankOne(readings: Float64Array, j: number, levels: Float64Array): void {
+    const reading = readings[j];
     const { values, upTo } = this;
     const first = this.starts[j];
     const last = this.starts[j + 1] - 1;

@@ -6,7 +6,7 @@ import { EMPTY_PANE, mergePanes, paneBytes, storedPaneSchema, type Pane } from '
 import { RankTable } from './rank-table.js';
 
 const PANES = 4;
-/** From this many rows on, the open pane is brought up to date each time it has doubled, if not sooner. */
+/** From this many rows on, the first pane is brought up to date each time it has doubled, if not sooner. */
 const FIRST_UPDATE = 128;
 
 export const storedRanksSchema = z.object({
@@ -47,7 +47,7 @@ export class RollingRanks {
   add(readings: Float64Array): void {
     const rows = ++this.openRows;
     const full = this.batch.add(readings, rows);
-    const doubled = rows >= FIRST_UPDATE && (rows & (rows - 1)) === 0;
+    const doubled = this.closedEver === 0 && rows >= FIRST_UPDATE && (rows & (rows - 1)) === 0;
     if (full || doubled || this.paneEnds) this.flush();
   }
 
