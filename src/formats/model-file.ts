@@ -1,6 +1,5 @@
-import { access, constants, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
-import { dirname } from 'node:path';
-import { fileProblem, InputError, TailwatchError, UsageError } from '../errors.js';
+import { readFile, rename, rm, writeFile } from 'node:fs/promises';
+import { fileProblem, InputError, TailwatchError } from '../errors.js';
 import { CorruptDataError, decodeSnapshot, encodeSnapshot } from './snapshot-codec.js';
 
 export async function readModelFile(path: string): Promise<ReadonlyMap<string, unknown>> {
@@ -9,19 +8,6 @@ export async function readModelFile(path: string): Promise<ReadonlyMap<string, u
   } catch (cause) {
     const advice = cause instanceof CorruptDataError ? '; expected a file from `tailwatch fit`' : '';
     throw new InputError(`cannot read the model ${path}: ${fileProblem(cause)}${advice}`, { cause });
-  }
-}
-
-/** Finds out before a long fit that the model could not be written, or would replace what it must not. */
-export async function checkModelPath(path: string, inputs: readonly string[]): Promise<void> {
-  await access(dirname(path), constants.W_OK).catch((cause) => {
-    throw new UsageError(`cannot write ${path}: ${fileProblem(cause)}`, { cause });
-  });
-  const [target, ...sources] = await Promise.all([path, ...inputs].map((file) => stat(file).catch(() => undefined)));
-  if (!target) return;
-  if (!target.isFile()) throw new UsageError(`cannot write ${path}: it is not a regular file`);
-  if (sources.some((source) => source?.dev === target.dev && source.ino === target.ino)) {
-    throw new UsageError(`the model would replace its own input, ${path}`);
   }
 }
 

@@ -1,5 +1,6 @@
 import { Command } from 'commander';
 import { type InputFlags, withInputOptions } from '../options.js';
+import { checkOutputPath } from '../output-path.js';
 import { notice } from '../output.js';
 
 const EXAMPLES = `
@@ -22,10 +23,10 @@ async function fit(files: string[], flags: InputFlags & { out: string }): Promis
   const { detectorSettings } = await import('../../config/schema.js');
   const { Detector } = await import('../../detector/detector.js');
   const { WARM_UP } = await import('../../detector/model.js');
-  const { checkModelPath, writeModelFile } = await import('../../formats/model-file.js');
+  const { writeModelFile } = await import('../../formats/model-file.js');
 
   const config = await configFrom(flags, ['model.scope=shared']);
-  await checkModelPath(flags.out, files);
+  await checkOutputPath(flags.out, files);
   const detector = new Detector(detectorSettings(config));
   const advice = new Advice(config);
   let learned = 0;

@@ -3,7 +3,7 @@ import { type Config, detectorSettings } from '../../config/schema.js';
 import { Detector } from '../../detector/detector.js';
 import { skipped } from '../../detector/results.js';
 import { InputError } from '../../errors.js';
-import { checkModelPath } from '../../formats/model-file.js';
+import { checkOutputPath } from '../output-path.js';
 import type { EvaluateFlags } from '../commands/evaluate.js';
 import { configFrom, readInput, referenceFrom } from '../load.js';
 import { notice, print } from '../output.js';
@@ -16,7 +16,7 @@ import { curvesOf, figuresOf, figuresText, notesOf, whyNothingMeasured } from '.
 
 export async function evaluate(file: string, flags: EvaluateFlags): Promise<void> {
   const config = await configFrom(flags, [MODEL_OPTION]);
-  if (flags.report !== undefined) await checkModelPath(flags.report, [file]);
+  if (flags.report !== undefined) await checkOutputPath(flags.report, [file]);
   const backtest = await replay(file, config, flags);
   const threshold = -Math.log10(config.alert.rate);
   const points = operatingPoints(backtest.scores.anomalous, backtest.scores.normal);
