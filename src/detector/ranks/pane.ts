@@ -51,22 +51,24 @@ export function middlesOf({ starts, values, weights }: Pane, tailShare: number, 
   return bounds;
 }
 
-let values = new Float64Array(0);
-let weights = new Float32Array(0);
+/** Room to merge in, which is reused. */
+let scratch = { values: new Float64Array(0), weights: new Float32Array(0) };
 
 export function mergePanes(a: Pane, b: Pane): Pane {
   const room = a.values.length + b.values.length;
-  if (values.length < room) [values, weights] = [new Float64Array(2 * room), new Float32Array(2 * room)];
+  if (scratch.values.length < room)
+    scratch = { values: new Float64Array(2 * room), weights: new Float32Array(2 * room) };
   const starts = [0];
   for (let j = 0; j < Math.max(featuresOf(a), featuresOf(b)); j++) {
     starts.push(compress(starts[j], interleave(a, b, j, starts[j])));
   }
   const end = starts[starts.length - 1];
-  return { starts, values: values.slice(0, end), weights: weights.slice(0, end) };
+  return { starts, values: scratch.values.slice(0, end), weights: scratch.weights.slice(0, end) };
 }
 
 /** Writes feature j of both panes in order from `start`, and returns where it ends. */
 function interleave(a: Pane, b: Pane, j: number, start: number): number {
+  const { values, weights } = scratch;
   const aEnd = a.starts[j + 1] ?? 0;
   const bEnd = b.starts[j + 1] ?? 0;
   let i = aEnd && a.starts[j];
@@ -88,6 +90,7 @@ function interleave(a: Pane, b: Pane, j: number, start: number): number {
 
 function compress(start: number, end: number): number {
   if (start === end) return end;
+  const { values, weights } = scratch;
   let total = 0;
   for (let i = start; i < end; i++) total += weights[i];
   const growth = Math.max(1.1, (total / 2 / EXACT_TAIL) ** (1 / MIDDLE_STEPS)) - 1;

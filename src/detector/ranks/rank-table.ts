@@ -3,8 +3,8 @@ import { EXACT_TAIL, featuresOf, middlesOf, type Pane } from './pane.js';
 
 const MOST_EXTREME = 1e300;
 const LEAST_SHAPE = 0.05;
-/** A rank below one over this is too ordinary to put a feature in a face. */
-const TAIL_SHARE = 1 / 16;
+/** A rank below this is too ordinary to put one of so many features in a face. */
+const ordinaryRank = (features: number): number => 16 * features;
 
 /**
  * Ranks readings against a pane, on the standard Pareto scale: the window's size over the number of its values that
@@ -22,7 +22,7 @@ export class RankTable {
     this.starts = starts;
     this.values = values;
     this.upTo = weights.slice();
-    this.middles = middlesOf(pane, TAIL_SHARE, featuresOf(pane));
+    this.middles = middlesOf(pane, 1 / ordinaryRank(featuresOf(pane)), featuresOf(pane));
     for (let j = 0; j < featuresOf(pane); j++) {
       for (let i = starts[j] + 1; i < starts[j + 1]; i++) this.upTo[i] += this.upTo[i - 1];
     }

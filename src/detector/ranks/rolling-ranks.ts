@@ -27,6 +27,7 @@ export type StoredRanks = z.infer<typeof storedRanksSchema>;
 export class RollingRanks {
   private closed: Pane[] = [];
   private closedEver = 0;
+  private allClosed: Pane;
   private open = EMPTY_PANE;
   private openRows = 0;
   private readonly batch: Batch;
@@ -37,11 +38,12 @@ export class RollingRanks {
     stored?: StoredRanks,
   ) {
     Object.assign(this, stored);
+    this.allClosed = mergeAll(this.closed);
     this.batch = new Batch(this.open, stored?.batch);
   }
 
   get table(): RankTable {
-    return (this.merged ??= new RankTable(this.closed.reduce(mergePanes, this.open)));
+    return (this.merged ??= new RankTable(mergePanes(this.allClosed, this.open)));
   }
 
   add(readings: Float64Array): void {
@@ -57,6 +59,7 @@ export class RollingRanks {
     if (this.paneEnds) {
       this.closed = [...this.closed, this.open].slice(1 - PANES);
       this.closedEver++;
+      this.allClosed = mergeAll(this.closed);
       this.open = EMPTY_PANE;
       this.openRows = 0;
     }
@@ -70,7 +73,7 @@ export class RollingRanks {
   }
 
   get bytes(): number {
-    const panes = [...this.closed, this.open].map(paneBytes);
+    const panes = [...this.closed, this.allClosed, this.open].map(paneBytes);
     // The table is about as large as the largest pane.
     return this.batch.bytes + Math.max(...panes) + sum(panes);
   }
@@ -79,3 +82,5 @@ export class RollingRanks {
     return this.openRows >= this.window / PANES;
   }
 }
+
+const mergeAll = (panes: readonly Pane[]): Pane => panes.reduce(mergePanes, EMPTY_PANE);
