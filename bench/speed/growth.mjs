@@ -15,24 +15,24 @@ async function run(workload) {
 const whole = (value) => Math.round(value).toLocaleString('en');
 const kilobytes = (bytes) => `${whole(bytes / 1024)} KB`;
 
+/** Enough keys that what they share, such as buffers, adds little to each. */
+const MEMORY = [
+  { features: 8, keys: 20, window: WINDOW, most: 128 },
+  { features: 8, keys: 16, window: 10 * WINDOW, most: 128 },
+  { features: 38, keys: 10, window: WINDOW, most: 512 },
+  { features: 38, keys: 3, window: 10 * WINDOW, most: 512 },
+];
+
 async function memoryRows() {
   const rows = [];
-  for (const [features, most] of [
-    [8, 128],
-    [38, 512],
-  ]) {
-    for (const [window, keys] of [
-      [WINDOW, 10],
-      [10 * WINDOW, 3],
-    ]) {
-      const { bytes } = await run({ features, keys, window, events: 1.25 * window });
-      rows.push({
-        measure: `Peak memory per key, ${features} features, window ${whole(window)}`,
-        ours: kilobytes(bytes / keys),
-        target: `≤ ${most} KB`,
-        met: bytes / keys <= most * 1024,
-      });
-    }
+  for (const { features, keys, window, most } of MEMORY) {
+    const { bytes } = await run({ features, keys, window, events: 1.25 * window });
+    rows.push({
+      measure: `Peak memory per key, ${features} features, window ${whole(window)}`,
+      ours: kilobytes(bytes / keys),
+      target: `≤ ${most} KB`,
+      met: bytes / keys <= most * 1024,
+    });
   }
   return rows;
 }

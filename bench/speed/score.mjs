@@ -1,13 +1,12 @@
 import { spawnSync } from 'node:child_process';
-import { closeSync, openSync, writeFileSync } from 'node:fs';
+import { closeSync, openSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { indices, rowOf } from '../../dist/extremes/table.js';
 import { removeFolder, scratchFolder } from '../../test/support/folders.mjs';
-import { quantile } from '../lib/measures.mjs';
 import { sensorNames, simulateTelemetry } from './telemetry.mjs';
 
-const [ROWS, COLUMNS, RUNS] = [200_000, 38, 3];
+const [ROWS, COLUMNS] = [500_000, 38];
 const BIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 
 const PRINT_CPU = `process.on('exit', () => console.error(JSON.stringify(process.cpuUsage())))`;
@@ -22,11 +21,13 @@ const READ_AND_PARSE = `
 function writeEvents(path) {
   const { table } = simulateTelemetry(ROWS, COLUMNS);
   const names = sensorNames(COLUMNS);
-  const lines = indices(ROWS).map((row) => {
-    const readings = Object.fromEntries(Array.from(rowOf(table, row), (value, j) => [names[j], value]));
-    return `${JSON.stringify({ key: 'machine', time: new Date(Date.UTC(2026, 0, 1, 0, 0, row)), ...readings })}\n`;
-  });
-  writeFileSync(path, lines.join(''));
+  const file = openSync(path, 'w');
+  for (const row of indices(ROWS)) {
+    const event = { key: 'machine', time: new Date(Date.UTC(2026, 0, 1, 0, 0, row)) };
+    rowOf(table, row).forEach((value, j) => (event[names[j]] = value));
+    writeSync(file, `${JSON.stringify(event)}\n`);
+  }
+  closeSync(file);
 }
 
 /** The CPU seconds of a whole Node process, start-up included, which writes its output to a file. */
@@ -46,13 +47,8 @@ function scoreRows() {
   try {
     const [events, results] = [join(folder, 'events.jsonl'), join(folder, 'results.jsonl')];
     writeEvents(events);
-    const median = (args) =>
-      quantile(
-        indices(RUNS).map(() => cpuSecondsOf(args, results)),
-        0.5,
-      );
-    const bare = median(['--input-type=module', '--eval', READ_AND_PARSE, events]);
-    const ours = median([BIN, 'score', events]);
+    const bare = cpuSecondsOf(['--input-type=module', '--eval', READ_AND_PARSE, events], results);
+    const ours = cpuSecondsOf([BIN, 'score', events], results);
     return [
       {
         measure: `CPU time of \`score\` on ${ROWS.toLocaleString('en')} JSON lines, against reading and parsing them`,

@@ -29,14 +29,21 @@ function liveBytes() {
   return heapUsed + arrayBuffers;
 }
 
-send(newDetector(), ['warm-up'], 0, warmUpEvents);
-const names = indices(keys).map((key) => `machine-${key}`);
-const before = liveBytes();
-const detector = newDetector();
-const used = { seconds: 0, bytes: 0 };
-for (const stage of indices(STAGES)) {
-  const [from, to] = [stage, stage + 1].map((edge) => Math.round((events * edge) / STAGES));
-  used.seconds += timed(() => send(detector, names, from, to));
-  used.bytes = Math.max(used.bytes, liveBytes() - before);
+function measure() {
+  const detector = newDetector();
+  const names = indices(keys).map((key) => `machine-${key}`);
+  let [seconds, peak] = [0, 0];
+  for (const stage of indices(STAGES)) {
+    const [from, to] = [stage, stage + 1].map((edge) => Math.round((events * edge) / STAGES));
+    seconds += timed(() => send(detector, names, from, to));
+    peak = Math.max(peak, liveBytes());
+  }
+  // Also keeps the detector alive through the last reading.
+  if (detector.streams.size !== keys) throw new Error('The detector lost a key.');
+  return { seconds, peak };
 }
-console.log(JSON.stringify(used));
+
+send(newDetector(), ['warm-up'], 0, warmUpEvents);
+const { seconds, peak } = measure();
+// Against what is left once the detector is gone, which leaves out the code that was compiled meanwhile.
+console.log(JSON.stringify({ seconds, bytes: peak - liveBytes() }));
