@@ -4,10 +4,10 @@ import { mean } from '../lib/measures.mjs';
 import { loadFamilies, run } from './streams.mjs';
 import { alarms, averagePrecision, percent } from './tally.mjs';
 
-const SHARED = { model: { scope: 'shared' } };
+const EAGER = { alert: { rate: 0.02 } };
 
-function trained(flights, start) {
-  const detector = new Detector(SHARED, start);
+function trained(flights, options, start) {
+const detector = new Detector({ ...options, model: { scope: 'shared' } }, start);
   for (const { readings, labels } of flights) readings.forEach((reading, i) => labels[i] || detector.observe(reading));
   return detector;
 }
@@ -18,13 +18,14 @@ export const flights = {
     const all = loadFamilies().get('alfa');
     if (!all) return;
     const [earlier, later] = [0, 1].map((half) => all.filter((_, i) => i % 2 === half));
-    const reference = trained(earlier, { train: Number.MAX_SAFE_INTEGER }).reference();
-    const running = trained(earlier);
+    const reference = trained(earlier, {}, { train: Number.MAX_SAFE_INTEGER }).reference();
+    const [running, eager] = [{}, EAGER].map((options) => trained(earlier, options));
     const starts = {
       'Nothing: its own warm-up': () => new Detector(),
       'A reference model from `fit`': () => new Detector({}, { reference }),
-      'A reference model, frozen': () => new Detector({}, { reference, freeze: true }),
+      'The same, at an `alert.rate` of 0.02': () => new Detector(EAGER, { reference }),
       'The model of scope `shared`': () => running,
+'That too at 0.02': () => eager,
     };
     for (const [name, start] of Object.entries(starts)) {
       const runs = later.map((flight) => run(flight, { train: 0, detector: start() }));

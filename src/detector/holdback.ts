@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { lasts, type Span } from './duration.js';
+import type { Profile } from './profile/profile.js';
 import { storedCount } from './snapshot.js';
 
 /** The score from which an event is unusual. It is not the alert threshold, which therefore changes no score. */
@@ -20,6 +21,8 @@ const PLAUSIBLE = { ordered: 6, independent: 4.2, contaminated: 3.5 };
 /** With this share of lone unusual events, which no fit to the top hundredth could miss by, most of them are faults. */
 const CONTAMINATED = 0.02;
 
+/** A profile whose tail rests on fewer episodes than this holds back only the implausible. */
+const FEWEST_EPISODES = 2;
 /** After a change is accepted, so many events are learned whatever they score. */
 const GRACE = 128;
 
@@ -72,16 +75,17 @@ export class Holdback {
     return this.state.unusual >= STRETCH;
   }
 
-  /** @param ordered Whether the events are in time order, so that one says something about the next. */
-  judge(score: number, time: number | null, ordered: boolean): Lesson {
+  judge(score: number, time: number | null, { ordered, calibration }: Profile): Lesson {
     const { state } = this;
     this.follow(score, time, ordered);
     if (state.grace > 0) {
       state.grace--;
       return 'everything';
     }
-    if (score >= UNUSUAL) {
-      const sort = state.unusualShare >= CONTAMINATED ? 'contaminated' : ordered ? 'ordered' : 'independent';
+    // A slow stream has not shown its range yet, and would be locked out of the rest of it.
+if (ordered && calibration.episodes < FEWEST_EPISODES && score < PLAUSIBLE.ordered) return 'everything';
+if (score >= UNUSUAL) {
+const sort = state.unusualShare >= CONTAMINATED ? 'contaminated' : ordered ? 'ordered' : 'independent';
       const plausible = score < PLAUSIBLE[sort] && (ordered || !this.inStretch);
       return plausible && this.draw('unusualQuota') ? 'calibration' : 'nothing';
     }

@@ -196,7 +196,7 @@ export class Stream {
   private study({ time }: Reading): void {
     const { model, holdback } = this;
     const { score } = model.measure(this.past, true);
-    model.learn(model.profile.ordered ? 'everything' : holdback.judge(score, time, false));
+    model.learn(model.profile.ordered ? 'everything' : holdback.judge(score, time, model.profile));
     holdback.end();
   }
 
@@ -206,7 +206,7 @@ export class Stream {
     const { score, damex } = model.measure(this.past, learning);
     const result = progress < 1 ? warming(reading, progress) : scored(reading, score, damex);
     if (progress === 1 && score >= model.threshold) this.flag(result);
-    const lesson = this.holdback.judge(score, reading.time, model.profile.ordered);
+    const lesson = this.holdback.judge(score, reading.time, model.profile);
     if (learning) model.learn(lesson);
     return result;
   }

@@ -22,7 +22,7 @@ export class Calibration {
   private readonly total: Tail;
   private readonly strongest: Tail;
   /** How many independent excesses the tails rest on. */
-  private episodes: number;
+  episodes: number;
 
   constructor(stored?: StoredCalibration) {
     this.total = new Tail(stored?.total);
