@@ -7,7 +7,7 @@ import { alarms, averagePrecision, percent } from './tally.mjs';
 const EAGER = { alert: { rate: 0.02 } };
 
 function trained(flights, options, start) {
-const detector = new Detector({ ...options, model: { scope: 'shared' } }, start);
+  const detector = new Detector({ ...options, model: { scope: 'shared' } }, start);
   for (const { readings, labels } of flights) readings.forEach((reading, i) => labels[i] || detector.observe(reading));
   return detector;
 }
@@ -25,7 +25,7 @@ export const flights = {
       'A reference model from `fit`': () => new Detector({}, { reference }),
       'The same, at an `alert.rate` of 0.02': () => new Detector(EAGER, { reference }),
       'The model of scope `shared`': () => running,
-'That too at 0.02': () => eager,
+      'That too at 0.02': () => eager,
     };
     for (const [name, start] of Object.entries(starts)) {
       const runs = later.map((flight) => run(flight, { train: 0, detector: start() }));

@@ -12,7 +12,7 @@ const REST = 10;
 /** The recent mean score from which a key is restless. A normal event scores 0.43 on average. */
 const RESTLESS = 1.2;
 /** A change that never gets as far as a stretch is learned after this many events. */
-const LONGEST_RESTLESS = 512;
+const LONGEST_RESTLESS = 128;
 /**
  * The highest score that a normal tail could plausibly hold. A heavy tail has no gaps, so it can be followed outwards
  * a little at a time; a recurring fault lies beyond a gap. In time order, the fit does not look that far out at all.
@@ -83,9 +83,9 @@ export class Holdback {
       return 'everything';
     }
     // A slow stream has not shown its range yet, and would be locked out of the rest of it.
-if (ordered && calibration.episodes < FEWEST_EPISODES && score < PLAUSIBLE.ordered) return 'everything';
-if (score >= UNUSUAL) {
-const sort = state.unusualShare >= CONTAMINATED ? 'contaminated' : ordered ? 'ordered' : 'independent';
+    if (ordered && calibration.episodes < FEWEST_EPISODES && score < PLAUSIBLE.ordered) return 'everything';
+    if (score >= UNUSUAL) {
+      const sort = state.unusualShare >= CONTAMINATED ? 'contaminated' : ordered ? 'ordered' : 'independent';
       const plausible = score < PLAUSIBLE[sort] && (ordered || !this.inStretch);
       return plausible && this.draw('unusualQuota') ? 'calibration' : 'nothing';
     }

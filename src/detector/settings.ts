@@ -36,7 +36,7 @@ export const detectorSettingsSchema = z.strictObject({
         .describe('How the groups of sensors that are extreme together are found.'),
       acceptAfter: z
         .union([spanSchema, never])
-        .default('3h')
+        .default('2h')
         .describe('When a lasting change becomes the new normal: events, a duration, or never.'),
     })
     .prefault({}),

@@ -47,10 +47,10 @@ export class Calibration {
   }
 
   /** Refits, then multiplies the weight of what was learned so far by `kept`. */
-  settle(kept: number, { order, episodeLength }: Dependence, events: number): void {
-    this.episodes = Math.max(1, events / 10 / episodeLength);
-    this.total.settle(kept, order);
-    this.strongest.settle(kept, order);
+  settle(kept: number, dependence: Dependence, events: number): void {
+    this.episodes = Math.max(1, events / 10 / dependence.episodeLength);
+    this.total.settle(kept, dependence);
+    this.strongest.settle(kept, dependence);
   }
 
   snapshot(): StoredCalibration {

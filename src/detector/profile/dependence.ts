@@ -6,7 +6,7 @@ import type { Sensor } from './sensor.js';
 const ORDER_FROM = 0.03;
 const ORDER_FULL = 0.18;
 /** The slow average alone draws an excess out to about this many events. */
-const SHORTEST_EPISODE = 16;
+export const SHORTEST_EPISODE = 16;
 const LONGEST_MEMORY = 200;
 /** Of a slow swing, only the crest is extreme. */
 const EXTREME_SHARE = 0.25;

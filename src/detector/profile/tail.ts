@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { storedDoubles } from '../snapshot.js';
 import { clamp, scaleAll } from '../vectors.js';
+import { SHORTEST_EPISODE, type Dependence } from './dependence.js';
 
 const BINS = 200;
 const BINS_PER_LOG = 24;
@@ -51,7 +52,7 @@ export class Tail {
   }
 
   /** Refits, then multiplies the weight of what was learned so far by `kept`. */
-  settle(kept: number, order: number): void {
+  settle(kept: number, { order, episodeLength }: Dependence): void {
     const events = this.counts.reduce((sum, count) => sum + count);
     if (events === 0) return;
     const excesses = events / 10;
@@ -59,7 +60,9 @@ export class Tail {
     this.tenth = this.exceededBy(excesses);
     const measured = (this.exceededBy(farthest) - this.tenth) / Math.log10(excesses / farthest);
     const prior = PRIOR_DECADE * Math.sqrt(1 + this.tenth) * (1 + order);
-    this.decade = Math.max(LEAST_DECADE, (measured * excesses + prior * PRIOR_EXCESSES) / (excesses + PRIOR_EXCESSES));
+    // In a slow stream a sensor's three timescales agree, and their evidence adds up.
+    const least = LEAST_DECADE * clamp(episodeLength / SHORTEST_EPISODE, 1, 3);
+    this.decade = Math.max(least, (measured * excesses + prior * PRIOR_EXCESSES) / (excesses + PRIOR_EXCESSES));
     // Independent rows can also show the top thousandth. In time order it is an episode or two, and shows nothing.
     const trust = ((1 - order) * events) / (events + 1000);
     const seen = this.exceededBy(events / 1000) - this.tenth - this.decade;

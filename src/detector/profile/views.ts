@@ -7,7 +7,7 @@ import type { Sensor } from './sensor.js';
 /** No sight is taken to be steadier than this share of its sensor's standard deviation. */
 const LEAST_SPREAD = 0.05;
 /** In a noisy sensor the change mostly repeats the level. */
-const CHANGE_WEIGHT = 0.75;
+const CHANGE_WEIGHT = 0.7;
 
 export const storedViewsSchema = z.array(storedEvidenceSchema).length(SIGHTS.length);
 
