@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { lasts, type Span } from './duration.js';
+import type { Observation } from './profile/observation.js';
 import type { Profile } from './profile/profile.js';
 import { storedCount } from './snapshot.js';
 
@@ -21,8 +22,9 @@ const PLAUSIBLE = { ordered: 6, independent: 4.2, contaminated: 3.5 };
 /** With this share of lone unusual events, which no fit to the top hundredth could miss by, most of them are faults. */
 const CONTAMINATED = 0.02;
 
-/** A profile whose tail rests on fewer episodes than this holds back only the implausible. */
+/** A profile is new while its tail rests on fewer episodes than this. Its range ends at so many standard deviations. */
 const FEWEST_EPISODES = 2;
+const NEARBY = 6;
 /** After a change is accepted, so many events are learned whatever they score. */
 const GRACE = 128;
 
@@ -75,15 +77,20 @@ export class Holdback {
     return this.state.unusual >= STRETCH;
   }
 
-  judge(score: number, time: number | null, { ordered, calibration }: Profile): Lesson {
+  /** How many events ago a change was accepted, while that is recent enough to matter. */
+  get sinceAccepted(): number | null {
+    return this.state.grace > 0 ? GRACE - this.state.grace : null;
+  }
+
+  judge(score: number, time: number | null, profile: Profile, observation: Observation): Lesson {
     const { state } = this;
+    const { ordered } = profile;
     this.follow(score, time, ordered);
     if (state.grace > 0) {
       state.grace--;
       return 'everything';
     }
-    // A slow stream has not shown its range yet, and would be locked out of the rest of it.
-    if (ordered && calibration.episodes < FEWEST_EPISODES && score < PLAUSIBLE.ordered) return 'everything';
+    if (ordered && score < PLAUSIBLE.ordered && isExploring(profile, observation)) return 'everything';
     if (score >= UNUSUAL) {
       const sort = state.unusualShare >= CONTAMINATED ? 'contaminated' : ordered ? 'ordered' : 'independent';
       const plausible = score < PLAUSIBLE[sort] && (ordered || !this.inStretch);
@@ -135,4 +142,11 @@ export class Holdback {
     this.state[quota]--;
     return true;
   }
+}
+
+/** A slow stream takes long to show its range. A new profile that held back the edges would never see the rest. */
+function isExploring({ calibration }: Profile, { own, present }: Observation): boolean {
+  return (
+    calibration.episodes < FEWEST_EPISODES && own.level.every((level, j) => !present[j] || Math.abs(level) < NEARBY)
+  );
 }

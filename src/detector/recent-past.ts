@@ -1,18 +1,10 @@
 import { z } from 'zod';
-
 import { Gauge, storedGaugeSchema } from './gauge.js';
-
 import type { Reading } from './messages.js';
 import type { Model } from './model.js';
-import { Observation, RELATION } from './profile/observation.js';
 import { storedTraceSchema, Trace } from './profile/trace.js';
-import { FROZEN_REPEATS, frozenScore } from './stillness.js';
+import { frozenScore } from './stillness.js';
 
-/** In standard deviations. */
-const MOVED = 2;
-/** In evidence. */
-const OUT_OF_LINE = 0.2;
-const MOST_REALIGNED = 32;
 /** The repeats after which a level is being held. */
 const HELD = 3;
 
@@ -71,39 +63,9 @@ export class RecentPast {
     }
   }
 
-  /** Makes the present levels this key's normal ones. */
-  accept(): void {
-    const { profile } = this.model;
-    const recent = new Observation(profile.sensors.length);
-    this.gauges.forEach((gauge, j) => {
-      const sensor = profile.sensors[j];
-      gauge.formerOffset = gauge.offset;
-      // A still sensor is excused until it moves again, and may freeze for as long another time.
-      if (gauge.repeats >= FROZEN_REPEATS) {
-        sensor.longestRun = Math.max(sensor.longestRun, gauge.repeats);
-        gauge.repeats = -Infinity;
-      }
-      const shift = this.traces[j].baseline - sensor.centre;
-      if (Math.abs(shift) > MOVED * sensor.scale) this.moveTo(j, gauge.offset + shift);
-      else if (sensor.scale > 0) recent.own.level[j] = shift / sensor.scale || 0;
-      recent.present[j] = Number(sensor.scale > 0 && !Number.isNaN(shift));
-    });
-    this.acceptRelations(recent);
-  }
-
-  /** Takes back the last acceptance if the sensors have returned to where they were before it: a repair is no fault. */
-  revertIfRepaired(): boolean {
-    let [fromAccepted, fromFormer] = [0, 0];
-    this.gauges.forEach(({ offset, formerOffset }, j) => {
-      const { centre, scale } = this.model.profile.sensors[j];
-      const unit = scale || Math.abs(offset - formerOffset) / 10;
-      const misfit = (shift: number) => Math.max(0, Math.abs(shift) / unit - MOVED) ** 2 || 0;
-      fromAccepted += misfit(this.traces[j].previous - centre);
-      fromFormer += misfit(this.traces[j].previous - centre + offset - formerOffset);
-    });
-    if (fromAccepted <= 1 || fromFormer >= fromAccepted / 10) return false;
-    this.gauges.forEach(({ formerOffset }, j) => this.moveTo(j, formerOffset));
-    return true;
+  moveTo(j: number, offset: number): void {
+    this.gauges[j].offset = offset;
+    this.traces[j].clear();
   }
 
   snapshot(): z.infer<typeof storedPastSchema> {
@@ -113,24 +75,5 @@ export class RecentPast {
       gauge: gauge.snapshot(),
       trace: this.traces[j].snapshot(),
     }));
-  }
-
-  /** Moves the sensors that are out of line with the others to where those put them, the worst one first. */
-  private acceptRelations(recent: Observation): void {
-    const { profile } = this.model;
-    for (let round = 0; round < MOST_REALIGNED; round++) {
-      profile.predict(recent);
-      const misfits = Array.from(recent.present, (present, j) => present * profile.views.against(recent, j, RELATION));
-      const worst = misfits.indexOf(Math.max(...misfits));
-      if (!(misfits[worst] > OUT_OF_LINE)) return;
-      const excess = recent.given.level[worst] * profile.uncertainty(worst);
-      recent.own.level[worst] -= excess;
-      this.moveTo(worst, this.gauges[worst].offset + excess * profile.sensors[worst].scale);
-    }
-  }
-
-  private moveTo(j: number, offset: number): void {
-    this.gauges[j].offset = offset;
-    this.traces[j].clear();
   }
 }

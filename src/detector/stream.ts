@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { UsageError } from '../errors.js';
 
+import { acceptLevels, refineLevels, revertIfRepaired } from './acceptance.js';
 import { isoTime } from './duration.js';
 import { explain } from './explain.js';
 import { MOST_FEATURES } from './features.js';
@@ -196,7 +197,7 @@ export class Stream {
   private study({ time }: Reading): void {
     const { model, holdback } = this;
     const { score } = model.measure(this.past, true);
-    model.learn(model.profile.ordered ? 'everything' : holdback.judge(score, time, model.profile));
+    model.learn(model.profile.ordered ? 'everything' : holdback.judge(score, time, model.profile, model.observation));
     holdback.end();
   }
 
@@ -206,7 +207,9 @@ export class Stream {
     const { score, damex } = model.measure(this.past, learning);
     const result = progress < 1 ? warming(reading, progress) : scored(reading, score, damex);
     if (progress === 1 && score >= model.threshold) this.flag(result);
-    const lesson = this.holdback.judge(score, reading.time, model.profile);
+    const { sinceAccepted } = this.holdback;
+    if (sinceAccepted !== null) refineLevels(model, this.past, sinceAccepted);
+    const lesson = this.holdback.judge(score, reading.time, model.profile, model.observation);
     if (learning) model.learn(lesson);
     return result;
   }
@@ -221,13 +224,13 @@ export class Stream {
   }
 
   private hasComeToStay(time: number | null): boolean {
-    if (this.past.revertIfRepaired()) this.holdback.end();
+    if (revertIfRepaired(this.model, this.past)) this.holdback.end();
     const { acceptAfter } = this.model.settings.model;
     return this.learning && acceptAfter !== 'never' && this.holdback.hasLasted(acceptAfter, time);
   }
 
   private accept(): readonly Incident[] {
-    this.past.accept();
+    acceptLevels(this.model, this.past);
     this.holdback.accept();
     return this.incidents.close('accepted', this.state.lastTime);
   }

@@ -37,6 +37,14 @@ describe.each(MEMORIES)('in %s', (_, memory) => {
     expect(alertShare(results, 3000)).toBeLessThan(0.01);
   });
 
+  test('a huge jump can be accepted at once, and twice', () => {
+    const detector = new Detector();
+    const events = shifted(1000, Infinity, 1e6);
+    for (const event of events.slice(0, 1004)) detector.score(event);
+    for (const type of ['accept', 'accept']) detector.command('default', { type });
+    expect(alertShare(events.slice(1004).map((event) => detector.score(event)))).toBeLessThan(0.01);
+  });
+
   test('the repair of an accepted fault is no new incident', () => {
     const { results } = run(shifted(1500, 2500), {}, { model: { acceptAfter: 200 } });
     expect(alertShare(results, 2505, 2700)).toBeLessThan(0.02);

@@ -14,9 +14,8 @@ export type Timescale = (typeof TIMESCALES)[number];
 /** The six ways in which a sensor is seen: on each timescale, on its own and given the other sensors. */
 export const SIGHTS = [false, true].flatMap((given) => TIMESCALES.map((timescale) => ({ timescale, given })));
 export type Sight = (typeof SIGHTS)[number];
-/** The places in `SIGHTS` of a sensor's level on its own, and given the others. */
+/** The place in `SIGHTS` of a sensor's level on its own. */
 export const LEVEL = 0;
-export const RELATION = TIMESCALES.length;
 
 /** One event, as the profile sees it, by feature index. The buffers are reused from event to event. */
 export class Observation {

@@ -27,7 +27,7 @@ export const storedTraceSchema = z.object({
 export class Trace {
   previous = NaN;
   /** Follows the readings within a few events. */
-  baseline = NaN;
+  private baseline = NaN;
   private beforePrevious = NaN;
   private average = NaN;
 
@@ -72,6 +72,11 @@ export class Trace {
     this.beforePrevious += shift;
     this.baseline += shift;
     this.average += shift;
+  }
+
+  /** Where it has been lately; NaN if that is not known. Right after a jump, the baseline has not caught up yet. */
+  level({ scale }: Sensor): number {
+    return Math.abs(this.previous - this.baseline) <= OFF * scale ? this.baseline : this.previous;
   }
 
   /** Starts afresh at the next reading. */
