@@ -5,6 +5,8 @@ import { until } from '../../support/until.mjs';
 import { checkpointsOf, Drill, FREQUENT_CHECKPOINTS, preload, SHORT_SESSION } from './drill.js';
 
 const KILLED = { signal: 'SIGKILL' };
+/** A refit shows in the results only once faults have recurred. */
+const UNTIL_FAULTS_RECUR = 900;
 
 describeWith(['kafka', 'redis'], 'nothing is lost or counted twice', () => {
   it.concurrent.for([
@@ -36,7 +38,7 @@ describeWith(['kafka', 'redis'], 'nothing is lost or counted twice', () => {
   it.concurrent('with kill -9 during a refit', async (context) => {
     const drill = await Drill.open(context);
     await drill.withHistory(100);
-    await drill.feed(600);
+    await drill.feed(UNTIL_FAULTS_RECUR);
     const config = { ...SHORT_SESSION, ...FREQUENT_CHECKPOINTS };
     const doomed = await drill.spawn(config, preload('refit-faults', { REFIT_FAULT: 'kill' }));
     expect(await doomed.exited).toMatchObject(KILLED);
@@ -52,8 +54,8 @@ describeWith(['kafka', 'redis'], 'nothing is lost or counted twice', () => {
     await drill.caughtUp();
 
     for (const [command, key] of [
-      ['mute', 'pump-0'],
-      ['accept', 'pump-1'],
+      ['mute', 'TW-101'],
+      ['accept', 'TW-102'],
     ]) {
       expect((await doomed.post(`/v1/keys/${key}/${command}`, {})).status).toBe(200);
       drill.oracle.apply(command, key);
@@ -74,7 +76,7 @@ describeWith(['kafka', 'redis'], 'nothing is lost or counted twice', () => {
     drill.oracle.apply('refit');
     await doomed.kill();
 
-    await drill.feed(200);
+    await drill.feed(UNTIL_FAULTS_RECUR);
     await drill.start();
     await drill.expectUndisturbedResults();
   });
@@ -106,7 +108,7 @@ describeWith(['kafka', 'redis'], 'nothing is lost or counted twice', () => {
 
   it.concurrent('and the partitions are kept, when a fit outlasts the session timeout', async (context) => {
     const drill = await Drill.open(context, { partitions: 1 });
-    await drill.feed(600);
+    await drill.feed(UNTIL_FAULTS_RECUR);
     const started = Date.now();
     const slowFit = preload('refit-faults', { REFIT_FAULT: 'slow:12000' });
     const daemon = await drill.start({ kafka: { sessionTimeout: '8s' } }, slowFit);

@@ -1,13 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
 import { expect } from 'vitest';
-import { pumps, withoutRepeats } from '../../daemon/support/events.js';
+import { simulateFleet } from '../../../src/simulator/fleet.js';
+import { withoutRepeats } from '../../daemon/support/events.js';
 import { sharedKafka, sharedRedis } from '../../support/services.mjs';
 import { configFile, spawnDaemon, tailwatch } from '../../support/tailwatch.mjs';
 import { Topics } from '../../support/topics.js';
 import { until } from '../../support/until.mjs';
 import { DETECTOR, Oracle } from './oracle.js';
-
-const MOST_ROUNDS = 3000;
 
 /** For a daemon that will vanish without a word: its successor has to wait this long. */
 export const SHORT_SESSION = { kafka: { sessionTimeout: '4s' } };
@@ -24,7 +23,7 @@ export const preload = (name, env) => ({
 
 /**
  * Real daemons on their own topics, and an oracle that is fed the same events. Each round is one event from every
- * pump. Pumps are warm by round 400, and from then on each fails once in 100 rounds.
+ * simulated aircraft. The first fault begins at round 400, so round 404 is in the midst of an incident.
  */
 export class Drill {
   readonly oracle = new Oracle();
@@ -45,7 +44,7 @@ export class Drill {
     private readonly redis,
     private readonly keys,
   ) {
-    this.events = pumps(keys * MOST_ROUNDS, { keys });
+    this.events = simulateFleet({ aircraft: keys });
   }
 
   /** Starts a daemon, without waiting for it. */
@@ -67,7 +66,8 @@ export class Drill {
   /** Sends the next rounds, through `send` if it is given. The oracle is not told of those that will be `lost`. */
   async feed(rounds, { lost = false, send = (messages) => this.topics.send(messages) } = {}) {
     const offsets = await this.topics.ends();
-    const messages = this.events.splice(0, rounds * this.keys).map((event, i) => {
+    const messages = Array.from({ length: rounds * this.keys }, (_, i) => {
+      const event = this.events.next().value;
       const partition = (i % this.keys) % offsets.length;
       if (!lost) this.oracle.observe(partition, `${this.topics.input}/${partition}/${offsets[partition]++}`, event);
       return { partition, key: event.key, value: JSON.stringify(event) };

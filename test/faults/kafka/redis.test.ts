@@ -124,8 +124,8 @@ describeWith(['kafka', 'redis-server'], 'when Redis', () => {
       jsonLines((await drill.run('state', ...args)).stdout).flatMap(({ key }) => key ?? []);
     await drill.withHistory(300);
 
-    expect((await keysIn('list', '--json')).sort()).toEqual(['pump-0', 'pump-1']);
-    expect(await drill.run('state', 'reset', 'pump-0')).toMatchObject({ code: 0 });
-    expect(await keysIn('export')).toEqual(['pump-1']);
+    expect((await keysIn('list', '--json')).sort()).toEqual(['TW-101', 'TW-102']);
+    expect(await drill.run('state', 'reset', 'TW-101')).toMatchObject({ code: 0 });
+    expect(await keysIn('export')).toEqual(['TW-102']);
   });
 });

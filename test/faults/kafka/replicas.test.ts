@@ -16,7 +16,7 @@ describeWith(['kafka', 'redis', 'redis-server'], 'replicas', () => {
   it.concurrent('go from 1 to 3 to 1 under load, over 6 partitions', async (context) => {
     const drill = await Drill.open(context, { partitions: 6, keys: 6 });
     const config = { ...SHORT_SESSION, state: { checkpointEvery: '2s' } };
-    await drill.feed(380);
+    await drill.feed(400);
 
     await drill.underLoad(async () => {
       const first = await drill.start(config);
@@ -98,9 +98,9 @@ describeWith(['kafka', 'redis', 'redis-server'], 'replicas', () => {
 
     for (const replica of replicas) {
       const keys = async (headers) => (await replica.request('/v1/keys', { headers })).body.keys.map(({ key }) => key);
-      await replica.until('it shows both pumps', async () => (await keys()).length === 2);
+      await replica.until('it shows both aircraft', async () => (await keys()).length === 2);
       const [own] = await keys({ 'tailwatch-scope': 'replica' });
-      const other = own === 'pump-0' ? 'pump-1' : 'pump-0';
+      const other = own === 'TW-101' ? 'TW-102' : 'TW-101';
       expect(await replica.post(`/v1/keys/${other}/mute`, {})).toMatchObject({ body: { key: other, muted: true } });
       drill.oracle.apply('mute', other);
     }

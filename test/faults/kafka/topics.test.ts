@@ -91,7 +91,7 @@ describeWith(['kafka', 'redis'], 'trouble with topics', () => {
     await drill.caughtUp();
     await doomed.kill();
 
-    await topics.send([{ value: '{"flow": ' }, { key: 'pump-0', value: null }]);
+    await topics.send([{ value: '{"flow": ' }, { key: 'TW-101', value: null }]);
     await drill.feed(200);
     await end(await begin(10, true), 'abort');
     const daemon = await drill.start();
