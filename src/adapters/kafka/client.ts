@@ -14,7 +14,7 @@ const CONNECT_TIMEOUT = 10_000;
 const DISCONNECT_TIMEOUT = 3000;
 const KEEP_ALIVE = 60_000;
 
-/** Rides out a change of leader. Anything longer is for the caller to report. In full, since NODE_ENV sways defaults. */
+/** Rides out a lost connection. Anything longer is for the caller to report. In full, since NODE_ENV sways defaults. */
 const RETRY = { retries: 3, initialRetryTime: 100, maxRetryTime: 500, multiplier: 2, factor: 0.2 };
 
 /** A kafkajs client that is used until its first failure, and can always be got rid of. */

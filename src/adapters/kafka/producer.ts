@@ -77,9 +77,15 @@ export class KafkaProducer {
   private async open() {
     const client = new Client(this.settings, this.log);
     const admin = client.kafka.admin();
-    // Not idempotent: in kafkajs that mode rewinds its sequence after a failure, and the broker then drops new records
-    // as repeats. With one request in flight for each input partition, order holds without it.
-    const producer = client.kafka.producer({ idempotent: false, allowAutoTopicCreation: false, createPartitioner });
+    const producer = client.kafka.producer({
+      // A retry leaves out the brokers that have answered, so it loses the records of a partition that moved to one.
+      retry: { retries: 0 },
+      // That mode rewinds its sequence after a failure, and the broker then drops new records as repeats. With one
+      // request in flight for each input partition, order holds without it.
+      idempotent: false,
+      allowAutoTopicCreation: false,
+      createPartitioner,
+    });
     try {
       await admin.connect();
       await ensureTopics(admin, this.topics, this.settings, this.log);

@@ -35,8 +35,8 @@ async function mostPartitions(admin: Admin, topics: string[]): Promise<number> {
 }
 
 /**
- * Metadata names the leaders of a new topic before they serve it, and when one partition refuses a request, kafkajs
- * repeats it for all. So wait until every leader answers. One that never does is left for a send to report.
+ * Metadata names the leaders of a new topic before they serve it, and a request that one partition refuses is sent
+ * again to all. So wait until every leader answers. One that never does is left for a send to report.
  */
 async function waitForLeaders(admin: Admin, topics: string[]): Promise<void> {
   const deadline = Date.now() + LEADER_PATIENCE;

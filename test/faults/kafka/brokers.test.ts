@@ -27,16 +27,22 @@ describeWith(['kafka-server', 'redis'], 'the daemon', () => {
     await drill.expectUndisturbedResults();
   });
 
-  it.concurrent('follows partitions from one broker to another, without a rebalance', async (context) => {
+  it.concurrent('follows partitions from one broker to another, with no loss and no rebalance', async (context) => {
     const first = await ownBroker(context);
     await ownBroker(context, { joining: first });
     const drill = await Drill.open(context, { brokers: first.brokers });
     const { topics } = drill;
+    for (const topic of [topics.anomalies, topics.scores]) await topics.create(topic);
+    await Promise.all([topics.move(topics.anomalies, () => 1), topics.move(topics.scores, () => 2)]);
+    await drill.feed(404);
     const daemon = await drill.start({ kafka: { sessionTimeout: '30s' } });
+    await drill.caughtUp();
 
-    for (const brokerOf of [(partition) => 1 + partition, (partition) => 2 - partition, () => 2]) {
-      await drill.feed(200);
-      await Promise.all([topics.move(topics.input, brokerOf), topics.move(topics.scores, brokerOf)]);
+    // The next send is taken by one broker and refused by the other, whose part now belongs to the first.
+    await topics.move(topics.scores, () => 1);
+    for (const brokerOf of [(partition) => 1 + partition, (partition) => 2 - partition]) {
+      await drill.feed(100);
+      await topics.move(topics.input, brokerOf);
     }
     await drill.feed(200);
     await drill.expectUndisturbedResults();
