@@ -16,12 +16,12 @@ const RESTLESS = 1.2;
 const LONGEST_RESTLESS = 128;
 /**
  * The highest score that a normal tail could plausibly hold. A heavy tail has no gaps, so it can be followed outwards
- * a little at a time; a recurring fault lies beyond a gap. In time order, the fit does not look that far out at all.
+ * a little at a time, while a recurring fault lies beyond a gap. In time order, episodes make the tail longer.
  */
-const PLAUSIBLE = { ordered: 6, independent: 4.2, contaminated: 3.5 };
-/** With this share of lone unusual events, which no fit to the top hundredth could miss by, most of them are faults. */
+const PLAUSIBLE = { ordered: 6, independent: 4.2 };
+/** No fit to the top hundredth could miss by this share of unusual events, so then most of them are faults. */
 const CONTAMINATED = 0.02;
-
+const PLAUSIBLE_IF_CONTAMINATED = { ordered: UNUSUAL, independent: 3.5 };
 /** A profile is new while its tail rests on fewer episodes than this. Its range ends at so many standard deviations. */
 const FEWEST_EPISODES = 2;
 const NEARBY = 6;
@@ -92,8 +92,8 @@ export class Holdback {
     }
     if (ordered && score < PLAUSIBLE.ordered && isExploring(profile, observation)) return 'everything';
     if (score >= UNUSUAL) {
-      const sort = state.unusualShare >= CONTAMINATED ? 'contaminated' : ordered ? 'ordered' : 'independent';
-      const plausible = score < PLAUSIBLE[sort] && (ordered || !this.inStretch);
+      const limits = state.unusualShare < CONTAMINATED ? PLAUSIBLE : PLAUSIBLE_IF_CONTAMINATED;
+      const plausible = score < limits[ordered ? 'ordered' : 'independent'] && (ordered || !this.inStretch);
       return plausible && this.draw('unusualQuota') ? 'calibration' : 'nothing';
     }
     if (this.inStretch) return 'nothing';
@@ -132,7 +132,7 @@ export class Holdback {
     if (state.unusual > 0) state.events++;
     state.meanScore += (Math.min(score, UNUSUAL + 1) - state.meanScore) / 8;
     state.restless = state.meanScore > RESTLESS ? state.restless + 1 : 0;
-    state.unusualShare += (Number(score >= UNUSUAL && !this.inStretch) - state.unusualShare) / 512;
+    state.unusualShare += (Number(score >= UNUSUAL) - state.unusualShare) / 1024;
     state.unusualQuota = Math.min(QUOTAS.unusual.limit, state.unusualQuota + QUOTAS.unusual.share);
     state.restlessQuota = Math.min(QUOTAS.restless.limit, state.restlessQuota + QUOTAS.restless.share);
   }

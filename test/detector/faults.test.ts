@@ -59,6 +59,14 @@ describe.each(MEMORIES)('in %s', (_, memory) => {
     expect(late.at(-1).cluster).toMatchObject({ id: 's2:high', known: true });
   });
 
+  test('a weak fault that fills a tenth of the time does not become normal', () => {
+    const faulty = (i) => i >= 2000 && i % 200 < 20;
+    const events = noise({ events: 12_000, memory }).map((event, i) =>
+      faulty(i) ? { ...event, s2: event.s2 + 7 } : event,
+    );
+    expect(alertShare(scoreAll(events).filter((_, i) => i > 8000 && faulty(i)))).toBeGreaterThan(0.9);
+  });
+
   test('one bad sensor among a hundred alerts', () => {
     const result = scoreAll(spiked(noise({ events: 2001, sensors: 100, memory }), 2000, 10))[2000];
     expect(result.anomaly).toBe(true);
