@@ -24,7 +24,8 @@ export interface Picture {
   linked?: boolean;
 }
 
-const DAY = 86_400_000;
+const MINUTE = 60_000;
+const DAY = 1440 * MINUTE;
 const FONT = '11px system-ui, sans-serif';
 const SCORE_TICKS = [0, 1, 3, 10, 30, 100, 300, 1000, 3000, 10_000];
 
@@ -51,7 +52,12 @@ export function plotOptions(current: () => Picture, onCursor: (index: number | n
       y: { distr: scored ? 4 : 1, range: (_, low, high) => rangeOf(current(), low, high) },
     },
     axes: [
-      { ...axis, size: 28, space: 90, values: (_, ticks) => (timed ? timeLabels(ticks) : quantities(ticks)) },
+      {
+        ...axis,
+        size: 28,
+        space: (_, __, first, last, width) => (timed && width < 400 && isMinutes(last - first) ? 50 : 90),
+        values: (_, ticks, __, ___, step) => (timed ? timeLabels(ticks, step) : quantities(ticks)),
+      },
       {
         ...axis,
         size: (_, labels) => Math.max(56, ...(labels ?? []).map(({ length }) => 12 + 7 * length)),
@@ -78,9 +84,12 @@ function rangeOf({ threshold, band }: Picture, low: number | null, high: number 
   return ends.length === 0 ? [0, 1] : uPlot.rangeNum(Math.min(...ends), Math.max(...ends), 0.1, true);
 }
 
-function timeLabels(ticks: number[]): string[] {
-  const step = ticks[1] - ticks[0];
-  const [from, to] = step >= DAY ? [0, 10] : step >= DAY / 8 ? [5, 16] : [11, step >= 6e4 ? 16 : step >= 1e3 ? 19 : 23];
+/** Over such a span the labels are short, and can stand closer on a narrow chart. */
+const isMinutes = (span: number) => span > 4 * MINUTE && span < 120 * MINUTE;
+
+function timeLabels(ticks: number[], step: number): string[] {
+  const [from, to] =
+    step >= DAY ? [0, 10] : step >= DAY / 8 ? [5, 16] : [11, step >= MINUTE ? 16 : step >= 1e3 ? 19 : 23];
   return ticks.map((tick) => new Date(tick).toISOString().slice(from, to).replace('T', ' '));
 }
 
