@@ -3,6 +3,7 @@ import { lasts, type Span } from './duration.js';
 import type { Observation } from './profile/observation.js';
 import type { Profile } from './profile/profile.js';
 import { storedCount } from './snapshot.js';
+import { clamp } from './vectors.js';
 
 /** The score from which an event is unusual. It is not the alert threshold, which therefore changes no score. */
 export const UNUSUAL = 3;
@@ -22,17 +23,18 @@ const PLAUSIBLE = { ordered: 6, independent: 4.2 };
 /** No fit to the top hundredth could miss by this share of unusual events, so then most of them are faults. */
 const CONTAMINATED = 0.02;
 const PLAUSIBLE_IF_CONTAMINATED = { ordered: UNUSUAL, independent: 3.5 };
-/** A profile is new while its tail rests on fewer episodes than this. Its range ends at so many standard deviations. */
 const FEWEST_EPISODES = 2;
+/** In standard deviations. */
 const NEARBY = 6;
 /** After a change is accepted, so many events are learned whatever they score. */
 const GRACE = 128;
 
 /**
  * Normal streams have unusual and restless events too. Were they all held back, the tail would be trimmed until
- * everything alerts, so each sort has a quota: a share of all events, which can be saved up to a limit.
+ * everything alerts, so each sort has a quota: a share of all events, which can be saved up to a limit. The unusual
+ * ones saved must stay too few to fill the top hundredth of what has been learned.
  */
-const QUOTAS = { unusual: { share: 0.005, limit: 30 }, restless: { share: 0.1, limit: 256 } };
+const QUOTAS = { unusual: { share: 0.005, limit: 30, limitShare: 0.002 }, restless: { share: 0.1, limit: 256 } };
 
 /** What the model may learn from an event. */
 export type Lesson = 'nothing' | 'calibration' | 'everything';
@@ -86,11 +88,17 @@ export class Holdback {
     const { state } = this;
     const { ordered } = profile;
     this.follow(score, time, ordered);
+    this.refill(profile.learned);
     if (state.grace > 0) {
       state.grace--;
       return 'everything';
     }
-    if (ordered && score < PLAUSIBLE.ordered && isExploring(profile, observation)) return 'everything';
+    if (ordered && !profile.mature) {
+      // A young profile doubts its own scores, so a gross fault may score too little to be held back.
+      if (!isNearby(observation)) return 'nothing';
+      // A slow stream takes long to show its range. Holding back the edges would hide the rest for good.
+      if (profile.calibration.episodes < FEWEST_EPISODES && score < PLAUSIBLE.ordered) return 'everything';
+    }
     if (score >= UNUSUAL) {
       const limits = state.unusualShare < CONTAMINATED ? PLAUSIBLE : PLAUSIBLE_IF_CONTAMINATED;
       const plausible = score < limits[ordered ? 'ordered' : 'independent'] && (ordered || !this.inStretch);
@@ -133,8 +141,14 @@ export class Holdback {
     state.meanScore += (Math.min(score, UNUSUAL + 1) - state.meanScore) / 8;
     state.restless = state.meanScore > RESTLESS ? state.restless + 1 : 0;
     state.unusualShare += (Number(score >= UNUSUAL) - state.unusualShare) / 1024;
-    state.unusualQuota = Math.min(QUOTAS.unusual.limit, state.unusualQuota + QUOTAS.unusual.share);
-    state.restlessQuota = Math.min(QUOTAS.restless.limit, state.restlessQuota + QUOTAS.restless.share);
+  }
+
+  private refill(learned: number): void {
+    const { state } = this;
+    const { unusual, restless } = QUOTAS;
+    const limit = clamp(unusual.limitShare * learned, 2, unusual.limit);
+    state.unusualQuota = Math.min(limit, state.unusualQuota + unusual.share);
+    state.restlessQuota = Math.min(restless.limit, state.restlessQuota + restless.share);
   }
 
   private draw(quota: 'unusualQuota' | 'restlessQuota'): boolean {
@@ -144,9 +158,5 @@ export class Holdback {
   }
 }
 
-/** A slow stream takes long to show its range. A new profile that held back the edges would never see the rest. */
-function isExploring({ calibration }: Profile, { own, present }: Observation): boolean {
-  return (
-    calibration.episodes < FEWEST_EPISODES && own.level.every((level, j) => !present[j] || Math.abs(level) < NEARBY)
-  );
-}
+const isNearby = ({ own, present }: Observation): boolean =>
+  own.level.every((level, j) => !present[j] || Math.abs(level) < NEARBY);

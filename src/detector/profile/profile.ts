@@ -40,7 +40,7 @@ export class Profile {
   readonly calibration: Calibration;
   dependence: Dependence;
   private readonly peaks: DailyPeaks;
-  private learned: number;
+  learned: number;
   private settledAt: number;
   /** Exponential forgetting over half the window gives events the same mean age as the window does. */
   private readonly memory: number;
@@ -60,6 +60,10 @@ export class Profile {
     this.learned = stored?.learned ?? 0;
     this.settledAt = stored?.settledAt ?? 0;
     this.views.setOrder(this.dependence.order);
+  }
+
+  get mature(): boolean {
+    return this.learned >= MATURE;
   }
 
   get ordered(): boolean {
@@ -129,7 +133,7 @@ export class Profile {
 
   learn(observation: Observation): void {
     // The golden ratio spreads the sample evenly, and cannot fall into step with a cycle in the stream.
-    const weight = this.learned < MATURE ? 1 : SAMPLED * Number((this.learned * GOLDEN_RATIO) % 1 < 1 / SAMPLED);
+    const weight = !this.mature ? 1 : SAMPLED * Number((this.learned * GOLDEN_RATIO) % 1 < 1 / SAMPLED);
     this.calibration.learn(observation);
     this.learnMoments(observation, weight);
     if (weight > 0) this.views.learn(observation, weight);
