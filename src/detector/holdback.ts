@@ -26,8 +26,9 @@ const PLAUSIBLE_IF_CONTAMINATED = { ordered: UNUSUAL, independent: 3.5 };
 const FEWEST_EPISODES = 2;
 /** In standard deviations. */
 const NEARBY = 6;
-/** After a change is accepted, so many events are learned whatever they score. */
+/** After a change is accepted, so many events are learned whatever they score; more while they stay unusual. */
 const GRACE = 128;
+const SLOWER_GRACE = 16;
 
 /**
  * Normal streams have unusual and restless events too. Were they all held back, the tail would be trimmed until
@@ -37,7 +38,7 @@ const GRACE = 128;
 const QUOTAS = { unusual: { share: 0.005, limit: 30, limitShare: 0.002 }, restless: { share: 0.1, limit: 256 } };
 
 /** What the model may learn from an event. */
-export type Lesson = 'nothing' | 'calibration' | 'everything';
+export type Lesson = 'nothing' | 'calibration' | 'moments' | 'everything';
 
 export const storedHoldbackSchema = z.object({
   /** The present run of trouble: its unusual events, all its events, the calm ones at its end, and its start. */
@@ -90,14 +91,16 @@ export class Holdback {
     this.follow(score, time, ordered);
     this.refill(profile.learned);
     if (state.grace > 0) {
-      state.grace--;
-      return 'everything';
+      if (score < UNUSUAL || profile.learned % SLOWER_GRACE === 0) state.grace--;
+      // A high score now shows a stale profile, not the tail of a good one.
+      return score < UNUSUAL ? 'everything' : 'moments';
     }
     if (ordered && !profile.mature) {
-      // A young profile doubts its own scores, so a gross fault may score too little to be held back.
-      if (!isNearby(observation)) return 'nothing';
+      const nearby = isNearby(observation);
+      // A young profile doubts its own scores, so the start of a gross fault may score too little to be held back.
+      if (!nearby && score > RESTLESS && state.restless < LONGEST_RESTLESS) return 'nothing';
       // A slow stream takes long to show its range. Holding back the edges would hide the rest for good.
-      if (profile.calibration.episodes < FEWEST_EPISODES && score < PLAUSIBLE.ordered) return 'everything';
+      if (nearby && profile.calibration.episodes < FEWEST_EPISODES && score < PLAUSIBLE.ordered) return 'everything';
     }
     if (score >= UNUSUAL) {
       const limits = state.unusualShare < CONTAMINATED ? PLAUSIBLE : PLAUSIBLE_IF_CONTAMINATED;

@@ -129,9 +129,10 @@ export class Model {
 
   /** Learns from the event in hand. */
   learn(lesson: Lesson): void {
-    if (lesson === 'calibration') this.profile.calibration.learn(this.observation);
-    if (lesson !== 'everything') return;
-    this.profile.learn(this.observation);
+    if (lesson === 'nothing') return;
+    if (lesson !== 'moments') this.profile.calibration.learn(this.observation);
+    if (lesson === 'calibration') return;
+    this.profile.learn(this.observation, lesson === 'everything');
     this.ranks.add(this.observation.readings);
   }
 

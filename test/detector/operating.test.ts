@@ -57,6 +57,18 @@ describe.each(MEMORIES)('in %s', (_, memory) => {
     expect(alertShare(results, 3200)).toBeLessThan(0.03);
   });
 
+  test('a key whose warm-up caught it idle learns its working range, and then finds faults', () => {
+    const idle = altered(noise({ events: 12_000, memory }), 0, 400, (event) =>
+      Object.fromEntries([0, 1, 2, 3].map((j) => [`s${j}`, event[`s${j}`] / 1000 - 5])),
+    );
+    const results = scoreAll(
+      altered(idle, 11_000, 11_001, () => ({ s0: 12 })),
+      { model: { acceptAfter: 300 } },
+    );
+    expect(alertShare(results, 5000)).toBeLessThan(0.01);
+    expect(results[11_000].anomaly).toBe(true);
+  });
+
   test('a broken relation is accepted too', () => {
     const paired = altered(normal, 0, Infinity, ({ s0, s1 }, i) => ({ s1: s0 + 0.1 * s1 + (i >= 1500 ? 1.8 : 0) }));
     const { results } = run(paired, { 1700: 'accept' });
