@@ -5,7 +5,7 @@ import { findSetting, unknownSetting } from './paths.js';
 import { type Config, configSchema } from './schema.js';
 import { variableLayers } from './variables.js';
 
-export interface ConfigSources {
+interface ConfigSources {
   /** A YAML file. Unset: the one that TAILWATCH_CONFIG names, if any. */
   file?: string;
   env?: NodeJS.ProcessEnv;

@@ -27,7 +27,7 @@ export function children(node: SchemaNode): Map<string, SchemaNode> {
 }
 
 /** The schema of the entries of a section whose names the user chooses, such as `features`. */
-export function entrySchema(node: SchemaNode): SchemaNode | undefined {
+function entrySchema(node: SchemaNode): SchemaNode | undefined {
   return forms(node)
     .map((form) => form.additionalProperties)
     .find((entry) => typeof entry === 'object');

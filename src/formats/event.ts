@@ -24,7 +24,7 @@ export interface Origin {
   time?: number | null;
 }
 
-export type BadDataReason =
+type BadDataReason =
   | 'malformed'
   | 'not-an-event'
   | 'bad-key'

@@ -5,7 +5,7 @@ import { ApiError } from './errors.js';
 import { errorSchema } from './schemas/api.js';
 
 /** With the value `replica`, asks for one replica's own answer. It is what stops a request from going round. */
-export const SCOPE_HEADER = 'tailwatch-scope';
+const SCOPE_HEADER = 'tailwatch-scope';
 
 /** A command waits for a checkpoint, and a page should not wait for a replica that is gone. */
 const TIMEOUT_MS = { read: 3_000, write: 20_000 };

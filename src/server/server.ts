@@ -20,7 +20,7 @@ import { advertisedUrl, type HttpSettings, httpUrl, type MetricsSettings } from 
 /** How long requests in progress may hold up a stop. */
 const CLOSE_GRACE_MS = 2_000;
 
-export interface ServerOptions {
+interface ServerOptions {
   daemon: DaemonApi;
   /** Null when the input is Kafka. */
   ingest: Ingest | null;
@@ -32,7 +32,7 @@ export interface ServerOptions {
   log: Logger;
 }
 
-export interface Server {
+interface Server {
   url: string;
   /** Where other replicas reach it. */
   address: string;

@@ -16,7 +16,7 @@ export interface FleetOptions {
   truth?: boolean;
 }
 
-export type FleetEvent = Readings & {
+type FleetEvent = Readings & {
   key: string;
   /** ISO 8601. */
   time: string;

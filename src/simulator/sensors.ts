@@ -1,6 +1,6 @@
 /** The slow, unseen conditions of a cruising aircraft, which make its sensors move together. */
 export const CONDITIONS = ['thrust', 'climb', 'airTemperature', 'electricalLoad'] as const;
-export type Condition = (typeof CONDITIONS)[number];
+type Condition = (typeof CONDITIONS)[number];
 
 export interface Sensor {
   mean: number;

@@ -1,12 +1,12 @@
 import type { Incident, Result } from '../../detector/messages.js';
 import type { Episode } from '../../server/reports/types.js';
 
-export interface TimedEpisode extends Episode {
+interface TimedEpisode extends Episode {
   /** Null when it was missed, or when events have no time. */
   delaySeconds: number | null;
 }
 
-export interface Timeline {
+interface Timeline {
   key: string;
   /** NaN where an event was not scored. */
   scores: number[];

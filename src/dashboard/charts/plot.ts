@@ -1,7 +1,7 @@
 import uPlot from 'uplot';
 import { quantities } from '../format.js';
 
-export interface Line {
+interface Line {
   label: string;
   y: (number | null)[];
   /** The name of a CSS variable. */

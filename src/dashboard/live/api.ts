@@ -15,7 +15,7 @@ const changes = new EventTarget();
 /** Makes everything on the page ask again. */
 export const refresh = () => changes.dispatchEvent(new Event('change'));
 
-export class RequestError extends Error {
+class RequestError extends Error {
   constructor(
     readonly code: ErrorBody['error']['code'] | 'disconnected',
     message: string,

@@ -1,6 +1,6 @@
 import type { History } from '../../server/schemas/api.js';
 
-export interface Timeline {
+interface Timeline {
   x: number[];
   timed: boolean;
   /** Puts a column of the history in the order of `x`. */

@@ -2,7 +2,7 @@ import type { ComponentChildren } from 'preact';
 import { useId } from 'preact/hooks';
 import type { Figure } from '../../server/reports/types.js';
 
-export type Tone = 'bad' | 'warn' | 'good' | 'info' | 'plain';
+type Tone = 'bad' | 'warn' | 'good' | 'info' | 'plain';
 
 interface Parent {
   children?: ComponentChildren;

@@ -28,7 +28,7 @@ export function parseSensor(text: string): Sensor {
 }
 
 /** From a cluster id, in which a backslash protects a feature's own `+`. */
-export const sensorsOf = (id: string): Sensor[] =>
+const sensorsOf = (id: string): Sensor[] =>
   (id.match(/(?:\\.|[^+])+/gs) ?? []).map((part) => parseSensor(part.replace(/\\(.)/gs, '$1')));
 
 export const kindText = (id: string): string =>

@@ -10,7 +10,7 @@ import type { StoredCatalogue } from './stored.js';
 
 type Stored = Pick<StoredCatalogue, 'trail' | 'kinds' | 'latest' | 'run' | 'wantsRefit'>;
 
-export interface Moment {
+interface Moment {
   time: number | null;
   /** The number of the event. */
   event: number;

@@ -3,7 +3,7 @@ import { sameFace, type Face } from './coordinates.js';
 import { profileBytes, type Profile } from './profile.js';
 
 /** One occurrence of a kind, however long: the mean strength of each sensor of the face. */
-export type Episode = number[];
+type Episode = number[];
 
 /** Its arrays are replaced, never changed, so a shallow copy is a snapshot. */
 export interface Kind {

@@ -5,7 +5,7 @@ import { digamma, logGamma } from './gamma.js';
 import type { Statistics } from './statistics.js';
 
 /** The part of a component that describes the direction of its extremes. */
-export type Angular = Omit<MixtureComponent, 'noiseRate'>;
+type Angular = Omit<MixtureComponent, 'noiseRate'>;
 
 /**
  * Weights, centres and concentrations as one vector that is free of constraints.

@@ -1,7 +1,7 @@
 import { dot } from '../vectors.js';
 
 /** Returns the value at `at`, and writes the derivatives to `gradient`. */
-export type Objective = (at: Float64Array, gradient: Float64Array) => number;
+type Objective = (at: Float64Array, gradient: Float64Array) => number;
 
 interface Position {
   at: Float64Array;

@@ -13,7 +13,7 @@ import { RowDecoder } from './row-decoder.js';
 import { groupedReadingsCheck } from './suspicions.js';
 import { TextSource } from './text-source.js';
 
-export interface ReadOptions {
+interface ReadOptions {
   /** The column of answers. It becomes each event's `label`, and is not a feature. */
   label?: string;
   /** Reads the whole file first, and gives its events in order of time. */

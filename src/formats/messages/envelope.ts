@@ -3,7 +3,7 @@ import type { InputSettings } from '../settings.js';
 import { isObject } from './objects.js';
 
 /** A message that holds a list of events, as in `{"device": "a", "readings": [...]}`. */
-export interface Envelope {
+interface Envelope {
   events: unknown[];
   /** The message without the list. */
   rest: object;

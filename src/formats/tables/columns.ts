@@ -7,7 +7,7 @@ import { type DecimalMark, NumberReader, spelledNumber } from '../values/numbers
 import { looksLikeEpochs } from '../values/times.js';
 import { commonest, type Sample } from './sample.js';
 
-export interface Column extends Field {
+interface Column extends Field {
   reader: CellReader;
   /** Why the way it is read may be a mistake. */
   doubt?: string;

@@ -4,7 +4,7 @@ import { isMissingWord, NumberReader } from '../values/numbers.js';
 import { type TimeLook, timeLook } from '../values/times.js';
 import { type Dialect, dialects } from './dialects.js';
 
-export type CellKind = 'missing' | 'number' | 'text' | TimeLook;
+type CellKind = 'missing' | 'number' | 'text' | TimeLook;
 
 export interface SampleRow {
   line: number;

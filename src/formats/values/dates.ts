@@ -1,7 +1,7 @@
 export type DateOrder = 'dmy' | 'mdy';
 
 /** Midnight of the day, as if in UTC, under each order. NaN where there is no such day. */
-export type DateReadings = Record<DateOrder, number> & {
+type DateReadings = Record<DateOrder, number> & {
   /** Day and month are both numbers before the year, so that their order matters. */
   ordered: boolean;
   /** Written with dots, which by custom puts the day first. */

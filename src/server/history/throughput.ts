@@ -1,4 +1,4 @@
-export const THROUGHPUT_SECONDS = 60;
+const THROUGHPUT_SECONDS = 60;
 
 /** Events in each of the last seconds. It needs no timer, so an idle daemon stays asleep. */
 export class Throughput {

@@ -12,7 +12,7 @@ interface FullTraces {
   recent: Trace;
   long: Trace;
 }
-export type Span = keyof FullTraces;
+type Span = keyof FullTraces;
 
 const fullBytes = (width: number) => 2 * Trace.bytes(FULL_POINTS, width);
 
