@@ -32,6 +32,9 @@ export class InputError extends TailwatchError {
 
 export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
 
+/** Why a request failed: fetch says only "fetch failed", and keeps the reason as the cause. */
+export const fetchProblem = (error: unknown): string => messageOf((error as Error).cause ?? error);
+
 /** What went wrong with a file, without the call and the path that Node puts around it. */
 export const fileProblem = (error: unknown): string =>
   messageOf(error)
@@ -40,6 +43,10 @@ export const fileProblem = (error: unknown): string =>
 
 /** A user's text inside a message: quoted, on one line and short. */
 export const quote = (text: string): string => JSON.stringify(text.length > 60 ? `${text.slice(0, 57)}...` : text);
+
+/** As in `1 event` and `1,200 events`. */
+export const counted = (count: number, noun: string): string =>
+  `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
 
 const MOST_LISTED = 60;
 

@@ -1,5 +1,5 @@
-import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
+import { description, version } from '../manifest.js';
 import { analyzeCommand } from './commands/analyze.js';
 import { configCommand } from './commands/config.js';
 import { evaluateCommand } from './commands/evaluate.js';
@@ -30,8 +30,6 @@ function throwUsageErrors(command: Command): Command {
 }
 
 export function program(): Command {
-  const manifest = readFileSync(new URL('../../package.json', import.meta.url), 'utf8');
-  const { version, description } = JSON.parse(manifest) as { version: string; description: string };
   const root = new Command('tailwatch').description(description).version(version);
   for (const create of COMMANDS) root.addCommand(create());
   return throwUsageErrors(root);

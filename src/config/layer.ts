@@ -1,4 +1,5 @@
 import { ConfigError } from '../errors.js';
+import { isObject } from '../formats/messages/objects.js';
 import { forms, type Path, type SchemaNode, type Setting } from './paths.js';
 
 /** Values from one source, to be laid over those of earlier sources. */
@@ -40,9 +41,6 @@ async function parseFlow(text: string, source: string): Promise<unknown> {
   return document.toJS();
 }
 
-export const isSection = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
-
 /** Sections are merged name by name. Any other value, a list included, replaces the earlier one. */
 export function merge(layers: readonly Layer[]): unknown {
   const nested = layers.map(({ path, value }) => path.reduceRight((inner, name) => ({ [name]: inner }), value));
@@ -50,7 +48,7 @@ export function merge(layers: readonly Layer[]): unknown {
 }
 
 function overlay(under: unknown, over: unknown): unknown {
-  if (!isSection(under) || !isSection(over)) return over;
+  if (!isObject(under) || !isObject(over)) return over;
   const merged = new Map(Object.entries(under));
   for (const [name, value] of Object.entries(over)) merged.set(name, overlay(merged.get(name), value));
   return Object.fromEntries(merged);

@@ -1,4 +1,4 @@
-import { isSection } from './layer.js';
+import { isObject } from '../formats/messages/objects.js';
 import { childSchema, configJsonSchema, forms, type SchemaNode } from './paths.js';
 import type { Config } from './schema.js';
 
@@ -19,7 +19,7 @@ function redact(value: unknown, node: SchemaNode = {}): unknown {
     const items = forms(node).find((form) => form.items)?.items as SchemaNode | undefined;
     return value.map((item) => redact(item, items));
   }
-  if (!isSection(value)) return value;
+  if (!isObject(value)) return value;
 
   return Object.fromEntries(
     Object.entries(value).map(([name, inner]) => [name, redact(inner, childSchema(node, name))]),

@@ -2,7 +2,8 @@ import { readFile } from 'node:fs/promises';
 import { type Document, isMap, isScalar, isSeq, LineCounter, type Node, parseDocument, visit } from 'yaml';
 import { ConfigError, fileProblem, messageOf } from '../errors.js';
 import { decodeText } from '../formats/files/encoding.js';
-import { fromText, isSection, type Layer } from './layer.js';
+import { isObject } from '../formats/messages/objects.js';
+import { fromText, type Layer } from './layer.js';
 import { childSchema, configJsonSchema, type Path, type SchemaNode } from './paths.js';
 
 const QUOTING = 'a value that starts with punctuation needs quotes';
@@ -30,7 +31,7 @@ export async function fileLayer(file: string): Promise<Layer> {
 function content(document: Document, file: string): unknown {
   try {
     const value: unknown = document.toJS() ?? {};
-    if (isSection(value)) return value;
+    if (isObject(value)) return value;
   } catch (error) {
     throw new ConfigError(`${file}: ${messageOf(error)}`);
   }
@@ -43,7 +44,7 @@ function content(document: Document, file: string): unknown {
  */
 function tidied(value: unknown, node: SchemaNode): unknown {
   if (typeof value === 'string') return fromText(node, value);
-  if (!isSection(value)) return value;
+  if (!isObject(value)) return value;
   const entries = Object.entries(value).filter(([, inner]) => inner !== null);
   return Object.fromEntries(entries.map(([name, inner]) => [name, tidied(inner, childSchema(node, name))]));
 }

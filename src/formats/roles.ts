@@ -39,9 +39,10 @@ export interface Roles {
 const RANK_BY_LOOK: Partial<Record<Field['type'], number>> = { instant: 1.3, clock: 1.6, date: 3 };
 const INHERITED_RANK = 10;
 
+const matchesAny = (patterns: string[], name: string): boolean => patterns.some((pattern) => matches(pattern, name));
+
 export function isSelected(name: string, { include, exclude }: InputSettings): boolean {
-  const anyOf = (patterns: string[]) => patterns.some((pattern) => matches(pattern, name));
-  return (include.length === 0 || anyOf(include)) && !anyOf(exclude);
+  return (include.length === 0 || matchesAny(include, name)) && !matchesAny(exclude, name);
 }
 
 export const keyFields = ({ key }: InputSettings): string[] => [key ?? []].flat();
@@ -69,7 +70,7 @@ function findTime(fields: readonly Field[], { time, exclude }: InputSettings): n
   const names = fields.map(({ name }) => name);
   if (time !== undefined) return time === 'none' ? -1 : indexOfName(names, time);
   const rank = ({ name, type }: Field) => {
-    if (exclude.some((pattern) => matches(pattern, name))) return Infinity;
+    if (matchesAny(exclude, name)) return Infinity;
     const byName = timeRank(name) < 0 ? Infinity : timeRank(name);
     return type === 'context' ? INHERITED_RANK + byName : Math.min(byName, RANK_BY_LOOK[type] ?? Infinity);
   };
@@ -92,7 +93,7 @@ function findReading(fields: readonly Field[], free: number[], settings: InputSe
 
   const incidental = (name: string) => [isAnnotationName, isIdName, isLabelName, isMachineName].some((is) => is(name));
   const measured = (i: number) =>
-    fields[i].type === 'number' && !incidental(names[i]) && !settings.exclude.some((p) => matches(p, names[i]));
+    fields[i].type === 'number' && !incidental(names[i]) && !matchesAny(settings.exclude, names[i]);
   const sensorIsName = fields[sensor].type !== 'number' || isIdName(names[sensor]) || /^sensor$/i.test(names[sensor]);
   return sensorIsName && !free.some((i) => i !== sensor && i !== value && measured(i)) ? { sensor, value } : undefined;
 }

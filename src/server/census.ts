@@ -7,6 +7,7 @@ export function countKeys(daemon: DaemonApi): Record<StreamSummary['status'], nu
   return counts;
 }
 
+export const isOpen = ({ state }: Incident): boolean => state !== 'closed';
+
 /** Newest first. */
-export const openIncidents = (daemon: DaemonApi): Incident[] =>
-  daemon.incidents().filter(({ state }) => state !== 'closed');
+export const openIncidents = (daemon: DaemonApi): Incident[] => daemon.incidents().filter(isOpen);

@@ -1,6 +1,6 @@
 import type { FastifyRequest } from 'fastify';
 import type { z } from 'zod';
-import { messageOf } from '../errors.js';
+import { fetchProblem } from '../errors.js';
 import { ApiError } from './errors.js';
 import { errorSchema } from './schemas/api.js';
 
@@ -29,7 +29,7 @@ export async function askPeers<Answer>(
       if (reply.status === 'rejected') throw reply.reason;
       if (reply.value !== null) gathered.answers.push(schema.parse(reply.value));
     } catch (error) {
-      gathered.failures.push({ address: addresses[index], cause: messageOf((error as Error).cause ?? error) });
+      gathered.failures.push({ address: addresses[index], cause: fetchProblem(error) });
     }
   });
   return gathered;

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { DiagnosedError } from '../../daemon/errors.js';
-import { messageOf } from '../../errors.js';
+import { fetchProblem } from '../../errors.js';
 import type { SchemaRegistrySettings } from './settings.js';
 
 /** The registry's own code for an unknown id. A bare 404 may come from a wrong URL or a proxy, and proves nothing. */
@@ -78,8 +78,7 @@ export class RegistryClient {
       const response = await fetch(this.#url + path, { headers: this.#headers, signal });
       return { status: response.status, body: await response.json().catch(() => null) };
     } catch (error) {
-      // fetch says only "fetch failed", and keeps the reason as the cause.
-      throw this.#unavailable(messageOf((error as Error).cause ?? error) || 'no connection');
+      throw this.#unavailable(fetchProblem(error) || 'no connection');
     }
   }
 

@@ -3,9 +3,10 @@ import { type Config, detectorSettings } from '../../config/schema.js';
 import { Detector } from '../../detector/detector.js';
 import { skipped } from '../../detector/results.js';
 import { InputError } from '../../errors.js';
-import { checkOutputPath } from '../output-path.js';
+import { displayName } from '../../formats/files/bytes.js';
 import type { EvaluateFlags } from '../commands/evaluate.js';
 import { configFrom, readInput, referenceFrom } from '../load.js';
+import { checkOutputPath } from '../output-path.js';
 import { notice, print } from '../output.js';
 import { writeReport } from '../report-file.js';
 import { MODEL_OPTION } from '../start-options.js';
@@ -17,7 +18,7 @@ import { curvesOf, figuresOf, figuresText, notesOf, whyNothingMeasured } from '.
 export async function evaluate(file: string, flags: EvaluateFlags): Promise<void> {
   const config = await configFrom(flags, [MODEL_OPTION]);
   if (flags.report !== undefined) await checkOutputPath(flags.report, [file]);
-  const backtest = await replay(file, config, flags);
+  const backtest = await runBacktest(file, config, flags);
   const threshold = -Math.log10(config.alert.rate);
   const points = operatingPoints(backtest.scores.anomalous, backtest.scores.normal);
   const measures = measure(backtest, points, threshold);
@@ -31,12 +32,12 @@ export async function evaluate(file: string, flags: EvaluateFlags): Promise<void
 
   const { evaluationPage } = await import('../../server/reports/pages.js');
   const { episodes, timelines } = backtest;
-  const source = file === '-' ? 'standard input' : basename(file);
+  const source = basename(displayName(file));
   const curves = curvesOf(points, threshold);
   await writeReport(flags.report, evaluationPage({ source, figures, notes, curves, threshold, episodes, timelines }));
 }
 
-async function replay(file: string, config: Config, flags: EvaluateFlags): Promise<Backtest> {
+async function runBacktest(file: string, config: Config, flags: EvaluateFlags): Promise<Backtest> {
   const { train, freeze } = flags;
   const detector = new Detector(detectorSettings(config), { reference: await referenceFrom(config), train, freeze });
   const backtest = new Backtest();

@@ -1,4 +1,4 @@
-import { quote } from '../../errors.js';
+import { counted, quote } from '../../errors.js';
 import type { Curve, Figure } from '../../server/reports/types.js';
 import type { Measures } from './measures.js';
 import type { OperatingPoint } from './ranking.js';
@@ -7,7 +7,6 @@ const NONE = 'n/a';
 const CURVE_POINTS = 400;
 
 const count = (value: number): string => value.toLocaleString('en-US');
-const counted = (value: number, noun: string): string => `${count(value)} ${noun}${value === 1 ? '' : 's'}`;
 const fixed = (value: number | null): string => value?.toFixed(3) ?? NONE;
 const percent = (share: number | null): string => (share === null ? NONE : `${Number((100 * share).toPrecision(3))}%`);
 

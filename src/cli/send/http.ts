@@ -1,4 +1,4 @@
-import { messageOf, TailwatchError } from '../../errors.js';
+import { fetchProblem, TailwatchError } from '../../errors.js';
 import { patiently, type Sender } from './sender.js';
 
 const ROUTE = '/v1/events';
@@ -37,7 +37,7 @@ async function exchange(url: URL, request: RequestInit): Promise<{ status: numbe
     const response = await fetch(url, { ...request, redirect: 'manual', signal: AbortSignal.timeout(TIMEOUT) });
     return { status: response.status, text: await response.text() };
   } catch (error) {
-    const cause = messageOf((error as Error).cause ?? error);
+    const cause = fetchProblem(error);
     throw new TailwatchError('http-unreachable', `Could not reach ${url.href}: ${cause}. Is the daemon running?`);
   }
 }

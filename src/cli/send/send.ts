@@ -1,4 +1,5 @@
 import type { Config } from '../../config/schema.js';
+import { counted } from '../../errors.js';
 import { notice, print, type Progress } from '../output.js';
 import { httpSender } from './http.js';
 import type { SendFlags } from './options.js';
@@ -14,16 +15,15 @@ export async function sendEvents(
 ): Promise<void> {
   const sender = await senderFor(config, flags);
   let sent = 0;
-  const count = () => `${sent.toLocaleString('en-US')} ${sent === 1 ? 'event' : 'events'}`;
   try {
     for await (const events of paced(batches, schedule(flags))) {
       await sender.send(events);
       sent += events.length;
-      progress?.update(null, count());
+      progress?.update(null, counted(sent, 'event'));
     }
   } finally {
     // After a failure too, so that the user knows what has already arrived.
-    if (sent > 0) notice(`Sent ${count()} to ${sender.destination}.`);
+    if (sent > 0) notice(`Sent ${counted(sent, 'event')} to ${sender.destination}.`);
     await sender.close?.();
   }
 }

@@ -1,4 +1,4 @@
-import { listed, quote } from '../../errors.js';
+import { counted, listed, quote } from '../../errors.js';
 import { BadDataError, type DecodedEvent, DEFAULT_KEY } from '../event.js';
 import type { Layout } from '../layout.js';
 import { indexOfName, isMachineName, matches } from '../names.js';
@@ -127,7 +127,7 @@ function summary(format: FileFormat, parts: Parts, features: string[], leftOut: 
     `key: ${listed(parts.key) || (first.key === DEFAULT_KEY ? 'none' : 'the series or its tags')}`,
     `time: ${listed(parts.time) || (first.ownTime ? 'the timestamp' : 'none')}`,
     ...(parts.label.length > 0 ? [`label: ${listed(parts.label)}`] : []),
-    `${features.length} ${features.length === 1 ? 'feature' : 'features'}${assembled}: ${listed(features)}`,
+    `${counted(features.length, 'feature')}${assembled}: ${listed(features)}`,
     `left out: ${listed(leftOut) || 'none'}`,
   ].join('; ');
 }

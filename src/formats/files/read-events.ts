@@ -1,5 +1,5 @@
 import { milliseconds } from '../../detector/duration.js';
-import { InputError } from '../../errors.js';
+import { counted, InputError } from '../../errors.js';
 import { BadDataError, type DecodedEvent } from '../event.js';
 import { type Irregularity, Sequencer, sequencingRules } from '../sequencer.js';
 import type { InputSettings } from '../settings.js';
@@ -114,5 +114,5 @@ async function* sequenced(batches: Batches, settings: InputSettings, { onNotice 
   }
   const last = [...sequencers.values()].flatMap((sequencer) => sequencer.flush());
   if (last.length > 0) yield last;
-  counts.forEach((count, kind) => onNotice?.(`warning: ${count} ${count === 1 ? 'row' : 'rows'} ${IRREGULAR[kind]}`));
+  counts.forEach((count, kind) => onNotice?.(`warning: ${counted(count, 'row')} ${IRREGULAR[kind]}`));
 }

@@ -3,7 +3,7 @@ import { BadDataError } from '../event.js';
 import type { InputSettings } from '../settings.js';
 import { type DateOrder, readDate } from './dates.js';
 import { isMissingWord, spelledNumber } from './numbers.js';
-import { statedOffset, wallClockIn } from './zone.js';
+import { DAY, statedOffset, wallClockIn } from './zone.js';
 
 type Unit = Exclude<InputSettings['timeUnit'], 'auto'>;
 /** What a field's name says about its numbers: their unit, or that they are dates. */
@@ -11,7 +11,6 @@ export type TimeHint = Unit | 'date' | null;
 /** A date, a time of day, or both. */
 export type TimeLook = 'date' | 'clock' | 'instant';
 
-const DAY = 86_400_000;
 const EXCEL_EPOCH = Date.UTC(1899, 11, 30);
 const [EARLIEST, LATEST] = [Date.parse('0000-01-01T00:00:00Z'), Date.parse('9999-12-31T23:59:59.999Z')];
 /** The milliseconds that each character of `33.250` stands for. */

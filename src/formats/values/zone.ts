@@ -1,6 +1,6 @@
 const MINUTE = 60_000;
 const QUARTER_HOUR = 15 * MINUTE;
-const DAY = 86_400_000;
+export const DAY = 86_400_000;
 
 /** Milliseconds ahead of UTC, from text that ends like `Z`, `+02`, `-0530` or `GMT+5:45`. */
 export function statedOffset(text: string): number {

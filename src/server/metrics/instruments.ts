@@ -25,11 +25,10 @@ export class Instruments {
   }
 
   /** A counter with one label. Its `known` values start at 0, so that `increase()` sees their first step. */
-  counterBy(label: string, name: string, help: string, known: string[] = []): (value: string, by?: number) => void {
+  counterBy(label: string, name: string, help: string, known: string[] = []): (value: string) => void {
     const counter = new Counter(this.describe(name, help, [label]));
-    const add = (value: string, by = 1) => counter.inc({ [label]: value }, by);
-    for (const value of known) add(value, 0);
-    return add;
+    for (const value of known) counter.inc({ [label]: value }, 0);
+    return (value) => counter.inc({ [label]: value });
   }
 
   histogram(name: string, help: string, buckets = SECONDS): Histogram {

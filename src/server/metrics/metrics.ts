@@ -1,7 +1,7 @@
 import type { Registry } from 'prom-client';
 import type { DaemonApi } from '../../daemon/api.js';
+import { version } from '../../manifest.js';
 import type { MetricsSettings } from '../settings.js';
-import { version } from '../version.js';
 import { measureCheckpoints, measureHealth, measureInput, measureMemory, measureRefits } from './daemon.js';
 import { measureDetection } from './detection.js';
 import { measureIncidents } from './incidents.js';

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { Incident, Result } from '../../detector/messages.js';
+import { isOpen } from '../census.js';
 import { varied } from '../history/examples.js';
 import { unreachable } from '../peers.js';
 import { anomalyListSchema, incidentListSchema } from '../schemas/api.js';
@@ -45,8 +46,6 @@ const anomalyRoute = route({
     };
   },
 });
-
-const isOpen = ({ state }: Incident) => state !== 'closed';
 
 const incidentRoute = route({
   id: 'listIncidents',

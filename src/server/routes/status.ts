@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { sum } from '../../extremes/vectors.js';
+import { version } from '../../manifest.js';
 import { countKeys, openIncidents } from '../census.js';
 import { unreachable } from '../peers.js';
 import { type Status, statusSchema } from '../schemas/api.js';
-import { version } from '../version.js';
 import { route, type Services } from './route.js';
 
 function replicaStatus({ daemon, throughput, address }: Services): Status['replicas'][number] {

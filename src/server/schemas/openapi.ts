@@ -1,8 +1,8 @@
 import { z } from 'zod';
+import { version } from '../../manifest.js';
 import { ROUTES } from '../routes/index.js';
 import { eventsRoute } from '../routes/events.js';
 import type { Route } from '../routes/route.js';
-import { version } from '../version.js';
 import { errorSchema, probeSchema } from './api.js';
 
 type JsonSchema = z.core.JSONSchema.JSONSchema;
