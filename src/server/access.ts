@@ -1,7 +1,8 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
+import { isLoopback } from './addresses.js';
 import { ApiError } from './errors.js';
-import { type HttpSettings, isLoopback } from './settings.js';
+import type { HttpSettings } from './settings.js';
 
 export type Access = 'read' | 'write';
 

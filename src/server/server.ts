@@ -7,6 +7,7 @@ import { DiagnosedError } from '../daemon/errors.js';
 import type { DetectorSettings } from '../detector/settings.js';
 import { messageOf } from '../errors.js';
 import { authorize, lacksToken } from './access.js';
+import { advertisedUrl, httpUrl } from './addresses.js';
 import { createApp, refuse } from './app.js';
 import { ApiError } from './errors.js';
 import { record } from './history/recorder.js';
@@ -15,7 +16,7 @@ import { type Page, renderPage } from './page.js';
 import { ROUTES } from './routes/index.js';
 import { mount } from './routes/route.js';
 import { openApiDocument } from './schemas/openapi.js';
-import { advertisedUrl, type HttpSettings, httpUrl, type MetricsSettings } from './settings.js';
+import type { HttpSettings, MetricsSettings } from './settings.js';
 
 /** How long requests in progress may hold up a stop. */
 const CLOSE_GRACE_MS = 2_000;

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { advertisedUrl, httpSettingsSchema, isLoopback } from '../../src/server/settings.js';
+import { advertisedUrl, isLoopback } from '../../src/server/addresses.js';
+import { httpSettingsSchema } from '../../src/server/settings.js';
 
 const advertised = (settings) => advertisedUrl(httpSettingsSchema.parse(settings));
 
