@@ -7,6 +7,7 @@ import type { KindsFit, KindsJob } from './fit.js';
 import { Labeller } from './labeller.js';
 import { findKind } from './shelf.js';
 import { storedCatalogueSchema, storedFitSchema, type StoredCatalogue } from './stored.js';
+import { mergeClusters } from './summaries.js';
 
 const MOST_NAMES = 256;
 const MOST_ALTERNATIVES = 3;
@@ -62,9 +63,10 @@ export class Catalogue {
     const name = this.names.get(id);
     if (name !== undefined) cluster.name = name;
     const alternatives = others
-      .filter((other) => other.kind !== kind && other.probability >= LEAST_ALTERNATIVE)
-      .slice(0, MOST_ALTERNATIVES)
-      .map((other) => ({ id: describeFace(other.kind.face, names).id, probability: other.probability }));
+      .filter((other) => other.probability >= LEAST_ALTERNATIVE)
+      .map((other) => ({ id: describeFace(other.kind.face, names).id, probability: other.probability }))
+      .filter((other) => other.id !== id)
+      .slice(0, MOST_ALTERNATIVES);
     if (alternatives.length > 0) cluster.alternatives = alternatives;
     return cluster;
   }
@@ -93,14 +95,13 @@ export class Catalogue {
     if (this.names.size > MOST_NAMES) this.names = new Map([...this.names].slice(1));
   }
 
-  /** The commonest kind first. */
+  /** The commonest first. A feature that was declared anew has two coordinates, so two kinds may share an id. */
   summary(names: readonly string[]): ClusterSummary[] {
-    return this.labeller.kinds
-      .toSorted((a, b) => b.count - a.count)
-      .map(({ face, known, count, lastTime }) => {
-        const { id, features } = describeFace(face, names);
-        return { id, features, name: this.names.get(id) ?? null, known, count, lastSeen: isoTime(lastTime) };
-      });
+    const kinds = this.labeller.kinds.map(({ face, known, count, lastTime }) => {
+      const { id, features } = describeFace(face, names);
+      return { id, features, name: this.names.get(id) ?? null, known, count, lastSeen: isoTime(lastTime) };
+    });
+    return mergeClusters(kinds);
   }
 
   snapshot(): unknown {

@@ -1,23 +1,8 @@
 import { z } from 'zod';
-import type { ClusterSummary } from '../../detector/messages.js';
+import { mergeClusters } from '../../detector/kinds/summaries.js';
 import { requireAll, unreachable } from '../peers.js';
 import { clusterListSchema, clusterNameSchema } from '../schemas/api.js';
-import { newestFirst } from './findings.js';
 import { type Call, limitSchema, route } from './route.js';
-
-/** One entry for each id, the most frequent first. */
-function merge(clusters: Iterable<ClusterSummary>): ClusterSummary[] {
-  const merged = new Map<string, ClusterSummary>();
-  for (const cluster of clusters) {
-    const other = merged.get(cluster.id) ?? { ...cluster, count: 0 };
-    other.name ??= cluster.name;
-    other.known ||= cluster.known;
-    other.count += cluster.count;
-    if (newestFirst(cluster.lastSeen, other.lastSeen) < 0) other.lastSeen = cluster.lastSeen;
-    merged.set(cluster.id, other);
-  }
-  return [...merged.values()].sort((a, b) => b.count - a.count);
-}
 
 const listRoute = route({
   id: 'listClusters',
@@ -28,7 +13,10 @@ const listRoute = route({
   answer: clusterListSchema,
   async handle({ input, daemon, fromPeers }) {
     const peers = await fromPeers();
-    const clusters = merge([...merge(daemon.clusters()), ...peers.answers.flatMap((answer) => answer.clusters)]);
+    const clusters = mergeClusters([
+      ...mergeClusters(daemon.clusters()),
+      ...peers.answers.flatMap((answer) => answer.clusters),
+    ]);
     return { clusters: clusters.slice(0, input.limit), unreachable: unreachable(peers) };
   },
 });

@@ -18,8 +18,7 @@ const matching =
     (filter.key ?? key) === key && (filter.cluster ?? cluster?.id) === cluster?.id;
 
 /** ISO 8601 sorts as text. What has no time keeps its order. */
-export const newestFirst = (a: string | null, b: string | null): number =>
-  a === b ? 0 : (a ?? '') < (b ?? '') ? 1 : -1;
+const newestFirst = (a: string | null, b: string | null): number => (a === b ? 0 : (a ?? '') < (b ?? '') ? 1 : -1);
 
 const anomalyRoute = route({
   id: 'listAnomalies',

@@ -240,3 +240,12 @@ describe('the faces of extreme levels', () => {
     expect(catalogue.observe(levels(0, 2)).score).toBe(0);
   });
 });
+
+describe('a feature that was declared anew, and so has two places', () => {
+  it('leaves one entry for each id in the summary', () => {
+    const rig = new Rig();
+    rig.names[7] = 's0';
+    for (const fault of [{ 0: 20 }, { 0: 20 }, { 14: 20 }]) rig.occur(fault);
+    expect(rig.catalogue.summary(rig.names)).toMatchObject([{ id: 's0:high', known: true, count: 30 }]);
+  });
+});
