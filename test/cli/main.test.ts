@@ -14,6 +14,8 @@ describe('the command line', () => {
   it.each([
     [[], 'Usage:'],
     [['scor'], 'Did you mean score?'],
+    [['run', 'config.yaml'], 'as in --config'],
+    [['run', '--port', '9000'], 'as in --set http.port=9000'],
     [['score', '-', '--train', '1.5'], 'whole number'],
     [['score', '-', '--time-zone', 'Mars'], '--time-zone: input.timeZone: expected a zone'],
     [['config', 'check', '--set', 'alert.rat=1'], 'did you mean alert.rate?'],

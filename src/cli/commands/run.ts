@@ -10,11 +10,15 @@ Examples:
   tailwatch run --set http.port=9000 --set state.dir=/var/lib/tailwatch
   tailwatch run --set kafka.brokers=localhost:9092 --set redis.url=redis://localhost`;
 
+const SETTINGS_HINT =
+  'Settings go in a file, as in --config tailwatch.yaml, or in flags, as in --set http.port=9000.\n';
+
 export function runCommand(): Command {
   const command = new Command('run')
     .description('run the daemon until SIGTERM or Ctrl-C')
     .option('--demo', 'watch a simulated aircraft fleet, with no Kafka or Redis and nothing kept afterwards')
     .addHelpText('after', EXAMPLES)
+    .configureOutput({ outputError: (complaint, write) => write(complaint + SETTINGS_HINT) })
     .action(run);
   return withConfigOptions(command);
 }
