@@ -16,7 +16,10 @@ export function figuresOf(measures: Measures): Figure[] {
     {
       label: 'Average precision',
       value: fixed(measures.averagePrecision),
-      hint: `chance is ${fixed(measures.chancePrecision)}`,
+      hint:
+        measures.averagePrecision === null
+          ? 'needs both normal and anomalous events'
+          : `chance is ${fixed(measures.chancePrecision)}`,
     },
     {
       label: 'False alarms',

@@ -40,6 +40,16 @@ describe('tailwatch evaluate', () => {
     expect(stderr).toContain('Is this the right column?');
   });
 
+  it('still counts episodes when every label is anomalous, and says why it cannot rank', async () => {
+    const { code, stdout } = await evaluate(
+      [],
+      events.map((event) => ({ ...event, label: 1 })),
+    );
+    expect(code).toBe(0);
+    expect(stdout).toMatch(/Average precision +n\/a +needs both normal and anomalous events/);
+    expect(stdout).toMatch(/Episodes caught +1 of 1/);
+  });
+
   it('refuses a report that it could not write before it does the work', async () => {
     const { code, stdout } = await evaluate(['--report', join(scratchFolder('evaluate'), 'absent', 'report.html')]);
     expect([code, stdout]).toEqual([2, '']);
