@@ -2,8 +2,8 @@ import type { Contributor } from './messages.js';
 import { LEVEL, SIGHTS, type Observation } from './profile/observation.js';
 import type { Profile } from './profile/profile.js';
 
-/** Evidence of its own from which a sensor is left out when the others are predicted. */
-const CULPRIT = 4;
+/** Evidence of its own from which a sensor is left out when the others are judged; twice that with time views. */
+const CULPRIT = 1.5;
 /** Evidence from which a level is reported as the fault, whichever sight happens to be most sensitive to it. */
 const PLAINLY_OFF = 2;
 
@@ -26,7 +26,7 @@ export function apportionBlame(profile: Profile, observation: Observation): Blam
   const cleared = observation.copy();
   for (const j of suspects) {
     const own = SIGHTS.reduce((sum, { given }, i) => (given ? sum : sum + profile.views.against(observation, j, i)), 0);
-    if (own >= CULPRIT) cleared.present[j] = 0;
+    if (own >= CULPRIT * (1 + profile.dependence.order)) cleared.present[j] = 0;
   }
   profile.predict(cleared);
   return suspects.map((j) => blameOne(profile, cleared.present[j] ? cleared : observation, j));

@@ -1,7 +1,7 @@
 import type { z } from 'zod';
 import { isoTime, lasts } from './duration.js';
 import type { Incident, Result } from './messages.js';
-import type { DetectorSettings } from './settings.js';
+import { thresholdOf, type DetectorSettings } from './settings.js';
 import { storedIncidentsSchema, type Run } from './stored-incidents.js';
 
 type Resolution = NonNullable<Incident['resolution']>;
@@ -24,7 +24,7 @@ export class IncidentTracker {
     private readonly key: string,
     private readonly settings: DetectorSettings,
   ) {
-    const threshold = -Math.log10(settings.alert.rate);
+    const threshold = thresholdOf(settings.alert);
     // Scores are not negative, so with a high alert rate the full hysteresis would leave nothing calm.
     this.calmBelow = Math.max(threshold - settings.incidents.hysteresis, threshold / 4);
   }

@@ -12,7 +12,7 @@ export const storedKindsSchema = z.object({
   /** Whether the job failed. A job that succeeded is simply run again. */
   failed: z.boolean(),
 });
-export type StoredKinds = z.infer<typeof storedKindsSchema>;
+type StoredKinds = z.infer<typeof storedKindsSchema>;
 
 /** Keeps a catalogue of kinds refitted. An outcome may arrive early, but takes effect only at its appointed event. */
 export class KindsKeeper {

@@ -9,7 +9,7 @@ import { RollingRanks } from './ranks/rolling-ranks.js';
 import type { RecentPast } from './recent-past.js';
 import type { RefitJob, RefitOutcome } from './refit.js';
 import { rounded } from './results.js';
-import type { DetectorSettings } from './settings.js';
+import { thresholdOf, type DetectorSettings } from './settings.js';
 import { restoring, type Snapshot } from './snapshot.js';
 import { stillnessScore } from './stillness.js';
 import { fromParts, toParts, type StoredModel } from './stored-model.js';
@@ -52,7 +52,7 @@ export class Model {
     readonly settings: DetectorSettings,
     { reference, train = 0, freeze = false }: Start = {},
   ) {
-    this.threshold = -Math.log10(settings.alert.rate);
+    this.threshold = thresholdOf(settings.alert);
     restoring('the reference model', () => this.load(reference && fromParts(reference)));
     this.train = train;
     this.freeze = freeze;

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { SUPPORT_METHODS } from '../extremes/support.js';
 import { durationSchema, spanSchema } from './duration.js';
 
 const VIEWS = ['level', 'relation', 'change', 'drift', 'frozen'] as const;
@@ -31,7 +32,7 @@ export const detectorSettingsSchema = z.strictObject({
         .default([...VIEWS])
         .describe('The ways in which a sensor can be unusual.'),
       estimator: z
-        .enum(['damex', 'apriori', 'clef', 'clef-asymptotic', 'clef-peng', 'clef-hill', 'muscle'])
+        .enum(SUPPORT_METHODS)
         .default('damex')
         .describe('How the groups of sensors that are extreme together are found.'),
       acceptAfter: z
@@ -53,6 +54,9 @@ export const detectorSettingsSchema = z.strictObject({
     })
     .prefault({}),
 });
+
+/** The score from which an event is an anomaly. */
+export const thresholdOf = (alert: DetectorSettings['alert']): number => -Math.log10(alert.rate);
 
 /** Settings as a user writes them: everything is optional. */
 export type DetectorOptions = z.input<typeof detectorSettingsSchema>;

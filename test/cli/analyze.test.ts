@@ -84,12 +84,18 @@ describe('tailwatch analyze', { timeout: 60_000 }, () => {
     expect(page).toMatch(/"label":"row \d+","kinds":\[\{"id":"volts\+amps"/);
   });
 
-  it('prints the groups of a tiny file even when the report cannot be written', async () => {
+  it('prints the groups of a tiny file, with a warning', async () => {
+    const { code, stdout, stderr } = await analyze([], csv(rows.slice(0, 3)));
+    expect(code).toBe(0);
+    expect(stdout).toContain('of 3 rows');
+    expect(stderr).toContain('very few rows');
+  });
+
+  it('refuses a report that cannot be written before it does any work', async () => {
     const path = join(scratchFolder('analyze'), 'missing', 'report.html');
     const { code, stdout, stderr } = await analyze(['--report', path], csv(rows.slice(0, 3)));
-    expect(code).toBe(1);
-    expect(stdout).toContain('of 3 rows');
-    expect(stderr).toMatch(/very few rows[^]*cannot write the report/);
+    expect([code, stdout]).toEqual([2, '']);
+    expect(stderr).toContain('report.html');
   });
 
   it.each([

@@ -28,6 +28,13 @@ describe.each(MEMORIES)('in %s', (_, memory) => {
     expect(scores.every(Number.isFinite)).toBe(true);
   });
 
+  test('each of a series of ever bigger spikes scores higher than the last', () => {
+    const sizeAt = (i) => 10 * 3 ** ((i - 2000) / 50);
+    const results = scoreAll(altered(normal, 2000, 2500, (_, i) => (i % 50 === 0 ? { s1: sizeAt(i) } : {})));
+    const scores = results.filter((_, i) => i >= 2000 && i < 2500 && i % 50 === 0).map(({ score }) => score);
+    expect(scores).toEqual(scores.toSorted((a, b) => a - b));
+  });
+
   test.each([0, 100, 1000])('an absurd reading at event %i does not blind the model', (at) => {
     for (const absurd of [1e12, -Number.MAX_VALUE]) {
       const results = scoreAll(spiked(spiked(normal.slice(0, 2000), at, absurd), 1100, 9));
@@ -84,8 +91,8 @@ describe.each(MEMORIES)('in %s', (_, memory) => {
       expect(result.contributors[0].view).toBe('relation');
     });
 
-    test('a spike in one is not blamed on the other', () => {
-      const { cluster, contributors } = scoreAll(spiked(paired, 3000, 20))[3000];
+    test.each([7, 20])('a spike of %i in one is not blamed on the other', (size) => {
+      const { cluster, contributors } = scoreAll(spiked(paired, 3000, size))[3000];
       expect(cluster.features).toEqual(['s1']);
       expect(contributors[0].share).toBeGreaterThan(0.8);
     });

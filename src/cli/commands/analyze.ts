@@ -4,6 +4,7 @@ import { SUPPORT_METHODS, type SupportMethod } from '../../extremes/support.js';
 import type { AnalysisOptions } from '../analyze/analysis.js';
 import { type InputFlags, positiveNumber, wholeNumber, withInputOptions } from '../options.js';
 import { notice, print } from '../output.js';
+import { checkOutputPath } from '../output-path.js';
 
 interface AnalyzeFlags extends InputFlags, AnalysisOptions {
   json?: boolean;
@@ -73,6 +74,7 @@ export function analyzeCommand(): Command {
 
 async function run(file: string, flags: AnalyzeFlags): Promise<void> {
   checkFlags(flags);
+  if (flags.report !== undefined) await checkOutputPath(flags.report, [file]);
   const { configFrom, readInput } = await import('../load.js');
   const { gather } = await import('../analyze/observations.js');
   const { analyze } = await import('../analyze/analysis.js');

@@ -10,6 +10,7 @@ import { Problems } from '../../daemon/problems.js';
 import { workerThreads } from '../../daemon/refits/workers.js';
 import { TailwatchError } from '../../errors.js';
 import { startServer } from '../../server/server.js';
+import { thresholdOf } from '../../detector/settings.js';
 import { referenceFrom } from '../load.js';
 import { createLogger } from './logger.js';
 import { openPayloadDecoder, openStore, openTransport, usesKafka, usesRedis } from './ports.js';
@@ -65,7 +66,7 @@ async function assemble(config: Config, log: Logger, closers: Closer[]) {
   const settings = { ...config, ...detectorSettings(config) };
   const daemon = new Daemon({ settings, reference, source, sink, store, workers, payloads, ...reporting });
   const { http, metrics, features, alert } = config;
-  const threshold = -Math.log10(alert.rate);
+  const threshold = thresholdOf(alert);
   const server = await startServer({ daemon, ingest, http, metrics, features, threshold, log });
   closers.push(() => server.close());
   return { daemon, ingest, server };

@@ -4,6 +4,7 @@ import { Detector } from '../../detector/detector.js';
 import { skipped } from '../../detector/results.js';
 import { InputError } from '../../errors.js';
 import { displayName } from '../../formats/files/bytes.js';
+import { thresholdOf } from '../../detector/settings.js';
 import type { EvaluateFlags } from '../commands/evaluate.js';
 import { configFrom, readInput, referenceFrom } from '../load.js';
 import { checkOutputPath } from '../output-path.js';
@@ -19,7 +20,7 @@ export async function evaluate(file: string, flags: EvaluateFlags): Promise<void
   const config = await configFrom(flags, [MODEL_OPTION]);
   if (flags.report !== undefined) await checkOutputPath(flags.report, [file]);
   const backtest = await runBacktest(file, config, flags);
-  const threshold = -Math.log10(config.alert.rate);
+  const threshold = thresholdOf(config.alert);
   const points = operatingPoints(backtest.scores.anomalous, backtest.scores.normal);
   const measures = measure(backtest, points, threshold);
   if (measures.events.measured === 0) throw new InputError(whyNothingMeasured(measures, flags.label));

@@ -11,7 +11,7 @@ export const storedCalibrationSchema = z.object({
   strongest: storedTailSchema,
   episodes: z.number().min(1),
 });
-export type StoredCalibration = z.infer<typeof storedCalibrationSchema>;
+type StoredCalibration = z.infer<typeof storedCalibrationSchema>;
 
 /**
  * Turns an event's evidence into its score. The total finds faults that touch many sensors a little; the strongest

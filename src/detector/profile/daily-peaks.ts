@@ -19,7 +19,7 @@ export const storedPeaksSchema = z.object({
     ]),
   ),
 });
-export type StoredPeaks = z.infer<typeof storedPeaksSchema>;
+type StoredPeaks = z.infer<typeof storedPeaksSchema>;
 
 /**
  * Excuses a sensor that peaks at the same time of day, give or take half an hour, as on two of the last three days.

@@ -9,7 +9,6 @@ export interface Deviations {
 }
 
 export const TIMESCALES = ['level', 'change', 'drift'] as const;
-export type Timescale = (typeof TIMESCALES)[number];
 
 /** The six ways in which a sensor is seen: on each timescale, on its own and given the other sensors. */
 export const SIGHTS = [false, true].flatMap((given) => TIMESCALES.map((timescale) => ({ timescale, given })));

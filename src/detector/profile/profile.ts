@@ -30,7 +30,7 @@ export const storedProfileSchema = z.object({
   learned: storedCount,
   settledAt: storedCount,
 });
-export type StoredProfile = z.infer<typeof storedProfileSchema>;
+type StoredProfile = z.infer<typeof storedProfileSchema>;
 
 /** What is normal: for each sensor, between sensors, and for their evidence taken together. See docs/detection.md. */
 export class Profile {

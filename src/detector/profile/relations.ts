@@ -21,7 +21,7 @@ export const storedRelationsSchema = z
     ({ sums: { length }, products, precision }) =>
       products.length === triangle(length) && precision.length === length ** 2,
   );
-export type StoredRelations = z.infer<typeof storedRelationsSchema>;
+type StoredRelations = z.infer<typeof storedRelationsSchema>;
 
 const learned = new Float64Array(GROUP_SIZE);
 

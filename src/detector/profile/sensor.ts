@@ -18,7 +18,8 @@ const STEPPED = 50;
 const WILD = 6;
 /** The spread of the logarithms of wild readings from which they are a heavy tail, and no fault of one size. */
 const HEAVY = 0.5;
-const PRIOR_WILD = 5;
+/** Fewer wild readings than this are incidents, whatever their sizes. */
+const HABIT = 24;
 const WILDEST_LEARNED = 5;
 
 export const storedSensorSchema = z.object({
@@ -37,7 +38,7 @@ export const storedSensorSchema = z.object({
   longestRun: z.number(),
   wild: z.tuple([z.number(), z.number(), z.number()]),
 });
-export type StoredSensor = z.infer<typeof storedSensorSchema>;
+type StoredSensor = z.infer<typeof storedSensorSchema>;
 
 /** What is normal for one feature on its own. */
 export class Sensor {
@@ -139,8 +140,10 @@ export class Sensor {
       const learned = Math.min(size, WILDEST_LEARNED);
       this.wild = [count + 1, sum + learned, squares + learned ** 2];
     }
-    const variance = (squares - sum ** 2 / count || 0) / (count + PRIOR_WILD);
-    return variance <= HEAVY ** 2 ? level : Math.sign(level) * WILD * Math.exp(size * (HEAVY ** 2 / variance) ** 2);
+    const variance = (squares - sum ** 2 / count) / count;
+    return count < HABIT || variance <= HEAVY ** 2
+      ? level
+      : Math.sign(level) * WILD * Math.exp(size * (HEAVY ** 2 / variance) ** 2);
   }
 
   /** Learns the reading of sensor `j`. Passed as numbers, it and its step would be boxed in every call. */

@@ -19,7 +19,7 @@ export const storedTailSchema = z.object({
   decade: z.number().positive(),
   lastDecade: z.number().positive(),
 });
-export type StoredTail = z.infer<typeof storedTailSchema>;
+type StoredTail = z.infer<typeof storedTailSchema>;
 
 /**
  * The upper tail of a statistic over normal events. The evidence is already logarithmic, so its excesses are close

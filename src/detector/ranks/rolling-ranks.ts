@@ -17,7 +17,7 @@ export const storedRanksSchema = z.object({
   openRows: storedCount,
   batch: storedBatchSchema,
 });
-export type StoredRanks = z.infer<typeof storedRanksSchema>;
+type StoredRanks = z.infer<typeof storedRanksSchema>;
 
 /**
  * The ranks of every feature over a sliding window, in memory that does not depend on its length. The window slides a

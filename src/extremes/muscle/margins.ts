@@ -11,7 +11,7 @@ export function rowSums(table: Table): Float64Array {
 }
 
 /** Hill's estimate of α, where the chance of exceeding x falls as x^-α. It is 1 when the values have no tail. */
-export function hillIndex(values: Float64Array, k: number): number {
+function hillIndex(values: Float64Array, k: number): number {
   const largest = values.toSorted().subarray(-k - 1);
   const index = (largest.length - 1) / sum(largest.map((value) => Math.log(value / largest[0])));
   return index > 0 && index < Infinity ? index : 1;

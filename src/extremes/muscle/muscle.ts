@@ -19,7 +19,7 @@ export interface CriterionPoint {
   groups: number;
 }
 
-export interface MuscleResult {
+interface MuscleResult {
   groups: Group[];
   k: number;
   extremeRows: number[];
