@@ -1,7 +1,7 @@
 import type { Incident, Result } from '../../detector/messages.js';
 import type { Episode } from '../../server/reports/types.js';
 
-interface TimedEpisode extends Episode {
+export interface TimedEpisode extends Episode {
   /** Null when it was missed, or when events have no time. */
   delaySeconds: number | null;
 }
