@@ -1,7 +1,7 @@
 import { z } from 'zod';
 
 const UNITS = { ms: 1, s: 1e3, m: 6e4, h: 3.6e6, d: 8.64e7 };
-const UNTIMED_EVENT = 5 * UNITS.s;
+const UNTIMED_EVENT = 10 * UNITS.s;
 const DURATION = /^(\d+(?:\.\d+)?)(ms|s|m|h|d)$/;
 const EXPECTED = 'expected a duration with its unit, such as 500ms, 30s, 5m, 2h or 7d';
 
@@ -20,7 +20,7 @@ export function milliseconds(duration: string): number {
   return Number(match[1]) * UNITS[match[2] as keyof typeof UNITS];
 }
 
-/** Whether a stretch is as long as `span`. Events that have no time count as five seconds each. */
+/** Whether a stretch is as long as `span`. Events that have no time count as ten seconds each. */
 export function lasts(span: Span, events: number, start: number | null, end: number | null): boolean {
   if (typeof span === 'number') return events >= span;
   return (start === null || end === null ? events * UNTIMED_EVENT : end - start) >= milliseconds(span);

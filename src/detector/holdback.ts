@@ -8,7 +8,10 @@ import { clamp } from './vectors.js';
 /** The score from which an event is unusual. It is not the alert threshold, which therefore changes no score. */
 export const UNUSUAL = 3;
 const CALM = 2;
-/** So many unusual events make a stretch, which then lasts until so many calm ones in a row. */
+/**
+ * So many unusual events make a stretch, which then lasts until so many calm ones in a row. Among independent
+ * rows a few can come together by chance, so there a short stretch ends at the first calm one.
+ */
 const STRETCH = 3;
 const REST = 10;
 /** The recent mean score from which a key is restless. A normal event scores 0.43 on average. */
@@ -26,6 +29,8 @@ const PLAUSIBLE_IF_CONTAMINATED = { ordered: UNUSUAL, independent: 3.5 };
 const FEWEST_EPISODES = 2;
 /** In standard deviations. */
 const NEARBY = 6;
+/** Long enough for someone to respond. A gross change must also outlast this many events of a slow stream. */
+const AUTO_ACCEPT = { mild: ['2h'], gross: ['2h', 1500] };
 /** After a change is accepted, so many events are learned whatever they score; more while they stay unusual. */
 const GRACE = 128;
 const SLOWER_GRACE = 16;
@@ -114,9 +119,21 @@ export class Holdback {
     return this.draw('restlessQuota') ? 'calibration' : 'nothing';
   }
 
-  hasLasted(span: Span, time: number | null): boolean {
+  /** A history is vouched for, so its stretches are normal, but not its gross spikes. Independent rows have no stretches. */
+  judgeHistory(score: number, profile: Profile, observation: Observation): Lesson {
+    if (profile.ordered) {
+      this.state.unusual = score < PLAUSIBLE.ordered ? 0 : this.state.unusual + 1;
+      return this.state.unusual === 0 || this.inStretch ? 'everything' : 'nothing';
+    }
+    const lesson = this.judge(score, null, profile, observation);
+    this.end();
+    return lesson;
+  }
+
+  hasLasted(span: Span, score: number, time: number | null): boolean {
     const { calm, events, since } = this.state;
-    return this.inStretch && calm === 0 && lasts(span, events, since, time);
+    const spans = span === 'auto' ? AUTO_ACCEPT[score < PLAUSIBLE.ordered ? 'mild' : 'gross'] : [span];
+    return this.inStretch && calm === 0 && spans.every((each) => lasts(each, events, since, time));
   }
 
   end(): void {
@@ -137,7 +154,7 @@ export class Holdback {
     if (score >= UNUSUAL) {
       if (state.unusual++ === 0) state.since = time;
       state.calm = 0;
-    } else if (score < CALM && ++state.calm >= (this.inStretch && ordered ? REST : 1)) {
+    } else if (score < CALM && ++state.calm >= (state.unusual >= (ordered ? STRETCH : REST) ? REST : 1)) {
       this.end();
     }
     if (state.unusual > 0) state.events++;

@@ -55,9 +55,9 @@ export class RecentPast {
     const { observation, profile } = this.model;
     for (let j = 0; j < observation.size; j++) {
       const { repeats, endedRun } = this.gauges[j];
-      if ((repeats !== HELD && endedRun <= 0) || Number.isNaN(observation.readings[j])) continue;
+      if ((repeats < HELD && endedRun <= 0) || Number.isNaN(observation.readings[j])) continue;
       const sensor = profile.sensors[j];
-      if (repeats === HELD && sensor.trusted && sensor.noteHeld(observation.readings[j])) profile.refit(1);
+      if (repeats >= HELD && sensor.trusted && sensor.noteHeld(observation.readings[j])) profile.refit(1);
       if (endedRun > sensor.longestRun && (inHistory || frozenScore(this.model, j, endedRun) === 0))
         sensor.longestRun = endedRun;
     }

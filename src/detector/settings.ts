@@ -36,9 +36,11 @@ export const detectorSettingsSchema = z.strictObject({
         .default('damex')
         .describe('How the groups of sensors that are extreme together are found.'),
       acceptAfter: z
-        .union([spanSchema, never])
-        .default('2h')
-        .describe('When a lasting change becomes the new normal: events, a duration, or never.'),
+        .union([z.literal('auto'), spanSchema, never])
+        .default('auto')
+        .describe(
+          'When a lasting change becomes the new normal: events, a duration, never, or auto: 2h, and for a gross change 1500 events too.',
+        ),
     })
     .prefault({}),
   features: z.record(z.string(), featureSchema).default({}).describe('Declarations for single features, by name.'),

@@ -100,7 +100,7 @@ export class Stream {
     if (state.events === this.model.train) this.model.settle();
     state.lastScore = result.score ?? state.lastScore;
     const incidents = this.incidents.observe(result, time);
-    const accepted = result.score !== null && this.holdback.inStretch && this.hasComeToStay(time);
+    const accepted = result.score !== null && this.holdback.inStretch && this.hasComeToStay(result.score, time);
     return { result, incidents: accepted ? [...incidents, ...this.accept()] : incidents };
   }
 
@@ -188,17 +188,15 @@ export class Stream {
     if (!this.past.read(reading, layout)) return skipped(reading, 'every reading is missing');
     if (inHistory || !model.warm || this.learning) this.past.noteRuns(inHistory);
     if (!model.warm) model.warmUp(this.key);
-    else if (inHistory) this.study(reading);
+    else if (inHistory) this.study();
     else return this.score(reading);
     return warming(reading, this.progress);
   }
 
-  /** A history is vouched for, so its stretches are normal. Independent rows have none, only outliers. */
-  private study({ time }: Reading): void {
-    const { model, holdback } = this;
+  private study(): void {
+    const { model } = this;
     const { score } = model.measure(this.past, true);
-    model.learn(model.profile.ordered ? 'everything' : holdback.judge(score, time, model.profile, model.observation));
-    holdback.end();
+    model.learn(this.holdback.judgeHistory(score, model.profile, model.observation));
   }
 
   private score(reading: Reading): Result {
@@ -223,10 +221,10 @@ export class Stream {
     state.lastAnomaly = state.events;
   }
 
-  private hasComeToStay(time: number | null): boolean {
+  private hasComeToStay(score: number, time: number | null): boolean {
     if (revertIfRepaired(this.model, this.past)) this.holdback.end();
     const { acceptAfter } = this.model.settings.model;
-    return this.learning && acceptAfter !== 'never' && this.holdback.hasLasted(acceptAfter, time);
+    return this.learning && acceptAfter !== 'never' && this.holdback.hasLasted(acceptAfter, score, time);
   }
 
   private accept(): readonly Incident[] {

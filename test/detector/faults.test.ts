@@ -74,6 +74,16 @@ describe.each(MEMORIES)('in %s', (_, memory) => {
     expect(alertShare(scoreAll(events).filter((_, i) => i > 8000 && faulty(i)))).toBeGreaterThan(0.9);
   });
 
+  test.each([2000, 4000])('spikes are caught although they made up 3%% of a history of %i events', (train) => {
+    const events = altered(normal, 0, Infinity, (event, i) => (i % 33 === 0 ? { [`s${i % 4}`]: 12 } : event));
+    expect(alertShare(scoreAll(events, { train }).filter((_, i) => i > train && i % 33 === 0))).toBeGreaterThan(0.95);
+  });
+
+  test('a sensor stuck far out keeps alerting for days when events are minutes apart', () => {
+    const events = altered(noise({ events: 3000, memory, every: 300_000 }), 2100, Infinity, () => ({ s1: 15 }));
+    expect(alertShare(scoreAll(events), 2100)).toBe(1);
+  });
+
   test('one bad sensor among a hundred alerts', () => {
     const result = scoreAll(spiked(noise({ events: 2001, sensors: 100, memory }), 2000, 10))[2000];
     expect(result.anomaly).toBe(true);

@@ -50,8 +50,8 @@ describe.each(MEMORIES)('in %s', (_, memory) => {
     expect(alertShare(results, 2505, 2700)).toBeLessThan(0.02);
   });
 
-  test('a sensor that has become noisier is accepted too', () => {
-    const events = altered(normal, 1500, Infinity, ({ s0 }) => ({ s0: 10 * s0 }));
+  test.each([10, 100])('a sensor that has become %i times noisier is accepted too', (times) => {
+    const events = altered(normal, 1500, Infinity, ({ s0 }) => ({ s0: times * s0 }));
     const { results } = run(events, {}, { model: { acceptAfter: 200 } });
     expect(alertShare(results, 1500, 1700)).toBeGreaterThan(0.4);
     expect(alertShare(results, 3200)).toBeLessThan(0.03);

@@ -22,6 +22,13 @@ describe('on a normal stream', () => {
     for (const rate of [0.01, 0.001]) expectRate(results, rate, 2);
   });
 
+  test('a heavy tail in a short history is not trimmed away as faults', () => {
+    const frozen = (seed) =>
+      scoreAll(noise({ events: 6000, draw: studentT3, seed }), { train: 1000, freeze: true }).slice(1000);
+    // A thousand events can only hint at a rate of one in a thousand.
+    expectRate([1, 2, 3, 4, 5, 6].flatMap(frozen), 0.001, 3);
+  });
+
   test.each([0.9, 0.99])('sensors with an autocorrelation of %f alert within a factor of 4', (memory) => {
     // Such alerts come in long runs, so one stream holds too few of them to measure their rate.
     const results = [1, 2, 3, 4].flatMap((seed) => scoreAll(noise({ events: 60_000, memory, seed })));
@@ -44,6 +51,7 @@ describe.each(MEMORIES)('beside %s', (_, memory) => {
     flat: () => 42,
     'on/off': (i) => Math.floor(i / 60) % 2,
     'seldom on': (i) => Number(i % 100 < 4),
+    'late on/off': (i) => Math.floor(i / 250) % 2,
     'slow on/off': (i) => Math.floor(i / 300) % 2,
     stepped: (i) => setpoints[Math.floor(i / 200)],
     climbing: (i) => Math.floor(i / 100),

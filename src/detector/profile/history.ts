@@ -7,9 +7,14 @@ import { Trace } from './trace.js';
 
 const FITTED_SHARE = 0.4;
 const FEWEST_READINGS = 8;
+/** In standard deviations. */
+const SPIKE = 6;
 const TRIMMED_SHARE = 0.15;
 const TRIMMING_ROUNDS = 3;
-const READMITTING_ROUNDS = 3;
+const READMITTING_ROUNDS = 12;
+/** When only this share is left out, it may be a heavy tail. That has no gaps, so longer strides reach its end. */
+const FEW_LEFT = 0.06;
+const TAIL_REACH = 1.7;
 
 export const storedHistorySchema = z.array(z.object({ key: z.string(), time: storedDouble, readings: storedDoubles }));
 export type History = z.infer<typeof storedHistorySchema>;
@@ -18,8 +23,9 @@ export type History = z.infer<typeof storedHistorySchema>;
 export function fitHistory(profile: Profile, history: History, unusual: number): Float64Array[] {
   const fit = new HistoryFit(profile, history);
   fit.locateSensors();
-  fit.fitMoments(fit.rows);
-  const normal = profile.ordered ? fit.rows : fit.withoutOutliers(unusual);
+  const calm = fit.withoutSpikes();
+  fit.fitMoments(calm);
+  const normal = profile.ordered ? calm : fit.withoutOutliers(unusual);
   fit.validate(normal);
   fit.lookAt(fit.rows, true);
   profile.begin(history.length);
@@ -54,6 +60,15 @@ class HistoryFit {
     }
   }
 
+  /** Call while the sensors have only their rough scales, which spikes have not inflated. */
+  withoutSpikes(): readonly Observation[] {
+    const { rows } = this;
+    const isFar = (i: number, j: number) => Math.abs(rows[i]?.own.level[j] ?? 0) > SPIKE;
+    const isSpike = (i: number, j: number) => rows[i].present[j] && isFar(i, j) && !isFar(i - 1, j) && !isFar(i + 1, j);
+    const calm = rows.filter((_, i) => !this.profile.sensors.some((sensor, j) => sensor.scale > 0 && isSpike(i, j)));
+    return calm.length < rows.length * (1 - TRIMMED_SHARE) ? rows : calm;
+  }
+
   fitMoments(rows: readonly Observation[]): void {
     const { profile } = this;
     for (const part of [...profile.sensors, ...profile.groups]) part.forget();
@@ -68,16 +83,21 @@ class HistoryFit {
    * turn out not to be unusual.
    */
   withoutOutliers(unusual: number): readonly Observation[] {
-    const { profile, rows } = this;
-    let normal = rows;
-    for (let round = 0; round < TRIMMING_ROUNDS + READMITTING_ROUNDS; round++) {
-      this.fitMoments(normal);
-      this.lookAt(rows);
-      this.fitEvidence(normal);
-      this.calibrate(normal);
-      const scores = Float64Array.from(rows, (row) => profile.score(row));
-      const limit =
-        round < TRIMMING_ROUNDS ? scores.toSorted()[Math.floor(rows.length * (1 - TRIMMED_SHARE))] : unusual;
+    const { rows } = this;
+    let normal: readonly Observation[] = rows;
+    for (let round = 0; round < TRIMMING_ROUNDS; round++) {
+      const scores = this.scoreAgainst(normal);
+      const limit = scores.toSorted()[Math.floor(rows.length * (1 - TRIMMED_SHARE))];
+      normal = rows.filter((_, i) => scores[i] <= limit);
+    }
+    for (
+      let round = 0, before = 0;
+      round < READMITTING_ROUNDS && before < normal.length && normal.length < rows.length;
+      round++
+    ) {
+      before = normal.length;
+      const scores = this.scoreAgainst(normal);
+      const limit = before < rows.length * (1 - FEW_LEFT) ? unusual : TAIL_REACH * unusual;
       normal = rows.filter((_, i) => scores[i] <= limit);
     }
     return normal;
@@ -92,6 +112,14 @@ class HistoryFit {
     this.fitEvidence(later);
     this.calibrate(later);
     this.fitMoments(normal);
+  }
+
+  private scoreAgainst(normal: readonly Observation[]): Float64Array {
+    this.fitMoments(normal);
+    this.lookAt(this.rows);
+    this.fitEvidence(normal);
+    this.calibrate(normal);
+    return Float64Array.from(this.rows, (row) => this.profile.score(row));
   }
 
   private fitEvidence(rows: readonly Observation[]): void {
