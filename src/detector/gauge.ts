@@ -3,8 +3,9 @@ import type { FeatureSettings } from './settings.js';
 import { storedDouble } from './snapshot.js';
 import { clamp } from './vectors.js';
 
-/** Keeps the difference of two readings finite. */
+/** Keep the difference of two readings finite, and its inverse too. */
 const LARGEST = Number.MAX_VALUE / 8;
+const SMALLEST = 1e-280;
 
 export const storedGaugeSchema = z.object({
   value: storedDouble,
@@ -43,7 +44,7 @@ export class Gauge {
     this.repeats = value === this.value ? this.repeats + 1 : 0;
     this.value = value;
     this.time = time;
-    return clamp(reading - this.offset, -LARGEST, LARGEST);
+    return Math.abs(reading) < SMALLEST ? -this.offset : clamp(reading - this.offset, -LARGEST, LARGEST);
   }
 
   /** The last reading and what was expected of it, as the key's operator knows them. A counter shows its rate. */

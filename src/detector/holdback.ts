@@ -26,11 +26,12 @@ const PLAUSIBLE = { ordered: 6, independent: 4.2 };
 /** No fit to the top hundredth could miss by this share of unusual events, so then most of them are faults. */
 const CONTAMINATED = 0.02;
 const PLAUSIBLE_IF_CONTAMINATED = { ordered: UNUSUAL, independent: 3.5 };
+/** A tail that rests on fewer independent episodes than this has not seen the stream's range. */
 const FEWEST_EPISODES = 2;
 /** In standard deviations. */
 const NEARBY = 6;
-/** Long enough for someone to respond. A gross change must also outlast this many events of a slow stream. */
-const AUTO_ACCEPT = { mild: ['2h'], gross: ['2h', 1500] };
+/** Long enough for someone to respond. The events keep an outage, or a slow stream, from filling that time. */
+const AUTO_ACCEPT = { mild: ['2h', 30], gross: ['2h', 1500] };
 /** After a change is accepted, so many events are learned whatever they score; more while they stay unusual. */
 const GRACE = 128;
 const SLOWER_GRACE = 16;
@@ -96,7 +97,7 @@ export class Holdback {
     this.follow(score, time, ordered);
     this.refill(profile.learned);
     if (state.grace > 0) {
-      if (score < UNUSUAL || profile.learned % SLOWER_GRACE === 0) state.grace--;
+      if (score < UNUSUAL || state.events % SLOWER_GRACE === 0) state.grace--;
       // A high score now shows a stale profile, not the tail of a good one.
       return score < UNUSUAL ? 'everything' : 'moments';
     }
@@ -119,7 +120,7 @@ export class Holdback {
     return this.draw('restlessQuota') ? 'calibration' : 'nothing';
   }
 
-  /** A history is vouched for, so its stretches are normal, but not its gross spikes. Independent rows have no stretches. */
+  /** A history is vouched for, so its stretches are normal. Its gross spikes are not. */
   judgeHistory(score: number, profile: Profile, observation: Observation): Lesson {
     if (profile.ordered) {
       this.state.unusual = score < PLAUSIBLE.ordered ? 0 : this.state.unusual + 1;

@@ -136,6 +136,16 @@ export class Model {
     this.ranks.add(this.observation.readings);
   }
 
+  /** Starts the warm-up again, but keeps the features and the kinds. */
+  relearn(): void {
+    const { model } = this.settings;
+    this.life++;
+    this.profile = new Profile(model, this.features.declared);
+    this.ranks = new RollingRanks(model.window);
+    this.history = [];
+    this.grow();
+  }
+
   reset(): void {
     this.life++;
     this.load();

@@ -38,9 +38,7 @@ export const detectorSettingsSchema = z.strictObject({
       acceptAfter: z
         .union([z.literal('auto'), spanSchema, never])
         .default('auto')
-        .describe(
-          'When a lasting change becomes the new normal: events, a duration, never, or auto: 2h, and for a gross change 1500 events too.',
-        ),
+        .describe('When a lasting change becomes the new normal: events, a duration, never, or auto: 2h or more.'),
     })
     .prefault({}),
   features: z.record(z.string(), featureSchema).default({}).describe('Declarations for single features, by name.'),

@@ -10,7 +10,7 @@ const VERSION = 1;
 
 const storedModelSchema = z
   .object({
-    /** Counts resets, so that the parts of a new life get new names. */
+    /** Counts fresh starts, so that the parts of a new life get new names. */
     life: storedCount,
     train: storedCount,
     freeze: z.boolean(),

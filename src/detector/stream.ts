@@ -1,6 +1,5 @@
 import { z } from 'zod';
 import { UsageError } from '../errors.js';
-
 import { acceptLevels, refineLevels, revertIfRepaired } from './acceptance.js';
 import { isoTime } from './duration.js';
 import { explain } from './explain.js';
@@ -96,12 +95,13 @@ export class Stream {
     if (time !== null && state.lastTime !== null && time >= state.lastTime) this.pace.note(time - state.lastTime);
     state.lastId = reading.id;
     state.lastTime = time;
+    const wasIdle = this.model.profile.idle;
     const result = this.assess(reading);
     if (state.events === this.model.train) this.model.settle();
     state.lastScore = result.score ?? state.lastScore;
     const incidents = this.incidents.observe(result, time);
-    const accepted = result.score !== null && this.holdback.inStretch && this.hasComeToStay(result.score, time);
-    return { result, incidents: accepted ? [...incidents, ...this.accept()] : incidents };
+    if (result.score === null || !this.holdback.inStretch) return { result, incidents };
+    return { result, incidents: [...incidents, ...this.reviewStretch(result.score, wasIdle)] };
   }
 
   apply(command: Command): readonly Incident[] {
@@ -221,10 +221,18 @@ export class Stream {
     state.lastAnomaly = state.events;
   }
 
-  private hasComeToStay(score: number, time: number | null): boolean {
-    if (revertIfRepaired(this.model, this.past)) this.holdback.end();
-    const { acceptAfter } = this.model.settings.model;
-    return this.learning && acceptAfter !== 'never' && this.holdback.hasLasted(acceptAfter, score, time);
+  /** Ends a stretch of trouble that turns out to be a repair, a start from idle, or a change that has come to stay. */
+  private reviewStretch(score: number, wasIdle: boolean): readonly Incident[] {
+    const { model, holdback, state } = this;
+    const { acceptAfter } = model.settings.model;
+    if (revertIfRepaired(model, this.past)) holdback.end();
+    if (!this.learning || acceptAfter === 'never') return [];
+    if (wasIdle && !model.profile.idle) {
+      model.relearn();
+      this.forgetPast();
+      return this.incidents.close('accepted', state.lastTime);
+    }
+    return holdback.hasLasted(acceptAfter, score, state.lastTime) ? this.accept() : [];
   }
 
   private accept(): readonly Incident[] {
@@ -238,8 +246,12 @@ export class Stream {
     const { lastId, lastTime, muted } = this.state;
     if (model.settings.model.scope === 'key') model.reset();
     this.state = { ...freshState(), lastId, lastTime, muted };
-    this.past = new RecentPast(model);
-    this.holdback = new Holdback();
+    this.forgetPast();
     return this.incidents.close('reset', lastTime);
+  }
+
+  private forgetPast(): void {
+    this.past = new RecentPast(this.model);
+    this.holdback = new Holdback();
   }
 }

@@ -108,6 +108,14 @@ test('a feature may be named like a property of every object', () => {
   expect(scoreAll(events)[1000].cluster.id).toBe('__proto__:high');
 });
 
+test('a sensor too faint to have a scale does not spoil the others', () => {
+  const events = altered(noise({ events: 1001 }), 0, Infinity, ({ s0, s1 }, i) => ({
+    s0: s0 * 1e-320,
+    s1: i === 1000 ? 12 : s1,
+  }));
+  expect(blamed(scoreAll(events)[1000])[0]).toBe('s1');
+});
+
 test('more sensors than one group of relations are all watched', () => {
   const events = altered(noise({ events: 501, sensors: 300 }), 500, 501, () => ({ s99: 20 }));
   expect(blamed(scoreAll(events)[500])[0]).toBe('s99');

@@ -69,6 +69,19 @@ describe.each(MEMORIES)('in %s', (_, memory) => {
     expect(results[11_000].anomaly).toBe(true);
   });
 
+  test('a machine that was off during its warm-up warms up again when it starts', () => {
+    const events = altered(normal, 0, 300, () => ({ s0: 0, s1: 0, s2: 0, s3: 0 }));
+    const { results, resolutions } = run(altered(events, 2000, 2001, () => ({ s0: 12 })));
+    expect([results[300].anomaly, results[310].status, resolutions[0]]).toEqual([true, 'warming', 'accepted']);
+    expect(alertShare(results, 310)).toBeLessThan(0.01);
+    expect(results[2000].anomaly).toBe(true);
+  });
+
+  test('an outage does not count as a fault lasting', () => {
+    const events = altered(shifted(1500, 1520, 6), 1506, Infinity, ({ time }) => ({ time: time + 3 * 3_600_000 }));
+    expect(run(events).resolutions).not.toContain('accepted');
+  });
+
   test('a broken relation is accepted too', () => {
     const paired = altered(normal, 0, Infinity, ({ s0, s1 }, i) => ({ s1: s0 + 0.1 * s1 + (i >= 1500 ? 1.8 : 0) }));
     const { results } = run(paired, { 1700: 'accept' });

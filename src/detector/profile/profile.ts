@@ -62,6 +62,11 @@ export class Profile {
     this.views.setOrder(this.dependence.order);
   }
 
+  /** Whether no sensor has a scale yet. */
+  get idle(): boolean {
+    return this.sensors.every(({ scale }) => scale === 0);
+  }
+
   get mature(): boolean {
     return this.learned >= MATURE;
   }
