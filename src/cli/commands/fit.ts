@@ -28,7 +28,7 @@ async function fit(files: string[], flags: InputFlags & { out: string }): Promis
   const config = await configFrom(flags, ['model.scope=shared']);
   await checkOutputPath(flags.out, files);
   // All of it is history. Otherwise whatever the first rows do not show would be held back as a fault.
-const detector = new Detector(detectorSettings(config), { train: Number.MAX_SAFE_INTEGER });
+  const detector = new Detector(detectorSettings(config), { train: Number.MAX_SAFE_INTEGER });
   const advice = new Advice(config);
   let learned = 0;
   for (const [index, file] of files.entries()) {
