@@ -1,4 +1,4 @@
-// How well anomalies are sorted into kinds, and at what cost: node scripts/bench.mjs kinds [PART...]
+// How well anomalies are sorted into kinds, and at what cost: npm run bench:kinds -- [PART...]
 import { printHeader, printRow, selectParts } from '../lib/report.mjs';
 import { cost } from './cost.mjs';
 import { recorded } from './recorded.mjs';
