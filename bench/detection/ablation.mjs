@@ -1,5 +1,5 @@
 // Each row changes one thing, through a setting where there is one, and otherwise by replacing a method.
-import { Scorer } from '../../dist/detector/scorer.js';
+import { InlineDetector } from '../../dist/detector/inline-detector.js';
 import { Holdback } from '../../dist/detector/holdback.js';
 import { Model } from '../../dist/detector/model.js';
 import { Calibration } from '../../dist/detector/profile/calibration.js';
@@ -36,7 +36,8 @@ const VARIANTS = {
   'Squared deviations in place of Pareto tails': replacing(Evidence, 'of', squaredDeviation),
   'The total alone, without the strongest sensor': replacing(Calibration, 'score', totalAlone),
   'Learning every event': replacing(Holdback, 'judge', () => () => 'everything'),
-  'Without `--train`': (streams) => averagePrecision(streams.map((stream) => run(stream, { detector: new Scorer() }))),
+  'Without `--train`': (streams) =>
+    averagePrecision(streams.map((stream) => run(stream, { detector: new InlineDetector() }))),
   'With the face term': replacing(Model, 'measure', withFaceTerm),
   'The DAMEX score alone': (streams) =>
     averagePrecision(

@@ -1,4 +1,4 @@
-import { Scorer } from '../../dist/detector/scorer.js';
+import { InlineDetector } from '../../dist/detector/inline-detector.js';
 import { Random } from '../../dist/extremes/random.js';
 import { indices } from '../../dist/extremes/table.js';
 
@@ -21,7 +21,7 @@ const STREAMS = {
 
 function countAlerts({ draw, memory = 0 }, width, seed) {
   const random = new Random(seed);
-  const detector = new Scorer({ alert: { rate: RATE } });
+  const detector = new InlineDetector({ alert: { rate: RATE } });
   const features = indices(width).map((j) => `s${j}`);
   const values = new Float64Array(width);
   let alerts = 0;

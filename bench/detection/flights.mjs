@@ -1,5 +1,5 @@
 // A fleet of short flights: every other flight is for training, up to its fault, and the rest are scored whole.
-import { Scorer } from '../../dist/detector/scorer.js';
+import { InlineDetector } from '../../dist/detector/inline-detector.js';
 import { mean } from '../lib/measures.mjs';
 import { loadFamilies, run } from './streams.mjs';
 import { alarms, averagePrecision, percent } from './tally.mjs';
@@ -7,7 +7,7 @@ import { alarms, averagePrecision, percent } from './tally.mjs';
 const EAGER = { alert: { rate: 0.02 } };
 
 function trained(flights, options, start) {
-  const detector = new Scorer({ ...options, model: { scope: 'shared' } }, start);
+  const detector = new InlineDetector({ ...options, model: { scope: 'shared' } }, start);
   for (const { readings, labels } of flights) readings.forEach((reading, i) => labels[i] || detector.observe(reading));
   return detector;
 }
@@ -21,9 +21,9 @@ export const flights = {
     const reference = trained(earlier, {}, { train: Number.MAX_SAFE_INTEGER }).reference();
     const [running, eager] = [{}, EAGER].map((options) => trained(earlier, options));
     const starts = {
-      'Nothing: its own warm-up': () => new Scorer(),
-      'A reference model from `fit`': () => new Scorer({}, { reference }),
-      'The same, at an `alert.rate` of 0.02': () => new Scorer(EAGER, { reference }),
+      'Nothing: its own warm-up': () => new InlineDetector(),
+      'A reference model from `fit`': () => new InlineDetector({}, { reference }),
+      'The same, at an `alert.rate` of 0.02': () => new InlineDetector(EAGER, { reference }),
       'The model of scope `shared`': () => running,
       'That too at 0.02': () => eager,
     };

@@ -1,4 +1,4 @@
-import { Scorer } from '../../dist/detector/scorer.js';
+import { InlineDetector } from '../../dist/detector/inline-detector.js';
 import { readDataFile } from '../lib/data.mjs';
 
 let families;
@@ -45,7 +45,7 @@ function loadCauses(file, features) {
 }
 
 /** What is measured: the results and labels after the training rows. */
-export function run(stream, { options, train = stream.train, detector = new Scorer(options, { train }) } = {}) {
+export function run(stream, { options, train = stream.train, detector = new InlineDetector(options, { train }) } = {}) {
   const results = stream.readings.map((reading) => detector.observe(reading).result);
   return { stream, results: results.slice(train), labels: stream.labels.slice(train) };
 }

@@ -1,4 +1,4 @@
-import { Scorer } from '../../dist/detector/scorer.js';
+import { InlineDetector } from '../../dist/detector/inline-detector.js';
 import { columnOf, rowOf } from '../../dist/extremes/table.js';
 import { readDataFile, readDataTable } from '../lib/data.mjs';
 import { mean } from '../lib/measures.mjs';
@@ -20,7 +20,7 @@ function* alertsOf({ file, train }, classOf) {
   const features = names.filter((name) => !NOT_FEATURES.includes(name));
   const columns = features.map((name) => names.indexOf(name));
   const labels = columnOf(table, names.indexOf('label'));
-  const detector = new Scorer({}, { train });
+  const detector = new InlineDetector({}, { train });
   let episode = 0;
   for (let i = 0; i < table.rows; i++) {
     const row = rowOf(table, i);

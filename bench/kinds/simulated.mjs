@@ -1,4 +1,4 @@
-import { Scorer } from '../../dist/detector/scorer.js';
+import { InlineDetector } from '../../dist/detector/inline-detector.js';
 import { mean } from '../lib/measures.mjs';
 import { purity } from '../lib/purity.mjs';
 import { fleetFaults, injectedFaults } from './faults.mjs';
@@ -18,7 +18,7 @@ export const SCENARIOS = {
 
 /** The alerts raised during faults, each with the number of that fault's occurrence on its key. */
 export function alertsOf({ stream, model }, seed) {
-  const detector = new Scorer({ model });
+  const detector = new InlineDetector({ model });
   const [alerts, previous, occurrences] = [[], new Map(), new Map()];
   for (const { reading, fault } of stream(seed)) {
     const { cluster } = detector.observe(reading).result;

@@ -1,6 +1,6 @@
 // Runs one workload in a fresh process, and prints its CPU seconds and the most memory that the detector held.
 // Usage: node --expose-gc workload.mjs '{"features": 8, "keys": 1, "events": 1000, "window": 16384}'
-import { Scorer } from '../../dist/detector/scorer.js';
+import { InlineDetector } from '../../dist/detector/inline-detector.js';
 import { indices } from '../../dist/extremes/table.js';
 import { timed } from '../lib/measures.mjs';
 import { feeder } from './feed.mjs';
@@ -15,7 +15,7 @@ const { features, keys, events, window } = JSON.parse(process.argv[2]);
 const warmUpEvents = Math.ceil(WARM_UP_VALUES / features);
 const { table } = simulateTelemetry(Math.max(events, warmUpEvents), features);
 const feed = feeder(table);
-const newDetector = () => new Scorer({ model: { window } });
+const newDetector = () => new InlineDetector({ model: { window } });
 
 function send(detector, names, from, to) {
   for (let row = from; row < to; row++) for (const name of names) feed(detector, name, row);

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { Scorer, storedScorerSchema } from '../detector/scorer.js';
+import { InlineDetector, storedDetectorSchema } from '../detector/inline-detector.js';
 import type { Command, Incident, ModelSummary, Result, StreamSummary } from '../detector/messages.js';
 import { skipped } from '../detector/results.js';
 import { checkVersion, restoring, storedCount } from '../detector/snapshot.js';
@@ -15,7 +15,7 @@ const VERSION = 1;
 const savedSchema = z.object({
   version: z.literal(VERSION),
   events: storedCount,
-  detector: storedScorerSchema,
+  detector: storedDetectorSchema,
   sequencers: z.array(z.tuple([z.string(), z.unknown()])),
 });
 
@@ -27,7 +27,7 @@ export type KeySummary = StreamSummary & { model: ModelSummary };
  * daemon and `tailwatch score`.
  */
 export class Detector {
-  readonly #scorer: Scorer;
+  readonly #core: InlineDetector;
   readonly #decoder: MessageDecoder;
   readonly #rules: SequencingRules;
   readonly #sequencers = new Map<string, Sequencer>();
@@ -37,7 +37,7 @@ export class Detector {
   constructor(options: DetectorOptions = {}) {
     const { input, train, freeze, reference, onIncident, ...settings } = parseOptions(options);
     const rows = inputSettingsSchema.parse({ ...input, layout: 'wide' });
-    this.#scorer = new Scorer(settings, { train, freeze, reference: reference && decodeSnapshot(reference) });
+    this.#core = new InlineDetector(settings, { train, freeze, reference: reference && decodeSnapshot(reference) });
     this.#decoder = new MessageDecoder(rows);
     this.#rules = sequencingRules(rows, () => {});
     this.#onIncident = onIncident;
@@ -51,7 +51,7 @@ export class Detector {
       checkVersion('the saved detector', content, VERSION);
       return savedSchema.parse(content);
     });
-    detector.#scorer.restore(stored.detector);
+    detector.#core.restore(stored.detector);
     detector.#events = stored.events;
     for (const [key, sequencer] of stored.sequencers)
       detector.#sequencers.set(key, new Sequencer(detector.#rules, sequencer));
@@ -65,24 +65,24 @@ export class Detector {
     this.#events++;
     const [reading] = this.#sequencerOf(decoded.key).push(decoded);
     if (reading.skip !== null) return skipped(reading, reading.skip);
-    const { result, incidents } = this.#scorer.observe(reading);
+    const { result, incidents } = this.#core.observe(reading);
     this.#report(incidents);
     return result;
   }
 
   /** Mutes, freezes, accepts, refits or resets a key, or names one of its clusters. */
   command(key: string, command: Command): void {
-    const stream = this.#scorer.streams.get(key);
+    const stream = this.#core.streams.get(key);
     if (!stream) throw new UsageError(`there has been no event with the key ${quote(key)}`);
     this.#report(stream.apply(command));
   }
 
   keys(): string[] {
-    return [...this.#scorer.streams.keys()];
+    return [...this.#core.streams.keys()];
   }
 
   summary(key: string): KeySummary | undefined {
-    const stream = this.#scorer.streams.get(key);
+    const stream = this.#core.streams.get(key);
     return stream && { ...stream.summary(), model: stream.modelSummary() };
   }
 
@@ -91,14 +91,14 @@ export class Detector {
     return encodePart({
       version: VERSION,
       events: this.#events,
-      detector: this.#scorer.snapshot(),
+      detector: this.#core.snapshot(),
       sequencers: [...this.#sequencers].map(([key, sequencer]) => [key, sequencer.snapshot()]),
     } satisfies z.infer<typeof savedSchema>);
   }
 
   /** A model file, as `tailwatch fit` writes. With several keys, `model.scope` must be `shared`. */
   reference(): Uint8Array {
-    return encodeSnapshot(this.#scorer.reference());
+    return encodeSnapshot(this.#core.reference());
   }
 
   #sequencerOf(key: string): Sequencer {

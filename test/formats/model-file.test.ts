@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { Scorer } from '../../src/detector/scorer.js';
+import { InlineDetector } from '../../src/detector/inline-detector.js';
 import { readModelFile, writeModelFile } from '../../src/formats/model-file.js';
 import { scratchFolder } from '../support/folders.mjs';
 import { fileWith } from './helpers.js';
@@ -14,7 +14,7 @@ const FIXTURES = 'test/formats/fixtures';
 
 describe('a model file', () => {
   it.each(readdirSync(FIXTURES))('as old as %s scores a new key at once, and knows its kind of fault', async (name) => {
-    const detector = new Scorer({}, { reference: await readModelFile(join(FIXTURES, name)) });
+    const detector = new InlineDetector({}, { reference: await readModelFile(join(FIXTURES, name)) });
     const [calm, hot] = [80, 105].map(
       (temp, i) =>
         detector.observe({ id: `${i}`, key: 'new', time: i * 1000, features: ['flow', 'temp'], values: [30, temp] })

@@ -1,6 +1,6 @@
 // tailwatch under the same protocol as the peers: see ../peers.mjs.
 import { readFileSync, writeFileSync } from 'node:fs';
-import { Scorer } from '../../../dist/detector/scorer.js';
+import { InlineDetector } from '../../../dist/detector/inline-detector.js';
 import { timed } from '../../lib/measures.mjs';
 import { feeder } from '../feed.mjs';
 
@@ -14,7 +14,7 @@ const scores = new Float64Array(table.rows);
 const feed = feeder(table);
 
 function pass() {
-  const detector = new Scorer();
+  const detector = new InlineDetector();
   for (let row = 0; row < table.rows; row++) scores[row] = feed(detector, 'machine', row).score ?? 0;
 }
 

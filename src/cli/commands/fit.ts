@@ -21,14 +21,14 @@ async function fit(files: string[], flags: InputFlags & { out: string }): Promis
   const { Advice } = await import('../advice.js');
   const { configFrom, readInput } = await import('../load.js');
   const { detectorSettings } = await import('../../config/schema.js');
-  const { Scorer } = await import('../../detector/scorer.js');
+  const { InlineDetector } = await import('../../detector/inline-detector.js');
   const { WARM_UP } = await import('../../detector/model.js');
   const { writeModelFile } = await import('../../formats/model-file.js');
 
   const config = await configFrom(flags, ['model.scope=shared']);
   await checkOutputPath(flags.out, files);
   // All of it is history. Otherwise whatever the first rows do not show would be held back as a fault.
-  const scorer = new Scorer(detectorSettings(config), { train: Number.MAX_SAFE_INTEGER });
+  const detector = new InlineDetector(detectorSettings(config), { train: Number.MAX_SAFE_INTEGER });
   const advice = new Advice(config);
   let learned = 0;
   for (const [index, file] of files.entries()) {
@@ -36,12 +36,12 @@ async function fit(files: string[], flags: InputFlags & { out: string }): Promis
       advice.see(events);
       for (const event of events.filter(({ skip }) => skip === null)) {
         // One recording does not go on where another ended, even under the same key.
-        scorer.observe({ ...event, key: `${index}/${event.key}` });
+        detector.observe({ ...event, key: `${index}/${event.key}` });
         learned++;
       }
     }
   }
-  await writeModelFile(flags.out, scorer.reference());
+  await writeModelFile(flags.out, detector.reference());
   advice.finish();
   if (learned < WARM_UP) notice(`warning: a model of fewer than ${WARM_UP} events knows little of what is normal`);
   notice(`Wrote ${flags.out}, from ${learned} events.`);

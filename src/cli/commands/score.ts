@@ -26,14 +26,14 @@ async function score(file: string, flags: ScoreFlags): Promise<void> {
   const { configFrom, readInput, referenceFrom } = await import('../load.js');
 
   const { detectorSettings } = await import('../../config/schema.js');
-  const { Scorer } = await import('../../detector/scorer.js');
+  const { InlineDetector } = await import('../../detector/inline-detector.js');
   const { skipped } = await import('../../detector/results.js');
   const { CSV_HEADER, resultToCsv } = await import('../../formats/result-csv.js');
   const { resultToJson } = await import('../../formats/result-json.js');
 
   const config = await configFrom(flags, [MODEL_OPTION]);
   const start = { reference: await referenceFrom(config), train: flags.train, freeze: flags.freeze };
-  const scorer = new Scorer(detectorSettings(config), start);
+  const detector = new InlineDetector(detectorSettings(config), start);
   const format = flags.format === 'csv' ? resultToCsv : resultToJson;
 
   const advice = new Advice(config, start);
@@ -42,7 +42,7 @@ async function score(file: string, flags: ScoreFlags): Promise<void> {
   for await (const events of readInput(file, config, flags)) {
     advice.see(events);
     for (const event of events) {
-      const result = event.skip === null ? scorer.observe(event).result : skipped(event, event.skip);
+      const result = event.skip === null ? detector.observe(event).result : skipped(event, event.skip);
       scored ||= result.status === 'scored';
       text += `${format(result)}\n`;
     }

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { type Config, detectorSettings } from '../../config/schema.js';
-import { Scorer } from '../../detector/scorer.js';
+import { InlineDetector } from '../../detector/inline-detector.js';
 import { skipped } from '../../detector/results.js';
 import { InputError } from '../../errors.js';
 import { displayName } from '../../formats/files/bytes.js';
@@ -40,12 +40,16 @@ export async function evaluate(file: string, flags: EvaluateFlags): Promise<void
 
 async function runBacktest(file: string, config: Config, flags: EvaluateFlags): Promise<Backtest> {
   const { train, freeze } = flags;
-  const scorer = new Scorer(detectorSettings(config), { reference: await referenceFrom(config), train, freeze });
+  const detector = new InlineDetector(detectorSettings(config), {
+    reference: await referenceFrom(config),
+    train,
+    freeze,
+  });
   const backtest = new Backtest();
   for await (const events of readInput(file, config, flags)) {
     for (const { id, key, time, features, values, label, skip } of events) {
       const reading = { id, key, time, features, values };
-      const outcome = skip === null ? scorer.observe(reading) : { result: skipped(reading, skip), incidents: [] };
+      const outcome = skip === null ? detector.observe(reading) : { result: skipped(reading, skip), incidents: [] };
       backtest.add(outcome.result, outcome.incidents, label);
     }
   }

@@ -2,7 +2,7 @@ import { onTestFinished } from 'vitest';
 import { configSchema, detectorSettings } from '../../../src/config/schema.js';
 import { Daemon } from '../../../src/daemon/daemon.js';
 import fitAll from '../../../src/daemon/refits/worker.js';
-import { Scorer } from '../../../src/detector/scorer.js';
+import { InlineDetector } from '../../../src/detector/inline-detector.js';
 import { MessageDecoder } from '../../../src/formats/decoder.js';
 import { recordedReporting } from '../../support/reporting.js';
 import { until } from '../../support/until.mjs';
@@ -99,7 +99,7 @@ export class Rig {
   /** What the library's detector makes of a topic. */
   expected(topic = this.topic) {
     const settings = settingsOf(this.options);
-    const [detector, decoder] = [new Scorer(detectorSettings(settings)), new MessageDecoder(settings.input)];
+    const [detector, decoder] = [new InlineDetector(detectorSettings(settings)), new MessageDecoder(settings.input)];
     const outcomes = topic.messages
       .flatMap(({ offset, value }) => decoder.decode(value, { id: `${topic.id}/${offset}` }))
       .map((event) => detector.observe(event));

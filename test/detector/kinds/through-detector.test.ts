@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { Model } from '../../../src/detector/model.js';
 import { runRefit } from '../../../src/detector/refit.js';
 import { detectorSettingsSchema } from '../../../src/detector/settings.js';
-import { Scorer } from '../../../src/detector/scorer.js';
+import { InlineDetector } from '../../../src/detector/inline-detector.js';
 import { Stream } from '../../../src/detector/stream.js';
 import { SUPPORT_METHODS } from '../../../src/extremes/support.js';
 import { simulateFleet } from '../../../src/simulator/fleet.js';
@@ -34,7 +34,7 @@ function occurrences(observe) {
 }
 
 function throughDetector(model) {
-  const detector = new Scorer({ model });
+  const detector = new InlineDetector({ model });
   return occurrences((reading) => detector.observe(reading).result);
 }
 

@@ -7,14 +7,14 @@ import { detectorSettingsSchema, type DetectorOptions, type DetectorSettings } f
 import type { Snapshot } from './snapshot.js';
 import { Stream, type Outcome } from './stream.js';
 
-export const storedScorerSchema = z.object({
+export const storedDetectorSchema = z.object({
   models: z.array(z.array(z.tuple([z.string(), z.unknown()]))),
   streams: z.array(z.object({ key: z.string(), model: z.int().min(0), stream: z.unknown() })),
 });
-type StoredScorer = z.infer<typeof storedScorerSchema>;
+type StoredDetector = z.infer<typeof storedDetectorSchema>;
 
 /** Scores the events of any number of keys, on the caller's thread. Its results are those of the daemon. */
-export class Scorer {
+export class InlineDetector {
   readonly streams = new Map<string, Stream>();
   private readonly settings: DetectorSettings;
   private shared: Model | null = null;
@@ -46,7 +46,7 @@ export class Scorer {
     return model.snapshot();
   }
 
-  snapshot(): StoredScorer {
+  snapshot(): StoredDetector {
     const indices = new Map(this.models().map((model, index) => [model, index]));
     return {
       models: [...indices.keys()].map((model) => [...model.snapshot()]),
@@ -59,7 +59,7 @@ export class Scorer {
   }
 
   /** Takes on the keys of a snapshot. If the scope has changed, they share the first model, or each get a copy. */
-  restore({ models, streams }: StoredScorer): void {
+  restore({ models, streams }: StoredDetector): void {
     for (const { key, model, stream } of streams) {
       const restored = this.shared ?? Model.restore(this.settings, new Map(models[model])).model;
       this.adopt(Stream.restore(key, restored, stream));
