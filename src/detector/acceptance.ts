@@ -34,11 +34,8 @@ export function acceptLevels({ profile }: Model, past: RecentPast): void {
     // A second command before the next event finds no level, and must not undo the first.
     if (!Number.isNaN(shifts[j])) gauge.formerOffset = gauge.offset;
     if (!recent.present[j] && shifts[j]) past.moveTo(j, gauge.offset + shifts[j] - recent.own.level[j] * sensor.scale);
-    // A still sensor is excused until it moves again, and may freeze for as long another time.
-    if (gauge.repeats >= FROZEN_REPEATS) {
-      sensor.longestRun = Math.max(sensor.longestRun, gauge.repeats);
-      gauge.repeats = -Infinity;
-    }
+    // A still sensor is excused until it moves again.
+    if (gauge.repeats >= FROZEN_REPEATS) gauge.repeats = -Infinity;
   });
 }
 

@@ -131,9 +131,9 @@ export class Holdback {
     return lesson;
   }
 
-  hasLasted(span: Span, score: number, time: number | null): boolean {
+  hasLasted(span: Span, time: number | null, observation: Observation): boolean {
     const { calm, events, since } = this.state;
-    const spans = span === 'auto' ? AUTO_ACCEPT[score < PLAUSIBLE.ordered ? 'mild' : 'gross'] : [span];
+    const spans = span === 'auto' ? AUTO_ACCEPT[isNearby(observation) ? 'mild' : 'gross'] : [span];
     return this.inStretch && calm === 0 && spans.every((each) => lasts(each, events, since, time));
   }
 

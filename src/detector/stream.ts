@@ -101,7 +101,7 @@ export class Stream {
     state.lastScore = result.score ?? state.lastScore;
     const incidents = this.incidents.observe(result, time);
     if (result.score === null || !this.holdback.inStretch) return { result, incidents };
-    return { result, incidents: [...incidents, ...this.reviewStretch(result.score, wasIdle)] };
+    return { result, incidents: [...incidents, ...this.reviewStretch(wasIdle)] };
   }
 
   apply(command: Command): readonly Incident[] {
@@ -222,7 +222,7 @@ export class Stream {
   }
 
   /** Ends a stretch of trouble that turns out to be a repair, a start from idle, or a change that has come to stay. */
-  private reviewStretch(score: number, wasIdle: boolean): readonly Incident[] {
+  private reviewStretch(wasIdle: boolean): readonly Incident[] {
     const { model, holdback, state } = this;
     const { acceptAfter } = model.settings.model;
     if (revertIfRepaired(model, this.past)) holdback.end();
@@ -232,7 +232,7 @@ export class Stream {
       this.forgetPast();
       return this.incidents.close('accepted', state.lastTime);
     }
-    return holdback.hasLasted(acceptAfter, score, state.lastTime) ? this.accept() : [];
+    return holdback.hasLasted(acceptAfter, state.lastTime, model.observation) ? this.accept() : [];
   }
 
   private accept(): readonly Incident[] {

@@ -77,6 +77,16 @@ describe.each(MEMORIES)('in %s', (_, memory) => {
     expect(results[2000].anomaly).toBe(true);
   });
 
+  test('a sensor whose freeze was accepted is reported when it freezes again', () => {
+    const frozen = [1000, 3000].reduce(
+      (events, from) => altered(events, from, from + 300, () => ({ s0: 0.2 })),
+      normal,
+    );
+    const { results } = run(frozen, { 1100: 'accept' });
+    expect(alertShare(results, 1100, 1300)).toBeLessThan(0.02);
+    expect(alertShare(results, 3030, 3300)).toBe(1);
+  });
+
   test('an outage does not count as a fault lasting', () => {
     const events = altered(shifted(1500, 1520, 6), 1506, Infinity, ({ time }) => ({ time: time + 3 * 3_600_000 }));
     expect(run(events).resolutions).not.toContain('accepted');
