@@ -3,9 +3,9 @@ import type { FeatureSettings } from './settings.js';
 import { storedDouble } from './snapshot.js';
 import { clamp } from './vectors.js';
 
-/** Keep the difference of two readings finite, and its inverse too. */
-const LARGEST = Number.MAX_VALUE / 8;
-const SMALLEST = 1e-280;
+/** Between these, the products and ratios of readings stay finite. */
+const LARGEST = 1e150;
+const SMALLEST = 1e-150;
 
 export const storedGaugeSchema = z.object({
   value: storedDouble,

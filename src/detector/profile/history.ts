@@ -90,15 +90,12 @@ class HistoryFit {
       const limit = scores.toSorted()[Math.floor(rows.length * (1 - TRIMMED_SHARE))];
       normal = rows.filter((_, i) => scores[i] <= limit);
     }
-    for (
-      let round = 0, before = 0;
-      round < READMITTING_ROUNDS && before < normal.length && normal.length < rows.length;
-      round++
-    ) {
-      before = normal.length;
+    for (let round = 0; round < READMITTING_ROUNDS && normal.length < rows.length; round++) {
+      const before = normal.length;
       const scores = this.scoreAgainst(normal);
       const limit = before < rows.length * (1 - FEW_LEFT) ? unusual : TAIL_REACH * unusual;
       normal = rows.filter((_, i) => scores[i] <= limit);
+      if (normal.length <= before) break;
     }
     return normal;
   }
@@ -148,12 +145,9 @@ class HistoryFit {
     this.rows.forEach((row, i) => {
       if (!chosen.has(row)) return;
       const { key } = this.history[i];
-      if (!traces.has(key))
-        traces.set(
-          key,
-          Array.from(row.readings, () => new Trace()),
-        );
-      this.profile.look(row, traces.get(key)!, learning);
+      const ofKey = traces.get(key) ?? Array.from(row.readings, () => new Trace());
+      traces.set(key, ofKey);
+      this.profile.look(row, ofKey, learning);
     });
   }
 }

@@ -139,8 +139,7 @@ export class Profile {
   /** @param withViews Whether the event's deviations are those of a good fit, and so worth learning too. */
   learn(observation: Observation, withViews: boolean): void {
     // The golden ratio spreads the sample evenly, and cannot fall into step with a cycle in the stream.
-    const weight = !this.mature ? 1 : SAMPLED * Number((this.learned * GOLDEN_RATIO) % 1 < 1 / SAMPLED);
-
+    const weight = this.mature ? SAMPLED * Number((this.learned * GOLDEN_RATIO) % 1 < 1 / SAMPLED) : 1;
     this.learnMoments(observation, weight);
     if (withViews && weight > 0) this.views.learn(observation, weight);
     const interval = clamp(++this.learned / 8, SHORTEST_BETWEEN_FITS, LONGEST_BETWEEN_FITS);

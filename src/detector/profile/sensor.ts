@@ -47,7 +47,6 @@ export class Sensor {
   scale = 0;
   /** The correlation of one reading with the next, if positive. */
   persistence = 0;
-
   /** The most times in a row that it has repeated a value. */
   longestRun = 0;
   /** How many readings the sums stand for, after forgetting. */
