@@ -2,6 +2,7 @@
  * Accepting a change moves a key's offsets, not the model: the model keeps all that it knows, other keys that share it
  * are untouched, and a repair can take the change back.
  */
+import { argMax } from '../extremes/vectors.js';
 import type { Model } from './model.js';
 import { Observation, SIGHTS } from './profile/observation.js';
 import type { Profile } from './profile/profile.js';
@@ -51,9 +52,9 @@ function leaveOutMoved(profile: Profile, recent: Observation): void {
   for (let round = 0; round <= MOST_ROUNDS; round++) {
     profile.predict(recent);
     const misfits = Array.from(present, (isPresent, j) => (isPresent ? evidence(j, true) : 0));
-    const worst = Math.max(...misfits);
-    if (worst <= MOVED || round === MOST_ROUNDS) return;
-    present[misfits.indexOf(worst)] = 0;
+    const worst = argMax(misfits);
+    if (worst < 0 || misfits[worst] <= MOVED || round === MOST_ROUNDS) return;
+    present[worst] = 0;
   }
 }
 

@@ -1,3 +1,4 @@
+import { argMax } from '../extremes/vectors.js';
 import type { Contributor } from './messages.js';
 import { LEVEL, SIGHTS, type Observation } from './profile/observation.js';
 import type { Profile } from './profile/profile.js';
@@ -34,7 +35,7 @@ export function apportionBlame(profile: Profile, observation: Observation): Blam
 
 function blameOne(profile: Profile, observation: Observation, sensor: number): Blame {
   const bySight = SIGHTS.map((_, i) => profile.views.against(observation, sensor, i));
-  const shown = bySight[LEVEL] >= PLAINLY_OFF ? LEVEL : bySight.indexOf(Math.max(...bySight));
+  const shown = bySight[LEVEL] >= PLAINLY_OFF ? LEVEL : argMax(bySight);
   const { timescale, given } = SIGHTS[shown];
   const { centre, scale } = profile.sensors[sensor];
   const deviation = observation.sights[shown][sensor];

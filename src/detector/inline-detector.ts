@@ -4,12 +4,12 @@ import type { Reading } from './messages.js';
 import { Model, type Start } from './model.js';
 import { runRefit } from './refit.js';
 import { detectorSettingsSchema, type DetectorOptions, type DetectorSettings } from './settings.js';
-import type { Snapshot } from './snapshot.js';
+import { storedCount, type Snapshot } from './snapshot.js';
 import { Stream, type Outcome } from './stream.js';
 
 export const storedDetectorSchema = z.object({
   models: z.array(z.array(z.tuple([z.string(), z.unknown()]))),
-  streams: z.array(z.object({ key: z.string(), model: z.int().min(0), stream: z.unknown() })),
+  streams: z.array(z.object({ key: z.string(), model: storedCount, stream: z.unknown() })),
 });
 type StoredDetector = z.infer<typeof storedDetectorSchema>;
 

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { storedCount } from './snapshot.js';
 
 const time = z.number().nullable();
 const isoTime = z.string().nullable();
@@ -23,7 +24,7 @@ const contributor = z.object({
 });
 
 const figures = z.object({
-  events: z.int().min(0),
+  events: storedCount,
   peakScore: z.number().nullable(),
   cluster: cluster.nullable(),
   contributors: z.array(contributor),
@@ -50,7 +51,7 @@ const run = z.object({
   /** Milliseconds, without the calm stretches. */
   troubledFor: z.number().min(0),
   /** In a row, up to now. */
-  calmEvents: z.int().min(0),
+  calmEvents: storedCount,
   figures,
 });
 

@@ -1,6 +1,6 @@
 import { z } from 'zod';
+import { storedCount as count, storedDoubles } from '../snapshot.js';
 
-const count = z.int().min(0);
 const face = z.array(count).min(1);
 const positive = z.number().positive();
 
@@ -31,7 +31,7 @@ export const storedCatalogueSchema = z.object({
     counts: z.array(z.tuple([face, count, count, count])),
     events: count,
   }),
-  trail: z.object({ sums: z.custom<Float64Array>((sums) => sums instanceof Float64Array), weight: z.number().min(0) }),
+  trail: z.object({ sums: storedDoubles, weight: z.number().min(0) }),
   kinds: z.array(kind),
   /** The face of the last anomaly's kind. */
   latest: face.nullable(),

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { storedCount } from '../snapshot.js';
 import type { Observation } from './observation.js';
 
 const DAY = 86_400_000;
@@ -14,7 +15,7 @@ export const storedPeaksSchema = z.object({
   today: z.number().nullable(),
   peaks: z.array(
     z.tuple([
-      z.int().min(0),
+      storedCount,
       z.custom<Float32Array>((days) => days instanceof Float32Array && days.length === DAYS * SLOTS),
     ]),
   ),

@@ -50,8 +50,9 @@ export class Tail {
     const { tenth, decade, lastDecade } = this;
     if (value < tenth) return value / tenth;
     const pastHundredth = value - tenth - decade;
-    if (pastHundredth > 0 && pastHundredth < lastDecade) return 2 + pastHundredth / lastDecade;
-    return pastHundredth <= 0 ? 2 + pastHundredth / decade : 3 + (pastHundredth - lastDecade) / decade;
+    if (pastHundredth <= 0) return 2 + pastHundredth / decade;
+    if (pastHundredth < lastDecade) return 2 + pastHundredth / lastDecade;
+    return 3 + (pastHundredth - lastDecade) / decade;
   }
 
   learn(value: number): void {

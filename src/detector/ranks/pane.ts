@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { sum } from '../../extremes/vectors.js';
-import { storedDoubles } from '../snapshot.js';
+import { storedCount, storedDoubles } from '../snapshot.js';
 
 /** This many of the largest and of the smallest values of a feature are kept exactly. */
 export const EXACT_TAIL = 16;
@@ -21,7 +21,7 @@ export interface Pane {
 
 export const storedPaneSchema = z
   .object({
-    starts: z.array(z.int().min(0)).min(1),
+    starts: z.array(storedCount).min(1),
     values: storedDoubles,
     weights: z.custom<Float32Array>((weights) => weights instanceof Float32Array),
   })
