@@ -1,10 +1,12 @@
 import { createHash } from 'node:crypto';
+import { printable } from '../../printable.js';
 
 export const OTHER = '(other)';
 const LONGEST = 120;
 
-/** Users' text as a label value: valid UTF-8, of bounded length, and still distinct from its neighbours. */
-export function labelValue(text: string): string {
+/** Users' text as a label value: valid UTF-8, printable, of bounded length, and still distinct from its neighbours. */
+export function labelValue(raw: string): string {
+  const text = printable(raw);
   const hash = () => createHash('sha256').update(text).digest('hex').slice(0, 8);
   return Buffer.from(text.length <= LONGEST ? text : `${text.slice(0, LONGEST - 9)}~${hash()}`).toString();
 }

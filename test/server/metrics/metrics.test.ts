@@ -38,6 +38,15 @@ describe('labels taken from data', () => {
     ]);
   });
 
+  it('show control characters as escapes', async () => {
+    const server = await scriptedServer();
+    publish(server, { results: ['a\u001b', 'a\u2028'].map(anomaly) });
+    expect(await seriesOf(server, 'tailwatch_feature_anomalies_total')).toEqual([
+      String.raw`{feature="a\\u001b"} 1`,
+      String.raw`{feature="a\\u2028"} 1`,
+    ]);
+  });
+
   it('stay apart when long ones are cut', async () => {
     const server = await scriptedServer();
     publish(server, { results: ['1', '2'].map((end) => anomaly('x'.repeat(500) + end)) });
