@@ -1,10 +1,8 @@
 import type { z } from 'zod';
 import { isoTime, lasts } from './duration.js';
-import type { Incident, Result } from './messages.js';
+import type { Incident, Resolution, Result } from './messages.js';
 import { thresholdOf, type DetectorSettings } from './settings.js';
 import { storedIncidentsSchema, type Run } from './stored-incidents.js';
-
-type Resolution = NonNullable<Incident['resolution']>;
 
 const NONE: readonly Incident[] = Object.freeze([]);
 
@@ -37,7 +35,7 @@ export class IncidentTracker {
     return tracker;
   }
 
-  /** The open incident, with its figures up to date. A fault comes before a silence: breaking down does not end a page. */
+  /** The open incident, with its figures up to date. A fault comes before a silence. */
   get current(): Incident | null {
     const { anomaly, silence } = this.open;
     return anomaly ? { ...anomaly, ...this.run?.figures } : silence;
@@ -54,10 +52,12 @@ export class IncidentTracker {
     return resumed === NONE ? changes : [...resumed, ...changes];
   }
 
-  /** Closes what is open. Accepting a level says nothing about a silence, which stays open. */
+  /** Closes what is open. A silence outlasts an accepted level, and the fault that it cut short. */
   close(resolution: Resolution, time: number | null): readonly Incident[] {
     const closed = this.endRun(resolution, time);
-    return resolution === 'accepted' ? closed : [...closed, ...this.end('silence', resolution, time)];
+    return resolution === 'accepted' || resolution === 'silent'
+      ? closed
+      : [...closed, ...this.end('silence', resolution, time)];
   }
 
   silence(lastEventId: string, lastTime: number | null): readonly Incident[] {

@@ -25,6 +25,13 @@ export interface Contributor {
   view: 'level' | 'relation' | 'change' | 'drift' | 'frozen';
 }
 
+/** What operators want done about a kind, on every key. */
+export interface Handling {
+  action: 'page' | 'ticket' | 'ignore';
+  note?: string;
+  runbook?: string;
+}
+
 /** A kind of anomaly: a group of sensors that are extreme together. */
 export interface Cluster {
   /** Sorted features and directions, as in `flow:low+temp:high`. The same across refits, keys and replicas. */
@@ -35,6 +42,7 @@ export interface Cluster {
   known: boolean;
   /** Given by an operator. */
   name?: string;
+  handling?: Handling;
   /** Other known kinds that could explain the event, likeliest first. */
   alternatives?: { id: string; probability: number }[];
 }
@@ -69,6 +77,13 @@ export interface Result {
   contributors: Contributor[];
 }
 
+/**
+ * Why an incident closed. `accepted`: the change is now the normal level. The last four are for a key that no longer
+ * sends: it fell silent, ended as keys here usually do, moved to another partition, or went with a change of `input.key`.
+ */
+export const RESOLUTIONS = ['recovered', 'accepted', 'muted', 'reset', 'silent', 'ended', 'moved', 'rekeyed'] as const;
+export type Resolution = (typeof RESOLUTIONS)[number];
+
 /** A run of anomalous events of one key, or its silence. Each change is published as a whole new message. */
 export interface Incident {
   /** The same for every message about one incident, and on every replay. */
@@ -88,8 +103,7 @@ export interface Incident {
   peakScore: number | null;
   cluster: Cluster | null;
   contributors: Contributor[];
-  /** Why it closed: `accepted` means that the change is now the normal level. */
-  resolution: 'recovered' | 'accepted' | 'muted' | 'reset' | null;
+  resolution: Resolution | null;
 }
 
 /** Whatever changes a stream from outside its events. */
@@ -103,6 +117,7 @@ export interface ClusterSummary {
   id: string;
   features: { feature: string; direction: Direction }[];
   name: string | null;
+  handling?: Handling;
   known: boolean;
   /** Anomalies labelled with it. */
   count: number;

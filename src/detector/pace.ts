@@ -38,7 +38,8 @@ export class Pace {
     return { gaps, usual, longest };
   }
 
-  private get limit(): number {
+  /** The longest gap that is in keeping with the pace so far, in milliseconds. */
+  get limit(): number {
     return Math.ceil(Math.max(SHORTEST_SILENCE, USUAL_GAPS * this.usual, 2 * this.longest));
   }
 }

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { RESOLUTIONS } from './messages.js';
 import { storedCount } from './snapshot.js';
 
 const time = z.number().nullable();
@@ -40,7 +41,7 @@ const incident = z.object({
   updatedAt: isoTime,
   closedAt: isoTime,
   ...figures.shape,
-  resolution: z.enum(['recovered', 'accepted', 'muted', 'reset']).nullable(),
+  resolution: z.enum(RESOLUTIONS).nullable(),
 });
 
 const run = z.object({

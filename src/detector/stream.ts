@@ -6,7 +6,7 @@ import { explain } from './explain.js';
 import { MOST_FEATURES } from './features.js';
 import { Holdback, storedHoldbackSchema } from './holdback.js';
 import { IncidentTracker } from './incidents.js';
-import type { Command, Incident, ModelSummary, Reading, Result, StreamSummary } from './messages.js';
+import type { Command, Incident, ModelSummary, Reading, Resolution, Result, StreamSummary } from './messages.js';
 import type { Model } from './model.js';
 import { Pace, storedPaceSchema } from './pace.js';
 import { RecentPast, storedPastSchema } from './recent-past.js';
@@ -87,6 +87,16 @@ export class Stream {
   get silentAfter(): number | null {
     if (this.state.muted || this.incidents.silent) return null;
     return this.pace.silentAfter(this.model.settings.incidents.silentAfter);
+  }
+
+  /** Milliseconds without an event after which the key seems to have stopped, whether or not that is reported. */
+  get overdueAfter(): number {
+    return this.pace.silentAfter(this.model.settings.incidents.silentAfter) ?? this.pace.limit;
+  }
+
+  /** Closes the incidents of a key that no longer sends, which no event would ever close. */
+  abandon(resolution: Resolution): readonly Incident[] {
+    return this.incidents.close(resolution, this.state.lastTime);
   }
 
   observe(reading: Reading): Outcome {

@@ -86,6 +86,18 @@ describe('a silence', () => {
   });
 });
 
+describe('a key that stops in mid-fault', () => {
+  it.each([
+    ['silent', ['anomaly']],
+    ['moved', ['anomaly', 'silence']],
+  ])('as %s closes its %s', (resolution, types) => {
+    const tracker = trackerWith();
+    feed(tracker, [4, 4, 4]);
+    tracker.silence('e2', 2000);
+    expect(tracker.close(resolution, 2000)).toMatchObject(types.map((type) => ({ type, resolution })));
+  });
+});
+
 describe('a restored tracker', () => {
   it('publishes the same bytes as one that never stopped', () => {
     const settings = settingsWith({ closeAfter: 3 });

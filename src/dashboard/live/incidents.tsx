@@ -6,7 +6,16 @@ import { Kind } from '../parts/kind.js';
 import { useLive, withQuery } from './api.js';
 import { KeyLink } from './places.js';
 
-const RESOLUTIONS = { recovered: 'Recovered', accepted: 'Accepted as normal', muted: 'Muted', reset: 'Reset' };
+const RESOLUTIONS = {
+  recovered: 'Recovered',
+  accepted: 'Accepted as normal',
+  muted: 'Muted',
+  reset: 'Reset',
+  silent: 'Stopped sending',
+  ended: 'Key ended',
+  moved: 'Key moved',
+  rekeyed: 'Key renamed',
+};
 
 /** The open incidents and the latest closed ones, of the fleet or of one key. */
 export function IncidentsCard({ of }: { of?: string }) {

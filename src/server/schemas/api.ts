@@ -3,7 +3,14 @@ import type { KeyDetail, Receipt } from '../../daemon/api.js';
 import type { Problem } from '../../daemon/problems.js';
 import { ERROR_STATUS, type ErrorCode } from '../errors.js';
 import { exactly } from './exactly.js';
-import { clusterIdSchema, directionSchema, incidentSchema, resultSchema, timeSchema } from './messages.js';
+import {
+  clusterIdSchema,
+  directionSchema,
+  handlingSchema,
+  incidentSchema,
+  resultSchema,
+  timeSchema,
+} from './messages.js';
 
 const count = z.int().min(0);
 const series = z.array(z.number().nullable());
@@ -67,6 +74,7 @@ const clusterSummarySchema = z
     id: clusterIdSchema,
     features: z.array(z.object({ feature: z.string(), direction: directionSchema })),
     name: z.string().nullable(),
+    handling: handlingSchema.optional(),
     known: z.boolean(),
     count: count.describe('Anomalies labelled with it.'),
     lastSeen: timeSchema,

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { DeadLetter } from '../../daemon/ports/sink.js';
-import type { Incident, Result } from '../../detector/messages.js';
+import { RESOLUTIONS, type Incident, type Result } from '../../detector/messages.js';
 import { exactly } from './exactly.js';
 
 export const timeSchema = z.string().nullable().describe('ISO 8601 in UTC, or null when events have no time.');
@@ -22,6 +22,17 @@ const contributorSchema = z
   })
   .meta({ id: 'Contributor', description: 'A sensor to blame.' });
 
+export const handlingSchema = z
+  .object({
+    action: z.enum(['page', 'ticket', 'ignore']).describe('Whether its incidents are critical, a warning or not sent.'),
+    note: z.string().trim().min(1).max(1000).optional().describe('For whoever is told of an incident.'),
+    runbook: z
+      .url({ protocol: /^https?$/ })
+      .max(1000)
+      .optional(),
+  })
+  .meta({ id: 'Handling', description: 'What operators want done about a kind, on every key.' });
+
 const clusterSchema = z
   .object({
     id: clusterIdSchema,
@@ -29,6 +40,7 @@ const clusterSchema = z
     probability: z.number().describe('The chance that the event is of this kind.'),
     known: z.boolean().describe("False when the kind is new, and named by the event's own extreme sensors."),
     name: z.string().optional().describe('Given by an operator.'),
+    handling: handlingSchema.optional(),
     alternatives: z
       .array(z.object({ id: z.string(), probability: z.number() }))
       .optional()
@@ -79,9 +91,11 @@ export const incidentSchema = exactly<Incident>()(
       cluster: clusterSchema.nullable().describe('At the peak.'),
       contributors: z.array(contributorSchema).describe('At the peak.'),
       resolution: z
-        .enum(['recovered', 'accepted', 'muted', 'reset'])
+        .enum(RESOLUTIONS)
         .nullable()
-        .describe('Why it closed: accepted means that the change is now the normal level.'),
+        .describe(
+          'Why it closed: accepted means that the change is now the normal level, and silent that the key stopped sending.',
+        ),
     })
     .meta({ id: 'Incident', description: 'A run of anomalous events of one key, or its silence.' }),
 );
