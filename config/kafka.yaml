@@ -33,8 +33,8 @@ redis:
 state:
   # After a crash, at most this much is replayed.
   checkpointEvery: 60s
-  # Past this, idle keys move to Redis.
-  memoryMb: 1024
+  # Past this, idle keys move to Redis. Unset, it follows the limits of the heap and the container.
+  # memoryMb: 1024
 
 http:
   # Open to Prometheus and to probes. The API and the dashboard then need TAILWATCH_HTTP_TOKEN.

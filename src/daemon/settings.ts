@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { z } from 'zod';
 import { durationSchema, milliseconds } from '../detector/duration.js';
+import { defaultBudgetMb } from './state/machine.js';
 
 const never = z.literal('never');
 
@@ -29,7 +30,14 @@ export const daemonSettingsSchema = z.strictObject({
     .strictObject({
       dir: z.string().min(1).default('.tailwatch').describe('Where state is kept when Kafka or Redis is not set.'),
       checkpointEvery: timerSchema.default('60s').describe('The time between checkpoints of a partition that changed.'),
-      memoryMb: z.number().positive().default(1024).describe('Past this much state, idle keys move to the store.'),
+      memoryMb: z
+        .number()
+        .positive()
+        .optional()
+        .transform((megabytes) => megabytes ?? defaultBudgetMb())
+        .describe(
+          'Past this much state, idle keys move to the store. Unset: what the heap and the container allow, up to 1024.',
+        ),
       forgetAfter: z
         .union([durationSchema, never])
         .default('never')
@@ -56,6 +64,9 @@ export const daemonSettingsSchema = z.strictObject({
     .strictObject({
       keys: z.int().min(1).default(1_000_000).describe('Keys in one partition. Events of further keys are refused.'),
       queue: z.int().min(1).default(100_000).describe('Messages sent over HTTP that may wait to be scored.'),
+      stall: timerSchema
+        .default('30s')
+        .describe('How long a partition with lag may stand still before it is a problem.'),
     })
     .prefault({}),
   log: z

@@ -3,7 +3,8 @@
  * Every method makes one bounded attempt, and rejects on failure: an error is never reported as absence.
  */
 export interface Records {
-  names(): Promise<string[]>;
+  /** Given a `prefix`, it may leave out those that do not start with it. */
+  names(prefix?: string): Promise<string[]>;
   /** In the order asked for, with null for a record that does not exist. */
   read(names: readonly string[]): Promise<(Uint8Array | null)[]>;
 }

@@ -1,7 +1,9 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { quote } from '../../errors.js';
 import type { Context } from '../context.js';
 import type { KeyFactory } from './key-factory.js';
 import { LiveKey, type Key } from './key.js';
+import { MORE_MEMORY } from './memory-budget.js';
 import type { CheckpointReader } from './reader.js';
 import { RECORD, type Card, type Draft } from './stored.js';
 
@@ -19,6 +21,7 @@ export class Keys {
   private changed: LiveKey[] = [];
   private obsolete: string[] = [];
   private gathering: Draft | null = null;
+  private hasRefused = false;
 
   constructor(
     cards: readonly Card[],
@@ -43,6 +46,22 @@ export class Keys {
 
   values(): Iterable<Key> {
     return this.all.values();
+  }
+
+  /** Why a message with these events cannot be taken, if it would bring more keys than there is room for. */
+  refusal(events: readonly { key: string }[]): string | null {
+    if (events.every(({ key }) => this.all.has(key))) return null;
+    const { settings, memory, problems } = this.context;
+    const fresh = [...new Set(events.map(({ key }) => key))].filter((name) => !this.all.has(name));
+    const refusal = (limit: string) => `the key ${quote(fresh[0])} is new, and there is no room ${limit}`;
+    if (this.size + fresh.length > settings.limits.keys) return refusal(`under limits.keys (${settings.limits.keys})`);
+    if (memory.hasRoomFor(fresh.length)) return null;
+    if (!this.hasRefused) {
+      const message = `This replica has memory for ${memory.mostKeys} keys. Messages of further keys are dead letters.`;
+      problems.notice({ code: 'too-many-keys', message, remedy: MORE_MEMORY });
+    }
+    this.hasRefused = true;
+    return refusal(`in this replica's memory for more than ${memory.mostKeys} keys`);
   }
 
   create(name: string, now: number): LiveKey {

@@ -1,13 +1,35 @@
+import { DiagnosedError } from '../errors.js';
+import { roomForCards, thisMachine, watchHeap, type Machine } from './machine.js';
+
 /** Eviction costs a checkpoint, so it frees enough to last a while. */
 const LOW_WATER = 0.8;
+/** What a key takes while its state is in the store: its card, and its places in lists. */
+export const CARD_BYTES = 1024;
+/** A rebalance may bring this many times the keys that would have been let in one by one. */
+const RESTORE_SLACK = 1.25;
+/** The shares of the heap past which the budget is cut, and below which it is given back. */
+const HEAP = { tight: 0.75, easy: 0.5 };
+
+export const MORE_MEMORY = 'Give it more memory, add replicas, or delete idle keys with state.forgetAfter.';
 
 /** Shares one budget between partitions. One may use what the others leave, until they need it. */
 export class MemoryBudget {
+  /** The most keys that this replica can know of, in memory or in the store. */
+  readonly mostKeys: number;
+  private limit: number;
+  private keysLoading = 0;
+
   constructor(
-    private readonly limit: number,
+    private readonly configured: number,
     /** The bytes that each partition holds. */
     private readonly usage: () => number[],
-  ) {}
+    /** The keys of all partitions. */
+    private readonly keys: () => number = () => 0,
+    private readonly machine: Machine = thisMachine(),
+  ) {
+    this.limit = configured;
+    this.mostKeys = Math.floor(roomForCards(machine) / CARD_BYTES);
+  }
 
   /** What a partition may always keep. */
   get share(): number {
@@ -16,9 +38,40 @@ export class MemoryBudget {
 
   /** How much a partition that holds `own` bytes should free now. */
   excess(own: number): number {
-    const total = this.usage().reduce((sum, bytes) => sum + bytes, 0);
+    const { total } = this;
     // Only a partition past its even part gives way. There always is one, and it frees a fifth of that part or more.
     if (total <= this.limit || own * LOW_WATER <= this.share) return 0;
     return Math.min(own - this.share, total - LOW_WATER * this.limit);
+  }
+
+  hasRoomFor(newKeys: number): boolean {
+    return this.keys() + newKeys <= this.mostKeys;
+  }
+
+  /** Runs `load`, unless its partition has too many keys to be held beside the others. */
+  async restoring<T>(storedKeys: number, load: () => Promise<T>): Promise<T> {
+    const total = this.keys() + this.keysLoading + storedKeys;
+    if (total > RESTORE_SLACK * this.mostKeys) {
+      const message = `This replica would have ${total} keys, and has memory for ${this.mostKeys}. Their state is intact.`;
+      throw new DiagnosedError('memory-full', message, 'Give it more memory, or add replicas.');
+    }
+    this.keysLoading += storedKeys;
+    return load().finally(() => (this.keysLoading -= storedKeys));
+  }
+
+  /** Sizes are estimates, and a budget can be set too high, so the heap has the last word. Returns a way to stop. */
+  followHeap(): () => void {
+    return watchHeap(this.machine.heap, (share) => this.noteHeap(share));
+  }
+
+  noteHeap(share: number): void {
+    if (share < HEAP.easy) this.limit = Math.min(this.configured, this.limit / LOW_WATER);
+    if (share < HEAP.tight) return;
+    // Where something else fills the heap, evicting every key would not help.
+    this.limit = Math.min(this.limit, Math.max(LOW_WATER * this.total, this.machine.heap / 16));
+  }
+
+  private get total(): number {
+    return this.usage().reduce((sum, bytes) => sum + bytes, 0);
   }
 }
