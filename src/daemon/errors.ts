@@ -40,6 +40,16 @@ export class StateLostError extends DiagnosedError {
   }
 }
 
+export class StoreFullError extends DiagnosedError {
+  constructor(detail: string) {
+    super(
+      'redis-full',
+      `Redis is full: ${detail}`,
+      'Raise its maxmemory, or make room with state.forgetAfter or `tailwatch state reset`.',
+    );
+  }
+}
+
 export class CorruptStateError extends DiagnosedError {
   constructor(detail: string, options?: ErrorOptions) {
     super(

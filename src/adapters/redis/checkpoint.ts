@@ -1,4 +1,4 @@
-import { FencedError, StateLostError } from '../../daemon/errors.js';
+import { FencedError, StateLostError, StoreFullError } from '../../daemon/errors.js';
 import type { Changes, Claim, Records } from '../../daemon/ports/store.js';
 import { Refusal, type Connection } from './connection.js';
 import type { Argument, Replies } from './scripts.js';
@@ -7,6 +7,8 @@ import type { Argument, Replies } from './scripts.js';
 const RECORDS_PER_READ = 64;
 const CHANGES_PER_STAGE = 1024;
 const BYTES_PER_STAGE = 1024 * 1024;
+
+const LISTING_TRIES = 10;
 
 const EMPTY = Buffer.alloc(0);
 
@@ -27,13 +29,20 @@ export class RedisRecords implements Records {
     private readonly token = '',
   ) {}
 
-  async names(): Promise<string[]> {
-    const names = new Set<string>();
-    for (const field of (await this.script('fields')).flat().map(String)) {
-      if (field[0] === ':' || field[0] === '+') names.add(field.slice(1));
-      else if (field[0] === '-') names.delete(field.slice(1));
+  /** Takes many calls, so it starts again if the owner writes meanwhile. */
+  async names(prefix = ''): Promise<string[]> {
+    const pattern = `[+:\\-]${prefix.replace(/[^\w/]/g, '\\$&')}*`;
+    for (let tries = 0; tries < LISTING_TRIES; tries++) {
+      const stamps = new Set<string>();
+      // A merge moves fields from staging to the state, so in this order none is missed.
+      const staged = await this.scan('staging', pattern, stamps);
+      const merged = await this.scan('state', pattern, stamps);
+      if (stamps.size > 1) continue;
+      const names = new Set<string>();
+      for (const field of merged.concat(staged)) names[field[0] === '-' ? 'delete' : 'add'](field.slice(1));
+      return [...names];
     }
-    return [...names];
+    throw new Error(`${this.location.partition} was written again each time that it was being listed`);
   }
 
   async read(names: readonly string[]): Promise<(Uint8Array | null)[]> {
@@ -46,12 +55,26 @@ export class RedisRecords implements Records {
 
   protected async script<Name extends keyof Replies>(name: Name, ...args: Argument[]): Promise<Replies[Name]> {
     const { partition, state, staging } = this.location;
+    // The seal is the step at which a write takes effect, and a replica that has it has all before it.
+    const how = name === 'seal' ? 'replicated' : 'script';
     try {
-      return await this.connection.script(name, state, staging, this.token, this.written, ...args);
+      return await this.connection[how](name, state, staging, this.token, this.written, ...args);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       throw error.reason === 'FENCED' ? new FencedError(partition) : new StateLostError(partition);
     }
+  }
+
+  private async scan(hash: 'staging' | 'state', pattern: string, stamps: Set<string>): Promise<string[]> {
+    const fields: string[] = [];
+    let cursor = '0';
+    do {
+      const [next, some, stamp] = await this.script('scan', hash, cursor, pattern);
+      fields.push(...some.map(String));
+      stamps.add(String(stamp));
+      cursor = String(next);
+    } while (cursor !== '0' && stamps.size === 1);
+    return fields;
   }
 }
 
@@ -72,12 +95,39 @@ export class RedisClaim extends RedisRecords implements Claim {
   }
 
   async write(changes: Changes): Promise<void> {
-    const attempt = ++this.attempts;
-    while ((await this.script('begin', attempt)) === 0) await this.merge();
-    for (const piece of pieces(changes)) await this.script('stage', attempt, ...piece);
+    try {
+      await this.attempt(changes);
+    } catch (error) {
+      if (!(error instanceof StoreFullError)) throw error;
+      // What was staged would keep Redis full for the other partitions.
+      await this.begin();
+      if (!(await this.shrinks(changes))) throw error;
+      await this.attempt({ ...changes, makesRoom: true });
+    }
+  }
+
+  private async attempt(changes: Changes): Promise<void> {
+    const attempt = await this.begin();
+    for (const piece of pieces(changes)) await this.script('stage', attempt, changes.makesRoom ? 1 : 0, ...piece);
     await this.script('seal', attempt, changes.put.size + new Set(changes.remove).size);
     this.written = attempt;
     await this.merge();
+  }
+
+  private async begin(): Promise<number> {
+    const attempt = ++this.attempts;
+    while ((await this.script('begin', attempt)) === 0) await this.merge();
+    return attempt;
+  }
+
+  private async shrinks({ put, remove }: Changes): Promise<boolean> {
+    if (remove.length === 0) return false;
+    const replaced = [...put.keys(), ...remove];
+    let growth = [...put.values()].reduce((sum, { length }) => sum + length, 0);
+    for (let first = 0; first < replaced.length; first += CHANGES_PER_STAGE) {
+      growth -= await this.script('size', ...replaced.slice(first, first + CHANGES_PER_STAGE));
+    }
+    return growth <= 0;
   }
 
   private async merge(): Promise<void> {

@@ -1,11 +1,15 @@
-import { DiagnosedError } from '../../daemon/errors.js';
+import { DiagnosedError, StoreFullError } from '../../daemon/errors.js';
 import type { Reporting } from '../../daemon/problems.js';
+import { milliseconds } from '../../detector/duration.js';
 import { messageOf } from '../../errors.js';
 import { OnDemand } from '../on-demand.js';
 import { isTlsFailure } from '../tls.js';
 import { connect, type RedisClient } from './connect.js';
 import type { Argument, Replies } from './scripts.js';
 import type { RedisSettings } from './settings.js';
+
+/** In milliseconds. WAIT holds up the connection, which all partitions share, so it is asked often and briefly. */
+const WAIT_STEP = 50;
 
 /** A script's guard said no. */
 export class Refusal extends Error {
@@ -20,13 +24,13 @@ export class Connection {
   private policy = 'noeviction';
 
   constructor(
-    settings: RedisSettings,
+    private readonly settings: RedisSettings,
     private readonly reporting: Reporting,
   ) {
     this.client = new OnDemand({
       open: async () => this.checkPolicy(await connect(settings)),
       close: (client) => client.disconnect(),
-      survives: (error) => /^(FENCED|LOST|STALE|OOM) /.test(messageOf(error)),
+      survives: (error) => error instanceof DiagnosedError || /^(FENCED|LOST|STALE) |\bOOM\b/.test(messageOf(error)),
     });
   }
 
@@ -34,7 +38,7 @@ export class Connection {
     try {
       return await this.client.use(command);
     } catch (error) {
-      throw explain(messageOf(error));
+      throw error instanceof DiagnosedError ? error : explain(messageOf(error));
     }
   }
 
@@ -42,14 +46,42 @@ export class Connection {
     return this.run((client) => client[`${name}Buffer`](...args) as Promise<Replies[Name]>);
   }
 
+  /** Like `script`, but resolves only once `redis.waitForReplicas` replicas have what it wrote. */
+  replicated<Name extends keyof Replies>(name: Name, key: string, ...args: Argument[]): Promise<Replies[Name]> {
+    // WAIT goes by the writes of its own connection.
+    return this.run(async (client) => {
+      const reply = (await client[`${name}Buffer`](key, ...args)) as Replies[Name];
+      if (this.settings.waitForReplicas > 0) await this.waitForReplicas(client, key);
+      return reply;
+    });
+  }
+
   close(): Promise<void> {
     return this.client.close();
+  }
+
+  private async waitForReplicas(client: RedisClient, key: string): Promise<void> {
+    const { waitForReplicas: wanted, timeout } = this.settings;
+    const deadline = performance.now() + milliseconds(timeout);
+    for (;;) {
+      // WAIT names no key. In a Cluster, it is the first command that brings the pipeline to the right master.
+      const [, [error, count]] = (await client.pipeline().exists(key).wait(wanted, WAIT_STEP).exec())!;
+      if (error) throw error;
+      if (Number(count) >= wanted) return;
+      if (performance.now() < deadline) continue;
+      throw new DiagnosedError(
+        'redis-unreplicated',
+        `A write reached ${Number(count)} of ${wanted} replicas of Redis within ${timeout}.`,
+        'Bring the replicas back, or lower redis.waitForReplicas.',
+      );
+    }
   }
 
   private async checkPolicy(client: RedisClient): Promise<RedisClient> {
     // An ACL may deny INFO, and then there is nothing to warn of.
     const policy = /maxmemory_policy:(\S+)/.exec(await client.info('memory').catch(() => ''))?.[1] ?? this.policy;
-    if (policy !== this.policy && policy !== 'noeviction') {
+    // The volatile policies evict only keys that expire, and none of these does.
+    if (policy !== this.policy && policy.startsWith('allkeys-')) {
       this.reporting.problems.notice({
         code: 'redis-eviction',
         message: `Redis has the eviction policy ${policy}, so it may delete checkpoints when it is full.`,
@@ -64,12 +96,13 @@ export class Connection {
 function explain(message: string): Error {
   const [reply] = message.split(' ');
   if (reply === 'FENCED' || reply === 'LOST') return new Refusal(reply);
+  const detail = message.replace(/ script: \w{40}.*/, '');
+  if (/\bOOM\b/.test(message)) return new StoreFullError(detail);
   const [code, summary, remedy] = classify(message);
-  return new DiagnosedError(code, `${summary}: ${message.replace(/ script: \w{40}.*/, '')}`, remedy);
+  return new DiagnosedError(code, `${summary}: ${detail}`, remedy);
 }
 
 function classify(message: string): [code: string, summary: string, remedy: string] {
-  if (/\bOOM\b/.test(message)) return ['redis-full', 'Redis is full', 'Raise its maxmemory, or set state.forgetAfter.'];
   if (/WRONGPASS|NOAUTH/.test(message)) {
     return ['redis-authentication', 'Redis refused the login', 'Check redis.username and redis.password.'];
   }

@@ -2,30 +2,34 @@ import { readFileSync } from 'node:fs';
 
 const lua = (name: string): string => readFileSync(new URL(`lua/${name}.lua`, import.meta.url), 'utf8');
 
-const plain = (name: string) => ({ numberOfKeys: 1, lua: lua(name) });
-const guarded = (name: string) => ({ numberOfKeys: 2, lua: lua('guard') + lua(name) });
+const plain = (name: string, numberOfKeys = 1) => ({ numberOfKeys, lua: lua('admit') + lua(name) });
+const guarded = (name: string) => ({ numberOfKeys: 2, lua: lua('admit') + lua('guard') + lua(name) });
 
 /** Each file states its arguments and its reply. */
 export const SCRIPTS = {
+  register: plain('register', 2),
   claim: plain('claim'),
   begin: guarded('begin'),
   stage: guarded('stage'),
   seal: guarded('seal'),
   merge: guarded('merge'),
   read: guarded('read'),
-  fields: guarded('fields'),
+  scan: guarded('scan'),
+  size: guarded('size'),
   announce: plain('announce'),
   replicas: plain('replicas'),
 };
 
 export interface Replies {
+  register: number;
   claim: number;
   begin: 0 | 1;
   stage: number;
   seal: number;
   merge: Buffer | null;
   read: (Buffer | null)[];
-  fields: [state: Buffer[], staging: Buffer[]];
+  scan: [cursor: Buffer, fields: Buffer[], stamp: Buffer];
+  size: number;
   announce: number;
   replicas: Buffer[];
 }

@@ -27,6 +27,11 @@ export const redisSettingsSchema = z
       .default('tailwatch')
       .describe('What every key starts with.'),
     timeout: timeoutSchema.default('10s').describe('How long to wait for a connection or an answer.'),
+    waitForReplicas: z
+      .int()
+      .min(0)
+      .default(0)
+      .describe('How many replicas of Redis must have a checkpoint before it counts as written.'),
     cluster: z.boolean().default(false).describe('Whether `url` and `nodes` belong to a Redis Cluster.'),
     nodes: z.array(addressSchema).default([]).describe('Further Cluster nodes or Sentinels to try, as host:port.'),
     sentinel: sentinelSchema.prefault({}).describe('Finding the master through Redis Sentinel.'),

@@ -21,8 +21,8 @@ export class RedisStore implements Store {
   async claim(partition: string): Promise<Claim> {
     const location = this.locate(partition);
     const token = randomUUID();
-    await this.connection.run((client) => client.sadd(this.key('partitions'), partition));
-    const epoch = await this.connection.script('claim', location.state, token);
+    await this.connection.script('register', this.key('replicas'), this.key('partitions'), partition);
+    const epoch = await this.connection.replicated('claim', location.state, token);
     return new RedisClaim(this.connection, location, token, epoch);
   }
 

@@ -1,7 +1,9 @@
 import { milliseconds } from '../../detector/duration.js';
+import { StoreFullError } from '../errors.js';
 import { emptyOutput, weightOf } from '../output.js';
 import type { Output } from '../ports/sink.js';
 import type { Changes } from '../ports/store.js';
+import { removeKeys } from '../state/admin.js';
 import { RECORD } from '../state/stored.js';
 import type { Holding } from './holding.js';
 import type { Publisher } from './publisher.js';
@@ -76,22 +78,44 @@ export class Checkpointer {
     const [offset, started] = [state.place.offset, performance.now()];
     // A checkpoint must not get ahead of the results, because nothing before it is ever scored again.
     const [changes] = await Promise.all([state.cut(), this.publisher.drained()]);
-    await lifetime.retryDelivery('store', () => this.attempt(changes, started));
+    if (!(await lifetime.retryDelivery('store', () => this.attempt(changes, started)))) await this.makeRoom();
     [state.writtenAt, this.writtenAt] = [Date.now(), performance.now()];
     await log.release?.(offset);
   }
 
-  private async attempt(changes: Changes, started: number): Promise<void> {
-    const { claim, context } = this.holding;
+  /** False when the store is full, and there are keys to forget. */
+  private async attempt(changes: Changes, started: number): Promise<boolean> {
+    const { claim, context, state } = this.holding;
     const seconds = () => (performance.now() - started) / 1000;
     try {
       await claim.write(changes);
     } catch (error) {
       context.events.emit('checkpoint', 'failed', seconds(), 0);
+      if (!(error instanceof StoreFullError)) throw error;
+      const oldest = this.forgetBefore();
+      for (const { lastSeen } of state.keys.values()) if (lastSeen < oldest) return false;
       throw error;
     }
     let bytes = 0;
     for (const record of changes.put.values()) bytes += record.length;
     context.events.emit('checkpoint', 'written', seconds(), bytes);
+    return true;
+  }
+
+  /**
+   * Keys are forgotten as part of a checkpoint, which a full store refuses. So they are deleted from the stored one
+   * instead. The state in memory no longer follows from that, and the partition must start again from it.
+   */
+  private async makeRoom(): Promise<never> {
+    const { state, claim } = this.holding;
+    const oldest = this.forgetBefore();
+    state.changed = true;
+    const removed = await removeKeys(claim, (card) => (state.keys.get(card.name) ?? card).lastSeen < oldest);
+    throw new StoreFullError(`${removed} keys past state.forgetAfter were deleted to make room.`);
+  }
+
+  private forgetBefore(): number {
+    const { forgetAfter } = this.holding.context.settings.state;
+    return forgetAfter === 'never' ? -Infinity : Date.now() - milliseconds(forgetAfter);
   }
 }

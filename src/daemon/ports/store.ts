@@ -13,6 +13,8 @@ export interface Changes {
   put: ReadonlyMap<string, Uint8Array>;
   /** Never a name that is also in `put`. */
   remove: readonly string[];
+  /** A store that is full takes a write that is meant to make room, as it does any that leaves it smaller. */
+  makesRoom?: boolean;
 }
 
 /**

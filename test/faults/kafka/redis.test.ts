@@ -52,6 +52,22 @@ describeWith(['kafka', 'redis-server'], 'when Redis', () => {
     await drill.expectUndisturbedResults();
   });
 
+  it.concurrent('is full, state.forgetAfter and a reset both make room', async (context) => {
+    const { redis, drill } = await open(context, { partitions: 1, keys: 3 });
+    const storedKeys = async () => jsonLines((await drill.run('state', 'list', '--json')).stdout).map(({ key }) => key);
+    await drill.withHistory(100);
+    await redis.call('CONFIG', 'SET', 'maxmemory', 1);
+    expect(await drill.run('state', 'reset', 'TW-101')).toMatchObject({ code: 0 });
+    expect(await storedKeys()).toEqual(['TW-102', 'TW-103']);
+
+    // A new key makes the first checkpoint a larger one, which is refused before any key is due to be forgotten.
+    await drill.topics.send([{ key: 'new', value: '{"flow": 1}' }]);
+    const daemon = await drill.spawn({ state: { checkpointEvery: '200ms', forgetAfter: '5s' } });
+    await until('the idle keys are gone', async () => (await storedKeys()).length === 0);
+    await daemon.kill();
+    expect(await drill.run('state', 'reset', '--all')).toMatchObject({ code: 0 });
+  });
+
   it.concurrent('is flushed under a daemon, the state in memory is written again', async (context) => {
     const { redis, drill } = await open(context, { partitions: 1 });
     await drill.feed(404);

@@ -116,15 +116,57 @@ describeWith(['redis-server'], 'the Redis store', () => {
     expect(await contentOf(claim)).toEqual({ a: '1' });
   });
 
+  it('is claimed when full, takes the writes that make room, and keeps nothing of one that it refuses', async (context) => {
+    const { store, redis } = await open(context);
+    const large = 'x'.repeat(2 ** 20);
+    await (await store.claim('t/0')).write(changes({ a: large, b: large, head: '1' }));
+    const used = Number(/used_memory:(\d+)/.exec(await redis.call('INFO', 'memory'))[1]);
+    await redis.call('CONFIG', 'SET', 'maxmemory', used + 2 ** 22);
+    const tooMuch = changes(Object.fromEntries([...'cdefghijkl'].map((name) => [name, large])), ['a']);
+    await expect((await store.claim('t/0')).write(tooMuch)).rejects.toMatchObject({ code: 'redis-full' });
+    expect(await redis.call('KEYS', '*staging')).toEqual([]);
+
+    await redis.call('CONFIG', 'SET', 'maxmemory', 1);
+    await store.claim('t/1');
+    await store.directory.announce({ id: 'a' }, 1000);
+    const claim = await store.claim('t/0');
+    await claim.write(changes({ head: 'longer' }, ['a']));
+    await claim.write({ ...changes({ new: '1' }), makesRoom: true });
+    expect(await contentOf(claim)).toEqual({ b: large, head: 'longer', new: '1' });
+  });
+
+  it('lists a large partition in small steps, whole even while its owner writes', async (context) => {
+    const { store, redis } = await open(context);
+    const [names, others] = ['card', 'key'].map((kind) => Array.from({ length: 10_000 }, (_, i) => `${kind}/${i}`));
+    const filled = (list) => Object.fromEntries(list.map((name) => [name, '']));
+    const claim = await store.claim('t/0');
+    await claim.write(changes(filled(names)));
+
+    await redis.call('CONFIG', 'RESETSTAT');
+    expect((await claim.names('card/')).sort()).toEqual(names.toSorted());
+    const calls = await redis.call('INFO', 'commandstats');
+    expect(Number(/hscan:calls=(\d+)/.exec(calls)[1])).toBeGreaterThan(20);
+    expect(calls).not.toMatch(/hkeys|hgetall/);
+
+    const writing = claim.write(changes(filled(others), names));
+    const listed = await store.inspect('t/0').names();
+    await writing;
+    expect(listed.sort()).toEqual((listed[0].startsWith('card') ? names : others).toSorted());
+    expect(await claim.names('card/')).toEqual([]);
+  });
+
   it('does not fall back to database 0', async (context) => {
     const { url } = await ownRedis(context);
     await expect(openStore(context, { url: `${url}/99` }).store.claim('t/0')).rejects.toThrow('out of range');
   });
 
-  it('warns of an eviction policy', async (context) => {
-    const { store, reporting } = await open(context, { config: ['maxmemory-policy allkeys-lru'] });
+  it.for([
+    ['allkeys-lru', [{ code: 'redis-eviction', blocking: false }]],
+    ['volatile-lru', []],
+  ])('warns of the policy %s only if it can evict checkpoints', async ([policy, problems], context) => {
+    const { store, reporting } = await open(context, { config: [`maxmemory-policy ${policy}`] });
     await store.partitions();
-    expect(reporting.problems.list()).toMatchObject([{ code: 'redis-eviction', blocking: false }]);
+    expect(reporting.problems.list()).toMatchObject(problems);
   });
 
   it('lists a replica until it withdraws or lapses', async (context) => {

@@ -47,6 +47,28 @@ describeWith(['redis-server'], 'the Redis store', () => {
     expect(await replica.call('INFO')).toContain('role:master');
   });
 
+  it.concurrent('with waitForReplicas, answers a write only once a replica has it', async (context) => {
+    const master = await ownRedis(context, { config: ['repl-diskless-sync-delay 0'] });
+    const replica = await ownRedis(context, { config: [`replicaof ${LOOPBACK} ${master.port}`] });
+    await until('the replica follows', async () => /link_status:up/.test(await replica.call('INFO')));
+    const { store } = openStore(context, { url: master.url, waitForReplicas: 1, timeout: '3s' });
+    const claim = await store.claim('t/0');
+    await claim.write(changes({ answered: '1' }));
+
+    await replica.call('REPLICAOF', 'NO', 'ONE');
+    await expect(claim.write(changes({ lost: '2' }))).rejects.toMatchObject({ code: 'redis-unreplicated' });
+    expect(await contentOf(openStore(context, { url: replica.url }).store.inspect('t/0'))).toEqual({ answered: '1' });
+  });
+
+  it.concurrent("in a Cluster, waits for the replicas of the partition's own master", async (context) => {
+    const nodes = await startCluster(context);
+    const { store } = openStore(context, { url: nodes[0].url, cluster: true, waitForReplicas: 1, timeout: '1s' });
+    await expect(store.claim('t/0')).rejects.toMatchObject({ code: 'redis-unreplicated' });
+
+    const usage = (node) => Promise.all([node.call('KEYS', '*:state'), node.call('INFO', 'commandstats')]);
+    for (const [keys, calls] of await Promise.all(nodes.map(usage))) expect(/_wait:/.test(calls)).toBe(keys.length > 0);
+  });
+
   it.concurrent('spreads partitions over a Cluster, and says so when it is not told of one', async (context) => {
     const nodes = await startCluster(context);
     const { store } = openStore(context, {

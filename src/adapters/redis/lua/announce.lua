@@ -3,4 +3,5 @@
 -- ARGV     the id, the description, and the lifetime in milliseconds
 local now = redis.call('TIME')
 local expiry = now[1] * 1000 + now[2] / 1000 + ARGV[3]
+admit()
 return redis.call('HSET', KEYS[1], ARGV[1], string.format('%.0f ', expiry) .. ARGV[2])

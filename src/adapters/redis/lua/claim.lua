@@ -2,5 +2,6 @@
 -- KEYS[1]  the state (see guard.lua)
 -- ARGV[1]  a random token
 -- Returns the epoch.
+admit()
 redis.call('HSET', KEYS[1], 'token', ARGV[1], 'attempt', 0, 'written', 0)
 return redis.call('HINCRBY', KEYS[1], 'epoch', 1)
