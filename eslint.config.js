@@ -11,10 +11,11 @@ const MAY_IMPORT = {
   formats: ['detector:types'],
   daemon: ['extremes', 'detector', 'formats'],
   adapters: ['daemon', 'formats', 'detector:types'],
-  server: ['daemon', 'formats', 'detector', 'extremes'],
+  notify: ['daemon', 'formats', 'detector:types'],
+  server: ['daemon', 'formats', 'detector', 'extremes', 'notify:types'],
   dashboard: ['extremes', 'server:types', 'detector:types'],
   library: ['detector', 'formats'],
-  config: ['detector', 'formats', 'daemon', 'adapters', 'server'],
+  config: ['detector', 'formats', 'daemon', 'adapters', 'notify', 'server'],
 };
 const PURE = ['extremes', 'detector'];
 

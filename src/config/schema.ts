@@ -5,6 +5,7 @@ import { schemaRegistrySettingsSchema } from '../adapters/schema-registry/settin
 import { daemonSettingsSchema } from '../daemon/settings.js';
 import { type DetectorSettings, detectorSettingsSchema } from '../detector/settings.js';
 import { inputSettingsSchema } from '../formats/settings.js';
+import { notifySettingsSchema } from '../notify/settings.js';
 import { httpSettingsSchema, metricsSettingsSchema } from '../server/settings.js';
 
 const modelSchema = detectorSettingsSchema.shape.model.unwrap().extend({
@@ -19,6 +20,7 @@ export const configSchema = z.strictObject({
   schemaRegistry: schemaRegistrySettingsSchema,
   redis: redisSettingsSchema,
   ...daemonSettingsSchema.shape,
+  notify: notifySettingsSchema,
   http: httpSettingsSchema.prefault({}),
   metrics: metricsSettingsSchema.prefault({}),
 });

@@ -2,6 +2,7 @@ import type { EventEmitter } from 'node:events';
 import type {
   ClusterSummary,
   Command,
+  Handling,
   Incident,
   ModelSummary,
   Reading,
@@ -75,12 +76,16 @@ export interface DaemonApi {
   anomalies(): Result[];
   /** Every open incident and the latest closed ones, each at its last revision, newest first. */
   incidents(): Incident[];
+  /** The ids of open incidents that should page nobody, because they are history or may yet turn out to be. */
+  withheld(): Set<string>;
   /** Resolves once the command is checkpointed. Null when this replica lacks the key. Rejects with `RefusedError`. */
   command(key: string, command: OperatorCommand): Promise<KeyDetail | null>;
   /** The clusters of each model that is in memory, unmerged. */
   clusters(): Iterable<ClusterSummary>;
   /** Names a cluster for every key of this replica's partitions, later ones included. Rejects with `RefusedError`. */
   nameCluster(id: string, name: string | null): Promise<void>;
+  /** Likewise, sets what is done about the incidents of a cluster. Null pages, with no note. */
+  handleCluster(id: string, handling: Handling | null): Promise<void>;
   /** The other live replicas, as last read from the store. */
   peers(): Replica[];
 }

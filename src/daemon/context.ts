@@ -3,6 +3,8 @@ import type { Snapshot } from '../detector/snapshot.js';
 import type { DetectorSettings } from '../detector/settings.js';
 import type { InputSettings } from '../formats/settings.js';
 import type { DaemonEvents } from './api.js';
+import type { Fleet } from './fleet/report.js';
+import type { Siblings } from './fleet/siblings.js';
 import type { Intake } from './intake.js';
 import type { Sink } from './ports/sink.js';
 import type { Store } from './ports/store.js';
@@ -11,13 +13,16 @@ import type { Refits } from './refits/refits.js';
 import type { DaemonSettings } from './settings.js';
 import type { MemoryBudget } from './state/memory-budget.js';
 
-export type Settings = DaemonSettings & DetectorSettings & { input: InputSettings };
+export type Settings = DaemonSettings & DetectorSettings & { input: InputSettings; notify: { maxDelay: string } };
 
 /** What the partitions of one daemon share. */
 export interface Context extends Reporting {
   settings: Settings;
   /** The model that every new one starts from. */
   reference: Snapshot | undefined;
+  referenceDigest: string | null;
+  fleet: Fleet;
+  siblings: Siblings;
   store: Store;
   sink: Sink;
   intake: Intake;

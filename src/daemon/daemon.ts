@@ -1,9 +1,14 @@
+import { createHash } from 'node:crypto';
 import { EventEmitter } from 'node:events';
 import { schedule, type ScheduledTask } from 'node-cron';
 import { Model } from '../detector/model.js';
 import type { Snapshot } from '../detector/snapshot.js';
+import { encodeSnapshot } from '../formats/snapshot-codec.js';
 import type { DaemonApi, DaemonEvents, Health, PartitionStatus } from './api.js';
+import { whenAborted } from './async.js';
 import type { Context, Settings } from './context.js';
+import { Exchange } from './fleet/exchange.js';
+import { Siblings } from './fleet/siblings.js';
 import { Intake } from './intake.js';
 import { Operations } from './operations.js';
 import { Partition } from './partition/partition.js';
@@ -37,6 +42,8 @@ const PASSING_STATES = {
 /** One replica: it scores the partitions that its source assigns to it. Closing the ports is left to their maker. */
 export class Daemon extends Operations implements DaemonApi {
   readonly events = new EventEmitter<DaemonEvents>();
+  readonly fleet: Exchange;
+  private readonly stopping = new AbortController();
   private readonly context: Context;
   private readonly queue: RefitQueue;
   /** The last holder of each partition, which may still be writing its final checkpoint. */
@@ -53,17 +60,23 @@ export class Daemon extends Operations implements DaemonApi {
     if (reference) new Model(settings, { reference });
     const { events } = this;
     const usage = () => this.owned.map(({ session }) => session?.holding.state.keys.bytes ?? 0);
-    const memory = new MemoryBudget(settings.state.memoryMb * 2 ** 20, usage);
+    const keys = () => this.sessions().reduce((sum, { holding }) => sum + holding.state.keys.size, 0);
+    const memory = new MemoryBudget(settings.state.memoryMb * 2 ** 20, usage, keys);
     const intake = new Intake(settings.input, payloads, (kind) => events.emit('irregular', kind));
     this.queue = new RefitQueue(workers, settings.refit);
     const refits = new Refits(this.queue, events, problems);
-    this.context = { settings, reference, store, sink, log, problems, events, memory, intake, refits };
+    this.fleet = new Exchange(store, log, { owned: () => this.owned, peers: () => this.peers() });
+    const referenceDigest = reference ? createHash('sha256').update(encodeSnapshot(reference)).digest('hex') : null;
+    const shared = { fleet: this.fleet, siblings: new Siblings(store), referenceDigest, memory, intake, refits };
+    this.context = { settings, reference, store, sink, log, problems, events, ...shared };
   }
 
   /** `address` is where other replicas reach this one. */
   start(address: string): void {
     const { store, source, problems } = this.parts;
     if (store.directory) this.presence = new Presence(store.directory, address, problems);
+    whenAborted(this.stopping.signal, this.context.memory.followHeap());
+    void this.fleet.run(this.stopping.signal);
     this.scheduleRefits();
     source.start((logs) => this.assign(logs));
   }
@@ -71,6 +84,7 @@ export class Daemon extends Operations implements DaemonApi {
   /** Publishes, commits and checkpoints what has been scored. False if that could not be done in time. */
   async stop(): Promise<boolean> {
     this.enter('stopping');
+    this.stopping.abort();
     await this.cron?.destroy();
     const stops = Promise.all([...this.holders.values()].map((partition) => partition.stop()));
     const [outcomes] = await Promise.all([stops, this.presence?.leave()]);

@@ -1,10 +1,11 @@
-import type { ClusterSummary, Incident, Result } from '../detector/messages.js';
+import type { ClusterSummary, Handling, Incident, Result } from '../detector/messages.js';
 import type { KeyDetail, KeySummary, OperatorCommand } from './api.js';
 import { abortable } from './async.js';
 import { RefusedError } from './errors.js';
 import type { Partition } from './partition/partition.js';
 import type { Session } from './partition/session.js';
 import { LiveKey, type Key } from './state/key.js';
+import type { KindLabels } from './state/kind-labels.js';
 
 /** How long a request waits for its turn and for the store. */
 const PATIENCE = 15_000;
@@ -43,7 +44,7 @@ export class Operations {
 
   anomalies(): Result[] {
     const anomalies = this.sessions().flatMap(({ holding: { state } }) =>
-      state.recent.anomalies.map((result) => state.clusterNames.apply(result)),
+      state.recent.anomalies.map((result) => state.kinds.apply(result)),
     );
     return newestFirst(anomalies, ({ time }) => time);
   }
@@ -53,31 +54,41 @@ export class Operations {
       const byId = new Map(state.recent.incidents.map((incident) => [incident.id, incident]));
       for (const { summary } of state.keys.values())
         if (summary.incident) byId.set(summary.incident.id, summary.incident);
-      return [...byId.values()].map((incident) => state.clusterNames.apply(incident));
+      return [...byId.values()].map((incident) => state.kinds.apply(incident));
     });
     return newestFirst(incidents, ({ updatedAt }) => updatedAt);
+  }
+
+  withheld(): Set<string> {
+    return new Set(this.sessions().flatMap(({ holding: { state } }) => state.docket.withheld(state.place.offset)));
   }
 
   *clusters(): Iterable<ClusterSummary> {
     for (const { state } of this.sessions().map(({ holding }) => holding)) {
       for (const { model } of state.models) {
-        for (const cluster of model.clusters()) yield state.clusterNames.applyToSummary(cluster);
+        for (const cluster of model.clusters()) yield state.kinds.applyToSummary(cluster);
       }
     }
   }
 
-  async nameCluster(id: string, name: string | null): Promise<void> {
-    this.requireAllRestored();
-    const changes = this.sessions()
-      .map(requireSettled)
-      .map((session) =>
-        patiently((deadline) => session.change(deadline, () => session.holding.state.clusterNames.set(id, name))),
-      );
-    await Promise.all(changes);
+  nameCluster(id: string, name: string | null): Promise<void> {
+    return this.labelKinds((kinds) => kinds.name(id, name));
+  }
+
+  handleCluster(id: string, handling: Handling | null): Promise<void> {
+    return this.labelKinds((kinds) => kinds.handle(id, handling));
   }
 
   protected sessions(): Session[] {
     return this.owned.flatMap(({ session }) => session ?? []);
+  }
+
+  private async labelKinds(label: (kinds: KindLabels) => void): Promise<void> {
+    this.requireAllRestored();
+    const changes = this.sessions()
+      .map(requireSettled)
+      .map((session) => patiently((deadline) => session.change(deadline, () => label(session.holding.state.kinds))));
+    await Promise.all(changes);
   }
 
   /** The one that heard from the key last comes first. */
@@ -117,16 +128,17 @@ async function withKey(session: Session, name: string, use: (key: LiveKey) => vo
   if (!known) return null;
   const [key] = await session.scorer.load([known]);
   use(key);
-  return detailOf(session, key);
+  // A reset may have replaced it.
+  return detailOf(session, session.holding.state.keys.get(name) as LiveKey);
 }
 
 function summaryOf({ holding: { log, state } }: Session, { summary }: Key): KeySummary {
-  return { ...summary, incident: summary.incident && state.clusterNames.apply(summary.incident), partition: log.id };
+  return { ...summary, incident: summary.incident && state.kinds.apply(summary.incident), partition: log.id };
 }
 
 function detailOf(session: Session, key: LiveKey): KeyDetail {
   const model = key.stream.modelSummary();
-  const clusters = model.clusters.map((cluster) => session.holding.state.clusterNames.applyToSummary(cluster));
+  const clusters = model.clusters.map((cluster) => session.holding.state.kinds.applyToSummary(cluster));
   return { ...summaryOf(session, key), model: { ...model, clusters } };
 }
 

@@ -25,11 +25,11 @@ export class Problems {
 
   constructor(private readonly log: Logger) {}
 
-  /** Reports what is stopping `owner`, which is any value, until `clear(owner)`. A repeat is logged only once. */
-  raise(owner: unknown, diagnosis: Diagnosis, partition: string | null = null): void {
+  /** Reports the trouble of `owner`, which is any value, until `clear(owner)`. A repeat is logged only once. */
+  raise(owner: unknown, diagnosis: Diagnosis, partition: string | null = null, blocking = true): void {
     const known = this.current.get(owner);
     if (known?.code === diagnosis.code) known.message = diagnosis.message;
-    else this.add(owner, diagnosis, partition, true);
+    else this.add(owner, diagnosis, partition, blocking);
   }
 
   clear(owner: unknown): void {

@@ -12,6 +12,7 @@ import { createApp, refuse } from './app.js';
 import { ApiError } from './errors.js';
 import { record } from './history/recorder.js';
 import { measure } from './metrics/metrics.js';
+import type { Notifying } from './metrics/notify.js';
 import { type Page, renderPage } from './page.js';
 import { ROUTES } from './routes/index.js';
 import { mount } from './routes/route.js';
@@ -23,6 +24,7 @@ const CLOSE_GRACE_MS = 2_000;
 
 interface ServerOptions {
   daemon: DaemonApi;
+  dispatcher: Notifying;
   /** Null when the input is Kafka. */
   ingest: Ingest | null;
   http: HttpSettings;
@@ -42,13 +44,13 @@ interface Server {
 
 /** Serves the API, the probes, the metrics and the dashboard. Start it before the daemon, so that it misses nothing. */
 export async function startServer(options: ServerOptions): Promise<Server> {
-  const { daemon, http, metrics, threshold, log } = options;
+  const { daemon, dispatcher, http, metrics, threshold, log } = options;
   const app = createApp(http, log);
   const port = () => (app.server.address() as AddressInfo).port;
   let address = '';
   const services = { ...options, address: () => address, ...record(daemon, http.historyBytes) };
   for (const route of ROUTES) mount(app, route, services);
-  serveProbes(app, daemon, measure(daemon, metrics, threshold));
+  serveProbes(app, daemon, measure(daemon, dispatcher, metrics, threshold));
   serveDocuments(app, http);
   await listen(app, http);
   address = advertisedUrl({ ...http, port: port() });

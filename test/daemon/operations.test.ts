@@ -119,7 +119,7 @@ describe('the clock', () => {
     const { rig, daemon } = await runningAt(MID_FAULT, { state: { ...FAST, forgetAfter: '200ms' } });
     await eventually('the keys to go', () => daemon.partitions()[0].keys === 0);
     await daemon.stop();
-    expect([...rig.store.of('telemetry/0').keys()].sort()).toEqual(['head', 'recent']);
+    expect([...rig.store.of('telemetry/0').keys()].sort()).toEqual(['docket', 'head', 'recent']);
     expect(rig.incidents.at(-1)).toMatchObject({ state: 'closed', resolution: 'reset' });
   });
 

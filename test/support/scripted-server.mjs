@@ -10,17 +10,19 @@ const IDLE = {
   key: async () => null,
   command: async () => null,
   nameCluster: async () => {},
+  withheld: () => new Set(),
   ...Object.fromEntries(
     ['partitions', 'keys', 'anomalies', 'incidents', 'clusters', 'peers'].map((list) => [list, () => []]),
   ),
 };
 
 /** The real server, for one test, over a daemon that is in whatever state the test needs. */
-export async function scriptedServer(script = {}, { http, metrics = {}, ingest = null } = {}) {
+export async function scriptedServer(script = {}, { http, metrics = {}, ingest = null, alerts = [] } = {}) {
   const daemon = { events: new EventEmitter(), ...IDLE, ...script };
   const logs = [];
   const server = await startServer({
     daemon,
+    dispatcher: { scraped: alerts, covering: true, couriers: [] },
     ingest,
     http: httpSettingsSchema.parse({ port: 0, ...http }),
     metrics: metricsSettingsSchema.parse(metrics),

@@ -9,6 +9,7 @@ import { DiagnosedError } from '../../daemon/errors.js';
 import { Problems } from '../../daemon/problems.js';
 import { workerThreads } from '../../daemon/refits/workers.js';
 import { TailwatchError } from '../../errors.js';
+import { Dispatcher } from '../../notify/dispatcher.js';
 import { startServer } from '../../server/server.js';
 import { thresholdOf } from '../../detector/settings.js';
 import { referenceFrom } from '../load.js';
@@ -32,16 +33,18 @@ export async function serve(config: Config, stop: AbortSignal, alongside?: (runn
   const log = createLogger(config.log);
   const closers: Closer[] = [];
   try {
-    const { daemon, ingest, server } = await assemble(config, log, closers);
+    const { daemon, dispatcher, ingest, server } = await assemble(config, log, closers);
     log.info({ url: server.url }, 'Listening');
     if (usesKafka(config) && !usesRedis(config)) log.warn('With no redis.url the state is local: run only one replica');
     daemon.start(server.address);
+    dispatcher.start(server.address);
     await alongside?.({ daemon, ingest, url: server.url });
     if (!stop.aborted) await once(stop, 'abort');
 
     log.info('Stopping');
     await ingest?.drain();
-    if (!(await daemon.stop())) throw new TailwatchError('unclean-stop', UNCLEAN_STOP);
+    const [clean] = await Promise.all([daemon.stop(), dispatcher.stop()]);
+    if (!clean) throw new TailwatchError('unclean-stop', UNCLEAN_STOP);
     log.info('Stopped');
   } catch (error) {
     if (error instanceof DiagnosedError) error.message += ` ${error.remedy}`;
@@ -65,11 +68,12 @@ async function assemble(config: Config, log: Logger, closers: Closer[]) {
   const { source, sink, ingest } = transport;
   const settings = { ...config, ...detectorSettings(config) };
   const daemon = new Daemon({ settings, reference, source, sink, store, workers, payloads, ...reporting });
+  const dispatcher = new Dispatcher(config.notify, daemon.fleet, store, reporting);
   const { http, metrics, features, alert } = config;
   const threshold = thresholdOf(alert);
-  const server = await startServer({ daemon, ingest, http, metrics, features, threshold, log });
+  const server = await startServer({ daemon, dispatcher, ingest, http, metrics, features, threshold, log });
   closers.push(() => server.close());
-  return { daemon, ingest, server };
+  return { daemon, dispatcher, ingest, server };
 }
 
 async function closeAll(closers: Closer[], log: Logger): Promise<void> {

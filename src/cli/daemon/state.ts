@@ -1,6 +1,7 @@
 import { lockFolder } from '../../adapters/embedded/lock.js';
 import type { Config } from '../../config/schema.js';
 import { CorruptStateError, NewerStateError } from '../../daemon/errors.js';
+import { isCheckpoint } from '../../daemon/fleet/report.js';
 import type { Store } from '../../daemon/ports/store.js';
 import { Problems } from '../../daemon/problems.js';
 import { resetKey, resetPartition } from '../../daemon/state/admin.js';
@@ -41,9 +42,9 @@ export function listState(flags: StateFlags): Promise<void> {
 export function exportState(flags: StateFlags): Promise<void> {
   if (flags.model !== undefined) return exportModel(flags, flags.model);
   return eachCheckpoint(flags, async ({ partition, reader, head, cards }) => {
-    const { version, place, clusterNames } = head;
+    const { version, place, clusterNames, handlings } = head;
     const model = await reader.sharedModel(head);
-    await print(exportLine({ type: 'partition', partition, version, ...place, clusterNames, model }));
+    await print(exportLine({ type: 'partition', partition, version, ...place, clusterNames, handlings, model }));
     for (const { serial, name, summary } of cards) {
       const [{ sequencer, stream, model }] = await reader.keys([serial]);
       await print(exportLine({ type: 'key', partition, key: name, summary, sequencer, stream, model }));
@@ -120,7 +121,9 @@ async function withStore(
   const log = createLogger({ level: 'error' });
   const store = await openStore(config, { log, problems: new Problems(log) });
   try {
-    const stored = (await store.partitions()).sort(new Intl.Collator('en', { numeric: true }).compare);
+    const stored = (await store.partitions())
+      .filter(isCheckpoint)
+      .sort(new Intl.Collator('en', { numeric: true }).compare);
     if (flags.partition !== undefined && !stored.includes(flags.partition)) {
       throw new UsageError(
         `there is no state for ${quote(flags.partition)}; there is for: ${stored.join(', ') || 'none'}`,

@@ -4,6 +4,7 @@ import { retrying } from '../retry.js';
 import { PartitionState } from '../state/partition-state.js';
 import { CheckpointReader } from '../state/reader.js';
 import type { Head } from '../state/stored.js';
+import { adapt } from './adapt.js';
 import type { Lifetime } from './lifetime.js';
 import { planResumption } from './resume.js';
 import { Session } from './session.js';
@@ -33,6 +34,9 @@ export async function restore(
   for (const notice of plan.notices) context.problems.notice(notice, log.id);
   // The commit can be behind a checkpoint that was written in a rebalance, or be left over from a deleted log.
   if (head && position.committed !== publishFrom) await retry('source', () => log.commit(publishFrom));
+  await adapt(log.id, state, position, context, retry);
+  if (plan.historyEnd !== null) state.docket.beginAt(plan.historyEnd);
+  state.docket.backlogEnd = position.end;
   state.moveTo({ offset: from, identity: position.identity, partitions: position.partitions });
 
   context.events.emit('restored', log.id, (performance.now() - started) / 1000);
@@ -48,7 +52,8 @@ function stateFrom(
   context: Context,
   leftover: PartitionState | null,
 ) {
-  if (head) return leftover?.matches(head) ? leftover : PartitionState.load(id, context, reader, head);
+  if (head && leftover?.matches(head)) return leftover;
+  if (head) return context.memory.restoring(head.keys, () => PartitionState.load(id, context, reader, head));
   if (!leftover?.selfContained) return PartitionState.empty(id, context);
   leftover.rewriteAll();
   return leftover;

@@ -15,6 +15,8 @@ export interface Resumption {
   publishFrom: number;
   /** Results before this offset may have been. Nothing from outside may change them, or a repeat would differ. */
   horizon: number;
+  /** Offsets before this are history, whose incidents page nobody. Null to go on as the checkpoint has it. */
+  historyEnd: number | null;
   notices: Diagnosis[];
 }
 
@@ -22,24 +24,24 @@ export interface Resumption {
 export function planResumption(partition: string, place: Place | 'reset' | 'none', log: LogPosition): Resumption {
   const notices: Diagnosis[] = [];
   const within = (offset: number) => Math.min(Math.max(offset, log.start), log.end);
-  const plan = (from: number, committed: number | null): Resumption => {
+  const plan = (from: number, committed: number | null, historyEnd: number | null = null): Resumption => {
     const publishFrom = within(Math.max(from, committed ?? from));
-    return { from: within(from), publishFrom, horizon: within(publishFrom + MOST_UNCOMMITTED), notices };
+    return { from: within(from), publishFrom, horizon: within(publishFrom + MOST_UNCOMMITTED), historyEnd, notices };
   };
 
-  if (place === 'reset') return plan(log.committed ?? log.initial, null);
+  if (place === 'reset') return plan(log.committed ?? log.initial, null, log.end);
   if (place === 'none') {
-    if (log.committed === null) return { ...plan(log.initial, null), horizon: log.initial };
+    if (log.committed === null) return { ...plan(log.initial, null, log.end), horizon: log.initial };
     const from = within(Math.min(log.initial, log.committed));
     notices.push(checkpointMissing(partition, from, log.committed));
-    return plan(from, log.committed);
+    return plan(from, log.committed, within(log.committed));
   }
 
   if (place.partitions !== log.partitions) notices.push(partitionsChanged(partition, place.partitions, log.partitions));
   const identified = place.identity !== null && log.identity !== null;
   if (identified ? place.identity !== log.identity : place.offset > log.end) {
     notices.push(topicRecreated(partition));
-    return plan(log.start, null);
+    return plan(log.start, null, 0);
   }
   if (place.offset < log.start) notices.push(offsetGap(partition, place.offset, log.start));
   if (place.offset > log.end) notices.push(logTruncated(partition, place.offset, log.end));
@@ -56,8 +58,8 @@ const checkpointMissing = (partition: string, from: number, committed: number): 
 
 const partitionsChanged = (partition: string, before: number, now: number): Diagnosis => ({
   code: 'partitions-added',
-  message: `The topic of ${partition} had ${before} partitions and now has ${now}. Keys that have moved warm up again.`,
-  remedy: 'Remove each moved key from its old partition with `tailwatch state reset`, or it is reported as silent.',
+  message: `The topic of ${partition} had ${before} partitions and now has ${now}. Keys that have moved warm up again, with their mutes and freezes.`,
+  remedy: 'None: the old copy of a key closes its incidents and is deleted once the key is heard elsewhere.',
 });
 
 const topicRecreated = (partition: string): Diagnosis => ({

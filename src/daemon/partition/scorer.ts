@@ -1,7 +1,6 @@
-import type { Command, Incident } from '../../detector/messages.js';
+import type { Command, Incident, Resolution } from '../../detector/messages.js';
 import type { Model } from '../../detector/model.js';
 import { skipped } from '../../detector/results.js';
-import { quote } from '../../errors.js';
 import { BadDataError, type DecodedEvent } from '../../formats/event.js';
 import { abortable } from '../async.js';
 import { emptyOutput } from '../output.js';
@@ -48,10 +47,10 @@ export class Scorer {
       if (!silent && !message.value?.length) context.intake.countTombstone();
 
       for (const event of events) {
-        const known = state.keys.get(event.key) ?? state.keys.create(event.key, now);
+        const known = state.keys.get(event.key) ?? this.create(event.key, now);
         const key = known instanceof LiveKey ? known : (await this.load([known]))[0];
         state.keys.touch(key);
-        key.lastSeen = now;
+        key.hear(event.time, message.offset, now);
         for (const row of context.intake.sequence(key.sequencer, event, silent)) {
           if (key.kept.model.blocked) await this.unblock(key.kept.model);
           this.observe(key, row, message.offset, output);
@@ -71,9 +70,20 @@ export class Scorer {
   apply(key: LiveKey, command: Command, output: Output): void {
     const { state, context } = this.holding;
     state.keys.touch(key);
-    this.report(key.stream.apply(command), output);
-    if (command.type === 'reset') key.sequencer = context.intake.sequencer();
-    context.refits.watch(key.kept.model);
+    this.report(key, key.stream.apply(command), output);
+    if (command.type === 'reset') this.renew(key);
+    else context.refits.watch(key.kept.model);
+  }
+
+  /** Closes the incidents of a key that no longer sends. */
+  abandon(key: LiveKey, resolution: Resolution, output: Output): void {
+    this.holding.state.keys.touch(key);
+    this.report(key, key.stream.abandon(resolution), output);
+  }
+
+  forget(key: LiveKey, resolution: Resolution, output: Output): void {
+    this.abandon(key, resolution, output);
+    this.holding.state.keys.forget(key);
   }
 
   /** Scores the rows that were waiting for more readings. */
@@ -85,6 +95,22 @@ export class Scorer {
     }
   }
 
+  private create(name: string, now: number, controls = this.holding.state.lineage.claimControls(name)): LiveKey {
+    const key = this.holding.state.keys.create(name, now);
+    if (controls?.muted) key.stream.apply({ type: 'mute' });
+    if (controls?.frozen) key.stream.apply({ type: 'freeze' });
+    return key;
+  }
+
+  /** A key that is reset begins from `model.file`, as a new one would. */
+  private renew(key: LiveKey): void {
+    const { state, context } = this.holding;
+    key.sequencer = context.intake.sequencer();
+    if (!context.reference || !key.ownsModel) return;
+    state.keys.forget(key);
+    state.keys.touch(this.create(key.name, key.lastSeen, key.summary));
+  }
+
   private observe(key: LiveKey, row: DecodedEvent, origin: number, output: Output): void {
     const { state, context } = this.holding;
     output.origins.push(origin);
@@ -93,18 +119,22 @@ export class Scorer {
       return;
     }
     const { result, incidents } = key.stream.observe(row);
-    output.results.push(state.clusterNames.apply(result));
-    if (result.anomaly) state.recent.addAnomaly(result);
-    if (incidents.length > 0) this.report(incidents, output);
+    output.results.push(state.kinds.apply(result));
+    if (incidents.length > 0) this.report(key, incidents, output);
+    if (result.anomaly) {
+      state.recent.addAnomaly(result);
+      state.docket.noteAnomaly(result, key.lastOffset);
+    }
     context.events.emit('observed', row, result);
     context.refits.watch(key.kept.model);
   }
 
-  private report(incidents: readonly Incident[], output: Output): void {
-    const { recent, clusterNames } = this.holding.state;
+  private report(key: LiveKey, incidents: readonly Incident[], output: Output): void {
+    const { recent, docket, kinds, place } = this.holding.state;
     for (const incident of incidents) {
       recent.addIncident(incident);
-      output.incidents.push(clusterNames.apply(incident));
+      docket.note(incident, key, Math.max(place.offset, key.lastOffset));
+      output.incidents.push(kinds.apply(incident));
     }
   }
 
@@ -117,12 +147,9 @@ export class Scorer {
   }
 
   private withinKeyLimit(events: readonly DecodedEvent[]): readonly DecodedEvent[] {
-    const { keys } = this.holding.state;
-    const most = this.holding.context.settings.limits.keys;
-    if (keys.size + events.length <= most) return events;
-    const fresh = [...new Set(events.map(({ key }) => key))].filter((name) => !keys.get(name));
-    if (fresh.length === 0 || keys.size + fresh.length <= most) return events;
-    throw new TooManyKeys(`the key ${quote(fresh[0])} is new, and there is no room under limits.keys (${most})`);
+    const refusal = this.holding.state.keys.refusal(events);
+    if (refusal) throw new TooManyKeys(refusal);
+    return events;
   }
 }
 

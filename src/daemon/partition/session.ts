@@ -2,6 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { milliseconds } from '../../detector/duration.js';
 import { Turns, pause } from '../async.js';
 import { diagnose } from '../errors.js';
+import type { Report } from '../fleet/report.js';
 import { emptyOutput } from '../output.js';
 import type { Output } from '../ports/sink.js';
 import type { Batch } from '../ports/source.js';
@@ -12,6 +13,7 @@ import { Progress } from './progress.js';
 import { Publisher } from './publisher.js';
 import type { Resumption } from './resume.js';
 import { Scorer } from './scorer.js';
+import { watchForStall } from './stall-watch.js';
 import { Upkeep } from './upkeep.js';
 
 const TICK = 1000;
@@ -27,6 +29,7 @@ export class Session {
   private readonly turns = new Turns();
   private readonly publisher: Publisher;
   private readonly checkpointer: Checkpointer;
+  private reported: { edition: string; report: Report } | null = null;
 
   constructor(
     readonly holding: Holding,
@@ -50,6 +53,21 @@ export class Session {
     return this.publisher.idle;
   }
 
+  /** The same object until there is news. Null until it is past its history and all that was reported before. */
+  report(): Report | null {
+    const { docket, kinds, place } = this.holding.state;
+    if (!this.settled || docket.isHistory(place.offset)) return null;
+    const [{ sending }, { roll }] = [this.upkeep.quiet, this.upkeep.twins];
+    const edition = `${docket.version} ${kinds.version} ${sending}`;
+    if (this.reported?.edition !== edition || this.reported.report.roll !== roll) {
+      const findings = docket
+        .findings()
+        .map((finding) => ({ ...finding, first: kinds.apply(finding.first), last: kinds.apply(finding.last) }));
+      this.reported = { edition, report: { partition: this.holding.log.id, sending, findings, roll } };
+    }
+    return this.reported.report;
+  }
+
   /** Runs until its lifetime ends. Rejects if what it scored could not all be delivered and checkpointed. */
   async run(onSettled: () => void): Promise<void> {
     const { state, lifetime } = this.holding;
@@ -57,7 +75,11 @@ export class Session {
     // A new starting place is stored before any commit, so that a commit with no checkpoint always means a loss.
     if (state.changed) await this.turns.take(() => this.checkpointer.save());
 
-    await Promise.all([this.consume(onSettled).catch(lifetime.fail), this.keepUp().catch(lifetime.fail)]);
+    await Promise.all([
+      this.consume(onSettled).catch(lifetime.fail),
+      this.keepUp().catch(lifetime.fail),
+      watchForStall(this.holding),
+    ]);
     const last = this.turns.take(() => (state.whole ? this.checkpointer.save() : undefined));
     // The outbox of a command that was still being stored is published by the second flush.
     const steps = await Promise.allSettled([this.publisher.flush(), last.then(() => this.publisher.flush())]);

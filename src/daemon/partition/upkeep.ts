@@ -1,22 +1,25 @@
-import { milliseconds } from '../../detector/duration.js';
+import type { Diagnosis } from '../errors.js';
 import { emptyOutput } from '../output.js';
 import type { Output } from '../ports/sink.js';
-import type { Key, LiveKey } from '../state/key.js';
+import { MOST_ENTRIES } from '../state/docket.js';
 import type { Checkpointer } from './checkpointer.js';
 import type { Holding } from './holding.js';
+import { QuietKeys } from './quiet-keys.js';
 import type { Scorer } from './scorer.js';
+import { Twins } from './twins.js';
 
-/** A sweep holds up events, so it gets at most a tenth of the time, and a bounded number of keys. */
+/** A sweep holds up events, so it gets at most a tenth of the time. */
 const REST_FACTOR = 9;
-const KEYS_PER_SWEEP = 1000;
 /** A sweep that waited out an outage must not put off the next one for hours. */
 const LONGEST_REST = 60_000;
-/** After a restart or an outage, a key gets this long to be heard before it can be forgotten. */
-const FAIR_WAIT = 600_000;
+/** For this long after an outage, a partition may look up to date only because it has not yet seen its backlog. */
+const FIRST_FETCH = 15_000;
 
 /** What is done to a partition by the clock, between messages. */
 export class Upkeep {
   refitDue = false;
+  readonly quiet: QuietKeys;
+  readonly twins: Twins;
   private lastRefit = 0;
   private nextSweep = 0;
   /** A key is not blamed for a time when the daemon might not have heard it. */
@@ -26,7 +29,10 @@ export class Upkeep {
     private readonly holding: Holding,
     private readonly scorer: Scorer,
     private readonly checkpointer: Checkpointer,
-  ) {}
+  ) {
+    this.quiet = new QuietKeys(holding, scorer);
+    this.twins = new Twins(holding, scorer);
+  }
 
   noteOutages(): void {
     const { context, log } = this.holding;
@@ -44,13 +50,18 @@ export class Upkeep {
     state.keys.evict(context.memory.excess(state.keys.bytes));
   }
 
-  /** Scheduled refits, silences and expiry. Everything sent before the time `heardUntil` has been scored. */
+  /** Scheduled refits, and keys that have moved or gone quiet. Everything sent before the time `heardUntil` has been scored. */
   async sweep(heardUntil: number): Promise<void> {
     const [{ state }, started] = [this.holding, performance.now()];
+    this.keepDocket(heardUntil);
     if (this.checkpointer.busy || started < this.nextSweep) return;
     const output = emptyOutput(state.place.offset);
+    const listening = { since: this.listeningSince, until: heardUntil };
     const changed = await state.mutate(
-      async () => this.refitActive(output) + (await this.visitQuiet(heardUntil, output)),
+      async () =>
+        this.refitActive(output) +
+        (await this.twins.sweep(listening, output)) +
+        (await this.quiet.sweep(listening, output)),
     );
     if (changed > 0) await this.checkpointer.saveThenPublish(output);
     this.nextSweep = performance.now() + Math.min(LONGEST_REST, REST_FACTOR * (performance.now() - started));
@@ -65,28 +76,19 @@ export class Upkeep {
     return active.length;
   }
 
-  private async visitQuiet(heardUntil: number, output: Output): Promise<number> {
-    const { state, context } = this.holding;
-    const { forgetAfter } = context.settings.state;
-    const keptFor = forgetAfter === 'never' ? Infinity : milliseconds(forgetAfter);
-    const quietFor = (key: Key) => heardUntil - Math.max(key.lastSeen, this.listeningSince);
-    const isSilent = (key: Key) => quietFor(key) > (key.silentAfter ?? Infinity);
-    const isExpired = (key: Key) => heardUntil - key.lastSeen > keptFor && quietFor(key) > Math.min(keptFor, FAIR_WAIT);
-
-    const quiet: Key[] = [];
-    for (const key of state.keys.values()) {
-      if ((isExpired(key) || isSilent(key)) && quiet.push(key) === KEYS_PER_SWEEP) break;
-    }
-    for (const key of await this.scorer.load(quiet)) {
-      await this.scorer.flush(key, output);
-      if (isExpired(key)) this.forget(key, output);
-      else if (isSilent(key)) this.scorer.apply(key, { type: 'silence' }, output);
-    }
-    return quiet.length;
-  }
-
-  private forget(key: LiveKey, output: Output): void {
-    this.scorer.apply(key, { type: 'reset' }, output);
-    this.holding.state.keys.forget(key);
+  private keepDocket(heardUntil: number): void {
+    const { state, context, log } = this.holding;
+    const { docket } = state;
+    if (Date.now() - this.listeningSince > FIRST_FETCH)
+      docket.listenedUntil = Math.max(docket.listenedUntil, heardUntil);
+    docket.age(context.fleet.connected);
+    if (docket.dropped > 0) context.problems.notice(docketFull(log.id, docket.dropped), log.id);
+    docket.dropped = 0;
   }
 }
+
+const docketFull = (partition: string, dropped: number): Diagnosis => ({
+  code: 'too-many-incidents',
+  message: `${partition} has over ${MOST_ENTRIES} incidents at once, and ${dropped} were left out of notifications.`,
+  remedy: 'They are on the incidents topic and the dashboard. Silences are left out first, and open faults last.',
+});

@@ -16,9 +16,12 @@ export class LiveKey {
   readonly serial: number;
   readonly name: string;
   lastSeen: number;
+  firstTime: number | null;
+  lastOffset: number;
+  ended: boolean;
 
   constructor(
-    card: Pick<Card, 'serial' | 'name' | 'lastSeen'>,
+    card: Pick<Card, 'serial' | 'name' | 'lastSeen'> & Partial<Card>,
     public sequencer: Sequencer,
     readonly stream: Stream,
     readonly kept: KeptModel,
@@ -28,6 +31,17 @@ export class LiveKey {
     this.serial = card.serial;
     this.name = card.name;
     this.lastSeen = card.lastSeen;
+    this.firstTime = card.firstTime ?? null;
+    this.lastOffset = card.lastOffset ?? 0;
+    this.ended = card.ended ?? false;
+  }
+
+  /** Notes an event with this time, which came at this offset and was read `now`. */
+  hear(time: number | null, offset: number, now: number): void {
+    this.firstTime ??= time ?? now;
+    this.lastOffset = offset;
+    this.lastSeen = now;
+    this.ended = false;
   }
 
   get summary(): StreamSummary {
@@ -36,6 +50,10 @@ export class LiveKey {
 
   get silentAfter(): number | null {
     return this.stream.silentAfter;
+  }
+
+  get overdueAfter(): number {
+    return this.stream.overdueAfter;
   }
 
   get records(): string[] {
@@ -50,8 +68,8 @@ export class LiveKey {
   }
 
   card(): Card {
-    const { serial, name, lastSeen, silentAfter, summary } = this;
-    return { serial, name, lastSeen, silentAfter, summary };
+    const { serial, name, lastSeen, silentAfter, overdueAfter, firstTime, lastOffset, ended, summary } = this;
+    return { serial, name, lastSeen, silentAfter, overdueAfter, firstTime, lastOffset, ended, summary };
   }
 
   capture(draft: Draft): void {
@@ -67,3 +85,21 @@ export class LiveKey {
 }
 
 export type Key = LiveKey | Card;
+
+/** A key's time on the stream: its first and last event times, and where in the log it was last heard. */
+export interface Life {
+  first: number;
+  last: number;
+  offset: number;
+  events: number;
+}
+
+/** The daemon's clock stands in for events that have no time. */
+export function lifeOf({ summary: { lastTime, events }, firstTime, lastSeen, lastOffset = 0 }: Key): Life {
+  return {
+    first: firstTime ?? 0,
+    last: lastTime === null ? lastSeen : Date.parse(lastTime),
+    offset: lastOffset,
+    events,
+  };
+}

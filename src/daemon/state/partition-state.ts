@@ -1,13 +1,16 @@
 import { isDeepStrictEqual } from 'node:util';
+import { milliseconds } from '../../detector/duration.js';
 import type { Snapshot } from '../../detector/snapshot.js';
 import { encodePart } from '../../formats/snapshot-codec.js';
 import type { Context } from '../context.js';
 import type { Output } from '../ports/sink.js';
 import type { Changes } from '../ports/store.js';
-import { ClusterNames } from './cluster-names.js';
+import { Docket, type StoredDocket } from './docket.js';
 import type { KeptModel } from './kept-model.js';
 import { KeyFactory } from './key-factory.js';
 import { Keys } from './keys.js';
+import { KindLabels } from './kind-labels.js';
+import { Lineage } from './lineage.js';
 import { restoreOutbox, storeOutbox } from './outbox.js';
 import type { CheckpointReader } from './reader.js';
 import { Recent } from './recent.js';
@@ -21,6 +24,7 @@ interface Loaded {
   head: Head;
   cards: Card[];
   recent: StoredRecent | null;
+  docket: StoredDocket | null;
   shared: Snapshot | null;
 }
 
@@ -29,7 +33,11 @@ export class PartitionState {
   readonly keys: Keys;
   readonly shared: KeptModel | null;
   readonly recent: Recent;
-  readonly clusterNames: ClusterNames;
+  readonly docket: Docket;
+  readonly kinds: KindLabels;
+  readonly lineage: Lineage;
+  /** False while the shared model is one that was just made. */
+  sharedWasStored: boolean;
   /** The next offset to process, and the log that it belongs to. */
   place: Place;
   /** Output that may be published only once this state is in the store. */
@@ -43,27 +51,44 @@ export class PartitionState {
   writtenAt: number;
   private obsolete: string[];
 
-  private constructor(partition: string, context: Context, { head, cards, recent, shared }: Loaded) {
+  private constructor(partition: string, context: Context, { head, cards, recent, docket, shared }: Loaded) {
     const factory = new KeyFactory(partition, context, shared);
     this.keys = new Keys(cards, head.nextSerial, factory, context);
     this.shared = factory.shared;
     this.obsolete = this.shared ? [] : (head.shared ?? []).map((part) => RECORD.part('shared', part));
     this.recent = new Recent(recent ?? { anomalies: [], incidents: [] });
     this.recent.unsaved = !recent;
-    this.clusterNames = new ClusterNames(head.clusterNames);
+    const maxDelay = milliseconds(context.settings.notify.maxDelay);
+    this.docket = new Docket(docket, head.listenedUntil ?? head.writtenAt, maxDelay);
+    this.docket.reconcile(cards);
+    this.kinds = new KindLabels(head);
+    this.lineage = new Lineage(head.lineage);
+    this.sharedWasStored = shared !== null;
     this.place = head.place ?? NOWHERE;
     this.outbox = restoreOutbox(head);
     this.writtenAt = this.cutAt = head.writtenAt;
   }
 
   static empty(partition: string, context: Context): PartitionState {
-    return new PartitionState(partition, context, { head: emptyHead(), cards: [], recent: null, shared: null });
+    return new PartitionState(partition, context, {
+      head: emptyHead(),
+      cards: [],
+      recent: null,
+      docket: null,
+      shared: null,
+    });
   }
 
   /** Brings the most recently active keys into memory, as far as the budget goes. The others load when needed. */
   static async load(partition: string, context: Context, reader: CheckpointReader, head: Head) {
     const [cards, recent, shared] = [await reader.cards(head), await reader.recent(), await reader.sharedModel(head)];
-    const state = new PartitionState(partition, context, { head, cards, recent, shared });
+    const state = new PartitionState(partition, context, {
+      head,
+      cards,
+      recent,
+      docket: await reader.docket(head),
+      shared,
+    });
     const waiting = cards.toSorted((a, b) => a.lastSeen - b.lastSeen);
     while (waiting.length > 0 && state.bytes < context.memory.share) {
       await state.keys.load(waiting.splice(-KEYS_PER_LOAD), reader);
@@ -81,7 +106,7 @@ export class PartitionState {
   }
 
   get unsaved(): boolean {
-    return this.changed || this.keys.unsaved || this.recent.unsaved;
+    return this.changed || this.keys.unsaved || this.recent.unsaved || this.docket.unsaved;
   }
 
   /** Whether memory alone holds all of it. */
@@ -122,7 +147,7 @@ export class PartitionState {
   rewriteAll(): void {
     for (const kept of this.models) kept.rewriteAll();
     for (const key of this.keys.live) this.keys.touch(key);
-    this.changed = this.recent.unsaved = true;
+    this.changed = this.recent.unsaved = this.docket.unsaved = true;
   }
 
   /** What has changed since the last cut, as it is at this call. Events may flow again at once. */
@@ -134,24 +159,27 @@ export class PartitionState {
       const { anomalies, incidents } = this.recent;
       draft.put.set(RECORD.recent, encodePart({ anomalies, incidents } satisfies StoredRecent));
     }
+    if (this.docket.unsaved) draft.put.set(RECORD.docket, encodePart(this.docket.snapshot()));
     this.obsolete = [];
-    this.changed = this.recent.unsaved = false;
+    this.sharedWasStored = this.shared !== null;
+    this.changed = this.recent.unsaved = this.docket.unsaved = false;
     await this.keys.gather(draft);
     return draft;
   }
 
   private head(shared: string[] | null): Head {
     const { place, keys, outbox } = this;
-    const [writtenAt, clusterNames] = [this.cutAt, this.clusterNames.snapshot()];
     const { size, nextSerial } = keys;
     return {
       version: VERSION,
-      writtenAt,
+      writtenAt: this.cutAt,
       place,
       keys: size,
       nextSerial,
       shared,
-      clusterNames,
+      ...this.kinds.snapshot(),
+      lineage: this.lineage.snapshot(),
+      listenedUntil: this.docket.listenedUntil,
       outbox: storeOutbox(outbox),
     };
   }

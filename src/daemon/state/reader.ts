@@ -3,6 +3,7 @@ import type { Snapshot } from '../../detector/snapshot.js';
 import { CorruptStateError } from '../errors.js';
 import type { Records } from '../ports/store.js';
 import type { Retry } from '../retry.js';
+import { docketSchema, type StoredDocket } from './docket.js';
 import { RECORD, cardSchema, headSchema, isCard, keySchema, parseRecord, recentSchema } from './stored.js';
 import type { Card, Head, Owner, StoredKey, StoredRecent } from './stored.js';
 
@@ -14,7 +15,7 @@ export class CheckpointReader {
 
   constructor(records: Records, retry: Retry = (_outage, attempt) => attempt()) {
     this.records = {
-      names: () => retry('store', () => records.names()),
+      names: (prefix) => retry('store', () => records.names(prefix)),
       read: (names) => retry('store', () => records.read(names)),
     };
   }
@@ -28,9 +29,23 @@ export class CheckpointReader {
 
   /** In the order in which the keys first appeared. */
   async cards(head: Head): Promise<Card[]> {
-    const names = (await this.records.names()).filter(isCard);
+    const names = (await this.records.names('card/')).filter(isCard);
     if (names.length !== head.keys) throw new CorruptStateError(`it has ${names.length} of its ${head.keys} keys`);
     return (await this.read(names, cardSchema)).sort((a, b) => a.serial - b.serial);
+  }
+
+  /** For a checkpoint that its owner may be writing, where keys come and go between two reads. */
+  async *passingCards(): AsyncIterable<Card> {
+    const names = (await this.records.names('card/')).filter(isCard);
+    for (let start = 0; start < names.length; start += RECORDS_PER_READ) {
+      const records = await this.records.read(names.slice(start, start + RECORDS_PER_READ));
+      for (const record of records) if (record) yield parseRecord('card', record, cardSchema);
+    }
+  }
+
+  /** Null after a reset, and in a checkpoint of the first release. */
+  async docket({ listenedUntil }: Head): Promise<StoredDocket | null> {
+    return listenedUntil === undefined ? null : (await this.read([RECORD.docket], docketSchema))[0];
   }
 
   async recent(): Promise<StoredRecent> {

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Incident, Result, StreamSummary } from '../../detector/messages.js';
+import type { Handling, Incident, Result, StreamSummary } from '../../detector/messages.js';
 import { TailwatchError, messageOf } from '../../errors.js';
 import { decodePart } from '../../formats/snapshot-codec.js';
 import { CorruptStateError, NewerStateError } from '../errors.js';
@@ -11,6 +11,7 @@ export const VERSION = 1;
 export const RECORD = {
   head: 'head',
   recent: 'recent',
+  docket: 'docket',
   card: (serial: number) => `card/${serial}`,
   key: (serial: number) => `key/${serial}`,
   part: (owner: Owner, part: string) => `model/${owner}/${encodeURIComponent(part)}`,
@@ -22,7 +23,7 @@ export type Owner = number | 'shared';
 export const isCard = (name: string): boolean => name.startsWith('card/');
 
 /** A published message, kept as it was made. The checksum vouches for what is inside. */
-const published = <T>() => z.custom<T>((value) => typeof value === 'object' && value !== null);
+export const published = <T>() => z.custom<T>((value) => typeof value === 'object' && value !== null);
 const count = z.int().min(0);
 const bytes = z.instanceof(Uint8Array).nullable();
 
@@ -40,6 +41,23 @@ const outboxSchema = z.object({
   ),
 });
 
+const controlsSchema = z.object({ muted: z.boolean(), frozen: z.boolean() });
+
+const lineageSchema = z
+  .object({
+    /** `input.key`, and when it last changed. */
+    keyedBy: z.string(),
+    rekeyedAt: z.number(),
+    /** The digest of the `model.file` that the shared model began from. */
+    reference: z.string().nullable(),
+    /** When the topic last gained partitions, and the first serial number given since. */
+    widened: z.object({ at: z.number(), nextSerial: count }),
+    /** The controls of other partitions' keys, which may move here. */
+    inherited: z.array(z.tuple([z.string(), controlsSchema])),
+  })
+  .partial();
+
+/** Optional fields, here and in a card, are those that the first release did not write. */
 export const headSchema = z.object({
   version: z.literal(VERSION),
   writtenAt: z.number(),
@@ -50,6 +68,10 @@ export const headSchema = z.object({
   /** The parts of the shared model, when there is one. */
   shared: z.array(z.string()).nullable(),
   clusterNames: z.array(z.tuple([z.string(), z.string()])),
+  handlings: z.array(z.tuple([z.string(), published<Handling>()])).optional(),
+  lineage: lineageSchema.optional(),
+  /** Until when the partition is known to have been up to date, by the daemon's clock. With it comes a docket. */
+  listenedUntil: z.number().optional(),
   /** Output that had to wait for this checkpoint, and so may not have been published. */
   outbox: outboxSchema.nullable(),
 });
@@ -61,6 +83,12 @@ export const cardSchema = z.object({
   /** When it last sent an event, by the daemon's clock. */
   lastSeen: z.number(),
   silentAfter: z.number().nullable(),
+  overdueAfter: z.number().optional(),
+  /** The time of its first event, and the offset of its last. */
+  firstTime: z.number().nullable().optional(),
+  lastOffset: count.optional(),
+  /** Whether it has stopped, and nobody is to miss it. */
+  ended: z.boolean().optional(),
   summary: published<StreamSummary>(),
 });
 
@@ -78,6 +106,8 @@ export const recentSchema = z.object({
 
 export type Head = z.infer<typeof headSchema>;
 export type Place = NonNullable<Head['place']>;
+export type Controls = z.infer<typeof controlsSchema>;
+export type StoredLineage = z.infer<typeof lineageSchema>;
 export type Card = z.infer<typeof cardSchema>;
 export type StoredKey = z.infer<typeof keySchema>;
 export type StoredRecent = z.infer<typeof recentSchema>;

@@ -18,7 +18,11 @@ export function measureDetection(metrics: Instruments, daemon: DaemonApi, settin
   );
   const scores = metrics.histogram('score', 'Scores: -log10 of the chance that a normal event is as unusual.', SCORES);
   const anomalies = metrics.counter('anomalies_total', 'Anomalous events.');
-  const countCluster = metrics.counterBy('cluster', 'cluster_anomalies_total', 'Anomalies by kind.');
+  const byKind = new Map<string, number>();
+  const countCluster = (kind: string) => byKind.set(kind, (byKind.get(kind) ?? 0) + 1);
+  metrics.sampled('cluster_anomalies_total', 'Anomalies by kind.', ['cluster', 'kind'], () =>
+    Array.from(byKind, ([kind, count]) => [{ cluster: kind, kind }, count]),
+  );
   const countFeature = metrics.counterBy('feature', 'feature_anomalies_total', 'Anomalies by first contributor.');
   const clusterLabel = cappedLabel(settings.maxClusters);
   const featureLabel = cappedLabel(settings.maxFeatures);

@@ -1,9 +1,12 @@
 import type { DaemonApi } from '../../daemon/api.js';
+import type { Incident } from '../../detector/messages.js';
 import { openIncidents } from '../census.js';
 import type { Instruments } from './instruments.js';
 import { labelValue, OTHER } from './labels.js';
 
 const TYPES = ['anomaly', 'silence'];
+
+type Labels = Record<'key' | 'type' | 'cluster' | 'kind', string>;
 
 export function measureIncidents(metrics: Instruments, daemon: DaemonApi, maxKeys: number): void {
   const countOpened = metrics.counterBy('type', 'incidents_total', 'Incidents opened.', TYPES);
@@ -17,16 +20,21 @@ export function measureIncidents(metrics: Instruments, daemon: DaemonApi, maxKey
   });
 
   // An incident keeps its series until it closes: other labels would be another alert, and page someone twice.
-  const series = new Map<string, Record<'key' | 'type' | 'cluster', string>>();
-  metrics.sampled('incident_open', '1 while the key has an open incident.', ['key', 'type', 'cluster'], () => {
-    const open = openIncidents(daemon).reverse();
-    const ids = new Set(open.map(({ id }) => id));
-    for (const id of series.keys()) if (!ids.has(id)) series.delete(id);
-    return open.map(({ id, key, type, cluster }) => {
-      if (series.size < maxKeys && !series.has(id)) {
-        series.set(id, { key: labelValue(key), type, cluster: labelValue(cluster?.id ?? '') });
-      }
-      return [series.get(id) ?? { key: OTHER, type, cluster: OTHER }, 1];
-    });
+  let series = new Map<string, Labels>();
+  metrics.sampled('incident_open', '1 while the key has an open incident.', ['key', 'type', 'cluster', 'kind'], () => {
+    const withheld = daemon.withheld();
+    const rankOf = ({ id, type }: Incident) => (type === 'anomaly' ? 0 : 2) + (series.has(id) ? 0 : 1);
+    const open = openIncidents(daemon)
+      .filter(({ id }) => !withheld.has(id))
+      .reverse()
+      .sort((a, b) => rankOf(a) - rankOf(b));
+    series = new Map(open.slice(0, maxKeys).map((each) => [each.id, series.get(each.id) ?? labelsOf(each)]));
+    return open.map(({ id, type }) => [series.get(id) ?? { key: OTHER, type, cluster: OTHER, kind: OTHER }, 1]);
   });
+}
+
+/** `kind` repeats `cluster`, which many scrapes overwrite with the name of their Kubernetes cluster. */
+function labelsOf({ key, type, cluster }: Incident): Labels {
+  const kind = labelValue(cluster?.id ?? '');
+  return { key: labelValue(key), type, cluster: kind, kind };
 }

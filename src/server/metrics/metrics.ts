@@ -6,14 +6,21 @@ import { measureCheckpoints, measureHealth, measureInput, measureMemory, measure
 import { measureDetection } from './detection.js';
 import { measureIncidents } from './incidents.js';
 import { Instruments } from './instruments.js';
+import { measureNotifying, type Notifying } from './notify.js';
 
 /** Every metric of docs/metrics.md, kept current from the daemon's events or read from it at a scrape. */
-export function measure(daemon: DaemonApi, settings: MetricsSettings, threshold: number): Registry {
+export function measure(
+  daemon: DaemonApi,
+  dispatcher: Notifying,
+  settings: MetricsSettings,
+  threshold: number,
+): Registry {
   const metrics = new Instruments();
   metrics.sampled('build_info', 'Always 1.', ['version'], () => [[{ version }, 1]]);
   metrics.gauge('score_threshold', 'The score from which an event is an anomaly.', () => threshold);
   measureDetection(metrics, daemon, settings);
   measureIncidents(metrics, daemon, settings.maxKeys);
+  measureNotifying(metrics, dispatcher, settings.maxKeys);
   measureHealth(metrics, daemon);
   measureInput(metrics, daemon);
   measureRefits(metrics, daemon);

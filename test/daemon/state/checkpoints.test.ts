@@ -64,8 +64,9 @@ describe('a checkpoint', () => {
       const names = async () => [...spoilt.keys()].filter((name) => spoilt.get(name));
       const reader = new CheckpointReader({ names, read: async (wanted) => wanted.map((name) => spoilt.get(name)) });
       const readAll = async () => {
-        const cards = await reader.cards(await reader.head());
-        await Promise.all([reader.recent(), reader.keys(cards.map(({ serial }) => serial))]);
+        const head = await reader.head();
+        const cards = await reader.cards(head);
+        await Promise.all([reader.recent(), reader.docket(head), reader.keys(cards.map(({ serial }) => serial))]);
       };
       await expect(readAll()).rejects.toSatisfy(
         (error) => error instanceof CorruptStateError || error instanceof NewerStateError,

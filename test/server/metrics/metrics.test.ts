@@ -32,9 +32,9 @@ describe('labels taken from data', () => {
     const server = await scriptedServer({}, { metrics: { maxClusters: 2 } });
     publish(server, { results: [...'abcdea'].map(anomaly) });
     expect(await seriesOf(server, 'tailwatch_cluster_anomalies_total')).toEqual([
-      '{cluster="a"} 2',
-      '{cluster="b"} 1',
-      '{cluster="(other)"} 3',
+      '{cluster="a",kind="a"} 2',
+      '{cluster="b",kind="b"} 1',
+      '{cluster="(other)",kind="(other)"} 3',
     ]);
   });
 
@@ -59,14 +59,26 @@ it('keeps one series for an incident from its opening to its close, and pages pa
   let open = [incident('c'), incident('b'), incident('a')];
   const server = await scriptedServer({ incidents: () => open }, { metrics: { maxKeys: 1 } });
   const expected = [
-    '{key="a",type="anomaly",cluster="flow:low"} 1',
-    '{key="(other)",type="anomaly",cluster="(other)"} 2',
+    '{key="a",type="anomaly",cluster="flow:low",kind="flow:low"} 1',
+    '{key="(other)",type="anomaly",cluster="(other)",kind="(other)"} 2',
   ];
   expect(await seriesOf(server, 'tailwatch_incident_open')).toEqual(expected);
   open[2] = incident('a', 'temp:high');
   expect(await seriesOf(server, 'tailwatch_incident_open')).toEqual(expected);
   open = open.map((each) => ({ ...each, state: 'closed' }));
   expect(await seriesOf(server, 'tailwatch_incident_open')).toEqual([]);
+});
+
+it('gives a fault the series of a silence when there is no other, and none to history', async () => {
+  const open = [{ ...incident('quiet', ''), type: 'silence' }];
+  const script = { incidents: () => open, withheld: () => new Set([incident('old').id]) };
+  const server = await scriptedServer(script, { metrics: { maxKeys: 1 } });
+  expect(await seriesOf(server, 'tailwatch_incident_open')).toEqual([expect.stringContaining('key="quiet"')]);
+  open.unshift(incident('broken'), incident('old'));
+  expect(await seriesOf(server, 'tailwatch_incident_open')).toEqual([
+    expect.stringContaining('key="broken"'),
+    expect.stringContaining('key="(other)",type="silence"'),
+  ]);
 });
 
 it('has exactly the metrics of docs/metrics.md, with their types', async () => {

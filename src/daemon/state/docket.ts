@@ -1,0 +1,206 @@
+import { z } from 'zod';
+import type { Incident, Result } from '../../detector/messages.js';
+import type { Key } from './key.js';
+import { published } from './stored.js';
+
+/** What is older than this when it is found is late, in milliseconds. */
+const PROMPT = 120_000;
+/** How long an incident with an old date is watched, to tell a backfill from a device whose clock is wrong. */
+const PROBATION = 10_000;
+/** A closed incident stays this long after it was first handed over, which outlasts any change of dispatcher. */
+const KEPT_CLOSED = 600_000;
+export const MOST_ENTRIES = 5000;
+
+const entrySchema = z.object({
+  first: published<Incident>(),
+  last: published<Incident>(),
+  /** By the daemon's clock. */
+  foundAt: z.number(),
+  /** `history`: it waits for a sign that it still goes on. `probation`: it is dated long ago. */
+  standing: z.enum(['news', 'history', 'probation']),
+  /** Whether it happened while the daemon was not listening. */
+  missed: z.boolean(),
+});
+type Entry = z.infer<typeof entrySchema>;
+
+export const docketSchema = z.object({
+  /** What the log held when this state began, and when that was. */
+  history: z.object({ end: z.number(), at: z.number() }),
+  entries: z.array(entrySchema),
+});
+export type StoredDocket = z.infer<typeof docketSchema>;
+
+/** An incident that somebody should hear of: its first and latest messages. */
+export interface Finding extends Pick<Entry, 'first' | 'last' | 'foundAt'> {
+  late: boolean;
+}
+
+/**
+ * A partition's incidents that are worth a notice, which leaves out history. It is checkpointed with the keys and a
+ * silent replay fills it too, so no crash can come between an incident and its notice.
+ */
+export class Docket {
+  unsaved: boolean;
+  /** Changes whenever `findings` would. */
+  version = 0;
+  /** Entries lost for want of room. */
+  dropped = 0;
+  /** The end of the log when this replica took it over. */
+  backlogEnd = 0;
+  private history: StoredDocket['history'];
+  private readonly entries: Map<string, Entry>;
+  /** The faults whose standing is `history`, by key. */
+  private readonly dormant = new Map<string, Entry>();
+  private readonly handedOverAt = new WeakMap<Entry, number>();
+
+  constructor(
+    stored: StoredDocket | null,
+    /** Until when the partition is known to have been up to date, by the daemon's clock. */
+    public listenedUntil: number,
+    private readonly maxDelay: number,
+  ) {
+    this.unsaved = !stored;
+    this.history = stored?.history ?? { end: 0, at: 0 };
+    this.entries = new Map(stored?.entries.map((entry) => [entry.first.id, entry]));
+    for (const entry of this.entries.values()) this.index(entry);
+  }
+
+  /** Takes every offset below `end` for history. */
+  beginAt(end: number): void {
+    this.history = { end, at: Date.now() };
+    this.changed();
+  }
+
+  isHistory(offset: number): boolean {
+    return offset < this.history.end;
+  }
+
+  /** Agrees with keys that were changed behind its back, by `state reset` or by a release that kept no docket. */
+  reconcile(keys: readonly Key[]): void {
+    const shown = new Map(keys.map((key) => [key.name, key.summary.incident]));
+    for (const entry of this.entries.values()) {
+      const { id, key, type, state } = entry.last;
+      const behindFault = type === 'silence' && shown.get(key)?.type === 'anomaly';
+      if (state !== 'closed' && shown.get(key)?.id !== id && !behindFault) this.remove(entry);
+    }
+    for (const incident of shown.values()) {
+      if (!incident || this.entries.has(incident.id) || this.entries.size >= MOST_ENTRIES) continue;
+      this.add({ first: incident, last: incident, foundAt: Date.now(), standing: 'news', missed: false });
+    }
+  }
+
+  /** `offset` is where the partition stands. */
+  note(incident: Incident, key: Key, offset: number): void {
+    const entry = this.entries.get(incident.id);
+    if (!entry) {
+      if (incident.state === 'opened') this.open(incident, key);
+      return;
+    }
+    entry.last = incident;
+    this.changed();
+    if (incident.state !== 'closed') return;
+    if (this.isHistory(offset) || entry.standing === 'history' || isBackfill(entry)) this.remove(entry);
+  }
+
+  /** A fault that began in history is news once it shows in a fresh event. */
+  noteAnomaly({ key, time }: Result, offset: number): void {
+    const entry = this.dormant.get(key);
+    if (!entry || (this.isHistory(offset) && !this.isFresh(time, 0))) return;
+    this.dormant.delete(key);
+    Object.assign(entry, { standing: 'news', foundAt: Date.now() });
+    this.changed();
+  }
+
+  /** Ends probations, and lets go of what closed long ago. `handedOver`: whether the dispatcher can see the findings. */
+  age(handedOver: boolean): void {
+    const now = Date.now();
+    for (const entry of this.entries.values()) {
+      if (entry.standing === 'probation' && now - entry.foundAt >= PROBATION) {
+        entry.standing = 'news';
+        this.changed();
+      }
+      if (entry.last.state !== 'closed') continue;
+      if (!handedOver || !this.handedOverAt.has(entry)) this.handedOverAt.set(entry, now);
+      else if (now - this.handedOverAt.get(entry)! > KEPT_CLOSED) this.remove(entry);
+    }
+  }
+
+  findings(): Finding[] {
+    return [...this.entries.values()]
+      .filter(({ standing }) => standing === 'news')
+      .map((entry) => ({ first: entry.first, last: entry.last, foundAt: entry.foundAt, late: isLate(entry) }));
+  }
+
+  /** The ids of the incidents that are not news, or not yet. */
+  withheld(offset: number): string[] {
+    const entries = [...this.entries.values()];
+    return entries.filter(({ standing }) => standing !== 'news' || this.isHistory(offset)).map(({ first }) => first.id);
+  }
+
+  snapshot(): StoredDocket {
+    return { history: this.history, entries: [...this.entries.values()] };
+  }
+
+  private open(incident: Incident, key: Key): void {
+    const [offset, foundAt] = [key.lastOffset ?? 0, Date.now()];
+    const isFault = incident.type === 'anomaly';
+    const missed = isFault && (offset < this.backlogEnd || foundAt - this.listenedUntil > PROMPT);
+    let standing: Entry['standing'] = 'news';
+    if (this.isHistory(offset)) {
+      if (isFault || !this.isFresh(incident.updatedAt, key.overdueAfter ?? 0)) standing = 'history';
+    } else if (isFault && timeOf(incident.updatedAt) < this.listenedUntil - this.maxDelay) standing = 'probation';
+    this.add({ first: incident, last: incident, foundAt, standing, missed });
+  }
+
+  private isFresh(time: string | null, allowance: number): boolean {
+    return timeOf(time) > this.history.at - PROMPT - allowance;
+  }
+
+  private add(entry: Entry): void {
+    if (this.entries.size >= MOST_ENTRIES) this.makeRoom();
+    this.entries.set(entry.first.id, entry);
+    this.index(entry);
+    this.changed();
+  }
+
+  /** A tenth at a time, so that a storm does not sort the docket for each incident. Open faults go last. */
+  private makeRoom(): void {
+    const worth = (entry: Entry) =>
+      this.handedOverAt.has(entry) ? 0 : entry.last.type === 'silence' ? 1 : entry.last.state === 'closed' ? 2 : 3;
+    const ranked = [...this.entries.values()].sort((a, b) => worth(a) - worth(b));
+    for (const entry of ranked.slice(0, MOST_ENTRIES / 10)) {
+      if (worth(entry) > 0 && entry.standing === 'news') this.dropped++;
+      this.remove(entry);
+    }
+  }
+
+  private index(entry: Entry): void {
+    if (entry.standing === 'history' && entry.first.type === 'anomaly') this.dormant.set(entry.first.key, entry);
+  }
+
+  private remove(entry: Entry): void {
+    this.entries.delete(entry.first.id);
+    if (this.dormant.get(entry.first.key) === entry) this.dormant.delete(entry.first.key);
+    this.changed();
+  }
+
+  private changed(): void {
+    this.unsaved = true;
+    this.version++;
+  }
+}
+
+/** NaN with no time, which is then neither fresh nor old. */
+const timeOf = (time: string | null): number => Date.parse(time ?? '');
+
+/** A device with a wrong clock lives through its incident, where a backfill rushes through it. */
+function isBackfill({ standing, first, last, foundAt }: Entry): boolean {
+  const [byEvents, byClock] = [timeOf(last.closedAt) - timeOf(first.updatedAt), Date.now() - foundAt];
+  return standing === 'probation' && byEvents > 2 * byClock;
+}
+
+function isLate({ first, last, foundAt, missed }: Entry): boolean {
+  if (first.type === 'silence') return false;
+  const [over, delayed] = [last.state === 'closed', foundAt - timeOf(first.updatedAt) > PROMPT];
+  return missed ? over || delayed : over && delayed;
+}

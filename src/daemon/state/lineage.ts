@@ -1,0 +1,66 @@
+import type { Key } from './key.js';
+import type { Controls, StoredLineage } from './stored.js';
+
+/** What a partition's keys and model were made under, and what has changed since. */
+export class Lineage {
+  private readonly stored: StoredLineage;
+  private inherited: Map<string, Controls>;
+
+  constructor(stored: StoredLineage = {}) {
+    this.stored = { ...stored };
+    this.inherited = new Map(stored.inherited);
+  }
+
+  /** Notes today's `input.key`. True if that is a change to store. */
+  keyBy(fields: string | string[] | undefined): boolean {
+    const keyedBy = JSON.stringify([fields ?? 'key'].flat());
+    if (this.stored.keyedBy === keyedBy) return false;
+    if (this.stored.keyedBy !== undefined) this.stored.rekeyedAt = Date.now();
+    this.stored.keyedBy = keyedBy;
+    return true;
+  }
+
+  /** Whether the key has not been heard since `input.key` changed. */
+  predatesKeying({ lastSeen }: Key): boolean {
+    return lastSeen < (this.stored.rekeyedAt ?? 0);
+  }
+
+  /** Whether the shared model began from the reference with this digest. It is taken to have, if none is on record. */
+  beganFrom(digest: string | null, isNew: boolean): boolean {
+    if (isNew || this.stored.reference === undefined) this.stored.reference = digest;
+    return this.stored.reference === digest;
+  }
+
+  /** Notes that the topic has gained partitions, so that any key so far may move out, and those of others move in. */
+  widen(nextSerial: number, controls: Iterable<[string, Controls]>): void {
+    this.stored.widened = { at: Date.now(), nextSerial };
+    this.inherited = new Map(controls);
+  }
+
+  widenedWithin(span: number): boolean {
+    return Date.now() - (this.stored.widened?.at ?? -Infinity) < span;
+  }
+
+  mayHaveMoved({ serial }: Key): boolean {
+    return serial < (this.stored.widened?.nextSerial ?? 0);
+  }
+
+  /** The controls that a key had in another partition, once. */
+  claimControls(name: string): Controls | undefined {
+    const controls = this.inherited.get(name);
+    this.inherited.delete(name);
+    return controls;
+  }
+
+  /** Keeps up with a key that may yet move in. True if that is a change to store. */
+  expect(name: string, { muted, frozen }: Controls): boolean {
+    const known = this.inherited.get(name) ?? { muted: false, frozen: false };
+    if (known.muted === muted && known.frozen === frozen) return false;
+    this.inherited.set(name, { muted, frozen });
+    return true;
+  }
+
+  snapshot(): StoredLineage {
+    return { ...this.stored, inherited: [...this.inherited] };
+  }
+}

@@ -1,0 +1,69 @@
+/** Which incidents have one cause: those that begin together and blame the same sensors. */
+import type { Finding } from '../daemon/state/docket.js';
+import type { Incident } from '../detector/messages.js';
+import type { Alert } from './ledger.js';
+import type { NotifySettings } from './settings.js';
+
+/** Incidents that begin within this many milliseconds begin together. */
+const TOGETHER = 90_000;
+/** A sensor with this share of the evidence is a chief suspect, as the first always is. */
+const CHIEF_SHARE = 0.25;
+/** A sensor is common if so many of the keys blame it. It is low, because a small dip shows in fewer sensors. */
+const COMMON = { keys: 3, share: 0.02 };
+const AUTO_FLEET = { share: 0.25, least: 5, most: 20 };
+/** Silences blame no sensor, so they all have this in common. */
+const NO_SENSOR = '';
+
+type Onset = Pick<Finding, 'first' | 'foundAt' | 'late'>;
+
+/** By the events' clocks or, since those may disagree, by the daemon's, unless that only shows when it caught up. */
+function beganTogether(a: Onset, b: Onset): boolean {
+  if (a.first.type !== b.first.type) return false;
+  const apart = Math.abs(Date.parse(a.first.openedAt ?? '') - Date.parse(b.first.openedAt ?? ''));
+  const byDaemon = Number.isNaN(apart) || !(a.late || b.late);
+  return apart <= TOGETHER || (byDaemon && Math.abs(a.foundAt - b.foundAt) <= TOGETHER);
+}
+
+const chiefsOf = ({ contributors }: Incident): string[] =>
+  contributors.filter(({ share }, rank) => rank === 0 || share >= CHIEF_SHARE).map(({ feature }) => feature);
+
+const suspectsOf = ({ first, last }: Finding): string[] =>
+  first.type === 'silence' ? [NO_SENSOR] : [...chiefsOf(first), ...chiefsOf(last)];
+
+export const sensorsOf = (finding: Finding): Set<string> =>
+  new Set([...suspectsOf(finding), ...(finding.last.cluster?.features ?? [])]);
+
+const blames = (finding: Finding, sensors: readonly string[]): boolean =>
+  finding.first.type === 'silence' || suspectsOf(finding).some((sensor) => sensors.includes(sensor));
+
+/** Those of `waiting` that seem to share the cause of `finding`, itself first, and their sensors, commonest first. */
+export function cohortOf<T extends Finding>(finding: T, waiting: Iterable<T>): { members: T[]; sensors: string[] } {
+  const together = [...waiting].filter((other) => other !== finding && beganTogether(finding, other));
+  const counts = new Map<string, number>();
+  for (const each of [finding, ...together]) {
+    for (const sensor of sensorsOf(each)) counts.set(sensor, (counts.get(sensor) ?? 0) + 1);
+  }
+  const least = Math.max(Math.min(COMMON.keys, Math.max(2, together.length)), COMMON.share * together.length);
+  const sensors = [...counts]
+    .filter(([sensor, keys]) => sensor !== NO_SENSOR && keys >= least)
+    .sort(([, a], [, b]) => b - a)
+    .map(([sensor]) => sensor);
+  const others = blames(finding, sensors) ? together.filter((other) => blames(other, sensors)) : [];
+  return { members: [finding, ...others], sensors };
+}
+
+/** An alert that has ended takes in only what has ended too, or a lasting fault would go untold. */
+export function belongsTo(finding: Finding, { fleet, first, late, closedAt }: Alert): boolean {
+  if (!fleet) return false;
+  if (closedAt !== null && !(finding.last.state === 'closed' && (finding.late || finding.foundAt <= closedAt))) {
+    return false;
+  }
+  return beganTogether(finding, { first, late, foundAt: fleet.foundAt }) && blames(finding, fleet.sensors);
+}
+
+/** Whether trouble on this many keys is one event. `sending` is the number of keys that are on time. */
+export function isFleetWide(keys: number, sending: number, setting: NotifySettings['fleetKeys']): boolean {
+  if (setting !== 'auto') return setting !== 'never' && keys >= setting;
+  const { share, least, most } = AUTO_FLEET;
+  return keys >= Math.min(most, Math.max(least, share * sending));
+}

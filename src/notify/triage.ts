@@ -1,0 +1,213 @@
+import type { Fleet, Report } from '../daemon/fleet/report.js';
+import type { Finding } from '../daemon/state/docket.js';
+import { milliseconds } from '../detector/duration.js';
+import type { Incident } from '../detector/messages.js';
+import { belongsTo, cohortOf, isFleetWide, sensorsOf } from './cohort.js';
+import { digest, type Alert, type Ledger, type Member } from './ledger.js';
+import type { NotifySettings } from './settings.js';
+
+const MINUTE = 60_000;
+/** An incident waits on while related ones keep coming, but for no more than this many times `groupWait`. */
+const LONGEST_WAIT = 6;
+/** How long an incident may be missing before it counts as reset: from a report, and with its whole partition. */
+const MISSING = { reported: 10_000, unowned: 10 * MINUTE };
+/** A silence of many keys can still turn out to be one of most, for this long. */
+const SPREADING = 10 * MINUTE;
+const RAISED_AT_ONCE = 200;
+/** Whoever closed an incident in one of these ways has seen it already. */
+const SEEN: readonly (string | null)[] = ['muted', 'reset', 'dismissed'];
+
+interface Case extends Finding {
+  partition: string;
+  print: string;
+}
+
+/** What the fleet says at one moment. */
+interface View {
+  now: number;
+  cases: Map<string, Case>;
+  sending: number;
+  reported: Set<string>;
+  owned: Set<string>;
+  /** Whether every partition has a report. */
+  complete: boolean;
+}
+
+/** Turns the partitions' findings into alerts, each incident into one. It does no I/O and reads no clock. */
+export class Triage {
+  private readonly wait: number;
+  /** When each incident that has no alert yet was first seen. */
+  private waitingSince = new Map<string, number>();
+  private readonly missingSince = new WeakMap<Member, number>();
+  private readonly recoveringSince = new WeakMap<Alert, number>();
+  private readonly casesOf = new WeakMap<Report['findings'], Case[]>();
+
+  constructor(
+    private readonly ledger: Ledger,
+    private readonly settings: NotifySettings,
+  ) {
+    this.wait = milliseconds(settings.groupWait);
+  }
+
+  review(fleet: Pick<Fleet, 'reports' | 'partitions'>, now: number): void {
+    const view = this.viewOf(fleet, now);
+    for (const alert of this.ledger.alerts) if (alert.closedAt === null) this.follow(alert, view);
+    const waiting = new Set(this.untold(view));
+    let raised = 0;
+    for (const ripe of this.ripe(waiting, view)) {
+      if (waiting.has(ripe) && raised++ < RAISED_AT_ONCE) this.raise(ripe, waiting, view);
+    }
+    this.ledger.trim((print) => view.cases.has(print));
+  }
+
+  private viewOf(fleet: Pick<Fleet, 'reports' | 'partitions'>, now: number): View {
+    const [reports, cases] = [fleet.reports(), new Map<string, Case>()];
+    for (const { partition, findings } of reports) {
+      const known = this.casesOf.get(findings) ?? findings.map((finding) => caseOf(finding, partition));
+      this.casesOf.set(findings, known);
+      for (const each of known) cases.set(each.print, each);
+    }
+    const sending = reports.reduce((sum, report) => sum + report.sending, 0);
+    const reported = new Set(reports.map(({ partition }) => partition));
+    const owned = new Set(fleet.partitions().map(({ id }) => id));
+    return { now, cases, sending, reported, owned, complete: reported.size >= owned.size };
+  }
+
+  private follow(alert: Alert, view: View): void {
+    for (const member of alert.members) if (member.open) this.update(alert, member, view);
+    const open = alert.members.filter((member) => member.open);
+    if (open.length > 0 && !this.isOutgrown(alert, open, view)) return;
+    // What is still open is left out of `done`, and so gets an alert that fits it.
+    alert.closedAt = view.now;
+    for (const member of alert.members) if (!member.open) this.ledger.finish(member.print);
+    this.ledger.unsaved = true;
+  }
+
+  private update(alert: Alert, member: Member, { now, cases, reported, owned }: View): void {
+    const [found, leads] = [cases.get(member.print), member === alert.members[0]];
+    if (found || (owned.has(member.partition) && !reported.has(member.partition))) this.missingSince.delete(member);
+    else if (!this.missingSince.has(member)) this.missingSince.set(member, now);
+    const patience = reported.has(member.partition) ? MISSING.reported : MISSING.unowned;
+    const vanished = now - (this.missingSince.get(member) ?? now) > patience;
+    if (leads) alert.last = vanished ? asReset(alert.last) : (found?.last ?? alert.last);
+    if (!vanished && found?.last.state !== 'closed') return;
+    member.open = false;
+    this.ledger.unsaved = true;
+  }
+
+  /** Whether its incidents are now ignored, call for a page in place of a ticket, or are a few that did not come back. */
+  private isOutgrown(alert: Alert, open: Member[], view: View): boolean {
+    const { now, cases, complete } = view;
+    const found = open.flatMap(({ print }) => cases.get(print) ?? []);
+    if (found.length < open.length) return false;
+    if (found.every(isIgnored)) return true;
+    const rises = alert.severity === 'warning' && severityOf(found, alert.fleet !== null, view) === 'critical';
+    if (alert.first.type === 'anomaly' || !alert.fleet) return rises;
+    if (rises && complete && now - alert.raisedAt < SPREADING) return true;
+    if (2 * open.length >= alert.members.length) return false;
+    if (!this.recoveringSince.has(alert)) this.recoveringSince.set(alert, now);
+    return now - this.recoveringSince.get(alert)! > MINUTE;
+  }
+
+  /** The incidents that need an alert, after those that belong to a fleet's have joined it. */
+  private *untold({ cases }: View): Iterable<Case> {
+    const { ledger } = this;
+    const open = ledger.alerts.filter(({ closedAt }) => closedAt === null);
+    const told = new Set(open.flatMap(({ members }) => members.map(({ print }) => print)));
+    const fleets = ledger.alerts.filter(({ fleet }) => fleet).reverse();
+    for (const each of cases.values()) {
+      if (told.has(each.print) || ledger.done.has(each.print)) continue;
+      const { state, type, resolution } = each.last;
+      if (state === 'closed' && (type === 'silence' || SEEN.includes(resolution) || isIgnored(each))) {
+        ledger.finish(each.print);
+      } else if (!isIgnored(each)) {
+        const fleet = fleets.find((alert) => belongsTo(each, alert));
+        if (fleet) this.join(fleet, each);
+        else yield each;
+      }
+    }
+  }
+
+  private join(alert: Alert, each: Case): void {
+    alert.members.push(memberOf(each));
+    if (alert.closedAt !== null) this.ledger.finish(each.print);
+    this.ledger.unsaved = true;
+  }
+
+  /** Those that have waited long enough for company, earliest first. */
+  private ripe(waiting: Set<Case>, { now, complete }: View): Case[] {
+    const since = new Map([...waiting].map(({ print }) => [print, this.waitingSince.get(print) ?? now]));
+    this.waitingSince = since;
+    const latest = new Map<string, number>();
+    for (const each of waiting) {
+      for (const sensor of sensorsOf(each))
+        latest.set(sensor, Math.max(latest.get(sensor) ?? 0, since.get(each.print)!));
+    }
+    const isRipe = (each: Case) =>
+      now - since.get(each.print)! >= LONGEST_WAIT * this.wait ||
+      (complete && [...sensorsOf(each)].every((sensor) => now - latest.get(sensor)! >= this.wait));
+    return [...waiting].filter(isRipe).sort((a, b) => a.foundAt - b.foundAt);
+  }
+
+  private raise(lead: Case, waiting: Set<Case>, view: View): void {
+    const { now, sending } = view;
+    const { fleetKeys } = this.settings;
+    const cohort = cohortOf(lead, waiting);
+    const keys = new Set(cohort.members.map(({ first }) => first.key)).size;
+    const allStopped = lead.first.type === 'silence' && sending === 0 && keys > 1 && fleetKeys !== 'never';
+    const isFleet = allStopped || isFleetWide(keys, sending, fleetKeys);
+    const members = isFleet ? cohort.members : [lead];
+    for (const member of members) waiting.delete(member);
+    const alert: Alert = {
+      id: isFleet ? `fleet/${lead.first.id}` : lead.first.id,
+      severity: severityOf(members, isFleet, view),
+      late: lead.first.type === 'anomaly' && (lead.late || now - lead.foundAt > 2 * MINUTE + LONGEST_WAIT * this.wait),
+      kind: isFleet ? null : (lead.last.cluster?.id ?? null),
+      first: lead.first,
+      last: lead.last,
+      members: members.map(memberOf),
+      fleet: isFleet ? { sensors: cohort.sensors, founders: members.length, foundAt: lead.foundAt } : null,
+      raisedAt: now,
+      closedAt: null,
+      told: {},
+    };
+    this.ledger.alerts.push(alert);
+    this.ledger.unsaved = true;
+    if (!alert.members.some(({ open }) => open)) this.follow(alert, view);
+  }
+}
+
+const caseOf = (finding: Finding, partition: string): Case => ({
+  ...finding,
+  partition,
+  print: digest(finding.first.id, finding.first.openedAt),
+});
+
+const memberOf = ({ last, print, partition }: Case): Member => ({
+  id: last.id,
+  print,
+  key: last.key,
+  partition,
+  open: last.state !== 'closed',
+});
+
+const actionOf = ({ last }: Finding) => last.cluster?.handling?.action ?? 'page';
+const isIgnored = (finding: Finding): boolean => actionOf(finding) === 'ignore';
+
+/** Silence pages only when it is that of at least half of the fleet. */
+function severityOf(members: readonly Finding[], isFleet: boolean, { sending }: View): Alert['severity'] {
+  const pages =
+    members[0].first.type === 'silence'
+      ? isFleet && members.length >= sending
+      : members.some((member) => actionOf(member) === 'page');
+  return pages ? 'critical' : 'warning';
+}
+
+/** `tailwatch state reset` deletes an incident without closing it. */
+const asReset = (incident: Incident): Incident => ({
+  ...incident,
+  revision: incident.revision + 1,
+  state: 'closed',
+  closedAt: incident.updatedAt,
+  resolution: 'reset',
+});

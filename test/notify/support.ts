@@ -1,0 +1,57 @@
+import { json } from 'node:stream/consumers';
+import { notifySettingsSchema } from '../../src/notify/settings.js';
+import { plainServer } from '../support/scripted-server.mjs';
+
+export const settingsOf = (options = {}) => notifySettingsSchema.parse(options);
+
+/** A fault of `key` that blames `sensors` in turn, found `at` seconds into the test. With no sensors, a silence. */
+export function finding(key, sensors = ['flow'], at = 0) {
+  const [type, openedAt] = [sensors.length > 0 ? 'anomaly' : 'silence', new Date(at * 1000).toISOString()];
+  const blame = (feature) => ({ feature, direction: 'low', value: 3, expected: 30, share: 1 / sensors.length });
+  const first = {
+    id: `${key}/${type}/${at}`,
+    revision: 1,
+    key,
+    type,
+    state: 'opened',
+    openedAt,
+    closedAt: null,
+    cluster: type === 'silence' ? null : { id: sensors.map((name) => `${name}:low`).join('+'), features: sensors },
+    contributors: sensors.map(blame),
+    resolution: null,
+  };
+  return { first, last: first, foundAt: at * 1000, late: false };
+}
+
+export const revised = (each, changes) => ({ ...each, last: { ...each.last, revision: 2, ...changes } });
+export const closed = (each, resolution = 'recovered') => revised(each, { state: 'closed', resolution });
+
+/** A fleet of one partition, whose findings the test sets. */
+export class ScriptedFleet {
+  findings = [];
+  sending = 100;
+  owner = 'self';
+  reporting = true;
+  connected = true;
+
+  reports() {
+    const { findings, sending } = this;
+    return this.reporting ? [{ partition: 'telemetry/0', sending, findings: [...findings], roll: [] }] : [];
+  }
+
+  partitions() {
+    return [{ id: 'telemetry/0', owner: this.owner }];
+  }
+}
+
+/** A webhook that keeps what it takes. `statusFor` may refuse a message, or never answer it by giving null. */
+export async function receiver(statusFor = () => 200) {
+  const taken = [];
+  const url = await plainServer(async (request, response) => {
+    const body = await json(request);
+    const status = statusFor(body);
+    if (status === 200) taken.push({ body, headers: request.headers, path: request.url });
+    if (status) response.writeHead(status, { location: '/elsewhere' }).end();
+  });
+  return { url, taken };
+}
