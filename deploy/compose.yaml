@@ -9,6 +9,8 @@ x-tailwatch: &tailwatch
   environment:
     TAILWATCH_KAFKA_BROKERS: kafka:9092
     TAILWATCH_REDIS_URL: redis://redis:6379
+    TAILWATCH_NOTIFY_ALERTMANAGER_URL: http://alertmanager:9093
+    TAILWATCH_NOTIFY_DASHBOARD_URL: http://127.0.0.1:8080
     TAILWATCH_HTTP_TOKEN: ${TOKEN:?set TOKEN to a secret of your choice, which the dashboard will ask for}
   depends_on:
     kafka: { condition: service_healthy }

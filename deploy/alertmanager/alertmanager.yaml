@@ -1,7 +1,7 @@
 route:
   receiver: ticket
-  # One notification for each kind of fault, listing every key that has it.
-  group_by: [alertname, job, namespace, kind]
+  # tailwatch has already made one alert of what has one cause. Grouped further, a second fault would not page.
+  group_by: ['...']
   group_wait: 5s
   group_interval: 1m
   repeat_interval: 4h
@@ -10,9 +10,9 @@ route:
       receiver: page
 
 inhibit_rules:
-  # When the whole input stops, every key is silent: that is one problem.
-  - source_matchers: [alertname=~"TailwatchNoEvents|TailwatchNotReady"]
-    target_matchers: [alertname="TailwatchKeySilent"]
+  # An input that has stopped is one problem, and has paged already.
+  - source_matchers: [alertname=~"TailwatchFleetSilent|TailwatchNotReady", severity="critical"]
+    target_matchers: [alertname=~"TailwatchNoEvents|TailwatchKeySilent"]
     equal: [job, namespace]
 
 # Until a receiver has an integration, its alerts show only in Alertmanager's own page.

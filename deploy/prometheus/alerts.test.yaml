@@ -3,12 +3,12 @@
 rule_files: [alerts.yaml]
 
 tests:
-  - name: an incident pages at once, stays one alert when its key moves to another replica, and ends
+  - name: an incident pages at once, stays one alert when another replica takes over, and ends
     interval: 1m
     input_series:
-      - series: tailwatch_incident_open{job="tailwatch", instance="a", type="anomaly", key="pump 7/b", cluster="flow:low"}
+      - series: tailwatch_alert{job="tailwatch", instance="a", type="anomaly", scope="key", severity="critical", key="pump 7/b", kind="flow:low"}
         values: _ 1 1 stale
-      - series: tailwatch_incident_open{job="tailwatch", instance="b", type="anomaly", key="pump 7/b", cluster="flow:low"}
+      - series: tailwatch_alert{job="tailwatch", instance="b", type="anomaly", scope="key", severity="critical", key="pump 7/b", kind="flow:low"}
         values: _ _ _ _ 1 stale
     alert_rule_test:
       - { eval_time: 0m, alertname: TailwatchIncident }
@@ -23,28 +23,77 @@ tests:
       - { eval_time: 4m, alertname: TailwatchIncident, exp_alerts: *incident }
       - { eval_time: 7m, alertname: TailwatchIncident }
 
-  - name: a silent key warns and does not page
+  - name: an incident that is no alert, because it is history, part of a fleet's or sent directly, does not page
     interval: 1m
     input_series:
-      - series: tailwatch_incident_open{job="tailwatch", type="silence", key="pump-7"}
+      - {
+          series: 'tailwatch_incident_open{job="tailwatch", instance="a", type="anomaly", key="pump-7"}',
+          values: 1x4 stale,
+        }
+      - { series: 'tailwatch_dispatching{job="tailwatch", instance="a"}', values: 1x4 stale }
+    promql_expr_test:
+      - { expr: 'count_over_time(ALERTS{alertname="TailwatchIncident"}[10m])', eval_time: 10m }
+
+  - name: a replica that is cut off pages for its own incidents, by kind whatever the scrape calls a cluster
+    interval: 1m
+    input_series:
+      - series: tailwatch_incident_open{job="tailwatch", type="anomaly", key="pump 7/b", kind="flow:low", cluster="prod-eu"}
+        values: 1x5
+      - { series: 'tailwatch_dispatching{job="tailwatch"}', values: 0x5 }
+    alert_rule_test:
+      - { eval_time: 1m, alertname: TailwatchIncident, exp_alerts: *incident }
+
+  - name: many keys at once are one alert, and a late one says so
+    interval: 1m
+    input_series:
+      - series: tailwatch_alert{job="tailwatch", type="anomaly", scope="fleet", severity="critical", key="a, b", kind="volts", late="true"}
+        values: 480 500x4
+      - series: tailwatch_alert{job="tailwatch", type="silence", scope="fleet", severity="critical", key="c, d"}
+        values: 30x5
+    alert_rule_test:
+      - eval_time: 3m
+        alertname: TailwatchFleetIncident
+        exp_alerts:
+          - exp_labels: { severity: critical, job: tailwatch, key: 'a, b', kind: volts, late: 'true' }
+            exp_annotations:
+              summary: 'Late: 500 keys are anomalous together: volts'
+              description: Among them are a, b. The dashboard lists them all.
+      - eval_time: 3m
+        alertname: TailwatchFleetSilent
+        exp_alerts:
+          - exp_labels: { severity: critical, job: tailwatch, key: 'c, d' }
+            exp_annotations:
+              summary: 30 keys have stopped sending
+              description: Among them are c, d. Check their gateway and the producers.
+
+  - name: a silent key, and a kind that is set to ticket, warn and do not page
+    interval: 1m
+    input_series:
+      - series: tailwatch_alert{job="tailwatch", type="silence", scope="key", severity="warning", key="pump-7"}
+        values: 1x10
+      - series: tailwatch_alert{job="tailwatch", type="anomaly", scope="key", severity="warning", key="pump-8"}
         values: 1x10
     promql_expr_test:
-      - expr: &firing count by (alertname) (ALERTS{alertstate="firing", alertname!="TailwatchDown"})
+      - expr: count by (alertname, severity) (ALERTS{alertstate="firing", alertname!="TailwatchDown"})
         eval_time: 5m
-        exp_samples: [{ labels: '{alertname="TailwatchKeySilent"}', value: 1 }]
+        exp_samples:
+          - { labels: '{alertname="TailwatchKeySilent", severity="warning"}', value: 1 }
+          - { labels: '{alertname="TailwatchIncident", severity="warning"}', value: 1 }
 
-  - name: an incident that no scrape saw warns, and one that was seen does not
+  - name: a receiver that is down pages once notices have waited for five minutes
     interval: 1m
     input_series:
-      - series: tailwatch_incidents_total{job="tailwatch", type="anomaly"}
-        values: 0 0 1x17 2x10
-      - series: tailwatch_incident_open{job="tailwatch", type="anomaly", key="pump-7"}
-        values: _x20 1 stale
+      - { series: 'tailwatch_notifications_waiting{job="tailwatch", receiver="webhook"}', values: 0x9 2x10 }
+      - { series: 'tailwatch_problem{job="tailwatch", code="notify-failing"}', values: 1x20 }
     promql_expr_test:
+      - expr: &firing count by (alertname) (ALERTS{alertstate="firing", alertname!="TailwatchDown"})
+        eval_time: 12m
+        exp_samples: [{ labels: '{alertname="TailwatchProblem"}', value: 1 }]
       - expr: *firing
-        eval_time: 3m
-        exp_samples: [{ labels: '{alertname="TailwatchBriefIncident"}', value: 1 }]
-      - { expr: *firing, eval_time: 24m }
+        eval_time: 16m
+        exp_samples:
+          - { labels: '{alertname="TailwatchProblem"}', value: 1 }
+          - { labels: '{alertname="TailwatchNotifyFailing"}', value: 1 }
 
   - name: one lost replica warns, and the loss of all pages
     interval: 1m

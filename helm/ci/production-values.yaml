@@ -15,8 +15,9 @@ config:
       username: tailwatch
   redis:
     url: redis://redis.data:6379
-  incidents:
-    closeAfter: 2m
+  notify:
+    alertmanager:
+      url: http://alertmanager-operated.monitoring:9093
   limits:
     keys: 2000000
 
@@ -47,6 +48,8 @@ networkPolicy:
     - to:
         - namespaceSelector:
             matchLabels: { kubernetes.io/metadata.name: data }
+        - namespaceSelector:
+            matchLabels: { kubernetes.io/metadata.name: monitoring }
 
 serviceMonitor:
   enabled: true

@@ -3,41 +3,65 @@
 groups:
   - name: tailwatch-incidents
     rules:
-      # The kind is relabelled because `cluster` so often names the Kubernetes cluster in an alert's routing.
+      # tailwatch decides what is an alert, and leaves tailwatch_alert empty when it sends them to Alertmanager itself.
       # Looking back two minutes keeps one alert through a rebalance, or a fault that comes and goes.
+      # The second half is for a replica that Redis has cut off from the others.
       - alert: TailwatchIncident
         expr: |
-          max by (job, namespace, key, kind) (
-            label_replace(
-              max_over_time(tailwatch_incident_open{job="tailwatch", type="anomaly"}[2m]),
-              "kind", "$1", "cluster", "(.*)"
+          max by (job, namespace, key, kind, late) (
+            max_over_time(tailwatch_alert{job="tailwatch", type="anomaly", scope="key", severity="critical"}[2m])
+            or (
+              max_over_time(tailwatch_incident_open{job="tailwatch", type="anomaly"}[2m])
+              unless on (job, namespace, instance) max_over_time(tailwatch_dispatching{job="tailwatch"}[2m]) == 1
             )
-          ) > 0
+          )
         labels:
           severity: critical
         annotations:
-          summary: '{{ $labels.key }} is anomalous: {{ $labels.kind }}'
+          summary: '{{ if $labels.late }}Late: {{ end }}{{ $labels.key }} is anomalous: {{ $labels.kind }}'
           description: The sensors to blame are on the dashboard, at /#/keys/{{ $labels.key | urlquery | reReplaceAll "[+]" "%20" }}.
 
+      # The kinds that are set to `ticket`.
+      - alert: TailwatchIncident
+        expr: |
+          max by (job, namespace, key, kind, late) (
+            max_over_time(tailwatch_alert{job="tailwatch", type="anomaly", scope="key", severity="warning"}[2m])
+          )
+        labels:
+          severity: warning
+        annotations:
+          summary: '{{ if $labels.late }}Late: {{ end }}{{ $labels.key }} is anomalous: {{ $labels.kind }}'
+          description: The sensors to blame are on the dashboard, at /#/keys/{{ $labels.key | urlquery | reReplaceAll "[+]" "%20" }}.
+
+      - alert: TailwatchFleetIncident
+        expr: |
+          max by (job, namespace, severity, key, kind, late) (
+            max_over_time(tailwatch_alert{job="tailwatch", type="anomaly", scope="fleet"}[2m])
+          )
+        annotations:
+          summary: '{{ if $labels.late }}Late: {{ end }}{{ $value }} keys are anomalous together: {{ $labels.kind }}'
+          description: Among them are {{ $labels.key }}. The dashboard lists them all.
+
       - alert: TailwatchKeySilent
-        expr: max by (job, namespace, key) (tailwatch_incident_open{job="tailwatch", type="silence"}) > 0
-        for: 2m
+        expr: |
+          max by (job, namespace, key) (
+            max_over_time(tailwatch_alert{job="tailwatch", type="silence", scope="key"}[2m])
+          )
         labels:
           severity: warning
         annotations:
           summary: '{{ $labels.key }} has stopped sending'
           description: Check the device and its gateway. Mute the key if it has been retired.
 
-      - alert: TailwatchBriefIncident
+      # It is critical when at least half of the fleet has stopped.
+      - alert: TailwatchFleetSilent
         expr: |
-          sum by (job, namespace) (increase(tailwatch_incidents_total{job="tailwatch", type="anomaly"}[5m])) > 0
-          unless
-          sum by (job, namespace) (max_over_time(tailwatch_incident_open{job="tailwatch", type="anomaly"}[6m]))
-        labels:
-          severity: warning
+          max by (job, namespace, severity, key) (
+            max_over_time(tailwatch_alert{job="tailwatch", type="silence", scope="fleet"}[2m])
+          )
         annotations:
-          summary: An incident opened and closed between two scrapes
-          description: See /v1/incidents. To be paged for those too, set incidents.closeAfter above the scrape interval.
+          summary: '{{ $value }} keys have stopped sending'
+          description: Among them are {{ $labels.key }}. Check their gateway and the producers.
 
   - name: tailwatch-health
     rules:
@@ -67,6 +91,17 @@ groups:
         annotations:
           summary: '{{ $labels.instance }} is not scoring all of its events'
           description: Its /readyz gives the cause and the remedy.
+
+      - alert: TailwatchNotifyFailing
+        expr: |
+          tailwatch_notifications_waiting{job="tailwatch"} > 0
+          and on (job, namespace, instance) tailwatch_problem{job="tailwatch", code="notify-failing"}
+        for: 5m
+        labels:
+          severity: critical
+        annotations:
+          summary: '{{ $value }} notices cannot be delivered to the {{ $labels.receiver }}'
+          description: The dashboard shows their incidents, and /readyz why the receiver fails.
 
       - alert: TailwatchProblem
         expr: max by (job, namespace, code) (tailwatch_problem{job="tailwatch"}) > 0

@@ -42,3 +42,17 @@ labels:
 {{- define "tailwatch.localState" -}}
 {{- if not (and (.Values.config.kafka).brokers (.Values.config.redis).url) }}true{{ end }}
 {{- end }}
+
+{{/* The configuration file. Alerts get the labels that Prometheus gives this release's, and links through the Ingress. */}}
+{{- define "tailwatch.config" -}}
+{{- $config := deepCopy .Values.config }}
+{{- if (($config.notify).alertmanager).url }}
+{{- $labels := dict "job" (include "tailwatch.fullname" .) "namespace" .Release.Namespace }}
+{{- $config = merge $config (dict "notify" (dict "alertmanager" (dict "labels" $labels))) }}
+{{- end }}
+{{- if .Values.ingress.enabled }}
+{{- $url := printf "%s://%s" (empty .Values.ingress.tlsSecretName | ternary "http" "https") .Values.ingress.host }}
+{{- $config = merge $config (dict "notify" (dict "dashboardUrl" $url)) }}
+{{- end }}
+{{- toYaml $config }}
+{{- end }}

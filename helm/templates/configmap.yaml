@@ -4,4 +4,4 @@ metadata:
   {{- include "tailwatch.metadata" . | nindent 2 }}
 data:
   tailwatch.yaml: |
-    {{- toYaml .Values.config | nindent 4 }}
+    {{- include "tailwatch.config" . | nindent 4 }}

@@ -1,9 +1,11 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
+import { parse } from 'yaml';
 import { Child } from '../support/child.mjs';
 import { scratchFolder } from '../support/folders.mjs';
 import { describeWith } from '../support/needs.mjs';
+import { plainServer } from '../support/scripted-server.mjs';
 import { securedKafka } from '../support/services.mjs';
 import { tailwatch } from '../support/tailwatch.mjs';
 import { render } from './chart.js';
@@ -65,6 +67,14 @@ describeWith(['helm'], 'the daemon, as the chart starts it by default', () => {
     expect(body.results).toMatchObject([{ status: 'scored' }]);
   });
 
+  it("gives its own alerts the release's labels, and links through the Ingress", async () => {
+    const { one } = await render('production-values.yaml');
+    expect(parse(one('ConfigMap').data['tailwatch.yaml']).notify).toMatchObject({
+      alertmanager: { labels: { job: 'plant-tailwatch', namespace: 'ops' } },
+      dashboardUrl: 'https://tailwatch.example.com',
+    });
+  });
+
   it.each(['cpu-autoscaling-values.yaml', 'lag-autoscaling-values.yaml'])(
     'accepts what %s renders',
     async (example) => {
@@ -79,7 +89,8 @@ describeWith(['helm', 'kafka-server', 'redis'], 'the daemon, as the chart starts
   it('scores a topic on a secured broker, with the certificate and passwords of its Secrets', async () => {
     const kafka = await securedKafka();
     const { settings, send } = await ownServices(kafka);
-    const config = { ...settings, kafka: { ...settings.kafka, brokers: [kafka.listeners.sasl] } };
+    const notify = { alertmanager: { url: await plainServer((_request, response) => response.end()) } };
+    const config = { ...settings, notify, kafka: { ...settings.kafka, brokers: [kafka.listeners.sasl] } };
     const release = await render('production-values.yaml', { config });
     const env = mount(release, {
       tailwatch: { TAILWATCH_HTTP_TOKEN: TOKEN, TAILWATCH_KAFKA_SASL_PASSWORD: kafka.user.password },

@@ -3,14 +3,14 @@ import { writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
-import { onTestFinished } from 'vitest';
+import * as vitest from 'vitest';
 import { Child } from '../support/child.mjs';
 import { scratchFolder } from '../support/folders.mjs';
 import { freePort, LOOPBACK } from '../support/ports.mjs';
 import { inProject, readYaml } from './project.js';
 
 /** Starts Prometheus or Alertmanager, which take the same flags, and returns its address. */
-async function startServer(command, config, args) {
+async function startServer(command, config, args, { onTestFinished }) {
   const cwd = scratchFolder(command);
   const address = `${LOOPBACK}:${await freePort()}`;
   writeFileSync(join(cwd, 'config.yaml'), JSON.stringify(config));
@@ -20,35 +20,42 @@ async function startServer(command, config, args) {
   return address;
 }
 
-/** The Alertmanager of deploy/, with a webhook in place of the pager. `pages` fills with the alerts sent to it. */
-export async function startAlertmanager() {
-  const pages = [];
+/** The Alertmanager of deploy/, with webhooks for receivers. `pages` and `tickets` fill with the alerts sent to each. */
+export async function startAlertmanager(context = vitest) {
+  const sent = { page: [], ticket: [] };
   const pager = createServer(async (request, response) => {
-    pages.push(...(await json(request)).alerts);
+    const { receiver, alerts } = await json(request);
+    sent[receiver].push(...alerts);
     response.end();
   });
   await once(pager.listen(0, LOOPBACK), 'listening');
-  onTestFinished(() => pager.close().closeAllConnections());
+  context.onTestFinished(() => pager.close().closeAllConnections());
 
   const config = readYaml('deploy/alertmanager/alertmanager.yaml');
   const url = `http://${LOOPBACK}:${pager.address().port}`;
-  config.receivers.find(({ name }) => name === 'page').webhook_configs = [{ url }];
+  for (const receiver of config.receivers) receiver.webhook_configs = [{ url }];
   Object.assign(config.route, { group_wait: '1s', group_interval: '1s' });
   const alone = ['--storage.path=data', '--cluster.listen-address='];
-  return { address: await startServer('prometheus-alertmanager', config, alone), pages };
+  const address = await startServer('prometheus-alertmanager', config, alone, context);
+  return { address, pages: sent.page, tickets: sent.ticket };
 }
 
 /** The Prometheus of deploy/, with loopback addresses and a quicker pace. Returns a function that queries it. */
-export async function startPrometheus(daemon, alertmanager) {
+export async function startPrometheus(targets, alertmanager, context = vitest) {
   const config = readYaml('deploy/prometheus/prometheus.yaml');
   config.global = { scrape_interval: '1s', evaluation_interval: '1s' };
   config.rule_files = config.rule_files.map((file) => inProject('deploy/prometheus', file));
-  config.scrape_configs[0].static_configs[0].targets = [new URL(daemon.url).host];
+  config.scrape_configs[0].static_configs = targets.map(({ url, labels }) => ({
+    targets: [new URL(url).host],
+    labels,
+  }));
   config.alerting.alertmanagers[0].static_configs[0].targets = [alertmanager.address];
-  const address = await startServer('prometheus', config, [
-    '--storage.tsdb.path=data',
-    '--rules.alert.resend-delay=1s',
-  ]);
+  const address = await startServer(
+    'prometheus',
+    config,
+    ['--storage.tsdb.path=data', '--rules.alert.resend-delay=1s'],
+    context,
+  );
 
   return async function valuesOf(query) {
     const response = await fetch(`http://${address}/api/v1/query?${new URLSearchParams({ query })}`);

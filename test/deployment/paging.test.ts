@@ -11,11 +11,17 @@ const KEY = 'pump "7" & co';
 const PATIENCE = { timeout: 120_000, interval: 500 };
 
 /** The daemon and the simulator of the Compose stack, with its commands and variables, on this run's servers. */
-async function startStack() {
+async function startStack(alertmanager) {
   const { env, send } = await ownServices();
   const options = ({ environment }) => ({
     cwd: scratchFolder(),
-    env: { ...environment, ...env, TAILWATCH_HTTP_TOKEN: 'token', TAILWATCH_STATE_CHECKPOINT_EVERY: '2s' },
+    env: {
+      ...environment,
+      ...env,
+      TAILWATCH_NOTIFY_ALERTMANAGER_URL: `http://${alertmanager.address}`,
+      TAILWATCH_HTTP_TOKEN: 'token',
+      TAILWATCH_STATE_CHECKPOINT_EVERY: '2s',
+    },
   });
   const daemon = await launch([...TAILWATCH, ...services.tailwatch.command], options(services.tailwatch));
   const simulator = new Child(TAILWATCH[0], [TAILWATCH[1], ...services.simulator.command], options(services.simulator));
@@ -45,8 +51,9 @@ function grafanaQueries() {
 
 describeWith(['kafka', 'redis', 'prometheus', 'prometheus-alertmanager'], 'the Compose stack, run as processes', () => {
   it('pages for a fault, and has data for every query of the Grafana dashboard', async () => {
-    const [{ daemon, send }, alertmanager] = await Promise.all([startStack(), startAlertmanager()]);
-    const valuesOf = await startPrometheus(daemon, alertmanager);
+    const alertmanager = await startAlertmanager();
+    const { daemon, send } = await startStack(alertmanager);
+    const valuesOf = await startPrometheus([daemon], alertmanager);
     await expect.poll(() => valuesOf('up'), PATIENCE).toEqual([1]);
 
     await send([...breakdown(), 'not an event']);
@@ -55,12 +62,13 @@ describeWith(['kafka', 'redis', 'prometheus', 'prometheus-alertmanager'], 'the C
       alertname: 'TailwatchIncident',
       kind: expect.stringContaining('airspeed:high'),
     });
-    expect(page.annotations.description).toMatch(`/#/keys/${encodeURIComponent(KEY)}`);
+    expect(page.annotations.description).toMatch(`http://127.0.0.1:8080/#/keys/${encodeURIComponent(KEY)}`);
 
     for (const query of grafanaQueries()) {
       await expect
         .poll(async () => (await valuesOf(query)).some(Number.isFinite), { ...PATIENCE, message: query })
         .toBe(true);
     }
+    expect(alertmanager.pages.filter(({ labels }) => labels.key === KEY)).toHaveLength(1);
   });
 });

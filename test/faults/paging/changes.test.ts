@@ -1,0 +1,122 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, it } from 'vitest';
+import { scratchFolder } from '../../support/folders.mjs';
+import { describeWith } from '../../support/needs.mjs';
+import { broken, names, Plant } from '../../support/plant.js';
+import { tailwatch } from '../../support/tailwatch.mjs';
+import { until } from '../../support/until.mjs';
+import { NOTICE, reported } from '../kafka/drill.js';
+import { keysIn, OnCall, TOOLS } from './on-call.js';
+
+const DIRECT = { direct: 1 };
+const closingOf = (call, key) =>
+  until(`the fault of ${key} closes`, async () =>
+    (await call.incidents()).find((each) => each.key === key && each.type === 'anomaly' && each.state === 'closed'),
+  );
+
+async function modelFile(events) {
+  const folder = scratchFolder('model');
+  const [recording, model] = [join(folder, 'events.jsonl'), join(folder, 'pump.model')];
+  writeFileSync(recording, events.map((event) => JSON.stringify(event)).join('\n'));
+  expect(await tailwatch(['fit', recording, '--out', model])).toMatchObject({ code: 0 });
+  return model;
+}
+
+describeWith(TOOLS, 'no page outlives its cause', () => {
+  it.concurrent('when a key stops for good in mid-fault', async (context) => {
+    const call = await OnCall.open(context, { replicas: DIRECT, config: { incidents: { silentAfter: '2s' } } });
+    await call.start();
+    const plant = new Plant(605);
+    await call.send([...plant.run(['pump'], 600), ...plant.run(['pump'], 5, broken('pump'))]);
+    expect(await closingOf(call, 'pump')).toMatchObject({ resolution: 'silent' });
+    const [resolved] = await until('the page resolves', () => call.resolved().length > 0 && call.resolved());
+    expect(resolved.annotations.resolution).toBe('the key stopped sending');
+    expect(call.fired('direct', 'tickets')).toMatchObject([{ labels: { alertname: 'TailwatchKeySilent' } }]);
+  });
+
+  it.concurrent('when input.key changes', async (context) => {
+    const call = await OnCall.open(context, { replicas: DIRECT });
+    await call.start();
+    const plant = new Plant(605);
+    await call.send([...plant.run(['pump', 'calm'], 600), ...plant.run(['pump'], 5, broken('pump'))]);
+    await call.paged(1);
+    await call.stop();
+    call.config = { input: { key: ['site', 'key'] }, incidents: { silentAfter: '1s' } };
+    await call.start();
+    expect(await closingOf(call, 'pump')).toMatchObject({ resolution: 'rekeyed' });
+    await until('the page resolves', () => call.resolved().length > 0);
+    expect((await call.incidents()).filter(({ key, type }) => key === 'pump' && type === 'silence')).toEqual([]);
+  });
+
+  it.concurrent(
+    'when partitions go from 2 to 6, and controls follow their keys to another replica',
+    async (context) => {
+      const call = await OnCall.open(context, { replicas: { direct: 2 } });
+      await call.start();
+      // The first two stay where they are.
+      const [plant, keys] = [new Plant(1220), ['stays', 'stays too', 'muted', 'frozen', 'faulty']];
+      await call.send([...plant.run(keys, 600), ...plant.run(keys, 5, broken('faulty'))]);
+      await call.paged(1);
+      const ask = async (path) => (await call.daemons[0].request(path)).body;
+      for (const path of ['muted/mute', 'frozen/freeze']) {
+        await until(path, async () => (await call.daemons[0].post(`/v1/keys/${path}`, {})).status === 200);
+      }
+      await call.stop();
+      await call.widen(6);
+      await call.send([...plant.run(keys, 600), ...plant.run(keys, 5, broken('muted'))]);
+      await call.start();
+
+      expect(await closingOf(call, 'faulty')).toMatchObject({ resolution: 'moved' });
+      await until('the old copies are gone', async () => {
+        const { total, unreachable } = await ask('/v1/keys');
+        return total === keys.length && unreachable.length === 0;
+      });
+      expect(await ask('/v1/keys/muted')).toMatchObject({ muted: true, status: 'scored', events: 605, incident: null });
+      expect(await ask('/v1/keys/frozen')).toMatchObject({ frozen: true, events: 605 });
+      expect(await ask('/v1/keys/stays')).toMatchObject({ events: 1210 });
+      expect((await call.pagesBeforeSentinel(plant, 'stays', { warm: true })).map(keysIn)).toEqual([['faulty']]);
+      await until('the page resolves', () => keysIn(call.resolved()).includes('faulty'));
+      expect(call.daemons.map(({ stderr }) => stderr).join()).not.toMatch('key-split');
+    },
+  );
+});
+
+describeWith(TOOLS, 'a notice says what to do', () => {
+  it.concurrent('when a producer spreads a key over the partitions of two replicas', async (context) => {
+    const call = await OnCall.open(context, { replicas: { direct: 2 } });
+    await call.start();
+    const owned = () => Promise.all(call.daemons.map((daemon) => daemon.metric('tailwatch_partitions')));
+    await until('each replica has a partition', async () => String(await owned()) === '1,1');
+    await call.send(new Plant(20).run(names('pump', 3), 20), { spread: true });
+    for (const daemon of call.daemons) {
+      expect((await reported(daemon, 'key-split', NOTICE)).remedy).toMatch('kafka.repartition');
+    }
+  });
+
+  it.concurrent('when model.file is replaced under scope shared, and its remedy works', async (context) => {
+    const plant = new Plant(1300);
+    const hot = () => ({ temp: 60 });
+    const [before, after] = await Promise.all([plant.run(['a'], 600), plant.run(['a'], 600, hot)].map(modelFile));
+    const call = await OnCall.open(context, { partitions: 1, replicas: DIRECT });
+    const medianOf = async () => {
+      await call.send(plant.run(['pump'], 1));
+      await call.caughtUp();
+      const { model } = (await call.daemons[0].request('/v1/keys/pump')).body;
+      return Math.round(model.features.find(({ name }) => name === 'temp').band.median);
+    };
+    const restartWith = async (file, between) => {
+      await call.stop();
+      await between?.();
+      call.config = { model: { scope: 'shared', file } };
+      await call.start();
+    };
+    await restartWith(before);
+    expect(await medianOf()).toBe(80);
+    await restartWith(after);
+    expect((await reported(call.daemons[0], 'model-file-unused', NOTICE)).remedy).toMatch('state reset --all');
+    await restartWith(after, async () => expect(await call.run('state', 'reset', '--all')).toMatchObject({ code: 0 }));
+    expect(await medianOf()).toBe(128);
+    expect(call.daemons[0].stderr).not.toMatch('model-file-unused');
+  });
+});
