@@ -15,7 +15,9 @@ export async function fileLayer(file: string): Promise<Layer> {
   });
   const lineCounter = new LineCounter();
   const place = (offset = 0) => `${file}:${lineCounter.linePos(offset).line}`;
-  const document = parseDocument(await decodeText(bytes), { lineCounter, prettyErrors: false, merge: true });
+  // YAML counts a lone CR as a line break. The parser does not, and takes the whole file for its first comment.
+  const text = (await decodeText(bytes)).replace(/\r\n?/g, '\n');
+  const document = parseDocument(text, { lineCounter, prettyErrors: false, merge: true });
   const problem = document.errors.at(0) ?? document.warnings.at(0);
   if (problem) throw new ConfigError(`${place(problem.pos[0])}: not valid YAML: ${problem.message.split(': ')[0]}`);
   visit(document, {
