@@ -15,6 +15,19 @@ export interface DecodedEvent extends Reading {
   label: number;
   /** Why it must not be scored, or null. */
   skip: string | null;
+  /** What this and later events of its key mean by their handles. */
+  declares?: Meaning[];
+  /** The features that are running totals, and are scored by their rates. */
+  totals?: string[];
+}
+
+/** What a short name stands for, as a Sparkplug birth declares it. */
+export interface Meaning {
+  handle: string;
+  /** Null for what is no feature. */
+  name: string | null;
+  /** The width of an integer whose sign is lost on the way; negative if it is signed. */
+  bits?: number;
 }
 
 /** Where a message came from. The key and the time stand in for those that an event lacks. */

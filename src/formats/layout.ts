@@ -1,17 +1,23 @@
 import { quote } from '../errors.js';
 import { BadDataError, type DecodedEvent, DEFAULT_KEY, located, type Origin } from './event.js';
-import { timeHint } from './names.js';
-import { assignRoles, type Field, isSelected, type Roles } from './roles.js';
+import { plainName } from './names.js';
+import { assignRoles, type Field, type Findings, isSelected, type Roles } from './roles.js';
+import { RowClock } from './row-clock.js';
 import type { InputLimits, InputSettings } from './settings.js';
 import { NumberReader } from './values/numbers.js';
-import type { TimeHint, TimeReader } from './values/times.js';
+import type { Clock } from './values/times.js';
 
 /** What all the layouts of one topic or file share. */
 export interface LayoutContext {
   settings: InputSettings;
-  times: TimeReader;
+  times: Clock;
   /** The field of answers, kept apart from the features. */
   label?: string;
+  found?: Findings;
+  /** Hears the name of the standard that a message follows. */
+  onStandard?: (name: string) => void;
+  /** Sees the cells of each row, and must not keep their array. */
+  onRow?: (layout: Layout, cells: readonly unknown[]) => void;
   /** Hears of each new layout, and may refuse it by throwing. */
   onLayout?: (layout: Layout) => void;
 }
@@ -19,7 +25,6 @@ export interface LayoutContext {
 export type CellReader = Pick<NumberReader, 'read'>;
 
 const SHORTEST_SLICE = 13;
-const TIME_OF_DAY = /^\s*\d\d?:\d\d/;
 const NORMAL_LABEL = /^\s*(normal|ok|good|benign|nominal|healthy)\.?\s*$/i;
 
 /** Turns rows of one shape into events. All that depends on names alone is worked out once, here. */
@@ -27,28 +32,29 @@ export class Layout {
   readonly roles: Roles;
   readonly features: readonly string[];
   readonly settings: InputSettings;
-  private readonly times: TimeReader;
-  private readonly hint: TimeHint;
+  private readonly clock: RowClock;
+  private readonly onRow: LayoutContext['onRow'];
   private readonly readers: readonly CellReader[];
 
   /** `readers` is for tables, where each column has its own way of writing numbers. */
   constructor(
     readonly fields: readonly Field[],
-    { settings, times, label, onLayout }: LayoutContext,
+    { settings, times, label, found, onRow, onLayout }: LayoutContext,
     readers?: readonly CellReader[],
   ) {
     this.settings = settings;
-    this.times = times;
+    this.onRow = onRow;
     this.readers = readers ?? new Array<CellReader>(fields.length).fill(new NumberReader(settings));
-    this.roles = assignRoles(fields, settings, label);
+    this.roles = assignRoles(fields, settings, label, found);
     this.features = this.roles.features.map((i) => checkedName(fields[i].name, settings.limits));
-    this.hint = this.roles.time < 0 ? null : timeHint(fields[this.roles.time].name);
+    this.clock = new RowClock(fields, this.roles, times, found);
     if (this.features.length > settings.limits.features) throw tooManyFeatures(settings.limits);
     onLayout?.(this);
   }
 
   event(cells: readonly unknown[], origin: Origin): DecodedEvent {
-    const time = this.time(cells);
+    this.onRow?.(this, cells);
+    const time = this.clock.read(cells);
     const event: DecodedEvent = {
       id: origin.id,
       key: checkedName(this.key(cells) || origin.key || DEFAULT_KEY, this.settings.limits),
@@ -105,14 +111,6 @@ export class Layout {
     return key.length === 1 ? nameIn(key[0] < 0 ? null : cells[key[0]]) : joinKey(key.map((at) => nameIn(cells[at])));
   }
 
-  private time(cells: readonly unknown[]): number | null {
-    const { time, date } = this.roles;
-    if (time < 0) return null;
-    const cell = cells[time];
-    const needsDate = date >= 0 && typeof cell === 'string' && TIME_OF_DAY.test(cell);
-    return this.times.read(needsDate ? `${nameIn(cells[date])} ${cell}` : cell, this.hint);
-  }
-
   /** 0 for normal, 1 for any other number or word, and NaN when it is missing. */
   private label(cells: readonly unknown[]): number {
     const value = this.number(cells, this.roles.label);
@@ -128,7 +126,7 @@ export function joinKey(parts: readonly string[]): string {
 }
 
 function nameIn(cell: unknown): string {
-  if (typeof cell === 'string') return cell.trim();
+  if (typeof cell === 'string') return plainName(cell);
   if (typeof cell === 'number' && Math.abs(cell) > Number.MAX_SAFE_INTEGER) {
     throw new BadDataError('bad-key', `the id ${cell} has more digits than a JSON number keeps: send it as a string`);
   }
@@ -144,3 +142,6 @@ export function checkedName(name: string, { nameLength }: InputLimits): string {
 
 export const tooManyFeatures = ({ features }: InputLimits): BadDataError =>
   new BadDataError('too-many-features', `the event has more than ${features} features (input.limits.features)`);
+
+export const tooDeep = ({ depth }: InputLimits): BadDataError =>
+  new BadDataError('too-deep', `the event is nested more than ${depth} deep (input.limits.depth)`);

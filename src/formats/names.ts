@@ -1,5 +1,5 @@
 /** What the name of a field says about its part. */
-import type { TimeHint } from './values/times.js';
+import type { Scale, TimeHint } from './values/times.js';
 
 const MOST_REMEMBERED = 10_000;
 const LONGEST_JUDGED = 256;
@@ -9,6 +9,7 @@ const remembered = new Map<string, string>();
 /** `Event-Time (ms)` and `eventTimeMs` both become `event_time_ms`. */
 function words(name: string): string {
   if (name.length > LONGEST_JUDGED) return '';
+  if (name === '#') return 'no';
   let plain = remembered.get(name);
   if (plain === undefined) {
     const parted = name.replace(/([a-z])([A-Z])/g, '$1_$2').replace(/[^\p{L}\d.]+/gu, '_');
@@ -21,14 +22,23 @@ function words(name: string): string {
 
 const named = (pattern: RegExp) => (name: string) => pattern.test(words(name));
 
-const UNIT_OR_ZONE = 'utc|gmt|local|iso|unix|epoch|date|s|secs?|seconds|ms|millis|us|µs|micros|ns|nanos';
+const UNITS = {
+  ms: 'ms|msecs?|millis|milliseconds?',
+  us: 'us|µs|usecs?|micros|microseconds?',
+  ns: 'ns|nsecs?|nanos|nanoseconds?',
+  s: 's|secs?|seconds?',
+  min: 'mins?|minutes?',
+  h: 'h|hrs?|hours?',
+  d: 'd|days?',
+};
+const UNIT_OR_ZONE = `utc|gmt|local|iso|unix|epoch|date|${UNITS.s}|${UNITS.ms}|${UNITS.us}|${UNITS.ns}`;
 const timeNamed = (stem: string) =>
   new RegExp(`^((event|sample|utc|local|unix|epoch)_?)?(${stem})([_.]+(${UNIT_OR_ZONE})\\d*)*(_\\d+)*$`);
 /** The likeliest first. Only the first kind counts inside a nested object, where `cpu.time` is a reading. */
 const TIMES = ['(.+\\.)?(time_?stamp|date_?time)', 'time', 'date'].map(timeNamed);
 /** These may be the time, or something else: `Ts` is a surface temperature. */
 const PERHAPS_TIME = /^(.+\.)?(ts|TS|epoch)(_[mun]?s)?$|^(created|recorded|measured|observed)(_at|At)$/;
-const UNITS = Object.entries({ ms: /_(ms|millis)$/, us: /_(us|µs|micros)$/, ns: /_(ns|nanos)$/ });
+const UNIT_ENDINGS = Object.entries(UNITS).map(([unit, ending]) => [unit, new RegExp(`(^|_)(${ending})$`)] as const);
 
 /** Such a field is never a feature, even when another one is the time. */
 export const isTimeName = (name: string): boolean => TIMES.some((pattern) => pattern.test(words(name)));
@@ -39,9 +49,15 @@ export function timeRank(name: string): number {
   return PERHAPS_TIME.test(name) ? 1.2 : TIMES.findIndex((pattern) => pattern.test(plain));
 }
 
+/** The unit that a name ends in, as `uptime (min)` does. */
+export const statedUnit = (name: string): Scale | undefined =>
+  UNIT_ENDINGS.find(([, ending]) => ending.test(words(name)))?.[0] as Scale | undefined;
+
+/** Longer units are left to the size of the number: `time_s` often holds milliseconds all the same. */
 export function timeHint(name: string): TimeHint {
-  const unit = UNITS.find(([, pattern]) => pattern.test(words(name)));
-  return unit ? (unit[0] as TimeHint) : /(^|[_.])date/.test(words(name)) ? 'date' : null;
+  const unit = statedUnit(name);
+  if (unit === 'ms' || unit === 'us' || unit === 'ns') return unit;
+  return /(^|[_.])date/.test(words(name)) ? 'date' : null;
 }
 
 export const isKeyName = (name: string): boolean => name.toLowerCase() === 'key';
@@ -56,7 +72,44 @@ export const isIdName = named(
   /^(.+[_.])?(id|uuid|serial)$|^(index|idx|row|seq|sequence|unnamed_\d+)(_?(no|num|number))?$/,
 );
 /** Numbers that gateways send beside a single reading. */
-export const isAnnotationName = named(/^(quality|status|qos|result|table)(_?code)?$/);
+export const isAnnotationName = named(
+  /^((data_?)?quality|status|qos|result|table|q|qc|good|bad|valid(ity)?|questionable|substituted|annotated|alias|data_?type)(_?(code|flags?))?$|^is_(good|valid|null|historical|transient)$/,
+);
+export const isZoneName = named(/^((utc|gmt|tz|time_?zone)_?(offset|ofst)(_.+)?|tz|time_?zone)$/);
+
+/** These go by the last part of a dotted name. They are only hints, which the values of a file must bear out. */
+const endsLike = (pattern: RegExp) => (name: string) => pattern.test(words(name).replace(/^.*\._?(?=\D)/, ''));
+const ID = '_?(id|name|no|nr|num|number|eui)';
+
+export const suggestsMachine = endsLike(
+  new RegExp(
+    `^((device|machine|asset|host|equipment|station|vehicle|aircraft|turbine|icao(24)?|imei|vin|registration)(${ID})?` +
+      `|node|(dev|unit|engine|pump|motor|drone|tail|logger|mote|meter|robot|well|server|wind_turbine)${ID})$`,
+  ),
+);
+export const suggestsSensor = endsLike(
+  new RegExp(
+    `(^|_)(sensor|metric|tag|signal|channel|param(eter)?|var(iable)?|point|measure(ment|and)?|quantity|field|item|` +
+      `property|resource|entity|element|pid|series|display|topic)(${ID}|_?(path|type|alias|code))?$|^(name|n|path)$`,
+  ),
+);
+export const suggestsValue = endsLike(/(^|_)(value|val|reading)$|^(v|state|measurement|result_value)$/);
+export const suggestsUnit = endsLike(/^(units?|u|uom|unit_of_measure(ment)?|(data|value)_?type|description)$/);
+export const suggestsNote = endsLike(/(^|_)(comments?|notes?|remarks?|annotations?)$/);
+export const suggestsClock = endsLike(
+  /(^|_)(time|(time)?stamp|clock|ticks?|uptime|runtime|elapsed|epoch|utc|ts|zeit|tow|i_?tow)(_|$)|_at$|^(t|secs?|seconds|millis|micros)(_[mnuµ]?s)?$/,
+);
+export const suggestsCounter = endsLike(
+  /^(n|i|no\.?|nr\.?|id|unnamed_\d+|index_level_\d+|(.+_)?(index|idx|seq|sequence|iter|iteration)(_?(no|nr|num|number|id))?|(rec|record|row|line|sample|scan|frame|packet|msg|message|loop|cycle|step|entry|f)s?(_?(no|nr|num|number|id|cnt|count|counter)\.?)?|counter)$/,
+);
+
+const ODD_SPACE = /[\u00a0\u2000-\u200b\u202f\u2060\ufeff]/;
+const UNSEEN = /[\u200b\u2060\ufeff]/g;
+
+/** Spreadsheets and web pages put in no-break and zero-width spaces, which would make two names of one. */
+export function plainName(name: string): string {
+  return (ODD_SPACE.test(name) ? name.replace(UNSEEN, '').split(ODD_SPACE).join(' ') : name).trim();
+}
 
 /** Repeats become `flow`, `flow_2`, `flow_3`, and take no name that another field has. */
 export function distinctNames(names: readonly string[]): string[] {

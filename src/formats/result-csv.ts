@@ -1,4 +1,4 @@
-import type { Contributor, Result } from '../detector/messages.js';
+import type { Contributor, Incident, Result } from '../detector/messages.js';
 
 type Cell = string | number | boolean | null | undefined;
 
@@ -19,12 +19,29 @@ const COLUMNS: Record<string, (result: Result) => Cell> = {
 };
 const READERS = Object.values(COLUMNS);
 
+const INCIDENT_COLUMNS: Record<string, (incident: Incident) => Cell> = {
+  id: ({ id }) => id,
+  key: ({ key }) => key,
+  openedAt: ({ openedAt }) => openedAt,
+  closedAt: ({ closedAt }) => closedAt,
+  events: ({ events }) => events,
+  peakScore: ({ peakScore }) => peakScore,
+  cluster: ({ cluster }) => cluster?.id,
+  contributors: ({ contributors }) => contributors.map(blame).join(', '),
+  resolution: ({ resolution }) => resolution,
+};
+
 /** Where a spreadsheet would start a formula. Some locales start a new cell at a semicolon, even inside quotes. */
 const FORMULA_START = /(^|[;\t\r\n])(?=[\s"]*[=+\-@＝＋－＠])/g;
 
+/** A terminal would obey these, and a NUL ends the file for some readers. Tabs and line ends are quoted instead. */
+const CONTROL = /[^\P{Cc}\t\r\n]/gu;
+const visible = (text: string): string =>
+  text.replace(CONTROL, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
+
 function cell(value: Cell): string {
   if (typeof value !== 'string') return String(value ?? '');
-  const text = value.replace(FORMULA_START, "$1'");
+  const text = visible(value).replace(FORMULA_START, "$1'");
   return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
@@ -32,3 +49,10 @@ export const CSV_HEADER = Object.keys(COLUMNS).join(',');
 
 /** A row in which no text from the data can become a formula. */
 export const resultToCsv = (result: Result): string => READERS.map((read) => cell(read(result))).join(',');
+
+export const INCIDENT_CSV_HEADER = Object.keys(INCIDENT_COLUMNS).join(',');
+
+export const incidentToCsv = (incident: Incident): string =>
+  Object.values(INCIDENT_COLUMNS)
+    .map((read) => cell(read(incident)))
+    .join(',');

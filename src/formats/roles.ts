@@ -9,11 +9,12 @@ import {
   isSensorName,
   isTimeName,
   isValueName,
+  isZoneName,
   matches,
   timeRank,
 } from './names.js';
 import type { InputSettings } from './settings.js';
-import type { TimeLook } from './values/times.js';
+import type { TimeHint, TimeLook } from './values/times.js';
 
 /** A column of a table, or a leaf of a JSON object. */
 export interface Field {
@@ -28,11 +29,30 @@ export interface Roles {
   time: number;
   /** A date beside the time, for when that holds only the time of day. */
   date: number;
+  /** The year, the month and so on, when the time is spread over fields. `time` is then the first of them. */
+  timeParts: number[];
+  /** The zone of a time that states none. */
+  zone: number;
   label: number;
   /** Both are set when an event is one reading. */
   sensor: number;
   value: number;
   features: number[];
+}
+
+/** What the values of a file show that its names do not. Settings overrule it. */
+export interface Findings {
+  key?: string[];
+  time?: string;
+  timeParts?: string[];
+  timeHint?: TimeHint;
+  /** A zone for the whole file, or the field that holds each row's. */
+  zone?: string;
+  zoneField?: string;
+  sensor?: string;
+  value?: string;
+  /** Numbers that measure nothing, each with what it is instead. */
+  bookkeeping?: ReadonlyMap<string, string>;
 }
 
 /** On the scale of `timeRank`: cells that tell the time of day beat a column that is only named `date`. */
@@ -45,25 +65,39 @@ export function isSelected(name: string, { include, exclude }: InputSettings): b
   return (include.length === 0 || matchesAny(include, name)) && !matchesAny(exclude, name);
 }
 
-export const keyFields = ({ key }: InputSettings): string[] => [key ?? []].flat();
+export const keyFields = ({ key }: InputSettings): string[] => [key ?? []].flat().filter((name) => name !== 'none');
 
-export function assignRoles(fields: readonly Field[], settings: InputSettings, labelField?: string): Roles {
+export function assignRoles(
+  fields: readonly Field[],
+  settings: InputSettings,
+  labelField?: string,
+  found: Findings = {},
+): Roles {
   const names = fields.map(({ name }) => name);
+  const at = (name: string | undefined) => (name === undefined ? -1 : names.indexOf(name));
   const label = labelField === undefined ? -1 : indexOfName(names, labelField);
-  const time = findTime(fields, settings);
+  const timeParts = found.timeParts?.map(at) ?? [];
+  const time = timeParts[0] ?? (at(found.time) >= 0 ? at(found.time) : findTime(fields, settings));
   const date = fields.findIndex(({ name, type }, i) => i !== time && (type === 'date' || isDateName(name)));
-  const key = settings.key ? keyFields(settings).map((name) => indexOfName(names, name)) : [names.findIndex(isKeyName)];
+  const isWritten = time >= 0 && (fields[time].type !== 'number' || timeParts.length > 0);
+  const zone = found.zoneField === undefined && isWritten ? names.findIndex(isZoneName) : at(found.zoneField);
+  const key = settings.key
+    ? [settings.key].flat().map((name) => indexOfName(names, name))
+    : (found.key?.map(at) ?? [names.findIndex(isKeyName)]);
 
-  const taken = new Set([...key, time, label]);
-  const free = [...names.keys()].filter((i) => !taken.has(i) && !isTimeName(names[i]) && !isKeyName(names[i]));
-  const numbers = free.filter((i) => fields[i].type === 'number');
-  const reading = findReading(fields, free, settings);
+  const taken = new Set([...key, time, ...timeParts, zone, label]);
+  const free = [...names.keys()].filter(
+    (i) => !taken.has(i) && !isTimeName(names[i]) && !isKeyName(names[i]) && !found.bookkeeping?.has(names[i]),
+  );
+  const shown = { sensor: at(found.sensor), value: at(found.value) };
+  const reading = shown.sensor >= 0 && shown.value >= 0 ? shown : findReading(fields, free, settings);
+  const common = { key, time, date, timeParts, zone, label };
   if (!reading) {
-    const features = numbers.filter((i) => isSelected(names[i], settings));
-    return { key, time, date, label, sensor: -1, value: -1, features };
+    const features = free.filter((i) => fields[i].type === 'number' && isSelected(names[i], settings));
+    return { ...common, sensor: -1, value: -1, features };
   }
   if (!settings.key && key[0] < 0) key[0] = free.find((i) => i !== reading.sensor && isMachineName(names[i])) ?? -1;
-  return { key, time, date, label, ...reading, features: [] };
+  return { ...common, ...reading, features: [] };
 }
 
 function findTime(fields: readonly Field[], { time, exclude }: InputSettings): number {
@@ -76,7 +110,12 @@ function findTime(fields: readonly Field[], { time, exclude }: InputSettings): n
   };
   const ranks = fields.map(rank);
   const best = ranks.reduce((least, next) => Math.min(least, next), Infinity);
-  return best === Infinity ? -1 : ranks.indexOf(best);
+  if (best === Infinity) return -1;
+  const chosen = ranks.indexOf(best);
+  // A number deep inside a message is some part's own counter, if the message as a whole has a written time.
+  const isBuried = fields[chosen].type === 'number' && names[chosen].split('.').length > 2;
+  const written = fields.findIndex(({ name, type }) => type === 'text' && /^[^.]*(_at|At|[tT]ime)$/.test(name));
+  return isBuried && written >= 0 ? written : chosen;
 }
 
 /** Unless told, an event is one reading when it names a sensor, and its `value` is all that it measures. */

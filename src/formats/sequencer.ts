@@ -2,6 +2,7 @@ import { crc32 } from 'node:zlib';
 import type { DecodedEvent } from './event.js';
 import { Assembler, type StoredAssembler } from './sequence/assembler.js';
 import { KeyClock, type StoredClock } from './sequence/key-clock.js';
+import { Resolver, type StoredResolver } from './sequence/resolver.js';
 import type { SequencingRules } from './sequence/rules.js';
 
 export { type Irregularity, type SequencingRules, sequencingRules } from './sequence/rules.js';
@@ -11,6 +12,8 @@ interface StoredSequencer {
   /** The digest of the last event. */
   previous: number | null;
   assembler: StoredAssembler | null;
+  /** Absent unless the key has had aliases or running totals. */
+  resolver?: StoredResolver;
 }
 
 const BASE_BYTES = 400;
@@ -23,6 +26,7 @@ const BASE_BYTES = 400;
 export class Sequencer {
   private readonly clock: KeyClock;
   private assembler: Assembler | undefined;
+  private resolver: Resolver | undefined;
   /** The last event or, after a restore, its digest. Digests are made only when needed, which is rarely. */
   private previous: DecodedEvent | number | null;
 
@@ -34,15 +38,18 @@ export class Sequencer {
     this.clock = new KeyClock(rules, stored?.clock);
     this.previous = stored?.previous ?? null;
     if (stored?.assembler) this.assembler = new Assembler(rules, stored.assembler);
+    if (stored?.resolver) this.resolver = new Resolver(rules, stored.resolver);
   }
 
   get bytes(): number {
-    return BASE_BYTES + (this.assembler?.bytes ?? 0);
+    return BASE_BYTES + (this.assembler?.bytes ?? 0) + (this.resolver?.bytes ?? 0);
   }
 
   /** A whole event comes straight back, perhaps marked to be skipped. A reading gives the rows that it finishes. */
-  push(event: DecodedEvent): DecodedEvent[] {
-    if (event.skip !== null) return [event];
+  push(decoded: DecodedEvent): DecodedEvent[] {
+    if (decoded.skip !== null) return [decoded];
+    if (decoded.declares ?? decoded.totals) this.resolver ??= new Resolver(this.rules);
+    const event = this.resolver?.resolve(decoded) ?? decoded;
     if (event.partial) return (this.assembler ??= new Assembler(this.rules, { key: event.key })).push(event);
     const skip = event.ownTime && event.time !== null ? this.admit(event, event.time) : null;
     return [skip === null ? event : { ...event, skip }];
@@ -58,6 +65,7 @@ export class Sequencer {
       clock: this.clock.snapshot(),
       previous: this.previous === null ? null : digest(this.previous),
       assembler: this.assembler?.snapshot() ?? null,
+      ...(this.resolver && { resolver: this.resolver.snapshot() }),
     } satisfies StoredSequencer;
   }
 

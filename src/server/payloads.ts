@@ -1,10 +1,20 @@
 import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
 import { messageOf } from '../errors.js';
+import { binaryFormatOf } from '../formats/messages/formats.js';
+import { DEEPEST } from '../formats/messages/json.js';
+import { endsInString } from '../formats/messages/line-protocol.js';
+import { opensPack } from '../formats/messages/senml.js';
 import { ApiError, tooLarge } from './errors.js';
 
 export const MAX_PAYLOADS = 100_000;
 
+/** Enough for the first record of a SenML pack. */
+const PACK_START = 2000;
+/** A string of line protocol that is still open after this many lines was never closed. */
+const LONGEST_STRING = 200;
+const NEVER_CLOSED = 'The array is not valid JSON: a bracket or a quote is never closed.';
+const TOO_DEEP = `The body is nested more than ${DEEPEST} deep, which is past any input.limits.depth.`;
 const BYTE_ORDER_MARK = Buffer.from('\uFEFF');
 const [NEWLINE, SPACE, QUOTE, BACKSLASH, COMMA, OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] =
   Buffer.from('\n "\\,[]{}');
@@ -25,6 +35,7 @@ export async function decompress(body: Buffer, encoding = 'identity', maxBytes: 
  * parse: each message keeps its own bytes, and meets the decoder's limits before any work is spent on it.
  */
 export function splitPayloads(body: Buffer): Buffer[] {
+  if (binaryFormatOf(body)) return [body];
   const start = skipSpace(body, body.subarray(0, 3).equals(BYTE_ORDER_MARK) ? 3 : 0);
   if (start === body.length) {
     throw new ApiError('bad-request', 'The body is empty. Send a JSON object, an array of them, or JSON lines.');
@@ -41,23 +52,41 @@ export function splitPayloads(body: Buffer): Buffer[] {
 /** Objects and the elements of arrays while they are whole, and from there on lines. */
 function* pieces(body: Buffer): Generator<Buffer> {
   let start = 0;
-  for (let end; (end = endOfBrackets(body, start)) !== null; start = skipSpace(body, end)) {
-    if (body[start] === OPEN_OBJECT) yield body.subarray(start, end);
+  let end: number | null;
+  for (; (end = endOfBrackets(body, start)) !== null && end < Infinity; start = skipSpace(body, end)) {
+    if (body[start] === OPEN_OBJECT || opensPack(body.toString('utf8', start, Math.min(end, start + PACK_START))))
+      yield body.subarray(start, end);
     else yield* elements(body.subarray(start + 1, end - 1));
   }
   // Some lines of a broken array could pass for events, and the rest would be lost.
   if (start === 0 && body[0] === OPEN_ARRAY) {
-    throw new ApiError('bad-request', 'The array is not valid JSON: a bracket or a quote is never closed.');
+    throw new ApiError('bad-request', end === null ? NEVER_CLOSED : TOO_DEEP);
   }
   yield* lines(body.subarray(start));
 }
 
 function* lines(text: Buffer): Generator<Buffer> {
   for (let start = 0, end; start < text.length; start = skipSpace(text, end)) {
-    end = text.indexOf(NEWLINE, start);
-    if (end < 0) end = text.length;
+    end = endOfPoint(text, start);
     yield text.subarray(start, end);
   }
+}
+
+function endOfLine(text: Buffer, start: number): number {
+  const end = text.indexOf(NEWLINE, start);
+  return end < 0 ? text.length : end;
+}
+
+/** The end of the line, or of a later one in which a string of line protocol is closed. */
+function endOfPoint(text: Buffer, start: number): number {
+  const first = endOfLine(text, start);
+  const line = text.subarray(start, first);
+  if (opens(line[0]) || !line.includes(QUOTE) || !endsInString(line.toString())) return first;
+  for (let end = first, count = 0; end < text.length && count < LONGEST_STRING; count++) {
+    const next = text.toString('utf8', end + 1, (end = endOfLine(text, end + 1)));
+    if (!endsInString(next, next)) return end;
+  }
+  return first;
 }
 
 function* elements(list: Buffer): Generator<Buffer> {
@@ -74,15 +103,15 @@ function* elements(list: Buffer): Generator<Buffer> {
 
 const opens = (byte: number) => byte === OPEN_OBJECT || byte === OPEN_ARRAY;
 
-/** The position after the object or array at `start`. Null if there is none, or it never closes. */
+/** The position after the object or array at `start`. Null if none is there or closes; Infinity if it is too deep. */
 function endOfBrackets(text: Buffer, start: number): number | null {
   if (!opens(text[start])) return null;
   let depth = 0;
   for (let at: number | null = start; at !== null && at < text.length;) {
     const byte: number = text[at];
     at = byte === QUOTE ? endOfString(text, at) : at + 1;
-    if (opens(byte)) depth++;
-    else if ((byte === CLOSE_OBJECT || byte === CLOSE_ARRAY) && --depth === 0) return at;
+    if (opens(byte) && ++depth > DEEPEST) return Infinity;
+    if ((byte === CLOSE_OBJECT || byte === CLOSE_ARRAY) && --depth === 0) return at;
   }
   return null;
 }

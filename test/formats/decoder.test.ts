@@ -42,6 +42,11 @@ describe('a JSON message', () => {
     expect(event.features).toEqual(['Ts', 'uptime', 'response_time', 'cpu.time']);
   });
 
+  it("takes a message's written time before a counter deep inside it", () => {
+    const message = { received_at: TIME, uplink: { x: 1, radio: { timestamp: 2463457000 } } };
+    expect(rows(message)).toEqual([{ key: 'default', time: TIME, 'uplink.x': 1 }]);
+  });
+
   it('finds a time that is an object', () => {
     expect(rows({ time: { seconds: 1773051273, nanos: 5 }, x: 1 })).toEqual([{ key: 'default', time: TIME, x: 1 }]);
     expect(rows({ timestamp: { $date: TIME }, x: 1 })).toEqual([{ key: 'default', time: TIME, x: 1 }]);
@@ -170,6 +175,11 @@ describe('bad data', () => {
     ['name-too-long', { key: 'pump-number-7', x: 1 }],
   ])('is refused as %s: %j', (reason, message) => {
     expect(outcome(() => decode(message, { limits }))).toBe(reason);
+  });
+
+  it('is refused by its depth before it is parsed, though brackets in a string are only text', () => {
+    expect(() => decode('['.repeat(2 ** 24))).toThrow(/nested more than 16 deep/);
+    expect(decode({ note: `\\"${'['.repeat(1e5)}`, x: 1 })).toHaveLength(1);
   });
 
   it('is placed within its message', () => {

@@ -26,6 +26,10 @@ describe('a result in CSV', () => {
     expect(parsed(withKey('a,"b"\nc-d')).key).toBe('a,"b"\nc-d');
   });
 
+  it('writes control characters so that a terminal shows them and does not obey them', () => {
+    expect(parsed(withKey('a\u001b[2J\0\u009b')).key).toBe('a\\u001b[2J\\u0000\\u009b');
+  });
+
   it.each([
     ['=1+1', "'=1+1"],
     ['+1', "'+1"],

@@ -51,6 +51,13 @@ describe('cutting a body into messages', () => {
     expect(() => split('[\n{"a":1},\n{"a":2}\n')).toThrow(/array is not valid JSON/);
   });
 
+  it('refuses a bottomless array by its depth, and lets a bottomless object take no other line with it', () => {
+    for (const body of ['['.repeat(2 ** 24), '['.repeat(2 ** 23) + ']'.repeat(2 ** 23)]) {
+      expect(() => split(body)).toThrow(/nested more than 1024 deep.*input.limits.depth/);
+    }
+    expect(split(`{"a":${'['.repeat(5000)}\n{"a":1}`)[1]).toBe('{"a":1}');
+  });
+
   it('refuses an empty body, and one of too many messages', () => {
     expect(() => split(' \n')).toThrow(/empty/);
     expect(split('1\n'.repeat(MAX_PAYLOADS))).toHaveLength(MAX_PAYLOADS);

@@ -1,6 +1,7 @@
 import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { pipeline, Readable } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
 import { createGunzip } from 'node:zlib';
 import { fileProblem, InputError } from '../../errors.js';
 
@@ -10,7 +11,6 @@ const GZIP = '1f8b';
 const UNREAD_FORMATS = Object.entries({
   '504b0304': 'a zip archive or an Excel workbook: unpack it, or save it as CSV',
   d0cf11e0: 'an Excel workbook: save it as CSV',
-  '50415231': 'Parquet: export it as CSV or JSON lines',
   '4f626a01': 'an Avro container: export it as JSON lines',
   '28b52ffd': 'compressed with zstd: pipe it through zstdcat',
   fd377a58: 'compressed with xz: pipe it through xzcat',
@@ -25,6 +25,9 @@ export class ByteSource {
   size: number | null = null;
   private bytesRead = 0;
   private stream: Readable | undefined;
+  private isPacked = false;
+  private readonly content = this.unpacked();
+  private first: Promise<IteratorResult<Buffer, void>> | undefined;
 
   constructor(private readonly path: string) {}
 
@@ -33,11 +36,37 @@ export class ByteSource {
     return this.size ? this.bytesRead / this.size : null;
   }
 
-  /** The first chunk is long enough to hold a byte-order mark. */
+  /** The first chunk, which is long enough to hold a byte-order mark. Looking at it uses nothing up. */
+  async start(): Promise<Buffer> {
+    return (await (this.first ??= this.content.next())).value ?? Buffer.alloc(0);
+  }
+
   async *chunks(): AsyncGenerator<Buffer> {
+    yield await this.start();
+    yield* this.content;
+  }
+
+  whole(): Promise<Buffer> {
+    return buffer(this.chunks());
+  }
+
+  /** For a format that is read from its end. A pipe or a gzipped file has to be held in memory for that. */
+  async seekable(): Promise<{ byteLength: number; slice: (start: number, end?: number) => Promise<ArrayBuffer> }> {
+    const held = this.size === null || this.isPacked ? await this.whole() : undefined;
+    const byteLength = held?.length ?? this.size ?? 0;
+    const slice = async (start: number, end = byteLength) => {
+      const part = held?.subarray(start, end) ?? (await buffer(createReadStream(this.path, { start, end: end - 1 })));
+      if (!held) this.bytesRead += part.length;
+      return new Uint8Array(part).buffer;
+    };
+    return { byteLength, slice };
+  }
+
+  private async *unpacked(): AsyncGenerator<Buffer, void> {
     try {
       const raw = await withSignature(this.raw());
-      const { signature, chunks } = raw.signature.startsWith(GZIP) ? await withSignature(gunzip(raw.chunks)) : raw;
+      this.isPacked = raw.signature.startsWith(GZIP);
+      const { signature, chunks } = this.isPacked ? await withSignature(gunzip(raw.chunks)) : raw;
       const unread = UNREAD_FORMATS.find(([start]) => signature === start);
       if (unread) throw new Error(`it is ${unread[1]}`);
       yield* chunks;

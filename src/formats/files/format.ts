@@ -1,10 +1,17 @@
 import type { DecodedEvent } from '../event.js';
+import type { Survey, SurveyContext } from '../survey/survey.js';
+import type { ByteSource } from './bytes.js';
+import type { TextSource } from './text-source.js';
 
 /** One record of a file, not yet decoded. */
 export interface Row {
-  /** Where it starts, from 1. */
+  /** Where it starts, from 1. In a file that is not text, its number. */
   line: number;
+  /** Empty in a file that is not text. */
   text: string;
+  value?: unknown;
+  /** `cut`: the file ends in the middle of it. `oversized`: its text was dropped. */
+  flaw?: 'cut' | 'oversized';
 }
 
 /** Cuts text, which comes in chunks, into rows. */
@@ -12,18 +19,24 @@ export interface Splitter {
   push(chunk: string): Row[];
   /** The last row, when nothing follows it. */
   end(): Row[];
-  /** The row that it is in the middle of. */
-  readonly unfinished: Row;
 }
 
-export interface FileFormat {
+/** A file, as its bytes or as text. Only one of the two may be read to its end. */
+export interface Input {
+  bytes: ByteSource;
+  text: TextSource;
+}
+
+export interface OpenFile extends Partial<Survey> {
   /** For the user, such as `JSON lines`. */
   name: string;
-  splitter: Splitter;
+  rows: AsyncIterable<Row[]>;
   /** No events for a comment or an empty row. */
   decode(row: Row): DecodedEvent[];
-  warnings?: string[];
 }
+
+/** Opens a file if its content is in this format. To add one, write its file and list it in `formats.ts`. */
+export type FileFormat = (input: Input, context: SurveyContext) => Promise<OpenFile | undefined>;
 
 /** Events of a file get their ids once they are counted. */
 export const IN_FILE = { id: '' };

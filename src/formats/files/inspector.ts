@@ -1,11 +1,11 @@
 import { counted, listed, quote } from '../../errors.js';
 import { BadDataError, type DecodedEvent, DEFAULT_KEY } from '../event.js';
 import type { Layout } from '../layout.js';
-import { indexOfName, isMachineName, matches } from '../names.js';
+import { indexOfName, isMachineName, matches, suggestsMachine } from '../names.js';
 import { keyFields } from '../roles.js';
 import type { InputSettings } from '../settings.js';
-import type { FileFormat } from './format.js';
-import { refuseNewestFirst, suspicions } from './suspicions.js';
+import type { OpenFile } from './format.js';
+import { suspicions } from './suspicions.js';
 
 /** Tells the user how a file is being read, and stops a reading that cannot be what was meant. */
 export class Inspector {
@@ -13,10 +13,12 @@ export class Inspector {
   private layouts: Layout[] = [];
   /** Features of which no complaint has been made yet. Undefined until the introduction. */
   private numeric: Set<string> | undefined;
+  private standard: string | undefined;
 
   constructor(
+    private readonly settings: InputSettings,
     private readonly notify: (line: string) => void,
-    private readonly options: { label?: string; sort?: boolean },
+    private readonly label?: string,
   ) {}
 
   get introduced(): boolean {
@@ -29,33 +31,40 @@ export class Inspector {
     else this.layouts.push(layout);
   };
 
-  introduce(format: FileFormat, events: DecodedEvent[]): void {
+  readonly onStandard = (name: string): void => void (this.standard ??= name);
+
+  introduce(file: OpenFile, events: DecodedEvent[]): void {
     const layouts = this.layouts.splice(0);
-    const [{ settings }] = layouts;
+    const { settings } = this;
+    const format = this.standard ? `${this.standard} in ${file.name}` : file.name;
     const names = [...new Set(layouts.flatMap(({ fields }) => fields.map(({ name }) => name)))];
     const features = featuresAmong(events, layouts);
-    this.requireNamed(settings, names);
+    if (layouts.length > 0) this.requireNamed(layouts[0].settings, names);
+    else if (this.label) throw new BadDataError('malformed', `--label: ${format} has no columns`);
     if ((settings.sensor ?? settings.value) && settings.layout === 'auto' && !events[0].partial) {
       throw new BadDataError('malformed', `name both --sensor and --value, among ${listed(names)}`);
     }
     if (features.length === 0 && !events[0].partial) {
       const advice = 'check --delimiter, --header, --ignore and --only';
-      throw new BadDataError('not-an-event', `no numeric columns among ${listed(names)} (${format.name}): ${advice}`);
+      throw new BadDataError('not-an-event', `no numeric columns among ${listed(names)} (${format}): ${advice}`);
     }
-    if (!this.options.sort) refuseNewestFirst(events);
 
     const parts = partsPlayed(layouts);
     const played = new Set([...Object.values(parts).flat(), ...features]);
     const leftOut = names.filter((name) => !played.has(name));
-    this.notify(summary(format, parts, features, leftOut, events[0]));
+    const withReason = (name: string) => {
+      const reason = file.found?.bookkeeping?.get(name);
+      return reason ? `${name} (${reason})` : name;
+    };
+    this.notify(summary(format, parts, features, leftOut.map(withReason), events[0]));
 
-    const warnings = [
-      ...(format.warnings ?? []),
+    const warnings = new Set([
+      ...(file.warnings ?? []),
       // The sensors of single readings are not all known yet.
       ...(events[0].partial ? [] : unmatchedPatterns(settings, [...names, ...features])),
-      ...(parts.key.length === 0 ? possibleKeys(leftOut) : []),
+      ...(parts.key.length === 0 && !settings.key ? possibleKeys(leftOut) : []),
       ...suspicions(features, events),
-    ];
+    ]);
     for (const warning of warnings) this.notify(`warning: ${warning}`);
     this.numeric = new Set(features);
     for (const layout of layouts) this.warnOfText(layout, this.numeric);
@@ -68,7 +77,7 @@ export class Inspector {
       time: time === 'none' ? [] : time,
       sensor,
       value,
-      label: this.options.label,
+      label: this.label,
     };
     for (const [flag, fields] of Object.entries(given)) {
       const absent = [fields ?? []].flat().find((name) => indexOfName(names, name) < 0);
@@ -91,7 +100,9 @@ function unmatchedPatterns({ include, exclude }: InputSettings, names: string[])
 }
 
 function possibleKeys(leftOut: string[]): string[] {
-  const name = leftOut.find((candidate) => isMachineName(candidate) || /(^|[\W_])id$/i.test(candidate));
+  const name = leftOut.find(
+    (candidate) => suggestsMachine(candidate) || isMachineName(candidate) || /(^|[\W_])id$/i.test(candidate),
+  );
   return name ? [`all rows are taken as one machine; if ${quote(name)} tells machines apart, pass --key`] : [];
 }
 
@@ -101,7 +112,11 @@ function featuresAmong(events: DecodedEvent[], layouts: Layout[]): string[] {
     layouts.flatMap(({ fields }) => fields.filter(({ type }) => type === 'text').map(({ name }) => name)),
   );
   const counts = (name: string, value: number) => !texts.has(name) || !Number.isNaN(value);
-  return [...new Set(events.flatMap(({ features, values }) => features.filter((name, i) => counts(name, values[i]))))];
+  const names = events.flatMap(({ features, values }) => features.filter((name, i) => counts(name, values[i])));
+  const aliases = new Set(
+    events.flatMap(({ declares = [] }) => declares.map(({ handle, name }) => handle !== name && handle)),
+  );
+  return [...new Set(names)].filter((name) => !aliases.has(name));
 }
 
 type Parts = Record<'key' | 'time' | 'label' | 'reading', string[]>;
@@ -112,18 +127,21 @@ function partsPlayed(layouts: Layout[]): Parts {
   ];
   return {
     key: playing(({ roles }) => roles.key),
-    time: playing(({ roles, fields }) =>
-      fields[roles.time]?.type === 'clock' ? [roles.date, roles.time] : [roles.time],
-    ),
+    time: playing(({ roles: { time, date, timeParts, zone }, fields }) => [
+      fields[time]?.type === 'clock' ? date : -1,
+      time,
+      ...timeParts,
+      zone,
+    ]),
     label: playing(({ roles }) => [roles.label]),
     reading: playing(({ roles }) => [roles.sensor, roles.value]),
   };
 }
 
-function summary(format: FileFormat, parts: Parts, features: string[], leftOut: string[], first: DecodedEvent): string {
+function summary(format: string, parts: Parts, features: string[], leftOut: string[], first: DecodedEvent): string {
   const assembled = parts.reading.length > 0 ? ` assembled from ${listed(parts.reading)}` : '';
   return [
-    format.name,
+    format,
     `key: ${listed(parts.key) || (first.key === DEFAULT_KEY ? 'none' : 'the series or its tags')}`,
     `time: ${listed(parts.time) || (first.ownTime ? 'the timestamp' : 'none')}`,
     ...(parts.label.length > 0 ? [`label: ${listed(parts.label)}`] : []),

@@ -12,9 +12,11 @@ export class JsonSplitter implements Splitter {
   private inString = false;
   private escaped = false;
 
-  get unfinished(): Row {
-    return this.row ?? { line: this.line, text: '' };
-  }
+  /** With `keepsLists`, an array is one row. */
+  constructor(
+    private readonly keepsLists = false,
+    private readonly longest = Infinity,
+  ) {}
 
   push(chunk: string): Row[] {
     const rows: Row[] = [];
@@ -27,22 +29,30 @@ export class JsonSplitter implements Splitter {
       }
       if (character === '\n') this.line++;
       if (this.row && this.endsRow(character)) {
-        rows.push({ line: this.row.line, text: this.row.text + chunk.slice(start, i + 1) });
+        this.extend(this.row, chunk.slice(start, i + 1), rows);
+        if (!this.row.flaw) rows.push(this.row);
         this.row = undefined;
       }
     }
-    if (this.row) this.row.text += chunk.slice(start);
+    if (this.row) this.extend(this.row, chunk.slice(start), rows);
     return rows;
   }
 
   end(): Row[] {
-    if (this.row) return [this.row];
+    if (this.row) return this.row.flaw ? [] : [this.row];
     // The list's own bracket is a row that cannot be parsed, so a file that was cut short is reported.
     return this.inList ? [{ line: this.line, text: '[' }] : [];
   }
 
+  /** An oversized row is reported at once, and then followed to its end without being kept. */
+  private extend(row: Row, text: string, rows: Row[]): void {
+    if (row.flaw) return;
+    row.text += text;
+    if (row.text.length > this.longest) rows.push(Object.assign(row, { text: '', flaw: 'oversized' }));
+  }
+
   private passesBetweenRows(character: string): boolean {
-    if (character !== (this.inList ? ']' : '[')) return character <= ' ' || character === ',';
+    if (this.keepsLists || character !== (this.inList ? ']' : '[')) return character <= ' ' || character === ',';
     this.inList = !this.inList;
     return true;
   }

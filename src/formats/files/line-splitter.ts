@@ -5,12 +5,13 @@ export class LineSplitter implements Splitter {
   private line = 1;
   private rest = '';
   private open: Row | undefined;
+  /** The rest of an oversized line is being dropped. */
+  private dropping = false;
 
-  constructor(private readonly isOpen?: (text: string) => boolean) {}
-
-  get unfinished(): Row {
-    return { line: this.open?.line ?? this.line, text: (this.open?.text ?? '') + this.rest };
-  }
+  constructor(
+    private readonly isOpen?: (text: string, lastOfSeveral?: string) => boolean,
+    private readonly longest = Infinity,
+  ) {}
 
   push(chunk: string): Row[] {
     const lines = chunk.split('\n');
@@ -18,18 +19,45 @@ export class LineSplitter implements Splitter {
     this.rest = lines.pop()!;
     const rows: Row[] = [];
     for (const text of lines) {
-      const row = this.open ? { line: this.open.line, text: `${this.open.text}\n${text}` } : { line: this.line, text };
-      this.line++;
-      // Only a quote can open a cell or close it.
-      const goesOn = this.isOpen && (text.includes('"') ? this.isOpen(row.text) : this.open !== undefined);
-      this.open = goesOn ? row : undefined;
-      if (!goesOn) rows.push(row);
+      if (this.dropping) [this.dropping, this.line] = [false, this.line + 1];
+      else this.take(text, rows);
     }
+    if (!this.dropping && this.rest.length > this.longest) {
+      if (this.open) this.giveUp(this.open, rows);
+      rows.push({ line: this.line, text: '', flaw: 'oversized' });
+      this.dropping = true;
+    }
+    if (this.dropping) this.rest = '';
     return rows;
   }
 
   end(): Row[] {
-    const rows = this.rest === '' ? [] : this.push('\n');
-    return this.open ? [...rows, this.open] : rows;
+    const isCut = this.rest !== '';
+    const rows = isCut ? this.push('\n') : [];
+    if (this.open) this.giveUp(this.open, rows);
+    const last = rows.at(-1);
+    if (isCut && last) last.flaw ??= 'cut';
+    return rows;
+  }
+
+  private take(text: string, rows: Row[], mayGoOn = true): void {
+    const row = this.open ? { line: this.open.line, text: `${this.open.text}\n${text}` } : { line: this.line, text };
+    this.line++;
+    if (row.text.length > this.longest) return this.giveUp(row, rows);
+    // Only a quote can open a cell or close it.
+    const goesOn =
+      mayGoOn &&
+      this.isOpen &&
+      (text.includes('"') ? this.isOpen(row.text, this.open && text) : this.open !== undefined);
+    this.open = goesOn ? row : undefined;
+    if (!goesOn) rows.push(row);
+  }
+
+  /** If a quote was never closed, only its own line is at fault, and those that it swallowed are rows. */
+  private giveUp({ line, text }: Row, rows: Row[]): void {
+    const [first, ...swallowed] = text.split('\n');
+    rows.push(text.length > this.longest ? { line, text: '', flaw: 'oversized' } : { line, text: first });
+    [this.open, this.line] = [undefined, line + 1];
+    for (const next of swallowed) this.take(next, rows, false);
   }
 }

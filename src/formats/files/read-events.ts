@@ -6,16 +6,18 @@ import type { InputSettings } from '../settings.js';
 import { TimeReader } from '../values/times.js';
 import { ByteSource, displayName } from './bytes.js';
 import { decodeChunks } from './encoding.js';
-import type { Row, Splitter } from './format.js';
+import type { OpenFile } from './format.js';
+import { openFile } from './formats.js';
 import { Inspector } from './inspector.js';
-import { recognise } from './recognise.js';
 import { RowDecoder } from './row-decoder.js';
-import { groupedReadingsCheck } from './suspicions.js';
+import { groupedReadingsCheck, refuseNewestFirst } from './suspicions.js';
 import { TextSource } from './text-source.js';
 
 interface ReadOptions {
   /** The column of answers. It becomes each event's `label`, and is not a feature. */
   label?: string;
+  /** Features that are wanted even if they look like bookkeeping. */
+  declared?: readonly string[];
   /** Reads the whole file first, and gives its events in order of time. */
   sort?: boolean;
   /** A row that cannot be read becomes a skipped event, rather than an error. */
@@ -31,8 +33,8 @@ type Batches = AsyncGenerator<DecodedEvent[]>;
 const MOST_BAD_ROWS_SHOWN = 10;
 const SORTED_BATCH = 1000;
 const IRREGULAR: Record<Irregularity, string> = {
-  late: 'skipped as late (--sort puts the file in order; input.order and input.assemble set the limits)',
-  'out-of-order': 'out of order (--sort puts the file in order)',
+  late: 'skipped as late (--sort puts the file in order, and --key parts machines; input.order and input.assemble set the limits)',
+  'out-of-order': 'out of order (--sort puts the file in order, and --key parts machines)',
   future: 'skipped as far in the future (input.order.maxJump)',
   repeated: 'repeating the one before (input.order.repeated)',
 };
@@ -42,51 +44,65 @@ const IRREGULAR: Record<Irregularity, string> = {
  * memory that grows only with the number of keys. Every event before a bad row is given before the error.
  */
 export async function* readEvents(path: string, settings: InputSettings, options: ReadOptions = {}): Batches {
-  const source = new ByteSource(path);
+  const { label, declared, onNotice = () => {} } = options;
+  const onLegacy = () =>
+    onNotice('warning: the text is not UTF-8, and is read as Windows-1252; --encoding names another');
+  const bytes = new ByteSource(path);
+  const text = new TextSource(decodeChunks(bytes.chunks(), settings.encoding, onLegacy), () => bytes.size === null);
   try {
-    const decoded = decodeFile(source, settings, options);
-    yield* sequenced(options.sort ? sortedByTime(decoded) : decoded, settings, options);
+    const times = new TimeReader(settings, true);
+    const inspector = new Inspector(settings, onNotice, label);
+    const { onLayout, onStandard } = inspector;
+    const file = await openFile({ bytes, text }, { settings, times, label, declared, onLayout, onStandard });
+    // What is in memory already costs nothing to sort.
+    const sort = options.sort || (file.isGroupedBySensor && text.isAllSeen);
+    const decoded = decodeFile({ file, bytes, times, inspector }, settings, { ...options, sort });
+    yield* sequenced(sort ? sortedByTime(decoded) : decoded, file, settings, options);
   } catch (cause) {
     throw cause instanceof BadDataError ? new InputError(`${displayName(path)}: ${cause.message}`, { cause }) : cause;
   } finally {
-    source.close();
+    bytes.close();
   }
 }
 
-async function* decodeFile(source: ByteSource, settings: InputSettings, options: ReadOptions): Batches {
-  const { label, skipBad, onNotice = () => {}, onProgress } = options;
-  const onLegacy = () =>
-    onNotice('warning: the text is not UTF-8, and is read as Windows-1252; --encoding names another');
-  const text = new TextSource(decodeChunks(source.chunks(), settings.encoding, onLegacy));
-  const times = new TimeReader(settings, true);
-  const inspector = new Inspector(onNotice, options);
-  const context = { settings, times, label, onLayout: inspector.onLayout };
-  const format = await recognise(text, context, () => source.size === null);
+interface Reading {
+  file: OpenFile;
+  bytes: ByteSource;
+  times: TimeReader;
+  inspector: Inspector;
+}
 
+async function* decodeFile(
+  { file, bytes, times, inspector }: Reading,
+  settings: InputSettings,
+  options: ReadOptions,
+): Batches {
+  const { sort, skipBad, onNotice = () => {}, onProgress } = options;
   const refuseGroupedReadings = groupedReadingsCheck(milliseconds(settings.assemble.wait));
   let bad = 0;
   const onBad = (error: BadDataError) => ++bad <= MOST_BAD_ROWS_SHOWN && onNotice(`warning: skipped ${error.message}`);
-  const decoder = new RowDecoder(format, times, skipBad ? onBad : undefined);
-  for await (const [rows, atEnd] of rowsOf(text, format.splitter, settings.limits.messageBytes)) {
-    const events = decoder.decode(rows, atEnd);
-    if (!inspector.introduced && decoder.count > bad) inspector.introduce(format, events);
-    if (!options.sort) events.forEach(refuseGroupedReadings);
+  const decoder = new RowDecoder(file, times, {
+    limits: settings.limits,
+    canLookAhead: bytes.size !== null,
+    onBad: skipBad ? onBad : undefined,
+    onCut: (place) => onNotice(`warning: the file is cut short, and its incomplete ${place} is left out`),
+  });
+  async function* batches(): Batches {
+    for await (const rows of file.rows) yield decoder.decode(rows);
+    yield decoder.end();
+  }
+  for await (const events of batches()) {
+    if (!inspector.introduced && decoder.count > bad) {
+      if (!sort) refuseNewestFirst(events);
+      inspector.introduce(file, events);
+    }
+    if (!sort) events.forEach(refuseGroupedReadings);
     if (events.length > 0) yield events;
     if (decoder.failure) throw decoder.failure;
-    onProgress?.(source.progress, decoder.count);
+    onProgress?.(bytes.progress, decoder.count);
   }
   if (bad > MOST_BAD_ROWS_SHOWN) onNotice(`warning: skipped ${bad} bad rows in all`);
   if (decoder.count === bad) throw new BadDataError('not-an-event', 'it has no rows of data');
-}
-
-async function* rowsOf(text: TextSource, splitter: Splitter, longest: number): AsyncGenerator<[Row[], atEnd: boolean]> {
-  for await (const chunk of text.chunks()) {
-    yield [splitter.push(chunk), false];
-    if (splitter.unfinished.text.length <= longest) continue;
-    const problem = `the row is over ${longest} bytes (input.limits.messageBytes), or a quote is never closed`;
-    throw new BadDataError('too-large', `line ${splitter.unfinished.line}: ${problem}`);
-  }
-  yield [splitter.end(), true];
 }
 
 /** Rows of equal time keep their order, and a row with no time stays behind the row before it. */
@@ -99,9 +115,15 @@ async function* sortedByTime(batches: Batches): Batches {
   for (let i = 0; i < all.length; i += SORTED_BATCH) yield all.slice(i, i + SORTED_BATCH).map(([, event]) => event);
 }
 
-async function* sequenced(batches: Batches, settings: InputSettings, { onNotice }: ReadOptions): Batches {
+async function* sequenced(
+  batches: Batches,
+  file: OpenFile,
+  settings: InputSettings,
+  { onNotice }: ReadOptions,
+): Batches {
   const counts = new Map<Irregularity, number>();
   const rules = sequencingRules(settings, (kind) => counts.set(kind, (counts.get(kind) ?? 0) + 1));
+  if (file.hasCoarseClock) rules.skipRepeated = false;
   const sequencers = new Map<string, Sequencer>();
   for await (const events of batches) {
     const ready: DecodedEvent[] = [];
@@ -114,5 +136,6 @@ async function* sequenced(batches: Batches, settings: InputSettings, { onNotice 
   }
   const last = [...sequencers.values()].flatMap((sequencer) => sequencer.flush());
   if (last.length > 0) yield last;
+  if (file.hasCoarseClock) counts.delete('repeated');
   counts.forEach((count, kind) => onNotice?.(`warning: ${counted(count, 'row')} ${IRREGULAR[kind]}`));
 }

@@ -2,7 +2,7 @@
 import { quote } from '../../errors.js';
 import { BadDataError, type DecodedEvent } from '../event.js';
 import { isIdName, isLabelName } from '../names.js';
-import { looksLikeEpochs, looksLikeExcelDate } from '../values/times.js';
+import { looksLikeEpochs } from '../values/times.js';
 
 /** Fewer steps than this may be chance. */
 const ENOUGH_STEPS = 5;
@@ -22,10 +22,6 @@ export function suspicions(features: string[], firstEvents: DecodedEvent[]): str
     const remedy = look === 'a time' ? 'name it with --time' : 'leave it out with --ignore';
     return [`the feature ${quote(name)} looks like ${look}; if it is one, ${remedy}`];
   });
-  const seconds = events.map((event) => (event.time ?? NaN) / 1000);
-  if (seconds.every(looksLikeExcelDate) && always(steps(seconds), (step) => step < 1)) {
-    warnings.push("the times are read as seconds; if they are a spreadsheet's days, pass --time-unit excel");
-  }
   if (events.length === 1 && features.length >= LONG_RUN && features.every((name) => /\.\d+$/.test(name))) {
     warnings.push('an object is read as one event; if this one holds whole columns, export it with an object a row');
   }

@@ -1,32 +1,31 @@
 import { indexOfName, isKeyName, isSensorName, isValueName, timeRank } from '../names.js';
 import type { InputSettings } from '../settings.js';
+import { type ReadingFields, readingFields } from './named-readings.js';
 import { isObject } from './objects.js';
 
 /** A message that holds a list of events, as in `{"device": "a", "readings": [...]}`. */
-interface Envelope {
+export interface Envelope {
   events: unknown[];
   /** The message without the list. */
   rest: object;
+  /** Set when each event is one named reading. */
+  reading?: ReadingFields;
 }
-
-/** Kafka Connect's JSON converter puts each record beside its schema. */
-export const withoutSchema = (message: unknown): unknown =>
-  isObject(message) && isObject(message.payload) && 'schema' in message && Object.keys(message).length === 2
-    ? message.payload
-    : message;
 
 export function openEnvelope(message: Record<string, unknown>, settings: InputSettings): Envelope | undefined {
   if (settings.events !== undefined) return takeList(message, settings.events.split('.'));
   for (const name in message) {
     const value = message[name];
-    if (Array.isArray(value) && looksLikeEvent(value[0], message, settings)) return takeList(message, [name]);
+    if (!Array.isArray(value) || !isObject(value[0])) continue;
+    const areEvents = looksLikeEvent(value[0], message, settings);
+    const reading = readingFields(value, areEvents, settings);
+    if (areEvents || reading) return { ...takeList(message, [name])!, reading };
   }
   return undefined;
 }
 
 /** Other lists of objects are parts of one event, such as `engines.0.rpm` and `engines.1.rpm`. */
-function looksLikeEvent(item: unknown, message: object, settings: InputSettings): boolean {
-  if (!isObject(item)) return false;
+function looksLikeEvent(item: object, message: object, settings: InputSettings): boolean {
   const names = Object.keys(item);
   const has = (given: string | undefined, isNamed: (name: string) => boolean) =>
     given === undefined ? names.some(isNamed) : indexOfName(names, given) >= 0;

@@ -6,7 +6,10 @@ import type { Metric } from './metrics.js';
 const MEASUREMENT = /(?:\\.|[^\\, ])+/y;
 const TAG = /,((?:\\.|[^\\,= ])+)=((?:\\.|[^\\, ])+)/y;
 const FIELD_NAME = /((?:\\.|[^\\,= ])+)=/y;
-const FIELD_VALUE = /"(?:\\.|[^\\"])*"|[^," ]+/y;
+const FIELD_VALUE = /"(?:\\.|[^\\"])*"|[^," \n]+/sy;
+/** Quotes in a measurement or a tag are plain characters, so only fields are followed. */
+const OPEN_STRING =
+  /^\s*(?:\\.|[^\\ #])(?:\\.|[^\\ ])* +(?:(?:\\.|[^\\,= ])+=(?:"(?:\\.|[^\\"])*"|[^," ]+),)*(?:\\.|[^\\,= ])+="(?:\\.|[^\\"])*\\?$/s;
 const SPACES = / +/y;
 const COMMA = /,/y;
 const END = /(?: +(-?\d+))?$/y;
@@ -17,6 +20,13 @@ const FALSE = /^(f|F|false|False|FALSE)$/;
 const LONGEST_LINE = 2 ** 20;
 
 export const isCommentOrBlank = (line: string): boolean => /^\s*(#|$)/.test(line);
+
+/** Telegraf leaves the line feeds in a string as they are, so a point may go on in the next line. */
+export function endsInString(text: string, lastOfSeveral?: string): boolean {
+  // The earlier lines are known to end in a string, and reading them again for each line would take too long.
+  const line = lastOfSeveral === undefined ? text : `m f="${lastOfSeveral}`;
+  return text.length <= LONGEST_LINE && line.includes('="') && OPEN_STRING.test(line);
+}
 
 class Scanner {
   private at = 0;

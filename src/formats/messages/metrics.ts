@@ -1,7 +1,9 @@
 import type { DecodedEvent, Origin } from '../event.js';
 import { checkedName, joinKey, type LayoutContext } from '../layout.js';
 import { keyFields } from '../roles.js';
+import type { Tag } from './format.js';
 import { isObject, ObjectReader } from './objects.js';
+import { byName, fitted, seriesKey } from './series.js';
 
 /** A point of InfluxDB's data model, in the shape of Telegraf's JSON. */
 export interface Metric {
@@ -10,8 +12,6 @@ export interface Metric {
   fields: Record<string, unknown>;
   timestamp?: unknown;
 }
-
-type Tag = [name: string, value: string];
 
 export const isMetric = (value: Record<string, unknown>): value is Record<string, unknown> & Metric =>
   typeof value.name === 'string' && isObject(value.fields) && (isObject(value.tags) || 'timestamp' in value);
@@ -30,7 +30,7 @@ export class MetricReader {
     this.keyTags = keyFields(settings).map(tagName);
     this.sensorTag = settings.sensor && tagName(settings.sensor);
     const fieldsOnly = { ...settings, key: undefined, time: 'none', layout: 'wide' as const };
-    this.fields = new ObjectReader({ ...context, settings: fieldsOnly });
+    this.fields = new ObjectReader({ ...context, settings: fieldsOnly, found: undefined, onRow: undefined });
   }
 
   event(metric: Metric, origin: Origin): DecodedEvent {
@@ -38,7 +38,7 @@ export class MetricReader {
     const tags = Object.entries(metric.tags ?? {})
       .filter(([, value]) => typeof value !== 'object')
       .map(([name, value]): Tag => [name, String(value)])
-      .sort(([a], [b]) => (a < b ? -1 : 1));
+      .sort(byName);
     const sensor = tags.find(([name]) => name === this.sensorTag)?.[1];
     const others = tags.filter(([name]) => name !== this.sensorTag);
     const chosenKey = this.chosenKey(metric.name, others);
@@ -46,7 +46,7 @@ export class MetricReader {
     const prefix = chosenKey ? this.distinguishing(metric.name, others) : [];
     const event = this.fields.event(this.named(metric.fields, prefix, sensor), origin);
     const time = settings.time === 'none' ? null : times.read(metric.timestamp);
-    event.key = checkedName(chosenKey || seriesKey(metric.name, others), settings.limits);
+    event.key = checkedName(chosenKey || seriesKey([metric.name], others, settings.limits.nameLength), settings.limits);
     event.time = time ?? event.time;
     event.ownTime = time !== null;
     event.partial = settings.layout === 'long' || sensor !== undefined;
@@ -71,15 +71,10 @@ export class MetricReader {
     const nameOf = (field: string) => {
       if (field === this.context.label) return field;
       const own = sensor === undefined ? [field] : field === valueField ? [sensor] : [sensor, field];
-      return [...prefix, ...own].join('.');
+      return fitted([...prefix, ...own].join('.'), this.context.settings.limits.nameLength);
     };
     return Object.fromEntries(Object.entries(fields).map(([field, value]) => [nameOf(field), value]));
   }
 }
 
 const tagName = (field: string): string => field.replace(/^tags\./, '');
-const escaped = (text: string): string => text.replace(/[\\,=]/g, '\\$&');
-
-function seriesKey(measurement: string, tags: Tag[]): string {
-  return [escaped(measurement), ...tags.map((tag) => tag.map(escaped).join('='))].join(',');
-}

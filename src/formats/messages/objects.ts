@@ -1,6 +1,6 @@
-import { BadDataError, type DecodedEvent, type Origin } from '../event.js';
-import { checkedName, Layout, type LayoutContext, tooManyFeatures } from '../layout.js';
-import { distinctNames, matches } from '../names.js';
+import type { DecodedEvent, Origin } from '../event.js';
+import { checkedName, Layout, type LayoutContext, tooDeep, tooManyFeatures } from '../layout.js';
+import { distinctNames, matches, plainName } from '../names.js';
 import { type Field, keyFields } from '../roles.js';
 import { NumberReader } from '../values/numbers.js';
 
@@ -60,9 +60,7 @@ export class ObjectReader {
 
   private walk(object: object, start: Step, prefix: string, depth: number, inherited: boolean): Step {
     const { limits } = this.context.settings;
-    if (depth > limits.depth) {
-      throw new BadDataError('too-deep', `the event is nested more than ${limits.depth} deep (input.limits.depth)`);
-    }
+    if (depth > limits.depth) throw tooDeep(limits);
     let step = start;
     for (const key in object) {
       const value = leafOf((object as Record<string, unknown>)[key]);
@@ -95,7 +93,7 @@ export class ObjectReader {
     const { limits } = this.context.settings;
     if (this.fields > limits.features * FIELDS_PER_FEATURE) throw tooManyFeatures(limits);
     this.cached++;
-    const name = checkedName(prefix === '' ? key.trim() : `${prefix}.${key.trim()}`, limits);
+    const name = checkedName(prefix === '' ? plainName(key) : `${prefix}.${plainName(key)}`, limits);
     return new Step(previous, key, kind === 'open' && this.isUnwanted(name) ? 'pruned' : kind, name);
   }
 

@@ -5,9 +5,10 @@ import type { Field } from '../roles.js';
 import type { InputSettings } from '../settings.js';
 import { type DecimalMark, NumberReader, spelledNumber } from '../values/numbers.js';
 import { looksLikeEpochs } from '../values/times.js';
+import { quantityIn, readerIn, sharedUnit } from '../values/units.js';
 import { commonest, type Sample } from './sample.js';
 
-interface Column extends Field {
+export interface Described extends Field {
   reader: CellReader;
   /** Why the way it is read may be a mistake. */
   doubt?: string;
@@ -24,16 +25,19 @@ export function describeColumns(
   data: string[][],
   { kindOf, dialect }: Sample,
   settings: InputSettings,
-): Column[] {
+): Described[] {
   const fileMark = provenMark(
     data.flatMap((cells) => cells.slice(0, CELLS_JUDGED).filter((cell) => kindOf(cell) === 'number')),
   );
   const usualMark = dialect.name === 'semicolons' ? 'comma' : 'auto';
   return distinctNames(data.map((_, i) => names?.[i].replace(/\s+/g, ' ') || `column${i + 1}`)).map((name, i) => {
-    const cells = data[i].filter((cell) => kindOf(cell) !== 'missing');
+    const written = data[i].filter((cell) => kindOf(cell) !== 'missing');
+    const unit = sharedUnit(written);
+    const cells = unit ? written.map((cell) => quantityIn(cell)?.number ?? cell) : written;
     const type = typeOf(cells, kindOf);
     const decimal = settings.decimal === 'auto' ? markOf(cells, fileMark, usualMark) : settings.decimal;
-    const reader = new NumberReader({ ...settings, decimal });
+    const numbers = new NumberReader({ ...settings, decimal });
+    const reader = unit ? readerIn(unit, numbers) : numbers;
     if (cells.length === 0) return { name, type: names?.[i] === '' ? 'context' : type, reader: forgiving(reader) };
     const isUnnamedFirst = i === 0 && type === 'number' && INDEX_NAME.test(names?.[i] ?? '');
     if (isUnnamedFirst && looksLikeEpochs(cells.map(Number))) return { name, type: 'instant', reader };

@@ -18,11 +18,14 @@ export function findStart(sample: Sample, setting: InputSettings['header']): Tab
   const count = valueCounter(sample);
   const body = sample.rows.filter((row) => !row.comment);
   const isData = (row: SampleRow) => row.cells.length * 2 > sample.width && count(row).values > count(row).words;
-  const firstData = body.find(isData);
+  const preambleEnd = endOfPreamble(body, isData, sample, count);
+  const firstData = body.find((row) => row.line > preambleEnd && isData(row));
   if (setting === 'none') return { header: undefined, units: [], line: firstData?.line ?? 1 };
 
   const header =
-    setting === 'auto' ? findHeader(sample, firstData, count) : sample.rows.find((r) => r.line === setting);
+    setting === 'auto'
+      ? findHeader(sample, preambleEnd, firstData, count)
+      : sample.rows.find((r) => r.line === setting);
   if (!header && setting !== 'auto') throw new BadDataError('malformed', `--header: line ${setting} holds no names`);
   if (!header) return { header, units: [], line: firstData?.line ?? 1 };
 
@@ -37,6 +40,32 @@ export function findStart(sample: Sample, setting: InputSettings['header']): Tab
 
 type Counter = (row: SampleRow) => { values: number; words: number };
 
+/**
+ * The last line that only looks like data, as `Samples,8,8` does; 0 if there is none. Such lines are known by a row of
+ * names further down, and by most lines up to that not being rows of the table.
+ */
+function endOfPreamble(
+  body: SampleRow[],
+  isData: (row: SampleRow) => boolean,
+  { width }: Sample,
+  count: Counter,
+): number {
+  const isNames = (row: SampleRow) =>
+    row.cells.length >= width && count(row).values === 0 && count(row).words * 2 >= width;
+  let [end, last, rows, proper] = [0, 0, 0, 0];
+  for (const [i, row] of body.entries()) {
+    if (last > end && isNames(row) && body.slice(i + 1, i + 2 + MOST_UNIT_ROWS).some(isData)) {
+      if (proper * 2 >= rows) break;
+      [end, rows, proper] = [last, 0, 0];
+    }
+    if (isData(row)) last = row.line;
+    if (last === end) continue;
+    rows++;
+    if (isData(row) && row.cells.length === width && count(row).words === 0) proper++;
+  }
+  return end;
+}
+
 /** Counts what a row has in the columns that usually hold numbers or times. */
 function valueCounter({ rows, width, kindOf }: Sample): Counter {
   const judged = likelyData(rows.filter((row) => row.cells.length === width));
@@ -50,8 +79,13 @@ function valueCounter({ rows, width, kindOf }: Sample): Counter {
 }
 
 /** Of the rows above the data, the one most like a list of names: titles are short, and units repeat. */
-function findHeader(sample: Sample, firstData: SampleRow | undefined, count: Counter): SampleRow | undefined {
-  const above = sample.rows.filter((row) => row.line < (firstData?.line ?? Infinity));
+function findHeader(
+  sample: Sample,
+  preambleEnd: number,
+  firstData: SampleRow | undefined,
+  count: Counter,
+): SampleRow | undefined {
+  const above = sample.rows.filter((row) => row.line > preambleEnd && row.line < (firstData?.line ?? Infinity));
   const names = (row: SampleRow) => new Set(row.cells.filter(Boolean)).size;
   const candidates = above.filter((row) =>
     row.comment ? row.cells.length === sample.width : row.cells.filter(Boolean).length * 2 >= sample.width,

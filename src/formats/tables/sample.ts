@@ -22,7 +22,8 @@ export interface Sample {
   kindOf: (cell: string | undefined) => CellKind;
 }
 
-export const COMMENT = /^\s*"?(#(?!N\/A)|\/\/|%\s)[#\s]*/;
+/** A spreadsheet may put a comment in quotes. But `"#"` is a name: that of a column of row numbers. */
+export const COMMENT = /^\s*(?!"#")("?)(?:#(?!N\/A)|\/\/|%\s)[#\s]*/;
 /** The line under the header of a table drawn in text. */
 export const RULE = /^(?=[-=+:|\s]+$).*[-=]{3}/;
 const EXCEL_DELIMITER = /^"?sep=(.)"?\s*$/i;
@@ -46,7 +47,11 @@ export function takeSample(lines: string[], settings: InputSettings): Sample {
   const samples = candidates
     .map((dialect) => cut(text, dialect, kindOf))
     .filter(({ dialect, width }) => width > 1 || dialect === candidates.at(-1));
-  const scores = samples.map(sense);
+  // Tabs are spaces too, but a cell between tabs may be empty, or hold words.
+  const lastRow = ({ rows }: Sample) => rows.at(-1)?.cells.join('\n');
+  const byTabs = samples.find(({ dialect }) => dialect.name === 'tabs');
+  const isTabbed = (sample: Sample) => sample.dialect.bySpaces && byTabs && lastRow(sample) === lastRow(byTabs);
+  const scores = samples.map((sample) => (isTabbed(sample) ? 0 : sense(sample)));
   return samples[scores.indexOf(Math.max(...scores))];
 }
 
@@ -60,13 +65,15 @@ function classifier(settings: InputSettings): Sample['kindOf'] {
   };
 }
 
-function cut(text: string, dialect: Dialect, kindOf: Sample['kindOf']): Sample {
+export function cut(text: string, dialect: Dialect, kindOf: Sample['kindOf']): Sample {
   const rows = new LineSplitter(isOpenIn(dialect))
     .push(`${text}\n`)
     .filter((row) => !RULE.test(row.text))
     .map(({ line, text }) => ({
       line,
-      cells: (dialect.split(text.replace(COMMENT, '')) ?? []).map((cell) => cell.trim()),
+      cells: (dialect.split(text.replace(COMMENT, '$1')) ?? dialect.split(text.replace(COMMENT, '')) ?? []).map(
+        (cell) => cell.trim(),
+      ),
       comment: COMMENT.test(text),
     }))
     .filter(({ cells }) => cells.some(Boolean));
@@ -100,7 +107,16 @@ function sense(sample: Sample): number {
   const worth = (cell: string) => (kindOf(cell) !== 'text' ? 1 : /[,;\t|"]|\d +-?\d/.test(cell) ? 0.01 : 0.5);
   // Whether the header fits too only breaks a tie.
   const fit = 1 + (0.01 * rows.filter(isRegular).length) / rows.length;
-  return regularity * (total(cells.map(worth)) / cells.length) * fit * (dialect.bySpaces ? 0.9 : 1) || 0;
+  return (
+    regularity * (total(cells.map(worth)) / cells.length) * fit * (dialect.bySpaces ? spacesFit(judged, kindOf) : 1) ||
+    0
+  );
+}
+
+/** If most rows still have numbers joined by a delimiter, their spaces are inside a cell, such as a date. */
+function spacesFit(rows: SampleRow[], kindOf: Sample['kindOf']): number {
+  const isJoined = (cell: string) => /\d[,;|]-?\d/.test(cell) && kindOf(cell) === 'text';
+  return rows.filter(({ cells }) => cells.some(isJoined)).length * 2 > rows.length ? 0.3 : 0.9;
 }
 
 /** Under the heading `a,b`, the row `1,2` is two numbers, and not one with a decimal comma. */

@@ -12,6 +12,8 @@ const MONTHS = 'january february march april may june july august september octo
 const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+/i;
 const YEAR_FIRST = /^(\d{4})[-/.](\d\d?)(?:[-/.](\d\d?))?$|^(\d{4})(\d\d)(\d\d)$/;
 const YEAR_LAST = /^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)$/;
+/** Three numbers with spaces between are seldom a date, so only the full form counts. */
+const SPACED = /^(\d\d \d\d (19|20)\d\d|(19|20)\d\d \d\d \d\d)$/;
 const DAY_THEN_NAME = /^(?<day>\d\d?)(?:st|nd|rd|th)?[-/. ]*(?<month>[a-z]{3,9})[-/., ]*(?<year>\d{4}|\d\d)$/i;
 const NAME_THEN_DAY = /^(?<month>[a-z]{3,9})[-/. ]+(?<day>\d\d?)(?:st|nd|rd|th)?[-/, ]+(?<year>\d{4}|\d\d)$/i;
 
@@ -34,7 +36,7 @@ function unorderedDate(text: string): number {
 }
 
 export function readDate(written: string): DateReadings {
-  const text = written.replace(WEEKDAY, '');
+  const text = SPACED.test(written) ? written.replaceAll(' ', '/') : written.replace(WEEKDAY, '');
   const match = YEAR_LAST.exec(text);
   if (!match) {
     const day = unorderedDate(text);

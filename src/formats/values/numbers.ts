@@ -50,6 +50,12 @@ function plainDecimal(text: string, mark: number): number {
   return start === 1 ? -size : size;
 }
 
+/** The low bits of an integer, with a sign if `bits` is negative. */
+export function wrapped(value: number, bits: number | undefined): number {
+  if (bits === undefined || !Number.isInteger(value)) return value;
+  return Number(bits < 0 ? BigInt.asIntN(-bits, BigInt(value)) : BigInt.asUintN(bits, BigInt(value)));
+}
+
 export const isMissingWord = (text: string): boolean => MISSING.test(text);
 
 /** Reads the values of features, from JSON or from the cells of a table. */

@@ -5,7 +5,19 @@ import { type DateOrder, readDate } from './dates.js';
 import { isMissingWord, spelledNumber } from './numbers.js';
 import { DAY, statedOffset, wallClockIn } from './zone.js';
 
-type Unit = Exclude<InputSettings['timeUnit'], 'auto'>;
+/** The milliseconds in each unit, as a fraction: dividing is exact where multiplying by 0.001 is not. */
+const SCALES = {
+  d: [DAY, 1],
+  h: [3_600_000, 1],
+  min: [60_000, 1],
+  s: [1000, 1],
+  ms: [1, 1],
+  us: [1, 1e3],
+  ns: [1, 1e6],
+};
+
+export type Scale = keyof typeof SCALES;
+type Unit = Scale | 'excel';
 /** What a field's name says about its numbers: their unit, or that they are dates. */
 export type TimeHint = Unit | 'date' | null;
 /** A date, a time of day, or both. */
@@ -42,6 +54,10 @@ export function timeLook(text: string): TimeLook | undefined {
   return match ? 'instant' : 'date';
 }
 
+/** Seconds, milliseconds, microseconds or nanoseconds since 1970, for a time from 2001 to 2039. */
+export const looksLikeEpoch = (value: number): boolean =>
+  [1e9, 1e12, 1e15, 1e18].some((low) => value >= low && value < 2.2 * low);
+
 /** Rising seconds, milliseconds, microseconds or nanoseconds since 1970, for times from 2001 to 2033. */
 export const looksLikeEpochs = (values: readonly number[]): boolean =>
   [1e9, 1e12, 1e15, 1e18].some((low) =>
@@ -51,11 +67,14 @@ export const looksLikeEpochs = (values: readonly number[]): boolean =>
 /** A spreadsheet's count of days for a date from 1927 to 2064. */
 export const looksLikeExcelDate = (value: number): boolean => value >= 10_000 && value < 60_000;
 
+export type Clock = Pick<TimeReader, 'read'>;
+
 /** Reads times as whole milliseconds since the epoch. It never consults the machine's zone or clock. */
 export class TimeReader {
   /** Undefined until it is configured or learned. */
   order: DateOrder | undefined;
-  private readonly toInstant: (wall: number) => number;
+  private zone: string;
+  private toInstant: (wall: number) => number;
   private lastMinute = { before: '', after: '', start: NaN };
   private lastDate = { text: '', midnight: 0 };
 
@@ -65,11 +84,13 @@ export class TimeReader {
     private readonly learns = false,
   ) {
     this.order = settings.dateOrder === 'auto' ? undefined : settings.dateOrder;
-    this.toInstant = wallClockIn(settings.timeZone);
+    this.zone = settings.timeZone;
+    this.toInstant = wallClockIn(this.zone);
   }
 
-  /** Null when the time is missing. */
-  read(cell: unknown, hint: TimeHint = null): number | null {
+  /** Null when the time is missing. `zone` is one that the data states apart from the time; a setting overrules it. */
+  read(cell: unknown, hint: TimeHint = null, zone?: string): number | null {
+    this.moveTo(zone !== undefined && this.settings.timeZone === 'UTC' ? zone : this.settings.timeZone);
     const quick = typeof cell === 'string' ? this.withinLastMinute(cell) : undefined;
     if (quick !== undefined) return quick;
     const text = typeof cell === 'string' ? cell.trim() : undefined;
@@ -78,6 +99,12 @@ export class TimeReader {
     if (time >= EARLIEST && time <= LATEST) return time;
     const advice = 'name the right field with --time, or pass --time none (input.time)';
     throw new BadDataError('bad-time', `${quote(text ?? JSON.stringify(cell))} is not a time: ${advice}`);
+  }
+
+  private moveTo(zone: string): void {
+    if (zone === this.zone) return;
+    [this.zone, this.toInstant] = [zone, wallClockIn(zone)];
+    this.lastMinute = { before: '', after: '', start: NaN };
   }
 
   /** Times in a stream mostly differ from the one before in their seconds alone. */
@@ -146,8 +173,16 @@ export class TimeReader {
   }
 }
 
-function fromEpoch(value: number, unit: Exclude<Unit, 'excel'>): number {
-  const milliseconds = unit === 's' ? value * 1000 : value / (unit === 'ms' ? 1 : unit === 'us' ? 1e3 : 1e6);
+/** For a standard that fixes the unit. Null for NaN. */
+export function epochTime(value: number, unit: Scale): number | null {
+  const time = fromEpoch(value, unit);
+  if (time < EARLIEST || time > LATEST) throw new BadDataError('bad-time', `${value} is not a time in ${unit}`);
+  return Number.isNaN(time) ? null : time;
+}
+
+function fromEpoch(value: number, unit: Scale): number {
+  const [times, over] = SCALES[unit];
+  const milliseconds = (value * times) / over;
   // Half a microsecond makes up for doubles that fall just short of a whole millisecond.
   return Math.floor(milliseconds + 0.0005);
 }

@@ -81,17 +81,17 @@ describe('the start of a file', () => {
     ]);
   });
 
-  it('warns of labels, ids, counters, times, machines, units in cells and patterns that match nothing', async () => {
-    const rows = range(8).map((i) => [i, i % 2, 77, 1.7e9 + 60 * i, 'a', '5 bar', i % 3]);
-    const { notices } = await read(lines(['n,Anomaly,unit_id,stamp,device,p,x', ...rows]), { exclude: ['lable'] });
+  it('warns of what may be labels, ids, counters, times or machines, of odd cells, and of patterns that match nothing', async () => {
+    const rows = range(8).map((i) => [i % 3, i % 2, 77, 1.7e9 + 60 * i, 'a', '<5', i]);
+    const { notices } = await read(lines(['x,Anomaly,unit_id,when,device,p,k', ...rows]), { exclude: ['lable'] });
     const expected = [
       /"p" is left out/,
       /"lable"/,
       /"device".*--key/,
-      /"n".*row counter/,
       /"Anomaly".*label/,
       /"unit_id".*an id/,
-      /"stamp".*--time/,
+      /"when".*--time/,
+      /"k".*row counter/,
     ];
     expect(notices.slice(1)).toEqual(expected.map((pattern) => expect.stringMatching(pattern)));
   });

@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { parseLine } from '../../../src/formats/messages/line-protocol.js';
-import { decode, flat } from '../helpers.js';
+import { splitPayloads } from '../../../src/server/payloads.js';
+import { decode, flat, rowsOf } from '../helpers.js';
 
 const TIME = '2026-03-09T10:14:33.000Z';
 const LINE = 'cpu,host=a,core=0 idle=91.5,busy=8i,note="1" 1773051273000000000';
@@ -73,6 +74,30 @@ describe('line protocol', () => {
   it('can name the sensor in a tag', () => {
     expect(decode('m,device=a,sensor=flow value=3 1', { sensor: 'sensor' })).toMatchObject([
       { key: 'm,device=a', features: ['flow'], partial: true },
+    ]);
+  });
+});
+
+describe("Telegraf's habits", () => {
+  const TEXT = 'log,q="a x=1,message="one\n# two \\" \nthree, y=9",y=2 1773051273\nlog x=3\n';
+
+  it('include line feeds in a string: in a message, a request and a file', async () => {
+    const expected = [{ x: 1, y: 2, time: TIME }, { x: 3 }];
+    expect(decode(TEXT).map(flat)).toMatchObject(expected);
+    expect(splitPayloads(Buffer.from(TEXT)).flatMap((part) => decode(part).map(flat))).toMatchObject(expected);
+    expect(await rowsOf(TEXT)).toMatchObject(expected);
+  });
+
+  it('include series too long for a name, which keep their short tags and stay distinct', () => {
+    const line = (hash) => `docker_mem,com.docker.compose.hash=${hash.repeat(300)},container_name=db,host=a usage=1`;
+    const [first, second] = ['a', 'b'].map((hash) => decode(line(hash))[0].key);
+    expect(first).toMatch(/^docker_mem,container_name=db,host=a~[0-9a-f]{12}$/);
+    expect(second).not.toBe(first);
+    const [one, other] = ['a', 'b'].map((hash) => decode(line(hash), { key: 'host' })[0].features[0]);
+    expect([one.length <= 256, one === other, one]).toEqual([
+      true,
+      false,
+      expect.stringMatching(/^docker_mem\..*\.db\.usage$/),
     ]);
   });
 });

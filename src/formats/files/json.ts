@@ -1,0 +1,40 @@
+/** JSON lines, a JSON array, or values written one after another. */
+import { MessageDecoder } from '../decoder.js';
+import { parseJson } from '../messages/json.js';
+import { opensPack } from '../messages/senml.js';
+import { surveyMessages } from '../survey/messages.js';
+import { ROWS_SURVEYED } from '../survey/sampled.js';
+import { type FileFormat, IN_FILE } from './format.js';
+import { JsonSplitter } from './json-splitter.js';
+import { LineSplitter } from './line-splitter.js';
+import { isIgnored } from './text-source.js';
+
+const WHOLE_OBJECT = /^\{.*\}\s*$/s;
+const STARTS_JSON = /^\s*(\{\s*("|\}|$)|\[\s*(\{|\[|\]|$))/;
+
+export const jsonFile: FileFormat = async ({ text }, context) => {
+  const { limits } = context.settings;
+  const [firstLine = ''] = await text.firstLines(1);
+  const lines = await text.sample(ROWS_SURVEYED, WHOLE_OBJECT.test(firstLine));
+  const start = lines.filter((line) => !isIgnored(line)).slice(0, 2);
+  const isList = start[0]?.trimStart().startsWith('[') && STARTS_JSON.test(start[0]);
+  const isLines = !isList && start.some((line) => WHOLE_OBJECT.test(line)) && !/[[:]\s*$/.test(start[0]);
+  if (!isLines && !STARTS_JSON.test(start[0] ?? '')) return undefined;
+
+  const sample = `${lines.join('\n')}\n`;
+  const keepsLists = opensPack(sample);
+  const splitter = () =>
+    isLines ? new LineSplitter(undefined, limits.messageBytes) : new JsonSplitter(keepsLists, limits.messageBytes);
+  const sampled = splitter().push(sample).slice(0, ROWS_SURVEYED);
+  const survey = surveyMessages(
+    sampled.map((row) => () => parseJson(row.text, limits)),
+    context,
+  );
+  const decoder = new MessageDecoder(context.settings, { ...context, found: survey.found });
+  return {
+    ...survey,
+    name: isLines ? 'JSON lines' : 'JSON',
+    rows: text.rows(splitter()),
+    decode: (row) => (isIgnored(row.text) ? [] : decoder.decodeValue(parseJson(row.text, limits), IN_FILE)),
+  };
+};

@@ -1,0 +1,20 @@
+import { messageOf } from '../../errors.js';
+import { BadDataError } from '../event.js';
+import type { MessageFormat } from './format.js';
+import { otlp } from './otlp.js';
+import { prometheus } from './prometheus.js';
+import { senml } from './senml.js';
+import { sparkplug } from './sparkplug.js';
+
+export const MESSAGE_FORMATS: readonly MessageFormat[] = [otlp, prometheus, senml, sparkplug];
+
+export const binaryFormatOf = (bytes: Buffer): MessageFormat | undefined =>
+  MESSAGE_FORMATS.find(({ binary }) => binary?.recognises(bytes));
+
+export function decodeBinary({ name, binary }: MessageFormat, bytes: Buffer): unknown {
+  try {
+    return binary?.decode(bytes);
+  } catch (error) {
+    throw new BadDataError('malformed', `it starts like ${name} in Protobuf, but is not: ${messageOf(error)}`);
+  }
+}

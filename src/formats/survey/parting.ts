@@ -1,0 +1,149 @@
+/** Finds the columns that part a file's rows into machines, and into the sensors of a file with one reading a row. */
+import { quote } from '../../errors.js';
+import {
+  isAnnotationName,
+  isIdName,
+  isLabelName,
+  suggestsCounter,
+  suggestsMachine,
+  suggestsSensor,
+  suggestsUnit,
+  suggestsValue,
+} from '../names.js';
+import { type Column, count, ENOUGH_STEPS, median, predecessors, present, share, spanOf, stepsOf } from './sampled.js';
+
+export interface Table {
+  /** Those with no part yet. */
+  free: Column[];
+  /** The numbers among them that would be features. */
+  measured: Column[];
+  /** The key and the sensor, where names or settings give them. */
+  known: Column[];
+  times: number[] | undefined;
+  rows: number;
+  seeksKey: boolean;
+  seeksSensor: boolean;
+}
+
+export interface Parting {
+  key: Column[];
+  reading?: { sensor: Column; value: Column };
+  warning?: string;
+}
+
+const MOST_TRIED = 8;
+
+export function partRows(table: Table): Parting {
+  const { free, seeksKey, seeksSensor } = table;
+  const names = free.filter((column) => couldName(column, table)).sort((a, b) => likeliness(b) - likeliness(a));
+  const order = table.times ?? restartingCount(free);
+  const parting = order ? partingColumns(names.slice(0, MOST_TRIED), order, table) : [];
+  const reading = seeksSensor ? findReading(names, parting, table) : undefined;
+  if (!seeksKey) return { key: [], reading };
+
+  const others = (columns: Column[]) => columns.filter((column) => column !== reading?.sensor);
+  const named = others(names).filter(({ name }) => suggestsMachine(name));
+  const key = others(parting).length > 0 ? others(parting) : named.slice(0, 1);
+  const suspect = key.length === 0 && !reading && table.known.length === 0 && names.find(takesTurns);
+  const warning = suspect
+    ? `all rows are taken as one machine; if ${quote(suspect.name)} tells machines apart, pass --key`
+    : undefined;
+  return { key, reading, warning };
+}
+
+const isNamedLikeId = ({ name }: Column): boolean =>
+  suggestsMachine(name) || /(^|[\W_])id$|[a-z]I[dD]$|^(unit|engine|sensor|channel|tag|alias)$/i.test(name);
+
+function couldName(column: Column, { free, rows }: Table): boolean {
+  const { name, type } = column;
+  if (isAnnotationName(name) || isLabelName(name) || (type === 'text' && suggestsUnit(name) && !/^unit$/i.test(name)))
+    return false;
+  const isName = type === 'text' || type === 'context';
+  if (!isName && !((isNamedLikeId(column) || free.indexOf(column) === 0) && column.isWhole)) return false;
+  // Each row of one moment in the life of a large fleet names another machine.
+  return column.distinct > 1 && (column.distinct * 2 <= rows || (suggestsMachine(name) && isName));
+}
+
+const likeliness = (column: Column): number =>
+  suggestsMachine(column.name) || suggestsSensor(column.name) ? 2 : Number(isNamedLikeId(column));
+
+const changes = ({ texts }: Column): number => count(texts, (text, row) => row > 0 && text !== texts[row - 1]);
+const takesTurns = (column: Column): boolean =>
+  changes(column) >= Math.max(ENOUGH_STEPS, 0.6 * column.cells.length) &&
+  (column.type !== 'number' || isNamedLikeId(column));
+
+/** With no time, a count of cycles that starts again shows where one machine's rows end. */
+function restartingCount(columns: Column[]): number[] | undefined {
+  const restarts = (column: Column, i: number) => {
+    if (column.type !== 'number' || !(i < 2 || suggestsCounter(column.name))) return false;
+    const steps = stepsOf(column.numbers, predecessors([], column.cells.length));
+    return steps.every((step) => step === 1 || step < 0) && share(steps, (step) => step === 1) >= 0.7;
+  };
+  return columns.find(restarts)?.numbers;
+}
+
+/** The one or two columns within whose groups time moves on, where over the whole file it stands or goes back. */
+function partingColumns(names: Column[], order: number[], { known, rows }: Table): Column[] {
+  const direction = Math.sign(median(stepsOf(order, predecessors(known, rows)).filter(Boolean))) || 1;
+  const stalls = (columns: Column[]) =>
+    stepsOf(order, predecessors([...known, ...columns], rows))
+      .map((step) => step * direction)
+      .filter((step) => step <= 0);
+  const all = stalls([]);
+  const restarts = count(all, (step) => -step >= spanOf(order) / 4 && step < 0);
+  if (all.length < 3 && restarts === 0) return [];
+
+  // A state that changes now and then, or a count within each second, also parts equal times.
+  const isCredible = (column: Column) =>
+    likeliness(column) > 0 ||
+    (column.type === 'number'
+      ? count(all, (step) => step < 0) >= changes(column)
+      : all.length >= 0.4 * changes(column));
+  const credible = names.filter(isCredible);
+  const pairs = credible.flatMap((first, i) => credible.slice(i + 1).map((second) => [first, second]));
+  return (
+    [...credible.map((column) => [column]), ...pairs].find((columns) => stalls(columns).length <= all.length / 20) ?? []
+  );
+}
+
+/** A row is one reading when one column is all that it measures, and another says of what. */
+function findReading(names: Column[], parting: Column[], { free, measured, rows }: Table): Parting['reading'] {
+  const isFlag = (column: Column) => column.isWhole && column.distinct <= 3;
+  const numbers = measured.filter(
+    (column) =>
+      !parting.includes(column) &&
+      ![isAnnotationName, isIdName, isLabelName, suggestsMachine].some((is) => is(column.name)),
+  );
+  // Words among the readings can make their column look like one of text.
+  const isValue = (column: Column) =>
+    suggestsValue(column.name) &&
+    (measured.includes(column) || (column.type === 'text' && present(column.numbers).length * 3 > rows));
+  const value = free.find(isValue) ?? numbers.find((column) => numbers.length === 1 || !isFlag(column));
+  if (!value) return undefined;
+
+  const extras = numbers.filter((column) => column !== value);
+  const namesSensors = (sensor: Column) => {
+    if (sensor === value || suggestsMachine(sensor.name)) return false;
+    const hints = Number(suggestsSensor(sensor.name)) + Number(suggestsValue(value.name));
+    if (hints < 2 && !parting.includes(sensor) && !takesTurns(sensor)) return false;
+    const before = predecessors([sensor, ...parting], rows);
+    const isFixed = ({ numbers }: Column) => stepsOf(numbers, before).every((step) => step === 0);
+    if (!extras.every((column) => isFixed(column) || (hints > 0 && isFlag(column)))) return false;
+    return hints > 0 || (!isNamedLikeId(sensor) && differInKind(sensor, value));
+  };
+  const candidates = names.filter(namesSensors);
+  const sensor =
+    candidates.find(({ name }) => suggestsSensor(name)) ??
+    candidates.find((one) => differInKind(one, value)) ??
+    candidates.at(0);
+  return sensor && { sensor, value };
+}
+
+/** Machines of one kind read much alike. Sensors of different quantities do not. */
+function differInKind(sensor: Column, value: Column): boolean {
+  const withinGroups = stepsOf(value.numbers, predecessors([sensor], value.cells.length)).map(Math.abs);
+  const levels = [...new Set(sensor.texts)].map((name) =>
+    median(present(value.numbers.filter((_, row) => sensor.texts[row] === name))),
+  );
+  return spanOf(levels) > 10 * median(withinGroups);
+}
