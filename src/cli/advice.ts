@@ -1,10 +1,25 @@
 /** Warnings for runs that succeed, and yet are unlikely to be what the user meant. */
 import { type Config, detectorSettings } from '../config/schema.js';
 import { Model, type Start, WARM_UP } from '../detector/model.js';
-import { listed } from '../errors.js';
+import { counted, listed } from '../errors.js';
 import type { DecodedEvent } from '../formats/event.js';
 
 import { notice } from './output.js';
+
+/** What became of the rows. */
+interface Counts {
+  scored: number;
+  warming: number;
+  /** By reason. */
+  skipped: ReadonlyMap<string, number>;
+}
+
+export const UNREADABLE = 'it could not be read';
+const TOLD_BY_READER = ['late', 'future', 'repeated', UNREADABLE];
+const REMEDIES: [about: RegExp, remedy: string][] = [
+  [/too many sensors/, ' (input.limits.features); choose some with --only, or part them with --key'],
+  [/more than \d+ features/, '; choose some with --only, or part them with --key'],
+];
 
 /** Watches the events that a detector is given. */
 export class Advice {
@@ -25,15 +40,31 @@ export class Advice {
     if (isFirst) this.compareWithReference();
   }
 
-  /** `scored` is false when every row was still warming or was skipped. */
-  finish(scored = true): void {
+  /** Gives the warnings that it printed. */
+  finish(counts?: Counts): string[] {
     const absent = Object.keys(this.config.features).filter((name) => !this.seen.has(name));
-    if (absent.length > 0) notice(`warning: declared under "features" but not in the input: ${listed(absent)}`);
-    if (scored) return;
+    const warnings = [
+      ...(absent.length > 0 ? [`declared under "features" but not in the input: ${listed(absent)}`] : []),
+      ...(counts ? this.whyUnscored(counts) : []),
+    ];
+    for (const warning of warnings) notice(`warning: ${warning}`);
+    return warnings;
+  }
+
+  private whyUnscored({ scored, warming, skipped }: Counts): string[] {
+    const reasons = [...skipped]
+      .filter(([reason]) => scored + warming === 0 || !TOLD_BY_READER.includes(reason))
+      .map(
+        ([reason, rows]) =>
+          `${counted(rows, 'row')} skipped: ${reason}${REMEDIES.find(([about]) => about.test(reason))?.[1] ?? ''}`,
+      );
+    const allSkipped = [...skipped.values()].reduce((sum, rows) => sum + rows, 0);
+    if (scored > 0) return reasons;
+    if (allSkipped > warming) return [...reasons, 'no row was scored, since most were skipped'];
     const history = this.start.train
       ? `--train takes the first ${this.start.train}`
       : `warm-up takes the first ${WARM_UP}`;
-    notice(`warning: no row was scored: ${history} rows of each key. Pass a smaller --train, or --model`);
+    return [...reasons, `no row was scored: ${history} rows of each key. Pass a smaller --train, or --model`];
   }
 
   private compareWithReference(): void {

@@ -1,11 +1,14 @@
 /** From a command's flags to what they name. This loads zod and the readers, so commands import it lazily. */
+import { basename } from 'node:path';
 import { loadConfig } from '../config/load.js';
 import type { Config } from '../config/schema.js';
-import type { DecodedEvent } from '../formats/event.js';
-import { readEvents } from '../formats/files/read-events.js';
+import { displayName } from '../formats/files/bytes.js';
+import { findRecordings } from '../formats/files/recordings.js';
 import { readModelFile } from '../formats/model-file.js';
-import { type ConfigFlags, INPUT_OPTIONS, type InputFlags, type SettingOption } from './options.js';
-import { notice, Progress } from './output.js';
+import { type ConfigFlags, INPUT_OPTIONS, type SettingOption } from './options.js';
+import { checkOutputPath } from './output-path.js';
+
+export { readInput } from './inputs.js';
 
 /** `extra` holds a command's own settings: `path=value`, or flags that stand for a setting. */
 export function configFrom(flags: ConfigFlags, extra: readonly (string | SettingOption)[] = []): Promise<Config> {
@@ -21,13 +24,18 @@ export async function referenceFrom({ model }: Config): Promise<ReadonlyMap<stri
   return model.file === undefined ? undefined : readModelFile(model.file);
 }
 
-/** The events of a file, with its columns, its warnings and a progress bar on standard error. */
-export async function* readInput(file: string, config: Config, flags: InputFlags): AsyncGenerator<DecodedEvent[]> {
-  const progress = new Progress('reading');
-  const onProgress = (fraction: number | null, rows: number) => progress.update(fraction, `${rows} rows`);
-  try {
-    yield* readEvents(file, config.input, { ...flags, onNotice: notice, onProgress });
-  } finally {
-    progress.done();
-  }
+/** As `checkOutputPath`, for inputs that may be folders. */
+export async function checkReportPath(path: string, inputs: readonly string[]): Promise<void> {
+  const recordings = await findRecordings(inputs);
+  // An earlier report in the folder is there to be replaced.
+  await checkOutputPath(
+    path,
+    recordings.filter((one) => !(one.isInFolder && /\.html?$/i.test(one.path))).map((one) => one.path),
+  );
+}
+
+/** What a report calls its inputs. */
+export function sourceName([first, ...more]: readonly string[]): string {
+  const name = basename(displayName(first));
+  return more.length === 0 ? name : `${name} and ${more.length} more`;
 }

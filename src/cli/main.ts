@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander';
 import { messageOf, TailwatchError } from '../errors.js';
-import { notice } from './output.js';
+import { notice, readerLeft } from './output.js';
 import { program } from './program.js';
 
 /** Tells the user what went wrong, and gives the exit status. */
@@ -19,7 +19,8 @@ function report(error: unknown): number {
 
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   // A reader that has seen enough, as in `tailwatch score FILE | head`, is no failure.
-  process.exit(error.code === 'EPIPE' ? 0 : report(error));
+  if (error.code !== 'EPIPE') process.exit(report(error));
+  if (readerLeft()) process.exit(0);
 });
 
 try {

@@ -4,11 +4,25 @@ const CLEAR_LINE = '\r\x1b[K';
 const REDRAW_MS = 200;
 const BAR_WIDTH = 24;
 
-const onTerminal = (): boolean => process.stderr.isTTY && process.env.TERM !== 'dumb';
+export const onTerminal = (): boolean => process.stderr.isTTY && process.env.TERM !== 'dumb';
+
+/** Whether there is a file to write even if nobody reads the results to their end, and whether that has happened. */
+const reader = { isOptional: false, hasLeft: false };
+
+export function outlastReader(): void {
+  reader.isOptional = true;
+}
+
+/** Notes that standard output was closed, as `head` does. True if the command has nothing else to finish. */
+export function readerLeft(): boolean {
+  reader.hasLeft = true;
+  return !reader.isOptional;
+}
 
 /** Writes results to standard output, and waits for a slow reader. */
 export async function print(text: string | Uint8Array): Promise<void> {
-  if (!process.stdout.write(text)) await once(process.stdout, 'drain');
+  // An error is dealt with by the listener in main.ts.
+  if (!reader.hasLeft && !process.stdout.write(text)) await once(process.stdout, 'drain').catch(() => {});
 }
 
 /** Writes a line for the user to standard error, in place of any progress bar. */

@@ -41,6 +41,35 @@ describeWith(['chromium'], 'a report, with no network', () => {
     expect(await overflows(page)).toBe(false);
   });
 
+  it('of a recording ranks its incidents, draws their sensors, and leads from one to its like', async () => {
+    const file = join(scratchFolder('report'), 'report.html');
+    const input = [HOSTILE.keys[0], '__proto__']
+      .flatMap((key) => recording(key, 6, 10))
+      .map((event) => JSON.stringify(event));
+    const spans = ['--set', 'incidents.openAfter=3', '--set', 'incidents.closeAfter=10'];
+    const { code, stdout } = await tailwatch(
+      ['score', '-', '--ignore', 'label', '--incidents', '--report', file, ...spans],
+      { input: input.join('\n') },
+    );
+    expect(code).toBe(0);
+    const page = await open(pathToFileURL(file).href, { offline: true, viewport: { width: 420, height: 800 } });
+    await painted(card(page, 'Score over time'));
+    const count = stdout.trim().split('\n').length;
+    expect(await card(page, 'Incidents').locator('tbody tr').count()).toBe(count);
+    await painted(
+      card(page, 'Incident 1')
+        .getByRole('img', { name: /against what was expected/ })
+        .first(),
+    );
+    expect(HOSTILE.features).toContain(await card(page, 'Incident 1').locator('h2 bdi').textContent());
+
+    await card(page, 'Incident 1').locator('footer button').first().click();
+    await page.locator('.incident:focus').waitFor();
+    await page.getByRole('button', { name: `Show incident ${count}` }).click();
+    await painted(card(page, `Incident ${count}`));
+    expect(await overflows(page)).toBe(false);
+  });
+
   it("of a backtest has each key's scores and each episode", async () => {
     const keys = [HOSTILE.keys[0], '__proto__'];
     const events = keys.flatMap((key) => recording(key, 2, 10));

@@ -1,5 +1,5 @@
 import { Command } from 'commander';
-import { type InputFlags, withInputOptions } from '../options.js';
+import { FILES_HELP, type InputFlags, withInputOptions } from '../options.js';
 import { type StartFlags, withStartOptions } from '../start-options.js';
 
 export interface EvaluateFlags extends InputFlags, StartFlags {
@@ -17,13 +17,13 @@ Examples:
 export function evaluateCommand(): Command {
   const command = new Command('evaluate')
     .description('backtest on a labelled file: average precision, false alarms, episodes caught and delay')
-    .argument('<file>', 'CSV, JSON or line protocol, plain or gzipped; - is standard input')
+    .argument('<file...>', FILES_HELP)
     .requiredOption('--label <column>', 'the column of answers: 0 is normal. The detector never sees it')
     .option('--json', 'print the figures and every episode as JSON')
     .option('--report <file>', 'also write a self-contained HTML page');
   return withInputOptions(withStartOptions(command))
     .addHelpText('after', EXAMPLES)
-    .action(async (file: string, flags: EvaluateFlags) =>
-      (await import('../evaluate/evaluate.js')).evaluate(file, flags),
+    .action(async (files: string[], flags: EvaluateFlags) =>
+      (await import('../evaluate/evaluate.js')).evaluate(files, flags),
     );
 }

@@ -1,6 +1,6 @@
 import { Command } from 'commander';
 import type { DecodedEvent } from '../../formats/event.js';
-import { type InputFlags, withInputOptions } from '../options.js';
+import { FILES_HELP, type InputFlags, withInputOptions } from '../options.js';
 import { SEND_SETTINGS, type SendFlags, withSendOptions } from '../send/options.js';
 
 const EXAMPLES = `
@@ -14,17 +14,17 @@ Examples:
 export function replayCommand(): Command {
   const command = new Command('replay')
     .description('send a recording to Kafka, to a daemon over HTTP, or to standard output')
-    .argument('<file>', 'a table or JSON, gzipped or not; - is standard input')
+    .argument('<file...>', FILES_HELP)
     .addHelpText('after', EXAMPLES)
     .action(replay);
   return withInputOptions(withSendOptions(command));
 }
 
-async function replay(file: string, flags: InputFlags & SendFlags): Promise<void> {
+async function replay(files: string[], flags: InputFlags & SendFlags): Promise<void> {
   const { configFrom, readInput } = await import('../load.js');
   const { sendEvents } = await import('../send/send.js');
   const config = await configFrom(flags, SEND_SETTINGS);
-  await sendEvents(outgoing(readInput(file, config, flags)), config, flags);
+  await sendEvents(outgoing(readInput(files, config, flags)), config, flags);
 }
 
 async function* outgoing(batches: AsyncIterable<DecodedEvent[]>) {

@@ -52,11 +52,12 @@ export function Chart(props: ChartProps) {
 }
 
 /** Doubles as the legend of a chart with several lines. */
-function Readout({ x, lines, timed, index }: Picture & { index: number | null }) {
+function Readout({ x, lines, timed, place, index }: Picture & { index: number | null }) {
+  const nameOf = (at: number) => (timed ? moment(new Date(at).toISOString()) : at.toLocaleString('en'));
   const pointing = index !== null && index < x.length;
   return (
     <span class="readout muted">
-      {pointing && <span>{timed ? moment(new Date(x[index]).toISOString()) : x[index].toLocaleString('en')}</span>}
+      {pointing && <span>{place?.(x[index], true) ?? nameOf(x[index])}</span>}
       {lines.map(({ label, y, colour }) => (
         <span key={label}>
           {lines.length > 1 && <span class="swatch" style={{ background: `var(${colour})` }} />}

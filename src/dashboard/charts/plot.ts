@@ -6,6 +6,7 @@ interface Line {
   y: (number | null)[];
   /** The name of a CSS variable. */
   colour: string;
+  dashed?: boolean;
 }
 
 export interface Picture {
@@ -13,6 +14,8 @@ export interface Picture {
   lines: Line[];
   /** Whether x is in milliseconds since the epoch. */
   timed?: boolean;
+  /** Names an x, briefly for the axis or in full. */
+  place?: (x: number, inFull: boolean) => string;
   /** Makes it a chart of scores: they have no upper limit, so the scale is logarithmic for large ones. */
   threshold?: number;
   band?: { low: number; high: number } | null;
@@ -20,6 +23,10 @@ export interface Picture {
   shaded?: boolean[];
   /** An x to draw a line at. */
   mark?: number | null;
+  /** Values of x to draw faint lines at. */
+  breaks?: number[];
+  /** Short texts above the chart. Of two that would overlap, the earlier in the list is drawn. */
+  flags?: { x: number; text: string }[];
   /** Whether it shares its cursor with the other such charts. */
   linked?: boolean;
 }
@@ -33,7 +40,7 @@ const css = (variable: string) => getComputedStyle(document.documentElement).get
 
 /** `current` is asked at each redraw, so that new data needs no new plot. */
 export function plotOptions(current: () => Picture, onCursor: (index: number | null) => void): Partial<uPlot.Options> {
-  const { lines, timed = false, threshold, linked } = current();
+  const { lines, timed = false, threshold, linked, place, flags } = current();
   const axis = {
     stroke: css('--muted'),
     font: FONT,
@@ -43,7 +50,7 @@ export function plotOptions(current: () => Picture, onCursor: (index: number | n
   const scored = threshold !== undefined;
   return {
     ms: 1,
-    padding: [8, 24, 0, 0],
+    padding: [flags ? 22 : 8, 24, 0, 0],
     legend: { show: false },
     cursor: { y: false, drag: { x: false, y: false }, ...(linked && { sync: { key: 'linked' } }) },
     tzDate: (time) => uPlot.tzDate(new Date(time), 'Etc/UTC'),
@@ -56,7 +63,8 @@ export function plotOptions(current: () => Picture, onCursor: (index: number | n
         ...axis,
         size: 28,
         space: (_, __, first, last, width) => (timed && width < 400 && isMinutes(last - first) ? 50 : 90),
-        values: (_, ticks, __, ___, step) => (timed ? timeLabels(ticks, step) : quantities(ticks)),
+        values: (_, ticks, __, ___, step) =>
+          place ? ticks.map((tick) => place(tick, false)) : timed ? timeLabels(ticks, step) : quantities(ticks),
       },
       {
         ...axis,
@@ -69,10 +77,18 @@ export function plotOptions(current: () => Picture, onCursor: (index: number | n
         }),
       },
     ],
-    series: [{}, ...lines.map(({ colour }) => ({ stroke: css(colour), width: 1.5, points: { size: 4 } }))],
+    series: [
+      {},
+      ...lines.map(({ colour, dashed }) => ({
+        stroke: css(colour),
+        width: 1.5,
+        dash: dashed ? [5, 3] : [],
+        points: { size: 4 },
+      })),
+    ],
     hooks: {
       drawClear: [(plot) => paintBackground(plot, current())],
-      draw: [(plot) => paintRules(plot, current())],
+      draw: [(plot) => paintRules(plot, current()), (plot) => paintFlags(plot, current())],
       setCursor: [(plot) => onCursor(plot.cursor.idx ?? null)],
     },
   };
@@ -110,7 +126,7 @@ function paintBackground(plot: uPlot, { x, band, shaded = [] }: Picture): void {
   ctx.restore();
 }
 
-function paintRules(plot: uPlot, { x, threshold, mark }: Picture): void {
+function paintRules(plot: uPlot, { x, threshold, mark, breaks = [] }: Picture): void {
   const { ctx, bbox } = plot;
   const rule = (colour: string, left: number, top: number, width: number, height: number) => {
     ctx.save();
@@ -120,8 +136,29 @@ function paintRules(plot: uPlot, { x, threshold, mark }: Picture): void {
     ctx.stroke(new Path2D(`M${left} ${top}l${width} ${height}`));
     ctx.restore();
   };
+  for (const at of breaks) rule('--muted', plot.valToPos(at, 'x', true), bbox.top, 0, bbox.height);
   if (threshold !== undefined) rule('--bad', bbox.left, plot.valToPos(threshold, 'y', true), bbox.width, 0);
   if (typeof mark === 'number' && mark >= x[0] && mark <= x[x.length - 1]) {
     rule('--text', plot.valToPos(mark, 'x', true), bbox.top, 0, bbox.height);
   }
+}
+
+function paintFlags(plot: uPlot, { flags = [] }: Picture): void {
+  const { ctx, bbox } = plot;
+  const size = 11 * uPlot.pxRatio;
+  const taken: number[] = [];
+  ctx.save();
+  Object.assign(ctx, {
+    font: `bold ${size}px system-ui, sans-serif`,
+    fillStyle: css('--bad'),
+    textAlign: 'center',
+    textBaseline: 'bottom',
+  });
+  for (const { x, text } of flags) {
+    const left = plot.valToPos(x, 'x', true);
+    if (taken.some((other) => Math.abs(other - left) < 1.6 * size)) continue;
+    taken.push(left);
+    ctx.fillText(text, left, bbox.top - size / 4);
+  }
+  ctx.restore();
 }

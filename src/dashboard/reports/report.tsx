@@ -3,19 +3,56 @@ import { Banner, Figures } from '../parts/blocks.js';
 import { Frame, Title } from '../parts/frame.js';
 import { AnalysisSections } from './analysis.js';
 import { EvaluationSections } from './evaluation.js';
+import { RecordingSections } from './recording.js';
+import './report.css';
+
+/** More notes than this would push the findings off the first screen. */
+const MOST_BANNERS = 2;
 
 export function ReportPage({ report }: { report: Report }) {
-  const subject = report.type === 'analysis' ? `Features that are extreme together, by ${report.method}` : 'Backtest';
+  const { subject, sections } = partsOf(report);
   return (
     <Frame bar={<span class="muted spacer">{subject}</span>}>
       <Title text={report.source} />
-      {report.notes.map((note) => (
-        <Banner key={note} tone="warn" title="Note">
-          {note}
-        </Banner>
-      ))}
+      <Notes notes={report.notes} folded={report.type === 'recording' && report.notes.length > MOST_BANNERS} />
       <Figures figures={report.figures} />
-      {report.type === 'analysis' ? <AnalysisSections {...report} /> : <EvaluationSections {...report} />}
+      {sections}
     </Frame>
+  );
+}
+
+function partsOf(report: Report) {
+  switch (report.type) {
+    case 'analysis':
+      return {
+        subject: `Features that are extreme together, by ${report.method}`,
+        sections: <AnalysisSections {...report} />,
+      };
+    case 'evaluation':
+      return { subject: 'Backtest', sections: <EvaluationSections {...report} /> };
+    case 'recording':
+      return { subject: 'What happened', sections: <RecordingSections {...report} /> };
+  }
+}
+
+function Notes({ notes, folded }: { notes: string[]; folded: boolean }) {
+  if (!folded) {
+    return notes.map((note) => (
+      <Banner key={note} tone="warn" title="Note">
+        {note}
+      </Banner>
+    ));
+  }
+  return (
+    <div class="banner warn">
+      <details class="notes">
+        <summary>{notes.length} notes on how the data was read</summary>
+        <ul>
+          {notes.map((note, i) => (
+            <li key={i}>{note}</li>
+          ))}
+        </ul>
+      </details>
+    </div>
   );
 }

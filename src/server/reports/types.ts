@@ -1,3 +1,5 @@
+import type { Contributor, Incident } from '../../detector/messages.js';
+
 /** A headline number, already worded: `{ label: 'False alarms', value: '0.4%', hint: '12 of 3,000 normal events' }`. */
 export interface Figure {
   label: string;
@@ -71,6 +73,48 @@ export interface Timeline {
   labelled: boolean[];
 }
 
+/** One row of a key. */
+export interface Moment {
+  /** Its place among the rows of its key, from 1. */
+  row: number;
+  time: number | null;
+  score: number | null;
+}
+
+/** A sensor's part in a whole incident: its share of all the blame, and its reading at its worst. */
+export type BlamedSensor = Contributor;
+
+/** The rows around an incident. */
+export interface Closeup {
+  moments: Moment[];
+  /** One for each blamed sensor. */
+  traces: { values: (number | null)[]; expected: (number | null)[] }[];
+}
+
+export interface ReportedIncident extends Pick<Incident, 'key' | 'events' | 'peakScore' | 'resolution'> {
+  kind: string | null;
+  /** Its first and last anomalies, and what lies between them in words. */
+  first: Moment;
+  last: Moment;
+  length: string;
+  sensors: BlamedSensor[];
+  /** Null past the heaviest few dozen. */
+  closeup: Closeup | null;
+}
+
+/** What `tailwatch score` found. */
+export interface Recording extends Omit<Heading, 'curves'> {
+  threshold: number;
+  /** How many there were. Those with the heaviest incidents have a timeline. */
+  keys: number;
+  /** `breaks` holds the rows that follow a long pause. */
+  timelines: { key: string; stride: number; moments: Moment[]; breaks: number[] }[];
+  /** Heaviest first. */
+  incidents: ReportedIncident[];
+}
+
 /** What a report's page is given. */
 export type Report =
-  ({ type: 'analysis' } & Analysis) | ({ type: 'evaluation'; timelines: Timeline[] } & Omit<Evaluation, 'timelines'>);
+  | ({ type: 'analysis' } & Analysis)
+  | ({ type: 'evaluation'; timelines: Timeline[] } & Omit<Evaluation, 'timelines'>)
+  | ({ type: 'recording' } & Recording);

@@ -1,0 +1,90 @@
+/** The events of a command's files, with their columns, their warnings and a progress bar on standard error. */
+import type { Config } from '../config/schema.js';
+import { MB, thisMachine, watchHeap } from '../daemon/state/machine.js';
+import { counted, InputError, TailwatchError } from '../errors.js';
+import { BadDataError, type DecodedEvent, DEFAULT_KEY } from '../formats/event.js';
+import { readEvents } from '../formats/files/read-events.js';
+import { findRecordings, type Recording } from '../formats/files/recordings.js';
+import type { InputFlags } from './options.js';
+import { notice, Progress } from './output.js';
+
+/** Past this share of the heap after a full collection, the next allocation may abort the process. */
+const FULL_HEAP = 0.8;
+
+export interface Listener {
+  /** A file whose name was the key of its rows has ended, and so has that key. */
+  onEnd?: (key: string) => void;
+  onWarning?: (text: string) => void;
+}
+
+type Batches = AsyncGenerator<DecodedEvent[]>;
+
+/** Among several files, each is the key of the rows that name none, and is the start of its rows' ids. */
+export async function* readInput(
+  paths: string | string[],
+  config: Config,
+  flags: InputFlags,
+  listener: Listener = {},
+): Batches {
+  const recordings = await findRecordings([paths].flat());
+  const progress = new Progress('reading');
+  const { heap } = thisMachine();
+  let isFull = false;
+  const stopWatching = watchHeap(heap, (share) => (isFull = share > FULL_HEAP));
+  const said = new Set<string>();
+  let read = 0;
+  try {
+    for (const [index, recording] of recordings.entries()) {
+      const onProgress = (fraction: number | null, rows: number) => {
+        if (isFull) throw outOfMemory(heap, flags);
+        progress.update(fraction === null ? null : (index + fraction) / recordings.length, `${rows} rows`);
+      };
+      // The files of a fleet are mostly alike, so what was said of one is not said again.
+      const onNotice = (line: string) => {
+        if (said.has(line) && !/cut short|skipped/.test(line)) return;
+        said.add(line);
+        const [, warning = '', text] = /^(warning: )?(.*)$/s.exec(line)!;
+        const placed = recording.name === undefined ? text : `${recording.path}: ${text}`;
+        notice(warning + placed);
+        if (warning) listener.onWarning?.(placed);
+      };
+      const options = { ...flags, declared: Object.keys(config.features), onNotice, onProgress };
+      if (yield* eventsOf(recording, readEvents(recording.path, config.input, options), listener)) read++;
+    }
+    if (read === 0) throw new InputError(`none of the ${counted(recordings.length, 'file')} could be read`);
+  } finally {
+    stopWatching();
+    progress.done();
+  }
+}
+
+/** Returns false for a file of a folder that is no telemetry. */
+async function* eventsOf({ name, isInFolder }: Recording, batches: Batches, { onEnd, onWarning }: Listener) {
+  let [hasStarted, hasOnlyOwnKey] = [false, true];
+  try {
+    for await (const events of batches) {
+      hasStarted = true;
+      for (const event of name === undefined ? [] : events) {
+        event.id = `${name}/${event.id}`;
+        if (event.key === DEFAULT_KEY) event.key = name!;
+        else hasOnlyOwnKey = false;
+      }
+      yield events;
+    }
+  } catch (error) {
+    const isForeign =
+      error instanceof InputError && !(error.cause instanceof BadDataError && error.cause.reason === 'ambiguous');
+    if (hasStarted || !isInFolder || !isForeign) throw error;
+    notice(`warning: passed over ${error.message}`);
+    onWarning?.(`passed over ${error.message}`);
+    return false;
+  }
+  if (name !== undefined && hasOnlyOwnKey) onEnd?.(name);
+  return true;
+}
+
+function outOfMemory(heap: number, { sort }: InputFlags): TailwatchError {
+  const advice = sort ? 'sort the file beforehand in place of --sort' : 'take fewer keys or rows at a time';
+  const problem = `the input does not fit in Node's heap of ${Math.round(heap / MB)} MB`;
+  return new TailwatchError('out-of-memory', `${problem}: ${advice}, or set NODE_OPTIONS=--max-old-space-size=MB`);
+}

@@ -1,0 +1,70 @@
+import { type Config, detectorSettings } from '../config/schema.js';
+import { MB } from '../daemon/state/machine.js';
+import { InlineDetector } from '../detector/inline-detector.js';
+import type { Start } from '../detector/model.js';
+import { skipped } from '../detector/results.js';
+import type { Outcome, Stream } from '../detector/stream.js';
+import { counted, InputError, quote } from '../errors.js';
+import type { DecodedEvent } from '../formats/event.js';
+
+/** A key is measured at each of its first events, while it grows fastest, and then once in this many. */
+const MEASURE_EVERY = 32;
+
+/** The detector of an offline command, held to the daemon's limits. With no store to move idle keys to, it refuses. */
+export class Scoring {
+  private readonly detector: InlineDetector;
+  private readonly sizes = new Map<string, { bytes: number; events: number }>();
+  private bytes = 0;
+
+  constructor(
+    private readonly config: Config,
+    start: Start,
+  ) {
+    this.detector = new InlineDetector(detectorSettings(config), start);
+  }
+
+  get streams(): ReadonlyMap<string, Stream> {
+    return this.detector.streams;
+  }
+
+  observe(event: DecodedEvent): Outcome {
+    const { id, key, time, features, values, skip } = event;
+    // The label stays behind.
+    const reading = { id, key, time, features, values };
+    if (skip !== null) return { result: skipped(reading, skip), incidents: [] };
+    const size = this.sizes.get(key) ?? this.admit(event);
+    const outcome = this.detector.observe(reading);
+    if (++size.events < MEASURE_EVERY || size.events % MEASURE_EVERY === 0) this.measure(event, size);
+    return outcome;
+  }
+
+  /** Frees a key that will have no more events. */
+  forget(key: string): void {
+    this.bytes -= this.sizes.get(key)?.bytes ?? 0;
+    this.sizes.delete(key);
+    this.detector.streams.delete(key);
+  }
+
+  private admit({ id, key }: DecodedEvent): { bytes: number; events: number } {
+    const most = this.config.limits.keys;
+    if (this.sizes.size >= most) {
+      const problem = `the key ${quote(key)} is new, and there is no room under limits.keys (${most})`;
+      throw new InputError(`${id}: ${problem}: check --key, or raise the limit`);
+    }
+    const size = { bytes: 0, events: 0 };
+    this.sizes.set(key, size);
+    return size;
+  }
+
+  private measure({ id, key }: DecodedEvent, size: { bytes: number }): void {
+    const { model, state } = this.config;
+    const stream = this.streams.get(key)!;
+    const [own, shared] = model.scope === 'key' ? [stream.model.bytes, 0] : [0, stream.model.bytes];
+    this.bytes += stream.bytes + own - size.bytes;
+    size.bytes = stream.bytes + own;
+    if (this.bytes + shared <= state.memoryMb * MB) return;
+    const problem = `the state of ${counted(this.sizes.size, 'key')} is over state.memoryMb (${state.memoryMb})`;
+    const sharing = model.scope === 'key' ? 'let them share a model with --set model.scope=shared, ' : '';
+    throw new InputError(`${id}: ${problem}: check --key, ${sharing}give each key its own file, or raise the budget`);
+  }
+}

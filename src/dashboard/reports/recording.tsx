@@ -1,0 +1,138 @@
+import { useState } from 'preact/hooks';
+import type { Recording, ReportedIncident } from '../../server/reports/types.js';
+import { Chart } from '../charts/chart.js';
+import { count, plural, score } from '../format.js';
+import { Card, Empty, Table } from '../parts/blocks.js';
+import { Sensors } from '../parts/kind.js';
+import { IncidentCard } from './incident.js';
+import { along, whenOf } from './moments.js';
+
+const FIRST_DRAWN = 8;
+const MOST_MARKED = 20;
+
+interface Showing {
+  /** Brings the incident of this rank, from 0, into view. */
+  onShow: (rank: number) => void;
+}
+
+/** What `tailwatch score` found: the scores, the incidents in rank, and a close look at each. */
+export function RecordingSections({ threshold, timelines, incidents, keys }: Recording) {
+  const [drawn, setDrawn] = useState(FIRST_DRAWN);
+  const [chosen, setChosen] = useState<{ rank: number }>();
+  const onShow = (rank: number) => setChosen({ rank });
+  const hasKeys = keys > 1;
+  return (
+    <>
+      {timelines.length > 0 && <ScoresCard {...{ threshold, timelines, incidents, keys }} />}
+      <RankingCard incidents={incidents} hasKeys={hasKeys} onShow={onShow} />
+      {incidents.map(
+        (_, rank) =>
+          (rank < drawn || rank === chosen?.rank) && (
+            <IncidentCard
+              key={rank}
+              {...{ incidents, rank, hasKeys, onShow }}
+              call={rank === chosen?.rank ? chosen : undefined}
+            />
+          ),
+      )}
+      {drawn < incidents.length && (
+        <button class="more" onClick={() => setDrawn(drawn + FIRST_DRAWN)}>
+          Show the next {Math.min(FIRST_DRAWN, incidents.length - drawn)}
+        </button>
+      )}
+    </>
+  );
+}
+
+function ScoresCard({
+  threshold,
+  timelines,
+  incidents,
+  keys,
+}: Pick<Recording, 'threshold' | 'timelines' | 'incidents' | 'keys'>) {
+  const [shown, show] = useState(0);
+  const { key, stride, moments, breaks } = timelines[shown];
+  const incidentsOf = (name: string) => incidents.filter((incident) => incident.key === name);
+  const own = incidentsOf(key);
+  const picker = keys > 1 && (
+    <select aria-label="Key" onChange={({ currentTarget }) => show(currentTarget.selectedIndex)}>
+      {timelines.map((timeline) => (
+        <option key={timeline.key}>
+          {timeline.key} ({plural(incidentsOf(timeline.key).length, 'incident')})
+        </option>
+      ))}
+    </select>
+  );
+  const caption = [
+    'The higher, the more unusual. Rows over the dashed line are anomalous, and incidents are shaded and numbered by rank.',
+    breaks.length > 0 && 'Grey lines are breaks in the recording.',
+    stride > 1 && `Each point is the highest of ${stride} rows.`,
+    keys > timelines.length && `${count(timelines.length)} of the ${count(keys)} keys are drawn.`,
+  ];
+  return (
+    <Card title="Score over time" tools={picker}>
+      <Chart
+        key={key}
+        {...along(moments, own)}
+        description={`The scores of ${key}, against the threshold`}
+        caption={<span class="muted">{caption.filter(Boolean).join(' ')}</span>}
+        lines={[{ label: 'Score', y: moments.map((moment) => moment.score), colour: '--accent' }]}
+        threshold={threshold}
+        breaks={breaks}
+        flags={own
+          .slice(0, MOST_MARKED)
+          .map((one) => ({ x: (one.first.row + one.last.row) / 2, text: `${incidents.indexOf(one) + 1}` }))}
+        height={220}
+      />
+    </Card>
+  );
+}
+
+function RankingCard({ incidents, hasKeys, onShow }: Showing & { incidents: ReportedIncident[]; hasKeys: boolean }) {
+  if (incidents.length === 0) {
+    return (
+      <Card title="Incidents">
+        <Empty title="No incidents">Nothing that was scored stood out from the rows before it for long enough.</Empty>
+      </Card>
+    );
+  }
+  return (
+    <Card title="Incidents" tools={<span class="muted small">Ranked by how unusual they were, and for how long</span>}>
+      <div class="ranking">
+        <Table
+          columns={[
+            'Rank',
+            ...(hasKeys ? ['Key'] : []),
+            'Sensors',
+            'Start',
+            '#Length',
+            '#Anomalous rows',
+            '#Peak score',
+          ]}
+        >
+          {incidents.map((incident, rank) => (
+            <tr key={rank} onClick={() => onShow(rank)}>
+              <td>
+                <button class="rank" aria-label={`Show incident ${rank + 1}`}>
+                  {rank + 1}
+                </button>
+              </td>
+              {hasKeys && (
+                <td>
+                  <bdi class="key">{incident.key}</bdi>
+                </td>
+              )}
+              <td>
+                <Sensors sensors={incident.sensors} />
+              </td>
+              <td>{whenOf(incident.first)}</td>
+              <td class="number">{incident.length}</td>
+              <td class="number">{count(incident.events)}</td>
+              <td class="number">{score(incident.peakScore)}</td>
+            </tr>
+          ))}
+        </Table>
+      </div>
+    </Card>
+  );
+}
