@@ -29,8 +29,21 @@ function build() {
   for (const script of filesIn(['src']).filter((file) => file.endsWith('.lua'))) {
     cpSync(inProject(script), inProject(script.replace('src', 'dist')));
   }
+  copyProtoFiles();
   runStep(process.execPath, ['node_modules/vite/bin/vite.js', 'build', '--logLevel', 'warn']);
   for (const bin of filesIn(Object.values(readJson('package.json').bin))) chmodSync(inProject(bin), 0o755);
+}
+
+/** Those that schemas commonly import, out of a package of 88 MB. */
+function copyProtoFiles() {
+  const from = inProject('node_modules/google-proto-files');
+  const inFolder = (folder) =>
+    readdirSync(join(from, folder))
+      .filter((name) => name.endsWith('.proto'))
+      .map((name) => join(folder, name));
+  for (const file of ['LICENSE', ...['google/type', 'google/api', 'google/rpc'].flatMap(inFolder)]) {
+    cpSync(join(from, file), inProject('dist/protos', file));
+  }
 }
 
 /** Changes when a source or an output is added, renamed or deleted. */

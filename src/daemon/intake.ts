@@ -2,7 +2,8 @@ import { MessageDecoder } from '../formats/decoder.js';
 import { BadDataError, type DecodedEvent } from '../formats/event.js';
 import { Sequencer, sequencingRules } from '../formats/sequencer.js';
 import type { InputSettings } from '../formats/settings.js';
-import type { Message, PayloadDecoder } from './ports/source.js';
+import { decodedKeyName, keyName } from './message-key.js';
+import type { Message, PayloadDecoder, PayloadPlace } from './ports/source.js';
 import type { Retry } from './retry.js';
 
 /** Turns messages into events, and counts those that are out of the ordinary. */
@@ -23,11 +24,13 @@ export class Intake {
   /** A promise only when outside help is needed. Throws, or rejects with, `BadDataError`. */
   decode(id: string, message: Message, retry: Retry): DecodedEvent[] | Promise<DecodedEvent[]> {
     const { payloads } = this;
-    const { key, value, timestamp } = message;
-    if (payloads && value && (payloads.accepts(value) || (key && payloads.accepts(key)))) {
-      return this.decodeWith(payloads, id, { ...message, value }, retry);
+    const { key, value, timestamp, keyFormat, routed } = message;
+    if (routed?.content instanceof BadDataError) throw routed.content;
+    if (routed) return routed.content;
+    if (payloads && value && (accepts(payloads, message, 'value') || accepts(payloads, message, 'key'))) {
+      return this.decodeWith(payloads, id, message, retry);
     }
-    return this.decoder.decode(value, { id, key: key && key.toString(), time: timestamp });
+    return this.decoder.decode(value, { id, key: key && keyName(key, keyFormat), time: timestamp });
   }
 
   /** A silent replay has been counted before. */
@@ -44,20 +47,26 @@ export class Intake {
     return new Sequencer(this.rules, stored);
   }
 
-  private async decodeWith(payloads: PayloadDecoder, id: string, message: Message & { value: Buffer }, retry: Retry) {
-    const unwrap = async (bytes: Buffer | null) =>
-      bytes && payloads.accepts(bytes) ? retry('payloads', () => payloads.decode(bytes)) : null;
-    const [key, value] = [await unwrap(message.key), await unwrap(message.value)];
+  private async decodeWith(payloads: PayloadDecoder, id: string, message: Message, retry: Retry) {
+    const unwrap = async (part: Part) =>
+      accepts(payloads, message, part)
+        ? retry('payloads', () => payloads.decode(message[part]!, placeOf(message, part)))
+        : null;
+    const [key, value] = [await unwrap('key'), await unwrap('value')];
     if (value && 'refusal' in value) throw new BadDataError('malformed', value.refusal);
-    const name = key && 'value' in key ? keyText(key.value) : message.key?.toString();
+    const decoded = key && 'value' in key ? decodedKeyName(key.value) : undefined;
+    const name = decoded === undefined ? message.key && keyName(message.key, message.keyFormat) : decoded;
     const origin = { id, key: name, time: message.timestamp };
     return value ? this.decoder.decodeValue(value.value, origin) : this.decoder.decode(message.value, origin);
   }
 }
 
-/** A key with a schema is usually a string, or a record that wraps one. */
-function keyText(key: unknown): string | null {
-  if (key === null || typeof key === 'string') return key;
-  const fields = typeof key === 'object' ? Object.values(key) : [];
-  return fields.length === 1 ? keyText(fields[0]) : JSON.stringify(key);
+type Part = PayloadPlace['part'];
+
+const placeOf = ({ headers, keyFormat }: Message, part: Part): PayloadPlace => ({ part, headers, keyFormat });
+
+function accepts(payloads: PayloadDecoder, message: Message, part: Part): boolean {
+  if (part === 'key' && (message.keyFormat ?? 'schema') !== 'schema') return false;
+  const payload = message[part];
+  return payload !== null && payloads.accepts(payload, placeOf(message, part));
 }

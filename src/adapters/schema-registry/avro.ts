@@ -1,3 +1,4 @@
+import { uuidText } from '../../daemon/message-key.js';
 import { AvroCursor } from './avro-cursor.js';
 import { decimal, instant, wholeNumber, type PayloadReader } from './values.js';
 
@@ -110,7 +111,7 @@ const fullName = (name: string, namespace: string) =>
 function logical({ type, logicalType = '', scale = 0, size }: Definition): Read | undefined {
   if (logicalType === 'decimal' && type === 'bytes') return (cursor) => decimal(cursor.bytes(), scale);
   if (logicalType === 'decimal' && type === 'fixed') return (cursor) => decimal(cursor.bytes(size), scale);
-  if (logicalType === 'uuid' && type === 'fixed' && size === 16) return (cursor) => uuid(cursor.bytes(size));
+  if (logicalType === 'uuid' && type === 'fixed' && size === 16) return (cursor) => uuidText(cursor.bytes(size));
   if (logicalType === 'date' && type === 'int') return (cursor) => instant(cursor.int() * DAY);
 
   const [, local, unit] = TIMESTAMP.exec(logicalType) ?? [];
@@ -118,5 +119,3 @@ function logical({ type, logicalType = '', scale = 0, size }: Definition): Read 
   const read = (cursor: AvroCursor) => instant(Number(cursor.long() / TICKS_PER_MILLISECOND[unit]));
   return local ? (cursor) => read(cursor)?.replace('Z', '') : read;
 }
-
-const uuid = (bytes: Buffer) => bytes.toString('hex').replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');

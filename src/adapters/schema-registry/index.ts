@@ -1,46 +1,62 @@
-import type { PayloadDecoder } from '../../daemon/ports/source.js';
+import type { PayloadDecoder, PayloadPlace } from '../../daemon/ports/source.js';
 import { messageOf } from '../../errors.js';
 import { avroReader } from './avro.js';
-import { RegistryClient, type RegisteredSchema } from './client.js';
+import { Catalogue, type RegisteredSchema } from './catalogue.js';
+import { frameOf } from './framing.js';
 import { protobufReader } from './protobuf.js';
 import type { SchemaRegistrySettings } from './settings.js';
 import type { PayloadReader } from './values.js';
 
-/** A zero byte, then the schema's id as a big-endian 32-bit integer. */
-const HEADER_BYTES = 5;
+/** So many wrong guesses about keys are made in so many milliseconds, at most. */
+const WRONG_GUESSES = { most: 16, within: 60_000 };
 
 type Decoded = Awaited<ReturnType<PayloadDecoder['decode']>>;
-type Decode = (payload: Buffer) => Decoded;
+type Decode = (...payload: Parameters<PayloadReader>) => Decoded;
 
 /**
- * Reads messages in the Confluent wire format. Undefined when no registry is configured.
+ * Reads messages that name a schema in a registry. Undefined when no registry is configured.
  * The kafkajs registry client is not used: it reads every Protobuf message as the first type in its file.
  */
 export function createRegistryDecoder(settings: SchemaRegistrySettings, timeout = 10_000): PayloadDecoder | undefined {
   const { url } = settings;
-  return url === undefined ? undefined : new RegistryDecoder(new RegistryClient({ ...settings, url }, timeout));
+  return url === undefined ? undefined : new RegistryDecoder(new Catalogue({ ...settings, url }, timeout));
 }
 
 class RegistryDecoder implements PayloadDecoder {
   /** A schema never changes, so is kept for good. An outage or an unknown id may pass, so is not. */
-  readonly #decoders = new Map<number, Decode>();
+  readonly #decoders = new Map<string, Decode>();
+  readonly #wrongGuesses = new Set<string>();
 
-  constructor(private readonly client: RegistryClient) {}
+  constructor(private readonly catalogue: Catalogue) {}
 
-  accepts(payload: Buffer): boolean {
-    return payload.length >= HEADER_BYTES && payload[0] === 0 && payload.readInt32BE(1) > 0;
+  accepts(payload: Buffer, place?: PayloadPlace): boolean {
+    return frameOf(payload, place) !== null;
   }
 
-  async decode(payload: Buffer): Promise<Decoded> {
-    const id = payload.readInt32BE(1);
-    let decode = this.#decoders.get(id);
+  async decode(payload: Buffer, place?: PayloadPlace): Promise<Decoded> {
+    const { id, body, hint, inHeaders } = frameOf(payload, place)!;
+    // A binary key, such as a large integer or a MAC address, may start with a zero by chance.
+    const isGuess = place?.part === 'key' && place.keyFormat === undefined && !inHeaders;
+    const name = `${id.form} ${id.value}`;
+    let decode = this.#decoders.get(name);
     if (!decode) {
-      const schema = await this.client.schema(id);
-      if (!schema) return { refusal: `the schema registry has no schema with the id ${id}` };
-      decode = decoderOf(schema, `${schema.type} schema ${id}`);
-      this.#decoders.set(id, decode);
+      const schema = isGuess && !this.#mayGuess(name) ? null : await this.catalogue.schema(id);
+      if (!schema && isGuess) this.#noteWrongGuess(name);
+      if (!schema) return { refusal: `the schema registry has no schema with the id ${id.value}` };
+      decode = decoderOf(schema, `${schema.type} schema ${id.value}`);
+      this.#decoders.set(name, decode);
     }
-    return decode(payload.subarray(HEADER_BYTES));
+    return decode(body, isGuess ? { exact: true } : hint);
+  }
+
+  #mayGuess(name: string): boolean {
+    return this.#wrongGuesses.size < WRONG_GUESSES.most && !this.#wrongGuesses.has(name);
+  }
+
+  #noteWrongGuess(name: string): void {
+    if (!this.#mayGuess(name)) return;
+    this.#wrongGuesses.add(name);
+    setTimeout(() => this.#wrongGuesses.delete(name), WRONG_GUESSES.within).unref();
   }
 }
 
@@ -52,9 +68,9 @@ function decoderOf(schema: RegisteredSchema, name: string): Decode {
     // Waiting would not help, and would stop the partition's other messages for ever.
     return () => ({ refusal: `${name} cannot be used: ${messageOf(error)}` });
   }
-  return (payload) => {
+  return (payload, hint) => {
     try {
-      return { value: read(payload) };
+      return { value: read(payload, hint) };
     } catch (error) {
       return { refusal: `the message does not fit ${name}: ${messageOf(error)}` };
     }

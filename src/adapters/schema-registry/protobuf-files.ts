@@ -1,35 +1,89 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import protobuf from 'protobufjs';
 
-const OPTION_TARGETS = ['File', 'Message', 'Field', 'Oneof', 'Enum', 'EnumValue', 'Service', 'Method'];
+const require = createRequire(import.meta.url);
 
-// Files that a registry knows by heart, and so does not list among a schema's references.
-const IN_PROTOBUFJS = ['any', 'duration', 'empty', 'field_mask', 'struct', 'timestamp', 'wrappers'];
-const OTHER_BUILT_INS = {
-  'google/protobuf/descriptor.proto': `package google.protobuf; ${OPTION_TARGETS.map((name) => `message ${name}Options {}`).join(' ')}`,
-  'confluent/type/decimal.proto': `package confluent.type;
-    message Decimal { bytes value = 1; uint32 precision = 2; int32 scale = 3; }`,
-  'google/type/date.proto': `package google.type;
-    message Date { int32 year = 1; int32 month = 2; int32 day = 3; }`,
-  'google/type/latlng.proto': `package google.type;
-    message LatLng { double latitude = 1; double longitude = 2; }`,
-  'google/type/timeofday.proto': `package google.type;
-    message TimeOfDay { int32 hours = 1; int32 minutes = 2; int32 seconds = 3; int32 nanos = 4; }`,
+/** Google's files, which a registry knows by heart and so does not list among a schema's references. */
+const GOOGLE_FILE = /^google(\/\w+)+\.proto$/;
+/** protobufjs brings google/protobuf, and the build copies the others. This path holds from src/ and from dist/. */
+const FOLDERS = [
+  dirname(require.resolve('protobufjs/package.json')),
+  fileURLToPath(new URL('../../../dist/protos', import.meta.url)),
+];
+
+/** protobufjs has these as definitions, not as files. They are there even for a schema that forgets to import them. */
+const WELL_KNOWN = ['any', 'duration', 'empty', 'field_mask', 'struct', 'timestamp', 'wrappers'].map(
+  (name) => `google/protobuf/${name}.proto`,
+);
+
+/** Of Confluent's own files, only this one has a type that a value can be of. */
+const CONFLUENT_DECIMAL = {
+  name: 'confluent/type/decimal.proto',
+  text: 'syntax = "proto3"; package confluent.type; message Decimal { bytes value = 1; uint32 precision = 2; int32 scale = 3; }',
 };
 
-/** As in Kafka Connect's `params: [{ key: "scale", value: "2" }]`. protobufjs cannot parse it, and no value needs it. */
-const OPTION_WITH_LIST_OF_MESSAGES = /:\s*\[\s*\{(?:"(?:\\.|[^"\\])*"|[^\]"])*\]/g;
+/** The types of a schema's file and of all that it imports. */
+export class ProtoFiles {
+  readonly root = new protobuf.Root();
+  /** Those that the schema's own file declares at its top, in order. */
+  readonly messages: protobuf.Type[];
+  readonly #loaded = new Set<string>();
 
-/** Adds the types of a .proto file, and returns the name of its package. */
-export function addFile(root: protobuf.Root, source: string): string | undefined {
-  return protobuf.parse(source.replace(OPTION_WITH_LIST_OF_MESSAGES, ': 0'), root, { keepCase: true }).package;
+  /** `references` holds the files that the registry gave, by name. */
+  constructor(
+    schema: string,
+    private readonly references: ReadonlyMap<string, string>,
+  ) {
+    const { package: name, imports } = this.#parse(schema);
+    // Listed before the imports, which may add messages to the same package.
+    this.messages = messagesIn(name ? this.root.define(name) : this.root);
+    for (const file of [...references.keys(), ...imports, ...WELL_KNOWN]) this.#load(file);
+    this.root.resolveAll();
+  }
+
+  /** A file that is nowhere to be found does no harm if it only declares options. */
+  #load(file: string): void {
+    if (this.#loaded.has(file)) return;
+    this.#loaded.add(file);
+    const text = this.references.get(file) ?? builtIn(file);
+    if (text === undefined) this.root.addJSON(protobuf.common.get(file)?.nested ?? {});
+    else for (const imported of this.#parse(text).imports) this.#load(imported);
+  }
+
+  #parse(text: string) {
+    const parsed = protobuf.parse(withoutOptionMessages(text), this.root, { keepCase: true });
+    return { package: parsed.package, imports: [...(parsed.imports ?? []), ...(parsed.weakImports ?? [])] };
+  }
 }
 
-export function addImports(root: protobuf.Root, references: ReadonlyMap<string, string>): void {
-  for (const source of references.values()) addFile(root, source);
-  for (const [file, source] of Object.entries(OTHER_BUILT_INS)) {
-    if (!references.has(file)) addFile(root, `syntax = "proto3"; ${source}`);
-  }
-  for (const file of IN_PROTOBUFJS.map((name) => `google/protobuf/${name}.proto`)) {
-    if (!references.has(file)) root.addJSON(protobuf.common.get(file)?.nested ?? {});
-  }
+export const messagesIn = (parent: protobuf.NamespaceBase): protobuf.Type[] =>
+  parent.nestedArray.filter((item) => item instanceof protobuf.Type);
+
+function builtIn(file: string): string | undefined {
+  if (file === CONFLUENT_DECIMAL.name) return CONFLUENT_DECIMAL.text;
+  if (!GOOGLE_FILE.test(file) || WELL_KNOWN.includes(file)) return undefined;
+  const path = FOLDERS.map((folder) => join(folder, file)).find(existsSync);
+  return path && readFileSync(path, 'utf8');
+}
+
+const TOKENS = /\/\/.*|\/\*[^]*?\*\/|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|\s+|\w+|[^]/g;
+
+/**
+ * An option's value can be a message in text format, as in `[(rule) = { in: [{ a: 1 }] }]`. protobufjs parses only
+ * some of those, and no reading depends on one, so each becomes 0. Nowhere else does a brace follow an equals sign.
+ */
+function withoutOptionMessages(text: string): string {
+  let [depth, previous] = [0, ''];
+  return text.replace(TOKENS, (token) => {
+    if (/^(\s|\/[/*])/.test(token)) return token;
+    const opens = token === '{' && (depth > 0 || previous === '=');
+    previous = token;
+    if (opens) return depth++ === 0 ? '0' : '';
+    if (depth === 0) return token;
+    if (token === '}') depth--;
+    return '';
+  });
 }

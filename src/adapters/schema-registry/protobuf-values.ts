@@ -13,6 +13,7 @@ const SINGLE_VALUES = new Map<string, (fields: Fields, message: Fields) => unkno
   ['.google.protobuf.Duration', (fields) => milliseconds(fields) / 1000],
   ['.google.protobuf.Struct', onlyValue],
   ...WRAPPERS.map((name) => [`.google.protobuf.${name}Value`, onlyValue] as const),
+  ['.google.type.Decimal', onlyValue],
   ['.confluent.type.Decimal', (_, { value, scale }) => decimal(value as Uint8Array, scale as number)],
 ]);
 

@@ -1,33 +1,52 @@
 import protobuf from 'protobufjs';
-import { addFile, addImports } from './protobuf-files.js';
+import { messagesIn, ProtoFiles } from './protobuf-files.js';
 import { plainMessage } from './protobuf-values.js';
-import type { PayloadReader } from './values.js';
+import type { PayloadReader, TypeHint } from './values.js';
+
+/** Field 1, delimited by its length. */
+const NAME_TAG = 0x0a;
 
 /** `references` holds the imported files by name. */
 export function protobufReader(schema: string, references: ReadonlyMap<string, string>): PayloadReader {
-  const root = new protobuf.Root();
-  const packageName = addFile(root, schema);
-  // Listed before the imports, which may add messages to the same package.
-  const messages = messagesIn(packageName ? root.define(packageName) : root);
-  addImports(root, references);
-  root.resolveAll();
+  const { messages } = new ProtoFiles(schema, references);
+  const byName = new Map(withNested(messages).map((type) => [type.name, type]));
 
-  return (payload) => {
+  function typeOf(reader: protobuf.Reader, { name, path }: TypeHint): protobuf.Type {
+    if (path) return readPath(new protobuf.Reader(path), messages);
+    const type = name === undefined ? (readName(reader, byName) ?? readPath(reader, messages)) : byName.get(name);
+    if (!type) throw new RangeError(`there is no message named ${name}`);
+    return type;
+  }
+
+  return (payload, hint = {}) => {
     // Not Reader.create, whose reader for Buffers shortens a string that is cut off and reports nothing.
     const reader = new protobuf.Reader(payload);
-    const type = readMessageType(reader, messages);
-    return plainMessage(type, type.decode(reader));
+    const type = typeOf(reader, hint);
+    const length = reader.len - reader.pos;
+    const message = type.decode(reader);
+    if (hint.exact && type.encode(message).len !== length) throw new RangeError('it has unknown fields');
+    return plainMessage(type, message);
   };
 }
 
-const messagesIn = (parent: protobuf.NamespaceBase) =>
-  parent.nestedArray.filter((item) => item instanceof protobuf.Type);
+/** The outermost come last. */
+const withNested = (types: protobuf.Type[]): protobuf.Type[] =>
+  types.flatMap((type) => withNested(messagesIn(type))).concat(types);
+
+/** Apicurio starts the payload with a length, and a message of that length whose one field is the type's name. */
+function readName(reader: protobuf.Reader, byName: Map<string, protobuf.Type>): protobuf.Type | undefined {
+  const [length, tag, nameLength] = reader.buf;
+  if (tag !== NAME_TAG || nameLength !== length - 2) return undefined;
+  const type = byName.get(Buffer.from(reader.buf.subarray(3, 1 + length)).toString());
+  if (type) reader.skip(1 + length);
+  return type;
+}
 
 /**
- * The payload starts with the path to its message type in the file: a count, then that many indexes, all zigzag
- * varints. A count of 0 is short for the first message.
+ * Confluent starts it with the path to its type in the file: a count, then that many indexes, all zigzag varints.
+ * A count of 0 is short for the first message.
  */
-function readMessageType(reader: protobuf.Reader, messages: protobuf.Type[]): protobuf.Type {
+function readPath(reader: protobuf.Reader, messages: protobuf.Type[]): protobuf.Type {
   const count = hasPath(reader) ? reader.sint32() : 0;
   if (count < 0) throw new RangeError(`there cannot be ${count} message indexes`);
   const path = Array.from({ length: count }, () => reader.sint32());

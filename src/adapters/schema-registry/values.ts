@@ -1,7 +1,16 @@
 import type { Long } from 'protobufjs';
 
+/** What is known of a Protobuf payload from outside it. */
+export interface TypeHint {
+  /** The indexes of its message in the file, as Confluent encodes them. */
+  path?: Buffer;
+  name?: string;
+  /** Refuse unknown fields, which would otherwise be skipped. */
+  exact?: boolean;
+}
+
 /** Turns the bytes after the schema id into a value shaped like parsed JSON. Throws when they do not fit the schema. */
-export type PayloadReader = (payload: Buffer) => unknown;
+export type PayloadReader = (payload: Buffer, hint?: TypeHint) => unknown;
 
 export function toBigInt({ low, high, unsigned }: Long): bigint {
   return (BigInt(unsigned ? high >>> 0 : high) << 32n) | BigInt(low >>> 0);

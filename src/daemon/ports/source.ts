@@ -1,3 +1,9 @@
+import type { BadDataError, DecodedEvent } from '../../formats/event.js';
+import type { KeyFormat } from '../message-key.js';
+
+/** A name that is repeated has a list of values. */
+export type Headers = Record<string, Buffer | null | (Buffer | null)[] | undefined>;
+
 /** One message of an input log, as it arrived. */
 export interface Message {
   /** Increasing, with gaps. */
@@ -7,6 +13,11 @@ export interface Message {
   value: Buffer | null;
   /** Milliseconds since the epoch. The same on every replay. */
   timestamp: number | null;
+  headers?: Headers;
+  /** Absent when it has to be guessed. */
+  keyFormat?: KeyFormat;
+  /** For a message that stands for another one, already decoded: the id of that one, and what came of it. */
+  routed?: { id: string; content: DecodedEvent[] | BadDataError };
 }
 
 export interface Batch {
@@ -71,9 +82,14 @@ export interface Source {
   close(): Promise<void>;
 }
 
+/** Where in a message a payload is. */
+export interface PayloadPlace extends Pick<Message, 'headers' | 'keyFormat'> {
+  part: 'key' | 'value';
+}
+
 /** Turns payloads that need outside help, such as a schema registry's, into plain values. */
 export interface PayloadDecoder {
-  accepts(payload: Buffer): boolean;
+  accepts(payload: Buffer, place?: PayloadPlace): boolean;
   /** A refusal becomes a dead letter. A rejection is an outage: the partition waits and asks again. */
-  decode(payload: Buffer): Promise<{ value: unknown } | { refusal: string }>;
+  decode(payload: Buffer, place?: PayloadPlace): Promise<{ value: unknown } | { refusal: string }>;
 }

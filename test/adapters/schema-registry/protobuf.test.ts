@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { protobufReader } from '../../../src/adapters/schema-registry/protobuf.js';
 
@@ -67,6 +67,29 @@ describe('the Protobuf reader', () => {
     const schema = `syntax = "proto3"; import "google/protobuf/descriptor.proto";
       extend google.protobuf.FieldOptions { string unit = 5000; } message M { int32 a = 1 [(unit) = "bar"]; int32 b = 2; }`;
     expect(read(schema, '000805')).toEqual({ a: 5, b: 0 });
+  });
+
+  it('reads a schema whose imports use the types of descriptor.proto, and options that are messages', () => {
+    const options = `syntax = "proto2"; package rules; import "google/protobuf/descriptor.proto";
+      message Rule { optional google.protobuf.FieldDescriptorProto.Type type = 1 [(rule) = { text: "a" "}" }]; }
+      extend google.protobuf.FieldOptions { optional Rule rule = 1010; }
+      extend google.protobuf.ExtensionRangeOptions { optional Rule range = 1010; }`;
+    const schema = `syntax = "proto3"; import "rules.proto";
+      // It isn't = { an option
+      message M { int32 a = 1 [(rules.rule) = { in: [1, 2] all <a: 1> each: [{ b: '{' }, {}] }]; int32 b = 2; }`;
+    expect(protobufReader(schema, new Map([['rules.proto', options]]))(bytes('000805'))).toEqual({ a: 5, b: 0 });
+  });
+
+  it('knows every file of google/type', () => {
+    const files = readdirSync(new URL('../../../node_modules/google-proto-files/google/type', import.meta.url));
+    const schema = `syntax = "proto3"; ${files.map((file) => `import "google/type/${file}";`).join('')}
+      message M { google.type.Money cost = 1; google.type.Decimal flow = 2; google.type.DayOfWeek day = 3;
+        google.type.Quaternion attitude = 4; google.type.Interval shift = 5; google.type.DateTime local = 6; }`;
+    expect(read(schema, '000a02100712050a03312e351801')).toEqual({
+      cost: { currency_code: '', units: 7, nanos: 0 },
+      flow: '1.5',
+      day: 'MONDAY',
+    });
   });
 
   it.each([

@@ -26,7 +26,8 @@ export async function startRegistry(ids: Record<number, Entry>, subjects: Record
     const path = request.url!.split('?')[0];
     const code = path.startsWith('/schemas/ids/') ? 40403 : path.startsWith('/subjects/') ? 40401 : 404;
     response.writeHead(entries.has(path) ? 200 : 404, { 'content-type': 'application/vnd.schemaregistry.v1+json' });
-    response.end(JSON.stringify(entries.get(path) ?? { error_code: code, message: 'Not found' }));
+    const body = entries.get(path) ?? { error_code: code, message: 'Not found' };
+    response.end(typeof body === 'string' ? body : JSON.stringify(body));
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => server.close().closeAllConnections());
