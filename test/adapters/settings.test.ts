@@ -10,6 +10,8 @@ describe('the Kafka settings', () => {
     [{ topics: { input: ['tailwatch.scores'] } }, 'only once'],
     [{ topics: { scores: 'a/b' } }, 'topic name'],
     [{ sasl: { username: 'u', password: 'p' } }, 'set together'],
+    [{ sasl: { mechanism: 'oauthbearer', oauth: { url: 'https://idp.test' } } }, 'clientSecret'],
+    [{ sasl: { mechanism: 'aws-msk-iam' } }, 'awsRegion'],
     [{ tls: { certFile: 'client.pem' } }, 'set together'],
     [{ sessionTimeout: '0s' }, 'from 100ms'],
     [{ requestTimeout: '30' }, 'with its unit'],

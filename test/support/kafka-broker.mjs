@@ -1,10 +1,12 @@
 import { randomBytes } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import kafkajs from 'kafkajs';
 import { makeCertificates } from './certificates.mjs';
 import { Child } from './child.mjs';
 import { removeFolder, scratchFolder } from './folders.mjs';
+import { keySet, signingKey } from './issuer.mjs';
 import { kafkaJvmOptions, LIGHT_JVM, runJava } from './kafka-distribution.mjs';
 import { freePort, LOOPBACK } from './ports.mjs';
 
@@ -24,6 +26,7 @@ const SINGLE_QUICK_NODE = {
   'group.min.session.timeout.ms': 1000,
   'broker.session.timeout.ms': 60_000,
   'log.cleaner.dedupe.buffer.size': 2 ** 21,
+  'log.cleaner.backoff.ms': 1000,
   'log.index.size.max.bytes': 2 ** 16,
   // Recordings carry old times, which must not make their messages expire.
   'log.retention.ms': -1,
@@ -31,7 +34,7 @@ const SINGLE_QUICK_NODE = {
 
 /**
  * Starts a one-node Apache Kafka on loopback. `brokers` is its plain listener; `listeners` has the addresses `tls`,
- * `mtls` and `sasl` (PLAIN and SCRAM over TLS), which go with `certificates` and `user`.
+ * `mtls` and `sasl` (PLAIN, SCRAM and OAUTHBEARER over TLS), which go with `certificates`, `user` and `tokenKey`.
  * With `joining`, it is a second broker in the cluster of that one.
  * Benchmarks should pass their own `jvm` options, since the default ones give up speed.
  */
@@ -41,11 +44,14 @@ export async function startKafka({ jvm = LIGHT_JVM, properties = {}, joining } =
   for (const name of Object.keys(PROTOCOLS)) listeners[name] = `${LOOPBACK}:${await freePort()}`;
   const certificates = await makeCertificates();
   const user = { username: 'tailwatch', password: randomBytes(12).toString('hex') };
+  const [tokenKey, trustedKeys] = [signingKey(), pathToFileURL(join(folder, 'jwks.json'))];
+  writeFileSync(trustedKeys, JSON.stringify(keySet(tokenKey)));
   const clusterId = joining?.clusterId ?? randomBytes(16).toString('base64url');
   const file = await format(folder, clusterId, user, {
     ...SINGLE_QUICK_NODE,
     ...listenerProperties(listeners),
     ...securityProperties(folder, certificates, user),
+    ...tokenProperties(trustedKeys),
     ...(joining && secondBrokerProperties(listeners, joining)),
     ...properties,
   });
@@ -57,9 +63,11 @@ export async function startKafka({ jvm = LIGHT_JVM, properties = {}, joining } =
     listeners,
     certificates,
     user,
+    tokenKey,
     /** Starts it again after `halt`, with the same data and ports. */
     async start() {
-      child = new Child('java', [...jvm, ...(await kafkaJvmOptions()), 'kafka.Kafka', file]);
+      const allowed = `-Dorg.apache.kafka.sasl.oauthbearer.allowed.urls=${trustedKeys}`;
+      child = new Child('java', [...jvm, allowed, ...(await kafkaJvmOptions()), 'kafka.Kafka', file]);
       await child.until('the broker serves groups', () => servesGroups(broker.brokers), { interval: 250 });
     },
     halt: (signal) => child.stop(signal),
@@ -108,13 +116,25 @@ function securityProperties(folder, { ca, server }, { username, password }) {
     'ssl.truststore.type': 'PEM',
     'ssl.truststore.location': ca,
     'listener.name.mtls.ssl.client.auth': 'required',
-    'sasl.enabled.mechanisms': ['PLAIN', ...SCRAM],
+    'sasl.enabled.mechanisms': ['PLAIN', ...SCRAM, 'OAUTHBEARER'],
     ...Object.fromEntries([
       login('PLAIN', `plain.PlainLoginModule required user_${username}="${password}"`),
+      login('OAUTHBEARER', 'oauthbearer.OAuthBearerLoginModule required unsecuredLoginStringClaim_sub="broker"'),
       ...SCRAM.map((mechanism) => login(mechanism, 'scram.ScramLoginModule required')),
     ]),
   };
 }
+
+const tokenProperties = (trustedKeys) => ({
+  'listener.name.sasl.oauthbearer.sasl.server.callback.handler.class':
+    'org.apache.kafka.common.security.oauthbearer.OAuthBearerValidatorCallbackHandler',
+  // The default of Kafka 4.1 checks no signature.
+  'sasl.oauthbearer.jwt.validator.class': 'org.apache.kafka.common.security.oauthbearer.BrokerJwtValidator',
+  // With any limit here, a session also ends when its token expires.
+  'listener.name.sasl.oauthbearer.connections.max.reauth.ms': 3_600_000,
+  'sasl.oauthbearer.jwks.endpoint.url': trustedKeys,
+  'sasl.oauthbearer.expected.audience': 'kafka',
+});
 
 /** Writes the configuration, prepares the storage and returns the configuration's path. */
 async function format(folder, clusterId, { username, password }, properties) {

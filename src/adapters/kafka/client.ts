@@ -2,11 +2,12 @@ import { setMaxListeners } from 'node:events';
 import { connect as connectPlain, isIP } from 'node:net';
 import { addAbortSignal } from 'node:stream';
 import { connect as connectTls } from 'node:tls';
-import kafkajs, { type ISocketFactory, type Kafka, type SASLOptions } from 'kafkajs';
+import kafkajs, { type ISocketFactory, type Kafka } from 'kafkajs';
 import type { Logger } from 'pino';
 import { milliseconds } from '../../detector/duration.js';
 import { tlsOptions } from '../tls.js';
 import { atMost } from './at-most.js';
+import { saslOptions } from './sasl.js';
 import type { KafkaSettings } from './settings.js';
 import './workarounds.js';
 
@@ -29,7 +30,7 @@ export class Client {
       brokers: settings.brokers,
       clientId: settings.clientId,
       ssl: tlsOptions(settings.tls, 'kafka'),
-      sasl: settings.sasl.mechanism && (settings.sasl as SASLOptions),
+      sasl: saslOptions(settings),
       connectionTimeout: Math.min(CONNECT_TIMEOUT, requestTimeout),
       requestTimeout,
       retry: RETRY,

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
-import { decompress as decompressZstd } from 'fzstd';
 import kafkajs from 'kafkajs';
 import type { KafkaSettings } from './settings.js';
+import { decompressZstd } from './zstd.js';
 
 // Node finds no such named exports in kafkajs, though its types declare them.
 const { CompressionCodecs, CompressionTypes } = kafkajs;
@@ -22,7 +22,5 @@ export function registerCodecs(): void {
     const Lz4 = require('@2l/kafkajs-lz4') as new () => { codec(): unknown };
     return new Lz4().codec();
   };
-  CompressionCodecs[CompressionTypes.ZSTD] = () => ({
-    decompress: (bytes: Buffer) => Buffer.from(decompressZstd(bytes)),
-  });
+  CompressionCodecs[CompressionTypes.ZSTD] = () => ({ decompress: decompressZstd });
 }

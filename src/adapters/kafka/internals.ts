@@ -1,10 +1,15 @@
 // The parts of kafkajs that it neither exports nor types. Its version is pinned, so they cannot change under us.
 import { createRequire } from 'node:module';
-import type { Assigner, Batch, Broker, Cluster, TopicOffsets } from 'kafkajs';
+import type { Assigner, Batch, Broker, Cluster } from 'kafkajs';
 
 const require = createRequire(import.meta.url);
 
 const prototypeOf = <T>(path: string): T => (require(`kafkajs/src/${path}`) as { prototype: T }).prototype;
+
+function moduleOf<T>(path: string): { exports: T } {
+  require(`kafkajs/src/${path}`);
+  return require.cache[require.resolve(`kafkajs/src/${path}`)]!;
+}
 
 export interface RequestQueue {
   pending: unknown[];
@@ -52,12 +57,26 @@ export interface Generation {
   groupGenerationId: number;
 }
 
+export interface Commit {
+  partition: number;
+  offset: string;
+  metadata: string | null;
+}
+
 export interface Coordinator extends Pick<Broker, 'offsetCommit'> {
   heartbeat(generation: Generation): Promise<unknown>;
   offsetFetch(request: {
     groupId: string;
     topics: { topic: string; partitions: { partition: number }[] }[];
-  }): Promise<{ responses: TopicOffsets[] }>;
+  }): Promise<{ responses: { topic: string; partitions: Commit[] }[] }>;
+}
+
+export interface TransactionCoordinator {
+  initProducerId(request: object): Promise<{ producerId: string; producerEpoch: number }>;
+  addOffsetsToTxn(request: object): Promise<unknown>;
+  addPartitionsToTxn(request: object): Promise<unknown>;
+  txnOffsetCommit(request: object): Promise<unknown>;
+  endTxn(request: object): Promise<unknown>;
 }
 
 export interface ConsumerGroup {
@@ -79,6 +98,8 @@ export interface RawBroker extends Broker {
 }
 
 export interface Encoder {
+  buffer: Buffer;
+  writeBytes(bytes: Buffer): Encoder;
   writeBuffer(bytes: Buffer): Encoder;
   writeBoolean(value: boolean): Encoder;
   writeUVarInt(value: number): Encoder;
@@ -86,9 +107,12 @@ export interface Encoder {
 }
 
 export interface Decoder {
+  buffer: Buffer;
+  offset: number;
   forward(bytes: number): void;
   readBytes(length: number): Buffer;
   readInt16(): number;
+  readInt32(): number;
   readUVarInt(): number;
   readUVarIntString(): string | null;
   readTaggedFields(): unknown;
@@ -100,6 +124,16 @@ export const batch = prototypeOf<FetchedBatch>('consumer/batch');
 export const consumerGroup = prototypeOf<ConsumerGroup>('consumer/consumerGroup');
 export const Encoder = require('kafkajs/src/protocol/encoder') as new () => Encoder;
 export const Decoder = require('kafkajs/src/protocol/decoder') as new (bytes: Buffer) => Decoder;
+export const { KafkaJSSASLAuthenticationError } = require('kafkajs/src/errors') as Record<string, ErrorConstructor>;
+export const decodeRecordBatch = require('kafkajs/src/protocol/recordBatch/v0/decoder') as (
+  decoder: Decoder,
+) => Promise<{ firstOffset: string; lastOffsetDelta: number; records: FetchedRecord[] }>;
+
+/** The module that reads a partition's part of a fetch. Its users load it at the first fetch, so it can be replaced. */
+export const recordsModule = moduleOf<(decoder: Decoder) => Promise<FetchedRecord[]>>(
+  'protocol/requests/fetch/v4/decodeMessages',
+);
+
 export const protocolErrors = require('kafkajs/src/protocol/error') as {
   createErrorFromCode(code: number): Error & { type: string };
 };

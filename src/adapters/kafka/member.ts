@@ -1,13 +1,13 @@
-import kafkajs, { type Cluster, type Consumer, type PartitionAssigner } from 'kafkajs';
+import type { Cluster, Consumer, PartitionAssigner } from 'kafkajs';
 import type { Logger } from 'pino';
-import type { PartitionLog } from '../../daemon/ports/source.js';
 import { milliseconds } from '../../detector/duration.js';
+import { assignerBySubscription } from './assigner.js';
 import { atMost } from './at-most.js';
 import { Client } from './client.js';
 import { describeTopic } from './describe-topic.js';
 import type { ConsumerGroup, FetchedBatch } from './internals.js';
 import { FETCH_WAIT, KafkaPartitionLog, logId } from './partition-log.js';
-import type { KafkaSettings } from './settings.js';
+import { internalTopic, type KafkaSettings } from './settings.js';
 import { groupHooks } from './workarounds.js';
 
 /** With nothing paused, a long wait delays no message and keeps an idle daemon quiet. It does delay a stop. */
@@ -16,7 +16,7 @@ const IDLE_FETCH_WAIT = 1000;
 export interface Listener {
   /** Awaited once the input topics are known to exist, before the first join. */
   prepare(): Promise<void>;
-  assigned(logs: readonly PartitionLog[]): void;
+  assigned(logs: readonly KafkaPartitionLog[]): void;
   /** The next sign of life is due within this many milliseconds. */
   alive(within: number): void;
   failed(error: unknown): void;
@@ -64,7 +64,9 @@ export class Member {
     await this.consumer.connect();
     for (const topic of topics) await describeTopic(this.cluster, topic, autoCreate);
     await this.listener.prepare();
-    await this.consumer.subscribe({ topics });
+    await this.consumer.subscribe({
+      topics: this.settings.repartition ? [...topics, internalTopic(this.settings)] : topics,
+    });
     // The handler never waits for long, so the consumer's own heartbeats between batches are enough.
     await this.consumer.run({
       autoCommit: false,
@@ -80,7 +82,8 @@ export class Member {
   }
 
   private readonly hookedAssigner: PartitionAssigner = (context) => {
-    const assigner = kafkajs.PartitionAssigners.roundRobin(context);
+    const { repartition, topics } = this.settings;
+    const assigner = assignerBySubscription(context.cluster, repartition ? topics.input : []);
     this.cluster = context.cluster;
     groupHooks.set(assigner, {
       beforeJoin: (group) => {
@@ -114,7 +117,7 @@ export class Member {
     void this.revokeAll();
     const logs = Object.entries(assignment)
       .flatMap(([topic, partitions]) => partitions.map((partition) => ({ topic, partition })))
-      .map((place) => new KafkaPartitionLog(place, this.consumer, this.group, this.settings.startFrom));
+      .map((place) => new KafkaPartitionLog(place, this.consumer, this.group, this.settings));
     this.logs = new Map(logs.map((log) => [log.id, log]));
     this.expect(this.sessionTimeout);
     this.listener.assigned(logs);

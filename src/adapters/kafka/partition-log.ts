@@ -1,10 +1,11 @@
 import type { Consumer, TopicOffsets } from 'kafkajs';
-import type { Batch, LogPosition, PartitionLog } from '../../daemon/ports/source.js';
+import type { Batch, Headers, LogPosition, Message, PartitionLog } from '../../daemon/ports/source.js';
 import { describeTopic, type TopicDescription } from './describe-topic.js';
 import { diagnoseKafka } from './diagnose.js';
 import { Inbox } from './inbox.js';
 import type { ConsumerGroup, FetchedBatch, Generation, TopicPartition } from './internals.js';
-import type { KafkaSettings } from './settings.js';
+import { unrouted } from './repartition/records.js';
+import { internalTopic, type KafkaSettings } from './settings.js';
 
 /**
  * How long a fetch waits for messages while a partition is paused, and so how long resuming that one can take.
@@ -17,6 +18,8 @@ export class KafkaPartitionLog implements PartitionLog {
   readonly id: string;
   private readonly revocation = new AbortController();
   readonly revoked: AbortSignal = this.revocation.signal;
+  /** `scored`: an input that the daemon reads. With repartitioning, an input is `routed` and the daemon reads the other. */
+  readonly role: 'scored' | 'routed' | 'internal';
   paused = false;
   leave!: () => void;
   private readonly left = new Promise<void>((resolve) => (this.leave = resolve));
@@ -27,10 +30,11 @@ export class KafkaPartitionLog implements PartitionLog {
   constructor(
     readonly place: TopicPartition,
     private readonly consumer: Consumer,
-    private readonly group: ConsumerGroup,
-    private readonly startFrom: KafkaSettings['startFrom'],
+    readonly group: ConsumerGroup,
+    private readonly settings: KafkaSettings,
   ) {
     this.id = logId(place);
+    this.role = !settings.repartition ? 'scored' : place.topic === internalTopic(settings) ? 'internal' : 'routed';
     this.generation = { groupId: group.groupId, memberId: group.memberId, groupGenerationId: group.generationId };
     this.setPaused(true);
   }
@@ -45,7 +49,7 @@ export class KafkaPartitionLog implements PartitionLog {
     await diagnosed(this.group.coordinator.offsetCommit({ ...this.generation, topics }));
   }
 
-  async position(): Promise<LogPosition> {
+  async position(): Promise<LogPosition & { metadata: string }> {
     const { cluster, coordinator, groupId } = this.group;
     const { topic, partition } = this.place;
     const which = { topic, partitions: [{ partition }] };
@@ -55,10 +59,12 @@ export class KafkaPartitionLog implements PartitionLog {
       coordinator.offsetFetch({ groupId, topics: [which] }).then(({ responses }) => responses),
       cluster.fetchTopicsOffset([{ ...which, fromBeginning: false }]),
     ]);
-    const [start, committed, end] = (await diagnosed(answers)).map(onlyOffset);
+    const [first, commit, last] = await diagnosed(answers);
+    const [start, committed, end] = [first, commit, last].map(onlyOffset);
+    const metadata = commit[0].partitions[0].metadata ?? '';
     this.identity = description.identity;
-    const initial = this.startFrom === 'earliest' ? start : end;
-    return { ...description, start, end, initial, committed: committed < 0 ? null : committed };
+    const initial = this.role === 'internal' || this.settings.startFrom === 'earliest' ? start : end;
+    return { ...description, start, end, initial, committed: committed < 0 ? null : committed, metadata };
   }
 
   async *read(from: number, signal: AbortSignal): AsyncGenerator<Batch> {
@@ -82,8 +88,11 @@ export class KafkaPartitionLog implements PartitionLog {
     if (!inbox) return;
     // It was fetched for an earlier `read`, or from both the old leader and the new.
     if (Number(batch.fetchedOffset) !== inbox.next) return this.seek(inbox.next);
-    inbox.put(toBatch(batch));
-    if (!(await inbox.hasRoom(FETCH_WAIT)) && inbox.full && this.inbox === inbox) this.setPaused(true);
+    const read = toBatch(batch, this.settings);
+    inbox.put(this.role === 'internal' ? { ...read, messages: read.messages.map(unrouted) } : read);
+    // The router reads ahead, and often leaves a partition for the others to catch up.
+    if (!(await inbox.hasRoom(this.role === 'routed' ? 0 : FETCH_WAIT)) && inbox.full && this.inbox === inbox)
+      this.setPaused(true);
   }
 
   /** Ends the current `read` with an error. */
@@ -123,12 +132,20 @@ export class KafkaPartitionLog implements PartitionLog {
 
 export const logId = ({ topic, partition }: TopicPartition): string => `${topic}/${partition}`;
 
-function toBatch(batch: FetchedBatch): Batch {
-  const messages = batch.messages.map(({ offset, key, value, timestamp }) => {
+function toBatch(batch: FetchedBatch, { keyFormat }: KafkaSettings): Batch {
+  const messages = batch.messages.map(({ offset, key, value, timestamp, headers }) => {
     const time = Number(timestamp);
-    return { offset: Number(offset), key, value, timestamp: time >= 0 ? time : null };
+    const message: Message = { offset: Number(offset), key, value, timestamp: time >= 0 ? time : null };
+    if (keyFormat !== 'auto') message.keyFormat = keyFormat;
+    if (!isEmpty(headers)) message.headers = headers as Headers;
+    return message;
   });
   return { messages, next: Number(batch.lastOffset()) + 1, end: Number(batch.highWatermark) };
+}
+
+function isEmpty(headers: object | undefined): boolean {
+  for (const name in headers) if (name) return false;
+  return true;
 }
 
 const onlyOffset = ([{ partitions }]: TopicOffsets[]): number => Number(partitions[0].offset);

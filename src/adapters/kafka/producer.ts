@@ -10,9 +10,9 @@ import type { KafkaSettings } from './settings.js';
 import { ensureTopics } from './topics.js';
 
 /** Well under Kafka's default limit of 1 MB. Besides, the time that kafkajs takes grows with the square of a request. */
-const REQUEST_BYTES = 256 * 1024;
+export const REQUEST_BYTES = 256 * 1024;
 const RECORD_OVERHEAD = 64;
-const ALL_REPLICAS = -1;
+export const ALL_REPLICAS = -1;
 
 export interface Outgoing extends Message {
   topic: string;

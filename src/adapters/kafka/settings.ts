@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { KEY_FORMATS } from '../../daemon/message-key.js';
 import { addressSchema, timeoutSchema, tlsSettingsSchema } from '../connection-settings.js';
 
 const topic = z.string().regex(/^[\w.-]{1,249}$/, 'expected a topic name: letters, digits, dots, _ and -');
@@ -10,21 +11,62 @@ const topicsSchema = z
     anomalies: topic.default('tailwatch.anomalies').describe('Receives the results that are anomalies.'),
     incidents: topic.default('tailwatch.incidents').describe('Receives each change of an incident.'),
     deadLetters: topic.default('tailwatch.dead-letters').describe('Receives the messages that cannot be read.'),
+    repartition: topic
+      .optional()
+      .describe('The internal topic of `kafka.repartition`. Unset: GROUP.repartition.INPUT.'),
   })
   .refine(({ input, ...outputs }) => {
-    const names = [...input, ...Object.values(outputs)];
+    const names = [...input, ...Object.values(outputs).filter(Boolean)];
     return new Set(names).size === names.length;
   }, 'each topic may be named only once');
 
+const text = z.string().min(1).optional();
+
+const oauthSchema = z.strictObject({
+  url: z
+    .url({ protocol: /^https?$/, error: 'expected an http or https URL' })
+    .regex(/^[^/]*\/\/[^/@]*(\/|$)/, 'give the credentials as clientId and clientSecret')
+    .optional()
+    .describe('The endpoint that gives tokens for client credentials.'),
+  clientId: text.describe('The client to ask as.'),
+  clientSecret: text.meta({ secret: true }).describe("That client's secret."),
+  scope: text.describe('The scope to ask for.'),
+  audience: text.describe('The audience to ask for, where the provider wants one.'),
+  file: text.describe('A file that something else keeps a token in, in place of `url`.'),
+  extensions: z
+    .array(z.string().regex(/^[A-Za-z]+=[ -~]+$/, 'expected name=value'))
+    .default([])
+    .describe('SASL extensions, each as name=value, such as `logicalCluster=lkc-1`.'),
+});
+
+const BY_PASSWORD = ['plain', 'scram-sha-256', 'scram-sha-512'] as const;
+
 const saslSchema = z
   .strictObject({
-    mechanism: z.enum(['plain', 'scram-sha-256', 'scram-sha-512']).optional().describe('Turns SASL on.'),
+    mechanism: z
+      .enum([...BY_PASSWORD, 'oauthbearer', 'aws-msk-iam'])
+      .optional()
+      .describe('Turns SASL on.'),
     username: z.string().optional().describe('The user to log in as.'),
     password: z.string().optional().meta({ secret: true }).describe("That user's password."),
+    oauth: oauthSchema.prefault({}).describe('Where `oauthbearer` gets its tokens.'),
+    awsRegion: z
+      .string()
+      .regex(/^[a-z\d-]+$/, 'expected a region such as eu-west-1')
+      .optional()
+      .describe("The cluster's region, for `aws-msk-iam`. Credentials are found as by any AWS SDK."),
   })
+  .refine(({ mechanism, username, password }) => {
+    const needed = BY_PASSWORD.some((name) => name === mechanism);
+    return needed === !!username && needed === !!password;
+  }, 'a plain or scram mechanism, username and password must be set together')
+  .refine(({ mechanism, oauth: { url, clientId, clientSecret, file } }) => {
+    if (mechanism !== 'oauthbearer') return !url && !file;
+    return file ? !url : url && clientId && clientSecret;
+  }, 'the mechanism oauthbearer goes with either oauth.file, or oauth.url, clientId and clientSecret')
   .refine(
-    ({ mechanism, username, password }) => !mechanism === !username && !mechanism === !password,
-    'mechanism, username and password must be set together',
+    ({ mechanism, awsRegion }) => (mechanism === 'aws-msk-iam') === !!awsRegion,
+    'the mechanism aws-msk-iam and awsRegion must be set together',
   );
 
 export const kafkaSettingsSchema = z
@@ -33,15 +75,31 @@ export const kafkaSettingsSchema = z
     groupId: z.string().min(1).default('tailwatch').describe('The consumer group. Its replicas share their state.'),
     clientId: z.string().min(1).default('tailwatch').describe("The client's name in the brokers' logs and quotas."),
     topics: topicsSchema.prefault({}).describe('Where events come from and results go.'),
+    keyFormat: z
+      .enum(KEY_FORMATS)
+      .default('auto')
+      .describe('How to read the keys of messages. `auto`: by a schema, as text, or else as bytes.'),
+    repartition: z
+      .boolean()
+      .default(false)
+      .describe('Route events through an internal topic by their own key, for producers that send no Kafka key.'),
+    repartitionWait: timeoutSchema
+      .default('5s')
+      .describe('How long a routed event waits for earlier ones of its key to be produced.'),
     createTopics: z.boolean().default(true).describe('Create the topics that tailwatch writes to, when missing.'),
     startFrom: z.enum(['earliest', 'latest']).default('earliest').describe('Where a new group starts to read.'),
     compression: z.enum(['none', 'gzip', 'snappy', 'lz4']).default('none').describe('The codec for what is written.'),
     sessionTimeout: timeoutSchema.default('30s').describe('How long a silent replica keeps its partitions.'),
     requestTimeout: timeoutSchema.default('30s').describe('How long to wait for a broker to answer.'),
     tls: tlsSettingsSchema,
-    sasl: saslSchema.prefault({}).describe('Authentication by password.'),
+    sasl: saslSchema.prefault({}).describe('Authentication by password or by token.'),
   })
   .prefault({})
   .describe('The Kafka cluster and its topics.');
 
 export type KafkaSettings = z.output<typeof kafkaSettingsSchema>;
+export type SaslSettings = KafkaSettings['sasl'];
+
+/** The chart's ScaledObject makes the same name. */
+export const internalTopic = ({ groupId, topics }: KafkaSettings): string =>
+  topics.repartition ?? `${groupId.replace(/[^\w.-]/g, '_')}.repartition.${topics.input[0]}`.slice(0, 249);

@@ -1,3 +1,4 @@
+import type { IHeaders } from 'kafkajs';
 import type { DeadLetter, Output, Sink } from '../../daemon/ports/sink.js';
 import { resultToJson } from '../../formats/result-json.js';
 import type { KafkaProducer, Outgoing } from './producer.js';
@@ -43,7 +44,7 @@ export class KafkaSink implements Sink {
 function deadLetterMessage(topic: string, { id, code, reason, message }: DeadLetter): Outgoing {
   const { key, value, timestamp } = message;
   const headers = {
-    'tailwatch-id': id,
+    'tailwatch-id': message.routed?.id ?? id,
     'tailwatch-code': code,
     'tailwatch-reason': reason.slice(0, TRUNCATED_BYTES),
     ...(timestamp !== null && { 'tailwatch-timestamp': String(timestamp) }),
@@ -54,5 +55,6 @@ function deadLetterMessage(topic: string, { id, code, reason, message }: DeadLet
     value: value && value.subarray(0, TRUNCATED_BYTES),
     headers: { ...headers, 'tailwatch-truncated': String(value?.length ?? 0) },
   });
-  return { topic, key, value, headers, shortened };
+  // Its own headers may hold the id of its schema.
+  return { topic, key, value, headers: { ...(message.headers as IHeaders), ...headers }, shortened };
 }

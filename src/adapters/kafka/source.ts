@@ -3,6 +3,7 @@ import type { PartitionLog, Source } from '../../daemon/ports/source.js';
 import type { Reporting } from '../../daemon/problems.js';
 import { diagnoseKafka } from './diagnose.js';
 import { Member } from './member.js';
+import type { KafkaPartitionLog } from './partition-log.js';
 import type { KafkaSettings } from './settings.js';
 
 const FIRST_PAUSE = 250;
@@ -26,6 +27,8 @@ export class KafkaSource implements Source {
     private readonly reporting: Reporting,
     /** Awaited before each new member joins. */
     private readonly prepare: () => Promise<void>,
+    /** Takes the partitions that are to be routed, not scored. */
+    private readonly route: (logs: readonly KafkaPartitionLog[]) => void,
   ) {}
 
   start(assign: Assign): void {
@@ -61,7 +64,7 @@ export class KafkaSource implements Source {
         clearTimeout(watchdog);
         watchdog = setTimeout(() => failed(new Error(`no answer from the group for ${within / 1000} s`)), within);
       };
-      const assigned: Assign = (logs) => this.joined(logs, assign);
+      const assigned = (logs: readonly KafkaPartitionLog[]) => this.joined(logs, assign);
       member = new Member(this.settings, { prepare: this.prepare, assigned, alive, failed }, this.reporting.log);
       // A topic that is deleted later must not come back by our asking, with the wrong number of partitions.
       member.join(this.settings.createTopics && !this.hasJoined).catch(reject);
@@ -72,10 +75,12 @@ export class KafkaSource implements Source {
     await member?.close();
   }
 
-  private joined(logs: readonly PartitionLog[], assign: Assign): void {
+  private joined(logs: readonly KafkaPartitionLog[], assign: Assign): void {
     this.hasJoined = true;
     this.pause = FIRST_PAUSE;
     this.reporting.problems.clear(this);
-    assign(logs);
+    const routed = logs.filter(({ role }) => role === 'routed');
+    if (routed.length > 0) this.route(routed);
+    assign(logs.filter(({ role }) => role !== 'routed'));
   }
 }

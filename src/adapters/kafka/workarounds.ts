@@ -3,12 +3,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Assigner } from 'kafkajs';
 import { registerCodecs } from './codecs.js';
-import { batch, broker, consumerGroup, requestQueue } from './internals.js';
-import type { ConsumerGroup, FetchedPartition, TopicPartition } from './internals.js';
+import { batch, broker, consumerGroup, Decoder, decodeRecordBatch, recordsModule, requestQueue } from './internals.js';
+import type { ConsumerGroup, FetchedPartition, FetchedRecord, TopicPartition } from './internals.js';
 
 const LEADER_MOVED = /^(NOT_LEADER_FOR_PARTITION|LEADER_NOT_AVAILABLE|(FENCED|UNKNOWN)_LEADER_EPOCH)$/;
 const METADATA_DELAY = 100;
 const TIMEOUT_CHECK_INTERVAL = 1000;
+const SIZE_BYTES = 4;
+const BATCH = { lengthAt: 8, bodyAt: 12, magicAt: 16, magic: 2 };
 
 export interface GroupHooks {
   /** Awaited before each join, while the partitions are still this member's. */
@@ -73,6 +75,37 @@ function deliverFilteredBatches(): void {
 }
 
 /**
+ * Compaction can remove the last records of a batch, or all of them. kafkajs goes by the records that are left, so a
+ * fetch of nothing but emptied batches is made again for ever. Here the end of the last batch counts as a marker.
+ */
+function passEmptiedBatches(): void {
+  const decodeOlderFormats = recordsModule.exports;
+  recordsModule.exports = async (decoder) => {
+    const ahead = decoder.buffer.subarray(decoder.offset);
+    const isCurrent = ahead.readInt32BE() > BATCH.magicAt && ahead[SIZE_BYTES + BATCH.magicAt] === BATCH.magic;
+    if (!isCurrent) return decodeOlderFormats(decoder);
+
+    const records: FetchedRecord[] = [];
+    let last = -1;
+    for (const bytes of wholeBatches(decoder.readBytes(decoder.readInt32()))) {
+      const decoded = await decodeRecordBatch(new Decoder(bytes));
+      for (const record of decoded.records) records.push(record);
+      last = Number(decoded.firstOffset) + decoded.lastOffsetDelta;
+    }
+    if (last > Number(records.at(-1)?.offset ?? -1)) records.push({ offset: String(last), isControlRecord: true });
+    return records;
+  };
+}
+
+/** A fetch may end with the start of a batch that did not fit. */
+function* wholeBatches(bytes: Buffer): Generator<Buffer> {
+  for (let start = 0, end; start + BATCH.bodyAt <= bytes.length; start = end) {
+    end = start + BATCH.bodyAt + bytes.readUInt32BE(start + BATCH.lengthAt);
+    if (end <= bytes.length) yield bytes.subarray(start, end);
+  }
+}
+
+/**
  * The filter of aborted transactions opens only one for each record, so it leaks when two began before the fetch,
  * and it takes any key of four zero bytes for an abort marker.
  */
@@ -106,4 +139,5 @@ checkTimeoutsRarely();
 announceJoins();
 recoverInPlace();
 deliverFilteredBatches();
+passEmptiedBatches();
 filterTransactions();

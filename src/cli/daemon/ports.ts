@@ -2,10 +2,12 @@
 import { FolderStore } from '../../adapters/embedded/folder-store.js';
 import { Journal } from '../../adapters/embedded/journal.js';
 import type { Config } from '../../config/schema.js';
+import { Intake } from '../../daemon/intake.js';
 import type { Sink } from '../../daemon/ports/sink.js';
 import type { PayloadDecoder, Source } from '../../daemon/ports/source.js';
 import type { Store } from '../../daemon/ports/store.js';
 import type { Reporting } from '../../daemon/problems.js';
+import { milliseconds } from '../../detector/duration.js';
 
 export const usesKafka = ({ kafka }: Config): boolean => kafka.brokers.length > 0;
 export const usesRedis = ({ redis }: Config): boolean => redis.url !== undefined;
@@ -29,7 +31,10 @@ export async function openTransport(config: Config, reporting: Reporting): Promi
     return { source: journal, sink: journal, ingest: journal, close: () => journal.close() };
   }
   const { createKafka } = await import('../../adapters/kafka/index.js');
-  const { source, sink } = createKafka(config.kafka, reporting);
+  // Decoding alone counts nothing: that is done where events are scored.
+  const intake = new Intake(config.input, await openPayloadDecoder(config), () => {});
+  const stallLimit = milliseconds(config.limits.stall);
+  const { source, sink } = createKafka(config.kafka, reporting, { intake, stallLimit });
   return { source, sink, ingest: null, close: () => Promise.all([source.close(), sink.close()]) };
 }
 

@@ -1,5 +1,9 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import kafkajs from 'kafkajs';
 import { expect, it } from 'vitest';
+import { scratchFolder } from '../../support/folders.mjs';
+import { CLIENT, signedToken, signingKey, startIssuer } from '../../support/issuer.mjs';
 import { describeWith } from '../../support/needs.mjs';
 import { securedKafka } from '../../support/services.mjs';
 import { Topics } from '../../support/topics.js';
@@ -15,6 +19,13 @@ const tls = ({ listeners, certificates }, listener, more) => ({
 });
 const identity = ({ certificates: { client } }) => ({ certFile: client.cert, keyFile: client.key });
 const sasl = (broker, mechanism, more) => ({ ...tls(broker, 'sasl'), sasl: { mechanism, ...broker.user, ...more } });
+const bearer = (broker, oauth) => ({ ...tls(broker, 'sasl'), sasl: { mechanism: 'oauthbearer', oauth } });
+
+function inFile(token) {
+  const file = join(scratchFolder('token'), 'token');
+  writeFileSync(file, `${token}\n`);
+  return { file, extensions: ['logicalCluster=lkc-1'] };
+}
 
 async function open(context) {
   const broker = await securedKafka();
@@ -33,12 +44,14 @@ async function expectToWork(adapter, topics) {
   await log.commit(1);
   expect(await topics.committed()).toEqual([1]);
   expect(await topics.read(topics.deadLetters)).toMatchObject([{ value: message.value }]);
+  return log;
 }
 
 describeWith(['kafka-server'], 'a secured Kafka', () => {
   it.concurrent.for([
     ['TLS', (broker) => tls(broker, 'tls')],
     ['mutual TLS', (broker) => tls(broker, 'mtls', identity(broker))],
+    ['SASL with a token in a file', (broker) => bearer(broker, inFile(signedToken(broker.tokenKey)))],
     ...MECHANISMS.map((mechanism) => [`SASL ${mechanism}`, (broker) => sasl(broker, mechanism)]),
   ])('is read and written over %s', async ([, settings], context) => {
     const { broker, topics } = await open(context);
@@ -55,11 +68,38 @@ describeWith(['kafka-server'], 'a secured Kafka', () => {
     ['SASL is left off', 'kafka-unavailable', (b) => tls(b, 'sasl')],
     ['a PLAIN password is wrong', 'kafka-authentication', (b) => sasl(b, 'plain', { password: WRONG_PASSWORD })],
     ['a SCRAM password is wrong', 'kafka-authentication', (b) => sasl(b, MECHANISMS[1], { password: WRONG_PASSWORD })],
+    ['a token is not trusted', 'kafka-authentication', (b) => bearer(b, inFile(signedToken(signingKey())))],
   ])('when %s, is reported as %s', async ([, code, settings], context) => {
     const { broker, topics } = await open(context);
     const adapter = openAdapter(context, topics, settings(broker));
     adapter.start();
     expect(await adapter.problem(code)).toMatchObject({ blocking: true });
+    expect(adapter.reporting.lines.join()).not.toContain(WRONG_PASSWORD);
+  });
+
+  it.concurrent('is used past the life of a token from an endpoint', async (context) => {
+    const { broker, topics } = await open(context);
+    const seconds = 15;
+    const { oauth, requests } = await startIssuer(context, broker.tokenKey, seconds);
+    const adapter = openAdapter(context, topics, bearer(broker, oauth));
+    const log = await expectToWork(adapter, topics);
+    const [first, expiry] = [requests.length, Date.now() + 1000 * seconds];
+    await until('the first tokens have expired', () => Date.now() > expiry);
+
+    await topics.send(valued('later'));
+    expect(await readUntil(log, 1, 2)).toHaveLength(1);
+    await log.commit(2);
+    expect(requests.length).toBeGreaterThan(first);
+    expect(adapter.reporting.problems.counts.size).toBe(0);
+    expect(adapter.reporting.lines.join()).not.toMatch(new RegExp(`${CLIENT.clientSecret}|eyJ`));
+  });
+
+  it.concurrent('says why the token endpoint refused', async (context) => {
+    const { broker, topics } = await open(context);
+    const { oauth } = await startIssuer(context, broker.tokenKey);
+    const adapter = openAdapter(context, topics, bearer(broker, { ...oauth, clientSecret: WRONG_PASSWORD }));
+    adapter.start();
+    expect((await adapter.problem('kafka-authentication')).message).toContain('401 and invalid_client');
     expect(adapter.reporting.lines.join()).not.toContain(WRONG_PASSWORD);
   });
 

@@ -70,6 +70,33 @@ describeWith(['kafka'], 'the Kafka source', () => {
     await kept.confirm();
   });
 
+  it('leaves no partition unread when members of a group read different topics', async (context) => {
+    const topics = await openTopics(context, 2);
+    const other = `${topics.stem}.other`;
+    await topics.create(other, 2);
+    const first = openAdapter(context, topics);
+    for (const log of await first.join()) log.leave();
+    const second = openAdapter(context, topics, { topics: { ...topics.settings.topics, input: [other] } });
+
+    const ids = (logs) => logs.map(({ id }) => id);
+    expect(ids(await second.join())).toEqual([`${other}/0`, `${other}/1`]);
+    expect(ids(await first.assignment(1))).toEqual([`${topics.input}/0`, `${topics.input}/1`]);
+  });
+
+  it('hands on headers and the format of keys, and a dead letter keeps the headers', async (context) => {
+    const topics = await openTopics(context);
+    const headers = { __value_schema_id: Buffer.of(0, 0, 0, 0, 7) };
+    await topics.send([{ key: Buffer.of(0, 0, 3, 232), value: 'a', headers }]);
+    const adapter = openAdapter(context, topics, { keyFormat: 'integer' });
+    const [log] = await adapter.join();
+    const [message] = await readUntil(log, 0, 1);
+    expect(message).toMatchObject({ headers, keyFormat: 'integer' });
+
+    const deadLetters = [{ id: 'id', code: 'malformed', reason: 'unknown id', message }];
+    await adapter.sink.publish(log.id, { results: [], incidents: [], deadLetters });
+    expect(await topics.read(topics.deadLetters)).toMatchObject([{ key: message.key, headers }]);
+  });
+
   it('reports a missing input topic, and joins once it exists', async (context) => {
     const topics = await openTopics(context);
     await topics.remove(topics.input);
@@ -101,6 +128,30 @@ describeWith(['kafka', 'kafka-server'], "the Kafka source, against Kafka's Java 
     const options = ['--compression-codec', codec, '--batch-size', '500000', '--timeout', '2000'];
     await tool('ConsoleProducer', topics, options, lines.join('\n'));
 
+    const [log] = await openAdapter(context, topics).join();
+    expect(valuesOf(await readUntil(log, 0, lines.length))).toEqual(lines);
+  });
+
+  it('reads past a segment that compaction has emptied', async (context) => {
+    const topics = await openTopics(context);
+    await topics.remove(topics.input);
+    const compacted = { 'cleanup.policy': 'compact', 'segment.bytes': 2 ** 20, 'min.cleanable.dirty.ratio': 0 };
+    await topics.create(topics.input, 1, compacted);
+    // Each fills a segment. The cleaner keeps the header of an idempotent producer's last batch, with no records.
+    const large = 'x'.repeat(700_000);
+    await tool('ConsoleProducer', topics, ['--property', 'parse.key=true'], `k\t${large}`);
+    for (const key of ['k', 'other']) await topics.send([{ key, value: large }]);
+
+    const [log] = await openAdapter(context, topics).join();
+    const offsets = async () => (await readUntil(log, 0, 3)).map(({ offset }) => offset);
+    await until('the first record is compacted away', async () => (await offsets()).length === 2);
+    expect(await offsets()).toEqual([1, 2]);
+  });
+
+  it('reads small zstd batches', async (context) => {
+    const topics = await openTopics(context);
+    const lines = Array.from({ length: 200 }, (_, i) => JSON.stringify({ i, flow: Math.sin(i) }));
+    await tool('ConsoleProducer', topics, ['--compression-codec', 'zstd', '--batch-size', '300'], lines.join('\n'));
     const [log] = await openAdapter(context, topics).join();
     expect(valuesOf(await readUntil(log, 0, lines.length))).toEqual(lines);
   });

@@ -1,0 +1,68 @@
+/** What the internal topic holds: a decoded event a record, or a message that could not be decoded, with the reason. */
+import type { IHeaders, Message as KafkaMessage } from 'kafkajs';
+import type { Message } from '../../../daemon/ports/source.js';
+import { BadDataError, type DecodedEvent } from '../../../formats/event.js';
+import type { Item } from './merge.js';
+
+/** A later format must use another name, and go on reading this one. */
+const HEADER = 'tailwatch-routed';
+/** The topic's limit is 1 MB by default, and a refused message may have been under it only while compressed. */
+const MOST_BYTES = 900 * 1024;
+const REASON_LENGTH = 1024;
+
+export interface Routed extends Item {
+  record: KafkaMessage;
+}
+
+interface Envelope {
+  /** Of the input message. The record's own timestamp is the time of routing, which retention should go by. */
+  id: string;
+  timestamp: number | null;
+  refusal?: Pick<BadDataError, 'reason' | 'message'>;
+}
+
+export function routedEvents(id: string, { timestamp }: Message, events: DecodedEvent[]): Routed[] {
+  const headers = { [HEADER]: JSON.stringify({ id, timestamp } satisfies Envelope) };
+  return events.map((event) => {
+    const [{ key, time }, value] = [event, JSON.stringify(event)];
+    const bytes = Buffer.byteLength(value);
+    if (bytes > MOST_BYTES) throw new BadDataError('too-large', `an event is too large for kafka.repartition`);
+    return { key, time: time ?? 0, bytes, record: { key, value, headers } };
+  });
+}
+
+/** A tombstone, or with `error` a message that is to become a dead letter. Either is counted where it arrives. */
+export function routedAsItIs(id: string, message: Message, error?: BadDataError): Routed {
+  const refusal = error && { reason: error.reason, message: error.message.slice(0, REASON_LENGTH) };
+  const envelope = { [HEADER]: JSON.stringify({ id, timestamp: message.timestamp, refusal } satisfies Envelope) };
+  const size = (...parts: (Buffer | null | undefined)[]) => parts.reduce((sum, part) => sum + (part?.length ?? 0), 0);
+  const bytes = size(message.key, message.value, ...Object.values(message.headers ?? {}).flat());
+  const isCut = bytes > MOST_BYTES;
+  // A message is a view of its whole batch, which this should not keep in memory.
+  const copy = (part: Buffer | null) => part && Buffer.from(isCut ? part.subarray(0, MOST_BYTES / 2) : part);
+  const own = isCut ? { 'tailwatch-truncated': String(size(message.value)) } : (message.headers as IHeaders);
+  const record = { key: copy(message.key), value: copy(message.value), headers: { ...own, ...envelope } };
+  return { key: id, time: 0, bytes: Math.min(bytes, MOST_BYTES), record };
+}
+
+/** A record of the internal topic, as the message that it stands for. One that is not the router's stays as it is. */
+export function unrouted(record: Message): Message {
+  const { [HEADER]: header, ...headers } = record.headers ?? {};
+  if (!header) return record;
+  try {
+    const { id, timestamp, refusal } = JSON.parse(String(header)) as Envelope;
+    const content = refusal ? new BadDataError(refusal.reason, refusal.message) : eventsIn(record.value);
+    return { ...record, timestamp, headers, routed: { id, content } };
+  } catch {
+    return record;
+  }
+}
+
+function eventsIn(value: Buffer | null): DecodedEvent[] {
+  if (!value?.length) return [];
+  const event = JSON.parse(value.toString()) as DecodedEvent;
+  // JSON writes NaN as null.
+  event.values = event.values.map((reading) => reading ?? NaN);
+  event.label ??= NaN;
+  return [event];
+}

@@ -1,0 +1,125 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Broker, Cluster, Message as KafkaMessage } from 'kafkajs';
+import { milliseconds } from '../../../detector/duration.js';
+import { COMPRESSION } from '../codecs.js';
+import { isProtocolError } from '../diagnose.js';
+import type { TopicPartition, TransactionCoordinator } from '../internals.js';
+import { createPartitioner } from '../partitioner.js';
+import { ALL_REPLICAS, REQUEST_BYTES } from '../producer.js';
+import type { KafkaSettings } from '../settings.js';
+import type { Bookmark } from './lane.js';
+import type { Routed } from './records.js';
+
+const TRANSACTION_COORDINATOR = 1;
+const TRANSACTION_TIMEOUT = 60_000;
+const SEQUENCE_LIMIT = 2 ** 31;
+const RECORD_OVERHEAD = 128;
+
+/** The coordinator is still finishing the last transaction, or starting up. Nothing was done, so it can be asked again. */
+const NOT_YET =
+  /^(CONCURRENT_TRANSACTIONS|GROUP_LOAD_IN_PROGRESS|GROUP_COORDINATOR_NOT_AVAILABLE|NOT_COORDINATOR_FOR_GROUP)$/;
+const NOT_YET_PAUSE = 20;
+
+interface Identity {
+  transactionalId: string;
+  producerId: string;
+  producerEpoch: number;
+}
+
+/**
+ * Writes records to the internal topic together with the input's offsets, all or nothing. It is good until its first
+ * failure. kafkajs's own transactions insist on retries, which lose records, so this speaks to the brokers itself.
+ */
+export class Transactions {
+  private readonly sequences = new Map<number, number>();
+  private readonly partitioner = createPartitioner();
+
+  private constructor(
+    private readonly cluster: Cluster,
+    private readonly settings: KafkaSettings,
+    private readonly topic: string,
+    private readonly coordinator: TransactionCoordinator,
+    private readonly identity: Identity,
+  ) {}
+
+  /** Once this resolves, every earlier writer is refused, and its last transaction is committed or aborted. */
+  static async open(cluster: Cluster, settings: KafkaSettings, topic: string): Promise<Transactions> {
+    await cluster.refreshMetadata();
+    return patiently(settings, async () => {
+      const coordinator = await coordinatorOf(cluster, topic, TRANSACTION_COORDINATOR);
+      const request = { transactionalId: topic, transactionTimeout: TRANSACTION_TIMEOUT };
+      const { producerId, producerEpoch } = await coordinator.initProducerId(request);
+      const identity = { transactionalId: topic, producerId, producerEpoch };
+      return new Transactions(cluster, settings, topic, coordinator, identity);
+    });
+  }
+
+  async commit(items: Routed[], bookmarks: (TopicPartition & Bookmark)[]): Promise<void> {
+    const { cluster, coordinator, identity, settings, topic } = this;
+    const { groupId } = settings;
+    const batches = this.batchesOf(items);
+    await patiently(settings, () => coordinator.addOffsetsToTxn({ ...identity, groupId }));
+    if (batches.size > 0) {
+      await coordinator.addPartitionsToTxn({ ...identity, topics: [{ topic, partitions: [...batches.keys()] }] });
+      await Promise.all([...batches].map(([partition, list]) => this.produce(partition, list)));
+    }
+    const topics = [...new Set(bookmarks.map(({ topic }) => topic))].map((topic) => ({
+      topic,
+      partitions: bookmarks.filter((bookmark) => bookmark.topic === topic),
+    }));
+    await (await coordinatorOf(cluster, groupId)).txnOffsetCommit({ ...identity, groupId, topics });
+    await coordinator.endTxn({ ...identity, transactionResult: true });
+  }
+
+  /** By partition, each batch small enough for one request. */
+  private batchesOf(items: Routed[]): Map<number, Batch[]> {
+    const { topic } = this;
+    const partitionMetadata = this.cluster.findTopicPartitionMetadata(topic);
+    const batches = new Map<number, Batch[]>();
+    for (const { key, bytes, record } of items) {
+      const partition = this.partitioner({ topic, partitionMetadata, message: { key, value: null } });
+      const list = batches.get(partition) ?? [];
+      if ((list.at(-1)?.bytes ?? Infinity) + bytes > REQUEST_BYTES) list.push({ bytes: 0, messages: [] });
+      list.at(-1)!.bytes += bytes + key.length + RECORD_OVERHEAD;
+      list.at(-1)!.messages.push(record);
+      batches.set(partition, list);
+    }
+    return batches;
+  }
+
+  private async produce(partition: number, batches: Batch[]): Promise<void> {
+    const { cluster, identity, settings, topic } = this;
+    const [nodeId] = Object.keys(cluster.findLeaderForPartitions(topic, [partition]));
+    const leader = await cluster.findBroker({ nodeId });
+    const [timeout, compression] = [milliseconds(settings.requestTimeout), COMPRESSION[settings.compression]];
+    for (const { messages } of batches) {
+      const firstSequence = this.sequences.get(partition) ?? 0;
+      const topicData = [{ topic, partitions: [{ partition, firstSequence, messages }] }];
+      const request = { ...identity, topicData, acks: ALL_REPLICAS, timeout, compression };
+      await leader.produce(request as unknown as Parameters<Broker['produce']>[0]);
+      this.sequences.set(partition, (firstSequence + messages.length) % SEQUENCE_LIMIT);
+    }
+  }
+}
+
+interface Batch {
+  bytes: number;
+  messages: KafkaMessage[];
+}
+
+async function coordinatorOf(cluster: Cluster, groupId: string, coordinatorType?: number) {
+  const request = { groupId, coordinatorType };
+  return (await cluster.findGroupCoordinator(request)) as unknown as TransactionCoordinator;
+}
+
+async function patiently<T>({ requestTimeout }: KafkaSettings, request: () => Promise<T>): Promise<T> {
+  const deadline = performance.now() + milliseconds(requestTimeout);
+  for (;;) {
+    try {
+      return await request();
+    } catch (error) {
+      if (!isProtocolError(error, NOT_YET) || performance.now() > deadline) throw error;
+      await sleep(NOT_YET_PAUSE);
+    }
+  }
+}
