@@ -1,8 +1,11 @@
 import { backoff } from '../daemon/async.js';
 import type { Problems } from '../daemon/problems.js';
-import { messageOf } from '../errors.js';
+import { counted, messageOf } from '../errors.js';
 import type { Alert, Ledger } from './ledger.js';
 import type { Notice, Receiver } from './receiver.js';
+
+/** A receiver that is this far behind, in milliseconds, is as good as down. */
+const FAR_BEHIND = 600_000;
 
 /** Carries alerts to one receiver, beside the dispatcher's work, so that a slow receiver holds up nothing else. */
 export class Courier {
@@ -18,10 +21,6 @@ export class Courier {
     readonly receiver: Receiver,
     private readonly problems: Problems,
   ) {}
-
-  get failing(): boolean {
-    return this.failures > 1;
-  }
 
   hasFinished({ told }: Alert): boolean {
     return told[this.receiver.name]?.closed === true;
@@ -41,8 +40,24 @@ export class Courier {
     if (notices.length > 0) this.round = this.deliver(notices, ledger, stop).finally(() => (this.round = null));
   }
 
-  /** For when another replica takes over. */
-  standDown(): void {
+  /** Gives up on the closed alerts past `most`, the oldest warnings first. A mere burst is left to be delivered. */
+  shed(ledger: Ledger, most: number): void {
+    const waiting = ledger.alerts.filter((alert) => alert.closedAt !== null && !this.hasFinished(alert));
+    const isStuck = this.failures > 1 || waiting.some(({ closedAt }) => Date.now() - closedAt! > FAR_BEHIND);
+    if (waiting.length <= most || !isStuck) return;
+    const { name } = this.receiver;
+    waiting.sort((a, b) => Number(a.severity === 'critical') - Number(b.severity === 'critical'));
+    for (const { told } of waiting.slice(0, -most)) told[name] = { at: Date.now(), closed: true };
+    this.counts.dropped += waiting.length - most;
+    ledger.unsaved = true;
+    this.problems.notice({
+      code: 'notify-dropped',
+      message: `The queue for notify.${name}.url is full, and has lost ${counted(this.counts.dropped, 'closed alert')}.`,
+      remedy: 'Their incidents are on the incidents topic and the dashboard. Mend the receiver, or raise notify.queue.',
+    });
+  }
+
+  forgetFailures(): void {
     this.failures = this.restUntil = 0;
     this.problems.clear(this);
   }
@@ -63,7 +78,7 @@ export class Courier {
         if (!stop.aborted) this.fail(some, error);
         return;
       }
-      this.standDown();
+      this.forgetFailures();
       for (const { alert, stage } of some) {
         const told = alert.told[name];
         if (told && stage === 'open') continue;
@@ -79,7 +94,6 @@ export class Courier {
     for (const { alert } of notices) this.failedAt.set(alert, Date.now());
     this.counts.failed++;
     this.restUntil = Date.now() + backoff(++this.failures);
-    if (!this.failing) return;
     const message = `Notices cannot be delivered to notify.${name}.url: ${messageOf(error)}. Scoring goes on.`;
     const remedy = `Check the receiver and notify.${name}. Notices wait, up to notify.queue, and are sent when it is back.`;
     this.problems.raise(this, { code: 'notify-failing', message, remedy }, null, false);

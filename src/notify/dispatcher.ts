@@ -1,9 +1,9 @@
+import { setMaxListeners } from 'node:events';
 import { abortable, pause } from '../daemon/async.js';
 import { CorruptStateError, FencedError, StateLostError, diagnose } from '../daemon/errors.js';
 import { ASIDE, type Fleet } from '../daemon/fleet/report.js';
 import type { Claim, Store } from '../daemon/ports/store.js';
 import type { Reporting } from '../daemon/problems.js';
-import { counted } from '../errors.js';
 import { Alertmanager } from './alertmanager.js';
 import { Courier } from './courier.js';
 import { Ledger, type Alert } from './ledger.js';
@@ -126,8 +126,10 @@ export class Dispatcher {
 
   private async takeOver(): Promise<Term> {
     const { claim, ledger } = await this.load().catch((error: unknown) => this.startAfresh(error));
-    const triage = new Triage(ledger, this.settings);
-    return { claim, ledger, triage, checkedAt: Date.now(), ended: new AbortController() };
+    const [triage, ended] = [new Triage(ledger, this.settings), new AbortController()];
+    // Each post in flight listens, and those to a hung member of a cluster linger.
+    setMaxListeners(0, ended.signal);
+    return { claim, ledger, triage, checkedAt: Date.now(), ended };
   }
 
   private async load(): Promise<{ claim: Claim; ledger: Ledger }> {
@@ -169,33 +171,12 @@ export class Dispatcher {
   /** Lets go of the alerts that everybody has heard the end of, and of those that there is no room to keep waiting. */
   private prune(ledger: Ledger): void {
     const now = Date.now();
+    for (const courier of this.couriers) courier.shed(ledger, this.settings.queue);
     const closed = ledger.alerts.filter(({ closedAt }) => closedAt !== null);
     const isOwed = (alert: Alert) => this.couriers.some((courier) => !courier.hasFinished(alert));
     const isOld = ({ fleet, raisedAt, closedAt }: Alert) =>
       fleet ? now - closedAt! > FLEET_KEPT : now - raisedAt > SHOWN_FOR;
     ledger.remove(closed.filter((alert) => isOld(alert) && !isOwed(alert)));
-
-    const waiting = closed.filter((alert) => this.couriers.some((each) => each.failing && !each.hasFinished(alert)));
-    const ticketsFirst = waiting.sort((a, b) => Number(a.severity === 'critical') - Number(b.severity === 'critical'));
-    this.drop(ledger, ticketsFirst.slice(0, Math.max(0, waiting.length - this.settings.queue)));
-  }
-
-  /** Only the receivers that are down lose them. */
-  private drop(ledger: Ledger, alerts: readonly Alert[]): void {
-    if (alerts.length === 0) return;
-    for (const courier of this.couriers.filter(({ failing }) => failing)) {
-      const { name } = courier.receiver;
-      const lost = alerts.filter((alert) => !courier.hasFinished(alert));
-      for (const { told } of lost) told[name] = { at: Date.now(), closed: true };
-      courier.counts.dropped += lost.length;
-    }
-    ledger.unsaved = true;
-    const total = this.couriers.reduce((sum, { counts }) => sum + counts.dropped, 0);
-    this.reporting.problems.notice({
-      code: 'notify-dropped',
-      message: `A receiver is down and notify.queue is full, so ${counted(total, 'alert')} that had ended were not sent.`,
-      remedy: 'Their incidents are on the incidents topic and the dashboard. Bring the receiver back.',
-    });
   }
 
   private async resign(): Promise<void> {
@@ -209,7 +190,7 @@ export class Dispatcher {
   private endTerm(): void {
     this.term?.ended.abort();
     this.term = null;
-    for (const courier of this.couriers) courier.standDown();
+    for (const courier of this.couriers) courier.forgetFailures();
   }
 }
 
