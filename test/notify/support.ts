@@ -45,13 +45,13 @@ export class ScriptedFleet {
 }
 
 /** A webhook that keeps what it takes. `statusFor` may refuse a message, or never answer it by giving null. */
-export async function receiver(statusFor = () => 200) {
+export async function receiver(statusFor = () => 200, context) {
   const taken = [];
   const url = await plainServer(async (request, response) => {
     const body = await json(request);
     const status = statusFor(body);
     if (status === 200) taken.push({ body, headers: request.headers, path: request.url });
     if (status) response.writeHead(status, { location: '/elsewhere' }).end();
-  });
+  }, context);
   return { url, taken };
 }

@@ -45,10 +45,10 @@ export async function scriptedServer(script = {}, { http, metrics = {}, ingest =
 }
 
 /** The URL of a plain HTTP server that lasts for one test. */
-export async function plainServer(handler) {
+export async function plainServer(handler, context = { onTestFinished }) {
   const server = createServer(handler);
   await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
-  onTestFinished(() => server.close().closeAllConnections());
+  context.onTestFinished(() => server.close().closeAllConnections());
   return `http://127.0.0.1:${server.address().port}`;
 }
 

@@ -28,10 +28,11 @@ describeWith(['kafka', 'redis'], 'nothing is lost or counted twice', () => {
     await until('the kill is armed', () => doomed.stdout.includes('armed'));
     await drill.feed(150);
     expect(await doomed.exited).toMatchObject(KILLED);
+    const committed = await drill.topics.committed();
 
     await drill.feed(150);
     await drill.start();
-    const { repeats } = await drill.expectUndisturbedResults();
+    const { repeats } = await drill.expectUndisturbedResults({ committed });
     if (step === 'after publish' || step === 'before commit') expect(repeats).toBeGreaterThan(0);
   });
 

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import kafkajs from 'kafkajs';
 import { expect } from 'vitest';
 import { simulateFleet } from '../../../src/simulator/fleet.js';
 import { withoutRepeats } from '../../daemon/support/events.js';
@@ -26,14 +27,15 @@ export const preload = (name, env) => ({
  * simulated aircraft. The first fault begins at round 400, so round 404 is in the midst of an incident.
  */
 export class Drill {
-  readonly oracle = new Oracle();
+  readonly oracle;
   private readonly events;
   private readonly daemons = [];
 
-  static async open(context, { partitions = 2, keys = 2, brokers, redis } = {}) {
+  /** `settings` go to the daemons and the oracle alike, and `messagesOf` gives what is sent for an event. */
+  static async open(context, { partitions = 2, keys = 2, brokers, redis, ...plan } = {}) {
     const topics = await Topics.open(brokers ?? (await sharedKafka()).brokers, context);
     await topics.create(topics.input, partitions);
-    const drill = new Drill(topics, { url: (redis ?? (await sharedRedis())).url }, keys);
+    const drill = new Drill(topics, { url: (redis ?? (await sharedRedis())).url }, keys, plan);
     context.onTestFinished(() => Promise.all(drill.daemons.map((daemon) => daemon.kill())));
     context.onTestFailed(() => drill.daemons.forEach(({ stderr }, i) => console.error(`Daemon ${i + 1}:\n${stderr}`)));
     return drill;
@@ -43,8 +45,10 @@ export class Drill {
     readonly topics,
     private readonly redis,
     private readonly keys,
+    private readonly plan,
   ) {
-    this.events = simulateFleet({ aircraft: keys });
+    this.events = simulateFleet({ aircraft: keys, start: plan.start });
+    this.oracle = new Oracle({ ...DETECTOR, ...plan.settings });
   }
 
   /** Starts a daemon, without waiting for it. */
@@ -64,13 +68,25 @@ export class Drill {
   }
 
   /** Sends the next rounds, through `send` if it is given. The oracle is not told of those that will be `lost`. */
-  async feed(rounds, { lost = false, send = (messages) => this.topics.send(messages) } = {}) {
-    const offsets = await this.topics.ends();
-    const messages = Array.from({ length: rounds * this.keys }, (_, i) => {
-      const event = this.events.next().value;
+  feed(rounds, options) {
+    return this.send(
+      Array.from({ length: rounds * this.keys }, () => this.events.next().value),
+      options,
+    );
+  }
+
+  /** `most` is how many messages of each event to send. */
+  private async send(events, { lost = false, most = Infinity, send = (messages) => this.topics.send(messages) } = {}) {
+    const [offsets, { messagesOf = (event) => [event] }] = [await this.topics.ends(), this.plan];
+    const messages = events.flatMap((event, i) => {
       const partition = (i % this.keys) % offsets.length;
-      if (!lost) this.oracle.observe(partition, `${this.topics.input}/${partition}/${offsets[partition]++}`, event);
-      return { partition, key: event.key, value: JSON.stringify(event) };
+      return messagesOf(event)
+        .slice(0, most)
+        .map((content) => {
+          const value = typeof content === 'string' ? content : JSON.stringify(content);
+          if (!lost) this.oracle.observe(partition, `${this.topics.input}/${partition}/${offsets[partition]++}`, value);
+          return { partition, key: event.key, value };
+        });
     });
     return send(messages);
   }
@@ -97,8 +113,11 @@ export class Drill {
     expect(await daemon.stop()).toMatchObject({ code: 0 });
   }
 
-  /** The promise: without repeats, the output is the oracle's, and a repeat equals its original. Counts the repeats. */
-  async expectUndisturbedResults() {
+  /**
+   * The promise: without repeats, the output is the oracle's, each message where its key belongs, and a repeat equals its
+   * original. After one kill, when the commits were `committed`, only results from there on may come twice.
+   */
+  async expectUndisturbedResults({ committed } = {}) {
     await this.caughtUp();
     const { topics, oracle } = this;
     const anomalies = oracle.results.filter(({ anomaly }) => anomaly);
@@ -111,13 +130,38 @@ export class Drill {
       byKey(wanted).forEach((message, i) => expect(distinct[i], name).toEqual(message));
       expect(distinct.length, name).toBe(wanted.length);
       repeats += published.length - distinct.length;
+      await this.expectKeyed(topics[name]);
     }
+    if (committed) expectRepeatsOnlyFrom(committed, await topics.readJson(topics.scores));
     return { repeats };
+  }
+
+  async expectDeadLetters() {
+    const letters = (await this.topics.read(this.topics.deadLetters)).map(({ headers, value }) => ({
+      id: String(headers['tailwatch-id']),
+      code: String(headers['tailwatch-code']),
+      value: String(value),
+    }));
+    const byId = (a, b) => a.id.localeCompare(b.id);
+    expect(this.oracle.deadLetters).not.toEqual([]);
+    expect(withoutRepeats(letters).sort(byId)).toEqual(this.oracle.deadLetters.toSorted(byId));
+  }
+
+  private async expectKeyed(topic) {
+    const partitionMetadata = (await this.topics.ends(topic)).map((_, partitionId) => ({ partitionId, leader: 0 }));
+    const places = (await this.topics.read(topic)).map(({ key, value, partition }) =>
+      JSON.stringify([JSON.parse(value).key, String(key), partition]),
+    );
+    for (const [name, key, partition] of [...new Set(places)].map((place) => JSON.parse(place))) {
+      const expected = javaPartitioner({ topic, partitionMetadata, message: { key: name } });
+      expect({ key, partition }, topic).toEqual({ key: name, partition: expected });
+    }
   }
 
   private config({ kafka, redis, ...rest } = {}) {
     return {
       ...DETECTOR,
+      ...this.plan.settings,
       state: { checkpointEvery: '1h' },
       refit: { schedule: 'never' },
       ...rest,
@@ -139,6 +183,15 @@ export async function reported(daemon, code, { blocking }) {
 }
 
 export const checkpointsOf = (daemon) => daemon.metric('tailwatch_checkpoints_total', { outcome: 'written' });
+
+const javaPartitioner = kafkajs.Partitioners.DefaultPartitioner();
+
+function expectRepeatsOnlyFrom(committed, results) {
+  const copies = new Map();
+  for (const { id } of results) copies.set(id, (copies.get(id) ?? 0) + 1);
+  const allowed = ([, partition, offset]) => (Number(offset) < committed[partition] ? 1 : 2);
+  expect([...copies].filter(([id, count]) => count > allowed(id.split('/')))).toEqual([]);
+}
 
 /** The time is part of it only because a recreated topic uses its offsets again. */
 const identity = ({ id, revision, time, openedAt }) => `${id} ${revision} ${time ?? openedAt}`;
