@@ -73,7 +73,7 @@ describeWith(['chromium'], 'the dashboard', () => {
     await page.locator('#dot-1[aria-selected=true]').waitFor();
     expect(await card(page, 'Explanation').textContent()).toMatch(/Score \d.*Expected.*Most like it.*% alike/);
 
-    await tabTo(card(page, 'Catalogue').getByRole('row', { name: 'air low heat high' }).getByRole('button'));
+    await tabTo(card(page, 'Catalogue').getByRole('row', { name: 'air low heat high' }).getByTitle('Rename'));
     await page.keyboard.press('Enter');
     await page.getByLabel('Name').waitFor();
     await page.keyboard.type('<b>Blocked</b> vent\n');
@@ -85,6 +85,24 @@ describeWith(['chromium'], 'the dashboard', () => {
     await page.getByRole('option', { name: /anomalies: air↓ heat↑/ }).click();
     await shown(card(page, 'Explanation'), '<b>Blocked</b> vent');
     expect(await page.getByRole('option').count()).toBeLessThan(events);
+  });
+
+  it('sets what is done about a kind, and shows its note and runbook with its incidents', async () => {
+    await send(troubled('mill', ['grain', 'dust', 'hum', 'turns']));
+    const page = await open(`${daemon.url}/#/kinds`);
+    await press(card(page, 'Catalogue').getByRole('row', { name: /grain low/ }), 'Page');
+    await page.getByLabel('On every key').selectOption('Ticket');
+    await page.getByLabel('Note').fill('<b>Empty</b> the bag');
+    await page.getByLabel('Runbook link').fill('javascript:alert(1)');
+    await press(page, 'Save');
+    expect(await page.getByRole('alert').textContent()).toContain('runbook');
+    await page.getByLabel('Runbook link').fill('https://wiki.test/dust');
+    await press(page, 'Save');
+    await page.getByRole('button', { name: 'Ticket' }).waitFor();
+
+    await page.goto(`${daemon.url}/#/keys/mill`);
+    await shown(card(page, 'Incidents'), '<b>Empty</b> the bag');
+    expect(await page.getByRole('link', { name: 'Runbook' }).getAttribute('href')).toBe('https://wiki.test/dust');
   });
 
   it('shows hostile names as text, and reaches each of those keys', async () => {

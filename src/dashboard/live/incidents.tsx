@@ -4,6 +4,7 @@ import { moment, plural, score } from '../format.js';
 import { Badge, Card, Empty } from '../parts/blocks.js';
 import { Kind } from '../parts/kind.js';
 import { useLive, withQuery } from './api.js';
+import { Advice } from './handling.js';
 import { KeyLink } from './places.js';
 
 const RESOLUTIONS = {
@@ -36,6 +37,7 @@ export function IncidentsCard({ of }: { of?: string }) {
             </div>
             {of === undefined && <Cause {...incident} />}
             <div class="muted">{factsOf(incident)}</div>
+            <Advice handling={incident.cluster?.handling} />
           </li>
         ))}
       </ul>

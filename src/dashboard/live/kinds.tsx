@@ -8,6 +8,7 @@ import { Title } from '../parts/frame.js';
 import { colourOf, KindNames, Sensors, Swatch } from '../parts/kind.js';
 import { ExplanationCard, useAnomalies } from './anomalies.js';
 import { useLive } from './api.js';
+import { HandlingCell } from './handling.js';
 import { membershipOf } from './likeness.js';
 import { NameEditor } from './naming.js';
 
@@ -61,7 +62,7 @@ function Catalogue({ clusters, writable }: { clusters: ClusterSummary[]; writabl
   }
   return (
     <Card title="Catalogue">
-      <Table columns={['Sensors', 'Name', 'State', 'Anomalies', '#Last seen']}>
+      <Table columns={['Sensors', 'Name', 'Handling', 'State', 'Anomalies', '#Last seen']}>
         {clusters.map((cluster) => (
           <tr key={cluster.id}>
             <td>
@@ -71,6 +72,9 @@ function Catalogue({ clusters, writable }: { clusters: ClusterSummary[]; writabl
               </span>
             </td>
             <td>{writable ? <NameEditor cluster={cluster} /> : <bdi>{cluster.name}</bdi>}</td>
+            <td>
+              <HandlingCell cluster={cluster} writable={writable} />
+            </td>
             <td>{cluster.known ? <Badge tone="plain">Known</Badge> : <Badge tone="warn">New</Badge>}</td>
             <td>
               <Meter share={cluster.count / Math.max(1, clusters[0].count)}>{count(cluster.count)}</Meter>

@@ -1,7 +1,9 @@
 import { z } from 'zod';
 import { mergeClusters } from '../../detector/kinds/summaries.js';
+import type { Handling } from '../../detector/messages.js';
 import { requireAll, unreachable } from '../peers.js';
-import { clusterListSchema, clusterNameSchema } from '../schemas/api.js';
+import { clusterHandlingSchema, clusterListSchema, clusterNameSchema } from '../schemas/api.js';
+import { handlingSchema } from '../schemas/messages.js';
 import { type Call, limitSchema, route } from './route.js';
 
 const listRoute = route({
@@ -51,4 +53,34 @@ const unnameRoute = route({
   handle: (call) => rename(call, call.input.cluster, null),
 });
 
-export const clusterRoutes = [listRoute, nameRoute, unnameRoute];
+type Handled = z.output<typeof clusterHandlingSchema>;
+
+async function setHandling(call: Call<{ cluster: string }, Handled>, handling: Handling | null): Promise<Handled> {
+  await call.daemon.handleCluster(call.input.cluster, handling);
+  requireAll(await call.fromPeers(), 'Only some replicas have the new handling');
+  return { id: call.input.cluster, handling };
+}
+
+const handleRoute = route({
+  id: 'handleCluster',
+  method: 'PUT',
+  path: '/v1/clusters/:cluster/handling',
+  summary: "Set whether a cluster's incidents page, make a ticket or are ignored, and their note and runbook.",
+  input: clusterInput.extend({
+    body: z.strictObject({ ...handlingSchema.shape, action: handlingSchema.shape.action.default('page') }),
+  }),
+  answer: clusterHandlingSchema,
+  handle: (call) => setHandling(call, call.input.body),
+});
+
+const unhandleRoute = route({
+  id: 'unhandleCluster',
+  method: 'DELETE',
+  path: '/v1/clusters/:cluster/handling',
+  summary: "Let a cluster's incidents page, with no note or runbook.",
+  input: clusterInput,
+  answer: clusterHandlingSchema,
+  handle: (call) => setHandling(call, null),
+});
+
+export const clusterRoutes = [listRoute, nameRoute, unnameRoute, handleRoute, unhandleRoute];

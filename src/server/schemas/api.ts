@@ -129,6 +129,7 @@ export const anomalyListSchema = fleetWide({ anomalies: z.array(resultSchema) })
 export const incidentListSchema = fleetWide({ incidents: z.array(incidentSchema) });
 export const clusterListSchema = fleetWide({ clusters: z.array(clusterSummarySchema) });
 export const clusterNameSchema = z.object({ id: clusterIdSchema, name: z.string().nullable() });
+export const clusterHandlingSchema = z.object({ id: clusterIdSchema, handling: handlingSchema.nullable() });
 
 export type Status = z.output<typeof statusSchema>;
 export type Key = z.output<typeof keyDetailSchema>;

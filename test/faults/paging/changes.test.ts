@@ -82,6 +82,33 @@ describeWith(TOOLS, 'no page outlives its cause', () => {
   );
 });
 
+describeWith(TOOLS, 'the handling of a kind', () => {
+  it.concurrent('holds for every key and replica, and through a kill', async (context) => {
+    const call = await OnCall.open(context, { replicas: { direct: 2 } });
+    await call.start();
+    const owned = () => Promise.all(call.daemons.map((daemon) => daemon.metric('tailwatch_partitions')));
+    await until('each replica has a partition', async () => String(await owned()) === '1,1');
+    const ticket = { action: 'ticket', note: 'Clean the filter', runbook: 'https://wiki.test/flow' };
+    for (const [kind, handling] of Object.entries({ 'flow:low': ticket, 'temp:high': { action: 'ignore' } })) {
+      const put = { method: 'PUT', body: JSON.stringify(handling) };
+      const holds = async (daemon) => (await daemon.request(`/v1/clusters/${kind}/handling`, put)).status === 200;
+      const knowsPeer = async () => (await call.daemons[0].request('/v1/status')).body.replicas.length === 2;
+      await until(`${kind} is set`, async () => (await knowsPeer()) && holds(call.daemons[0]));
+    }
+    await Promise.all(call.daemons.map((daemon) => daemon.kill()));
+    await call.start();
+
+    const [plant, keys] = [new Plant(605), ['dry-1', 'dry-2', 'hot-1', 'hot-2']];
+    const fault = (key) => (key.startsWith('dry') ? { flow: -60 } : { temp: 60 });
+    await call.send([...plant.run(keys, 600), ...plant.run(keys, 5, fault)]);
+    await until('both tickets', () => call.fired('direct', 'tickets').length === 2);
+    expect(await call.pagesBeforeSentinel(new Plant(605), 'other')).toEqual([[]]);
+    const annotations = { note: ticket.note, runbook_url: ticket.runbook };
+    expect(call.fired('direct', 'tickets')).toMatchObject([{ annotations }, { annotations }]);
+    expect((await call.incidents()).find(({ key }) => key === 'dry-2').cluster.handling).toEqual(ticket);
+  });
+});
+
 describeWith(TOOLS, 'a notice says what to do', () => {
   it.concurrent('when a producer spreads a key over the partitions of two replicas', async (context) => {
     const call = await OnCall.open(context, { replicas: { direct: 2 } });

@@ -149,7 +149,7 @@ export class OnCall {
       kafka: {
         brokers,
         groupId: `${stem}.${way}`,
-        sessionTimeout: '15s',
+        sessionTimeout: '8s',
         topics: { ...topics, incidents: `${topics.incidents}.${way}` },
       },
     };
