@@ -1,15 +1,12 @@
 /** The events of a command's files, with their columns, their warnings and a progress bar on standard error. */
 import type { Config } from '../config/schema.js';
-import { MB, thisMachine, watchHeap } from '../daemon/state/machine.js';
-import { counted, InputError, TailwatchError } from '../errors.js';
+import { counted, InputError } from '../errors.js';
 import { BadDataError, type DecodedEvent, DEFAULT_KEY } from '../formats/event.js';
 import { readEvents } from '../formats/files/read-events.js';
 import { findRecordings, type Recording } from '../formats/files/recordings.js';
+import { checkHeap } from './heap.js';
 import type { InputFlags } from './options.js';
 import { notice, Progress } from './output.js';
-
-/** Past this share of the heap after a full collection, the next allocation may abort the process. */
-const FULL_HEAP = 0.8;
 
 export interface Listener {
   /** A file whose name was the key of its rows has ended, and so has that key. */
@@ -28,15 +25,12 @@ export async function* readInput(
 ): Batches {
   const recordings = await findRecordings([paths].flat());
   const progress = new Progress('reading');
-  const { heap } = thisMachine();
-  let isFull = false;
-  const stopWatching = watchHeap(heap, (share) => (isFull = share > FULL_HEAP));
   const said = new Set<string>();
   let read = 0;
   try {
     for (const [index, recording] of recordings.entries()) {
       const onProgress = (fraction: number | null, rows: number) => {
-        if (isFull) throw outOfMemory(heap, flags);
+        checkHeap(flags.sort ? 'sort the file beforehand in place of --sort' : 'take fewer keys or rows at a time');
         progress.update(fraction === null ? null : (index + fraction) / recordings.length, `${rows} rows`);
       };
       // The files of a fleet are mostly alike, so what was said of one is not said again.
@@ -53,7 +47,6 @@ export async function* readInput(
     }
     if (read === 0) throw new InputError(`none of the ${counted(recordings.length, 'file')} could be read`);
   } finally {
-    stopWatching();
     progress.done();
   }
 }
@@ -81,10 +74,4 @@ async function* eventsOf({ name, isInFolder }: Recording, batches: Batches, { on
   }
   if (name !== undefined && hasOnlyOwnKey) onEnd?.(name);
   return true;
-}
-
-function outOfMemory(heap: number, { sort }: InputFlags): TailwatchError {
-  const advice = sort ? 'sort the file beforehand in place of --sort' : 'take fewer keys or rows at a time';
-  const problem = `the input does not fit in Node's heap of ${Math.round(heap / MB)} MB`;
-  return new TailwatchError('out-of-memory', `${problem}: ${advice}, or set NODE_OPTIONS=--max-old-space-size=MB`);
 }

@@ -29,7 +29,7 @@ export class SettingOption extends Option {
 }
 
 export const INPUT_OPTIONS = [
-  new SettingOption('--key <columns>', 'input.key', 'the columns that name the machine').argParser(list),
+  new SettingOption('--key <columns>', 'input.key', 'the columns that name the machine, or "none"').argParser(list),
   new SettingOption('--time <column>', 'input.time', 'the column of times, or "none"'),
   new SettingOption('--ignore <columns>', 'input.exclude', 'leave these out; * matches anything').argParser(list),
   new SettingOption('--only <columns>', 'input.include', 'take only these as features').argParser(list),

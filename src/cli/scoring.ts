@@ -6,6 +6,7 @@ import { skipped } from '../detector/results.js';
 import type { Outcome, Stream } from '../detector/stream.js';
 import { counted, InputError, quote } from '../errors.js';
 import type { DecodedEvent } from '../formats/event.js';
+import { checkHeap } from './heap.js';
 
 /** A key is measured at each of its first events, while it grows fastest, and then once in this many. */
 const MEASURE_EVERY = 32;
@@ -51,6 +52,8 @@ export class Scoring {
       const problem = `the key ${quote(key)} is new, and there is no room under limits.keys (${most})`;
       throw new InputError(`${id}: ${problem}: check --key, or raise the limit`);
     }
+    // The budget may be set higher than the heap can hold.
+    if (this.sizes.size % MEASURE_EVERY === 0) checkHeap('check --key');
     const size = { bytes: 0, events: 0 };
     this.sizes.set(key, size);
     return size;

@@ -97,7 +97,7 @@ export const suggestsValue = endsLike(/(^|_)(value|val|reading)$|^(v|state|measu
 export const suggestsUnit = endsLike(/^(units?|u|uom|unit_of_measure(ment)?|(data|value)_?type|description)$/);
 export const suggestsNote = endsLike(/(^|_)(comments?|notes?|remarks?|annotations?)$/);
 export const suggestsClock = endsLike(
-  /(^|_)(time|(time)?stamp|clock|ticks?|uptime|runtime|elapsed|epoch|utc|ts|zeit|tow|i_?tow)(_|$)|_at$|^(t|secs?|seconds|millis|micros)(_[mnuµ]?s)?$/,
+  /(^|_)(time|(time)?stamp|clock|ticks?|uptime|runtime|elapsed|epoch|utc|ts|zeit|tow|i_?tow)(_|$)|_at$|^(t|secs?|seconds|millis|micros|nanos)(_[mnuµ]?s)?$|^(days?|doy|day_of_year|m?jd|julian.*)$/,
 );
 export const suggestsCounter = endsLike(
   /^(n|i|no\.?|nr\.?|id|unnamed_\d+|index_level_\d+|(.+_)?(index|idx|seq|sequence|iter|iteration)(_?(no|nr|num|number|id))?|(rec|record|row|line|sample|scan|frame|packet|msg|message|loop|cycle|step|entry|f)s?(_?(no|nr|num|number|id|cnt|count|counter)\.?)?|counter)$/,

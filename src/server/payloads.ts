@@ -2,7 +2,6 @@ import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
 import { messageOf } from '../errors.js';
 import { binaryFormatOf } from '../formats/messages/formats.js';
-import { DEEPEST } from '../formats/messages/json.js';
 import { endsInString } from '../formats/messages/line-protocol.js';
 import { opensPack } from '../formats/messages/senml.js';
 import { ApiError, tooLarge } from './errors.js';
@@ -13,6 +12,7 @@ export const MAX_PAYLOADS = 100_000;
 const PACK_START = 2000;
 /** A string of line protocol that is still open after this many lines was never closed. */
 const LONGEST_STRING = 200;
+const DEEPEST = 1024;
 const NEVER_CLOSED = 'The array is not valid JSON: a bracket or a quote is never closed.';
 const TOO_DEEP = `The body is nested more than ${DEEPEST} deep, which is past any input.limits.depth.`;
 const BYTE_ORDER_MARK = Buffer.from('\uFEFF');

@@ -62,7 +62,9 @@ export class Inspector {
       ...(file.warnings ?? []),
       // The sensors of single readings are not all known yet.
       ...(events[0].partial ? [] : unmatchedPatterns(settings, [...names, ...features])),
-      ...(parts.key.length === 0 && !settings.key ? possibleKeys(leftOut) : []),
+      ...(parts.key.length === 0 && !settings.key
+        ? possibleKeys(leftOut.filter((name) => !file.found?.bookkeeping?.has(name)))
+        : []),
       ...suspicions(features, events),
     ]);
     for (const warning of warnings) this.notify(`warning: ${warning}`);

@@ -6,7 +6,7 @@ import { type Column, ENOUGH_STEPS, median, present, share, stepsOf } from './sa
 
 /** With no name to go by, a sensor may well climb by one for a few rows. */
 const LONG_COUNT = 30;
-const FIRST_ROWS = 20;
+const FEW_ROWS = 20;
 
 /**
  * What the column is, if it is no sensor.
@@ -37,13 +37,16 @@ export function bookkeepingIn(
 
 /** A quick look, which spares reading the whole of nearly every column. */
 function startsByOnes(column: Column, before: number[]): boolean {
-  const rows = [...before.keys()].filter((row) => before[row] >= 0).slice(0, FIRST_ROWS);
+  const rows: number[] = [];
+  for (let row = 0; row < before.length && rows.length < FEW_ROWS; row++) if (before[row] >= 0) rows.push(row);
   return share(rows, (row) => column.number(row) - column.number(before[row]) === 1) >= 0.9;
 }
 
 /** It holds nearly the row's own time, counted from 1970. */
 function showsTime(column: Column, times: number[]): boolean {
-  const rows = [...times.keys()].slice(-FIRST_ROWS).filter((row) => column.number(row) > 0 && times[row] > 0);
+  const rows = Array.from({ length: FEW_ROWS }, (_, i) => times.length - 1 - i).filter(
+    (row) => column.number(row) > 0 && times[row] > 0,
+  );
   const isNear = (row: number) =>
     looksLikeEpoch(column.number(row)) &&
     [1e3, 1, 1e-3, 1e-6].some((scale) => Math.abs(column.number(row) * scale - times[row]) < DAY);

@@ -41,7 +41,8 @@ export function partRows(table: Table): Parting {
   const reading = seeksSensor ? findReading(names, parting, table) : undefined;
   if (!seeksKey) return { key: [], reading };
 
-  const others = (columns: Column[]) => columns.filter((column) => column !== reading?.sensor);
+  // The sensor's alias parts the rows as well as its name does.
+  const others = (columns: Column[]) => columns.filter((column) => !reading || !isFixedBy([reading.sensor], column));
   const named = others(names).filter(({ name }) => suggestsMachine(name));
   const key = others(parting).length > 0 ? others(parting) : named.slice(0, 1);
   const suspect = key.length === 0 && !reading && table.known.length === 0 && names.find(takesTurns);
@@ -50,6 +51,8 @@ export function partRows(table: Table): Parting {
     : undefined;
   return { key, reading, warning };
 }
+
+const isSubsecondName = (name: string): boolean => /(^|\.)(ns|nanos|nsec|usec|msec|millis|micros)$/i.test(name);
 
 const isNamedLikeId = ({ name }: Column): boolean =>
   suggestsMachine(name) || /(^|[\W_])id$|[a-z]I[dD]$|^(unit|engine|sensor|channel|tag|alias)$/i.test(name);
@@ -66,6 +69,9 @@ function couldName(column: Column, { free, rows }: Table): boolean {
 
 const likeliness = (column: Column): number =>
   suggestsMachine(column.name) || suggestsSensor(column.name) ? 2 : Number(isNamedLikeId(column));
+
+const isFixedBy = (groups: Column[], { texts }: Column): boolean =>
+  predecessors(groups, texts.length).every((before, row) => before < 0 || texts[before] === texts[row]);
 
 const changes = ({ texts }: Column): number => count(texts, (text, row) => row > 0 && text !== texts[row - 1]);
 const takesTurns = (column: Column): boolean =>
@@ -90,8 +96,8 @@ function partingColumns(names: Column[], order: number[], { known, rows }: Table
       .map((step) => step * direction)
       .filter((step) => step <= 0);
   const all = stalls([]);
-  const restarts = count(all, (step) => -step >= spanOf(order) / 4 && step < 0);
-  if (all.length < 3 && restarts === 0) return [];
+  const restarts = (step: number) => step < 0 && -step >= spanOf(order) / 4;
+  if (all.length < 3 && !all.some(restarts)) return [];
 
   // A state that changes now and then, or a count within each second, also parts equal times.
   const isCredible = (column: Column) =>
@@ -112,7 +118,7 @@ function findReading(names: Column[], parting: Column[], { free, measured, rows 
   const numbers = measured.filter(
     (column) =>
       !parting.includes(column) &&
-      ![isAnnotationName, isIdName, isLabelName, suggestsMachine].some((is) => is(column.name)),
+      ![isAnnotationName, isIdName, isLabelName, suggestsMachine, isSubsecondName].some((is) => is(column.name)),
   );
   // Words among the readings can make their column look like one of text.
   const isValue = (column: Column) =>
@@ -126,12 +132,16 @@ function findReading(names: Column[], parting: Column[], { free, measured, rows 
     if (sensor === value || suggestsMachine(sensor.name)) return false;
     const hints = Number(suggestsSensor(sensor.name)) + Number(suggestsValue(value.name));
     if (hints < 2 && !parting.includes(sensor) && !takesTurns(sensor)) return false;
-    const before = predecessors([sensor, ...parting], rows);
-    const isFixed = ({ numbers }: Column) => stepsOf(numbers, before).every((step) => step === 0);
-    if (!extras.every((column) => isFixed(column) || (hints > 0 && isFlag(column)))) return false;
-    return hints > 0 || (!isNamedLikeId(sensor) && differInKind(sensor, value));
+    // What is left out here is lost, so a sensor of few values must not pass for a flag.
+    const isValueNamed = suggestsValue(value.name);
+    const isIncidental = (column: Column) =>
+      isFixedBy([sensor, ...parting], column) || (isFlag(column) && (isValueNamed || changes(column) <= rows / 5));
+    return (
+      extras.every(isIncidental) &&
+      (isValueNamed || ((hints > 0 || !isNamedLikeId(sensor)) && differInKind(sensor, value)))
+    );
   };
-  const candidates = names.filter(namesSensors);
+  const candidates = names.filter(namesSensors).sort((a, b) => Number(b.type === 'text') - Number(a.type === 'text'));
   const sensor =
     candidates.find(({ name }) => suggestsSensor(name)) ??
     candidates.find((one) => differInKind(one, value)) ??

@@ -47,6 +47,7 @@ export class Column implements Field {
 
 /** For each row, the row before it that has the same cells in these columns; -1 for the first of a group. */
 export function predecessors(columns: readonly Column[], rows: number): number[] {
+  if (columns.length === 0) return new Array<number>(rows).fill(0).map((_, row) => row - 1);
   const last = new Map<string, number>();
   return Array.from({ length: rows }, (_, row) => {
     const group = columns.map(({ texts }) => texts[row]).join('\0');

@@ -38,7 +38,12 @@ export function survey(columns: Column[], context: SurveyContext, given: Finding
   const bookkeeping = (orders: number[][]) =>
     new Map(
       at(roles().features).flatMap((column) => {
-        const kind = bookkeepingIn(column, column === columns[0], orders, times);
+        const kind = bookkeepingIn(
+          column,
+          column === columns.find(({ name }) => !found.key?.includes(name)),
+          orders,
+          times,
+        );
         return kind && !declared.includes(column.name) ? [[column.name, kind] as const] : [];
       }),
     );

@@ -60,13 +60,12 @@ function judgeNumbers(clock: Candidate, before: number[]): Verdict {
   // Whoever logs once in many seconds does so by the clock.
   const isByTheClock = share(steps, (each) => each % 30 === 0) > 0.5;
   const isRecent = middle >= RECENT_FROM && middle < RECENT_TO;
-  if (middle >= 1e11 || isRecent || isByTheClock || step < 20) return {};
-  if (
-    middle >= 1e6 &&
-    step >= 500 &&
-    (!tellsDate(clock) || share(steps, (each) => Math.abs(each / step - 1) < 0.1) > 0.8)
-  ) {
+  if (middle >= 1e11 || isByTheClock || step < 20) return {};
+  const isSteady = share(steps, (each) => Math.abs(each / step - 1) < 0.1) > 0.8;
+  const asSeconds = { warning: readAs(`seconds, which puts the rows ${step} s apart`, 'ms or us') };
+  if (isRecent) return isSteady && step >= 2000 && (step + 15) % 300 > 30 ? asSeconds : {};
+  if (middle >= 1e6 && step >= 500 && (isSteady || !tellsDate(clock))) {
     return { hint: 'us', warning: readAs(`microseconds since a start, ${step} apart`, 's or ms') };
   }
-  return tellsDate(clock) ? {} : { warning: readAs(`seconds, which puts the rows ${step} s apart`, 'ms or us') };
+  return tellsDate(clock) ? {} : asSeconds;
 }

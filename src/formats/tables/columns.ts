@@ -17,7 +17,7 @@ export interface Described extends Field {
 const MARKS = ['point', 'comma'] as const;
 /** Of each column, for the decimal mark of the whole file. */
 const CELLS_JUDGED = 20;
-const INDEX_NAME = /^(|Unnamed: 0)$/;
+const INDEX_NAME = /^(|#|Unnamed: 0)$/;
 
 /** `names` is undefined for a table with no header. `data` holds the sampled cells of each column. */
 export function describeColumns(

@@ -1,5 +1,5 @@
 import { BadDataError } from '../event.js';
-import { timeRank } from '../names.js';
+import { suggestsNote, timeRank } from '../names.js';
 import type { InputSettings } from '../settings.js';
 import { commonest, isValue, likelyData, type Sample, type SampleRow } from './sample.js';
 
@@ -87,12 +87,19 @@ function findHeader(
 ): SampleRow | undefined {
   const above = sample.rows.filter((row) => row.line > preambleEnd && row.line < (firstData?.line ?? Infinity));
   const names = (row: SampleRow) => new Set(row.cells.filter(Boolean)).size;
+  // Only rows of units come between a header and its data.
+  const near = above.filter((row) => !row.comment).slice(firstData ? -1 - MOST_UNIT_ROWS : 0);
   const candidates = above.filter((row) =>
-    row.comment ? row.cells.length === sample.width : row.cells.filter(Boolean).length * 2 >= sample.width,
+    row.comment
+      ? row.cells.length === sample.width
+      : near.includes(row) && row.cells.filter(Boolean).length * 2 >= sample.width,
   );
+  // Rows often lack the cell of a last column of notes.
+  const fits = ({ cells }: SampleRow) =>
+    cells.length === sample.width || (cells.length === sample.width + 1 && suggestsNote(cells[sample.width]));
   const merits = (row: SampleRow) => [
     Number(!row.comment),
-    Number(row.cells.length === sample.width),
+    Number(fits(row)),
     Number(row.cells.some((cell) => timeRank(cell) >= 0)),
     -count(row).values,
     Number(!row.cells.some(looksLikeUnit)),
@@ -104,7 +111,7 @@ function findHeader(
   ];
   const best = candidates.sort((a, b) => firstDifference(merits(b), merits(a)))[0] as SampleRow | undefined;
   const numeric = firstData && hasNumericNames(firstData, sample, count) ? firstData : undefined;
-  return best && !best.comment && best.cells.length === sample.width ? best : (numeric ?? best);
+  return best && !best.comment && fits(best) ? best : (numeric ?? best);
 }
 
 const looksLikeUnit = (cell: string): boolean => /^(\[.*\]|\(.*\)|°.|%|-)$/.test(cell);

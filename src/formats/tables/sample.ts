@@ -83,6 +83,13 @@ export function cut(text: string, dialect: Dialect, kindOf: Sample['kindOf']): S
       judged.map(({ cells }) => cells.length),
       judged.map(weight),
     ) ?? 0;
+  const lines = text.split('\n');
+  // A lone # that has a column to itself names the row numbers, and makes no comment of the header.
+  for (const row of rows.filter(({ comment }) => comment && !dialect.bySpaces)) {
+    const cells = dialect.split(lines[row.line - 1])?.map((cell) => cell.trim()) ?? [];
+    if (cells[0] === '#' && cells.length === width && cells.every(Boolean))
+      Object.assign(row, { cells, comment: false });
+  }
   return { dialect, rows, width, kindOf };
 }
 

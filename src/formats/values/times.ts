@@ -31,7 +31,7 @@ const ZERO = '0'.charCodeAt(0);
 const LONGEST_TEXT = 80;
 
 const ZONE = String.raw`\s*(z|utc|gmt|(?:utc|gmt)?[+\-−](?:[01]?\d|2[0-3])(?::?[0-5]\d)?)?(?: utc|\[[\w/+-]+\])?$`;
-const CLOCK = String.raw`(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s*(?:([ap])\.?m\.?)?`;
+const CLOCK = String.raw`(\d\d?):(\d\d)(?::(\d\d)(?:(?:[.,]|:(?=\d{3}))(\d+))?)?\s*(?:([ap])\.?m\.?)?`;
 const DATE_AND_CLOCK = new RegExp(String.raw`^(?:(.*?\d)(?:[t_:]|,?\s+(?:at )?))??${CLOCK}${ZONE}`, 'i');
 const COMPACT = new RegExp(String.raw`^(\d{8})[t_ -]?(\d\d)(\d\d)(\d\d)?(?:[.,](\d+))?()${ZONE}`, 'i');
 

@@ -112,6 +112,15 @@ describe('tailwatch score at its limits', () => {
     expect([code, stderr]).toEqual([2, expect.stringMatching(/error: .*keys is over state.memoryMb.*--key/)]);
   });
 
+  it('refuses in words when the budget is more than the heap', async () => {
+    const env = { NODE_OPTIONS: '--max-old-space-size=96' };
+    const { code, stderr } = await tailwatch(
+      ['score', manyKeys(200_000), '--incidents', '--set', 'state.memoryMb=90000'],
+      { env },
+    );
+    expect([code, stderr]).toEqual([1, expect.stringMatching(/error: .*does not fit in Node's heap/)]);
+  });
+
   it('finishes a fleet of files, since each key ends with its file', async () => {
     const folder = folderWith(Object.fromEntries(range(20).map((i) => [`${i}.csv`, 'x\n1\n'])));
     expect(await tailwatch(['score', folder, '--set', 'limits.keys=1'])).toMatchObject({ code: 0 });

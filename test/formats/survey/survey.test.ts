@@ -46,6 +46,11 @@ describe('the clock', () => {
         wall(60 * i),
         around(5, i),
       ]),
+      'a count of days, which is no sensor either': table('day,logged,x', 10, (i) => [
+        (141.3333 + i / 1440).toFixed(5),
+        wall(60 * i),
+        around(5, i),
+      ]),
       'the time of the export': table('datetime,sampled,x', 10, (i) => [wall(9999), wall(60 * i), around(5, i)]),
       "a gateway's microseconds, as large as today's seconds": jsonLines(10, (i) => ({
         heard: iso(60 * i),
@@ -108,6 +113,7 @@ describe('the clock', () => {
   });
 
   it('is doubted when its step or its span is implausible', async () => {
+    expect((await understood(table('time,x', 10, (i) => [1.5e9 + 20_000 * i, 1]))).said).toMatch(/--time-unit/);
     expect((await understood(table('time,x', 10, (i) => [1000 * i + (i % 2), 1]))).said).toMatch(
       /s apart.*--time-unit/,
     );
@@ -187,6 +193,27 @@ describe('one reading a row', () => {
       around(20, i),
     ]);
     expect(await understood(content)).toMatchObject({ rows: 20, keys: ['north', 'south'], features: ['no2', 'o3'] });
+  });
+
+  it('has no key made of the number of its sensor', async () => {
+    const content = long('clock,itemid,name,ns,value', (name, value, t, i) => [
+      epoch(t),
+      700 + (i % 3),
+      name,
+      7919 * i,
+      value,
+    ]);
+    expect(await understood(content)).toMatchObject({ ...ROWS, keys: ['default'] });
+  });
+
+  it('does not take a second sensor of few values for a flag', async () => {
+    const content = table('time,channel,temp,humidity', 30, (i) => [
+      wall(i >> 1),
+      'AB'[i % 2],
+      around(20, i),
+      50 + (i % 3),
+    ]);
+    expect(await understood(content)).toMatchObject({ keys: ['A', 'B'], features: ['temp', 'humidity'] });
   });
 
   it('is not seen in a table of one sensor and a state, or when the layout is wide', async () => {

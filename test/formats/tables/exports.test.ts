@@ -19,12 +19,19 @@ describe("a logger's export gives the same events", () => {
   it.each(
     Object.entries({
       'a quoted # over its row numbers': lines(['"#","time","flow","temp"', ...ROWS.map((row, i) => [i + 1, ...row])]),
+      'a bare # over its row numbers, between tabs': lines([
+        '#,time,flow,temp',
+        '-,UTC,l/s,K',
+        ...ROWS.map((row, i) => [i + 1, ...row]),
+      ]).replaceAll(',', '\t'),
       'a quoted header that starts with #': CLEAN.replace('time,flow,temp', '"#time","flow","temp"'),
       'spaces in its dates': CLEAN.replaceAll('2026-05-21', '21 05 2026'),
       'spaces in its dates, the year first': CLEAN.replaceAll('2026-05-21', '2026 05 21'),
       'a preamble that has numbers in its columns': `Channels,2,\nSamples,6,6\nGain,1.5,2.5\nUnit,l/s,K\n\n[Data]\n${CLEAN}`,
       'a preamble of 700 settings':
         lines(range(700).map((i) => `"gain_${i}",${i}`)) + CLEAN + lines(range(60).map(() => ',,')),
+      'a preamble as wide as its rows': `Date,2026/05/21,\nGain,x,1\nRange,y,2\nMode,z,3\n${CLEAN.replace('temp', 'temp,Comment')}`,
+      'milliseconds after a colon': CLEAN.replace(/:\d\d,/g, (end) => `${end.slice(0, 3)}:000,`),
       'a last column that no row has': CLEAN.replace('temp', 'temp,Comment'),
       'a last column that one row has': CLEAN.replace('temp', 'temp,Event').replace('69.25', '69.25,lid opened'),
       'units in its cells': lines([
