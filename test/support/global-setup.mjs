@@ -1,17 +1,19 @@
 import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { join } from 'node:path';
+import { delimiter, join } from 'node:path';
 import { removeFolder, scratchFolder } from './folders.mjs';
 import { startKafka } from './kafka-broker.mjs';
 import { LOOPBACK } from './ports.mjs';
 import { startRedis } from './redis-server.mjs';
+import { CACHED_COMMANDS } from './tools.mjs';
 
 const SERVICES = { '/kafka': startKafka, '/redis': startRedis };
 
 /** Starts each shared service when a test first asks for it (see services.mjs), so that other runs start nothing. */
 export default async function setup() {
   const scratch = (process.env.TAILWATCH_TEST_SCRATCH = scratchFolder('test'));
+  process.env.PATH += delimiter + CACHED_COMMANDS;
   const started = new Map();
   const desk = createServer(({ url }, response) => {
     if (!Object.hasOwn(SERVICES, url)) return response.writeHead(404).end();

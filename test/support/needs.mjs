@@ -4,8 +4,8 @@ import { describe, it } from 'vitest';
 import { lacking } from './tools.mjs';
 
 /**
- * `describe` for tests that need outside tools. Without one of them the tests are skipped, and the run ends by saying
- * what to install. With CI=true they fail instead.
+ * `describe` for tests that need outside tools. A missing one is fetched. If it cannot be, the tests are skipped, and
+ * the run ends by saying what to install. With CI=true they fail instead.
  */
 export function describeWith(tools, title, body) {
   const missing = tools.map(lacking).filter(Boolean).join(' and ');

@@ -1,36 +1,44 @@
-import { existsSync } from 'node:fs';
+import { spawnSync } from 'node:child_process';
+import { existsSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
+import { inProject } from '../../scripts/lib/project.mjs';
+import { SETS } from '../../scripts/lib/tool-sets.mjs';
 import { CACHE } from './folders.mjs';
 
-const debian = (name) => `apt-get install ${name}`;
+const JAVA = { commands: ['java', 'mvn', 'openssl'], packages: 'default-jdk-headless maven openssl' };
 
-/** What tests may need: the commands to find, how to get them, and the variable that names a server to use instead. */
+/** Tools that are not simply a command, and the variable that names a server to use instead. */
 const TOOLS = {
-  kafka: {
-    commands: ['java', 'mvn', 'openssl'],
-    install: debian('default-jdk-headless maven openssl'),
-    given: 'TAILWATCH_TEST_KAFKA_BROKERS',
-  },
-  'kafka-server': { commands: ['java', 'mvn', 'openssl'], install: debian('default-jdk-headless maven openssl') },
-  redis: { commands: ['redis-server'], install: debian('redis-server'), given: 'TAILWATCH_TEST_REDIS_URL' },
-  promtool: { install: debian('prometheus') },
-  amtool: { install: debian('prometheus-alertmanager') },
-  helm: { install: 'node scripts/tools.mjs go' },
-  hadolint: { install: 'node scripts/tools.mjs python' },
-  'check-jsonschema': { install: 'node scripts/tools.mjs python' },
-  'kubernetes-validate': { install: 'node scripts/tools.mjs python' },
-  'image-node': { install: 'node scripts/tools.mjs npm' },
+  kafka: { ...JAVA, given: 'TAILWATCH_TEST_KAFKA_BROKERS' },
+  'kafka-server': JAVA,
+  redis: { commands: ['redis-server'], given: 'TAILWATCH_TEST_REDIS_URL' },
 };
+
+export const CACHED_COMMANDS = join(CACHE, 'bin');
 
 /** The path of a command, from PATH or the cache's `bin` folder, or undefined. */
 export function which(command) {
-  const folders = [...(process.env.PATH ?? '').split(delimiter), join(CACHE, 'bin')];
+  const folders = [...(process.env.PATH ?? '').split(delimiter), CACHED_COMMANDS];
   return folders.map((folder) => join(folder, command)).find((path) => existsSync(path));
 }
 
-/** What to install for a tool, or undefined when it is there. A tool not listed above is a Debian package's command. */
+/** Fetches a tool if it is missing. Returns what to do about one that cannot be had, or else undefined. */
 export function lacking(tool) {
-  const { commands = [tool], install = debian(tool), given } = TOOLS[tool] ?? {};
+  const { commands = [tool], packages = tool, given } = TOOLS[tool] ?? {};
   if ((given && process.env[given]) || commands.every(which)) return undefined;
-  return `${tool} (${install}${given ? `, or set ${given}` : ''})`;
+  const name = Object.keys(SETS).find((set) => Object.hasOwn(SETS[set].commands, commands[0]));
+  if (name && fetched(name)) return undefined;
+  const remedy = name
+    ? `\`node scripts/tools.mjs ${name}\` fetches it with ${SETS[name].needs}`
+    : `apt-get install ${packages}`;
+  return `${tool} (${remedy}${given ? `, or set ${given}` : ''})`;
+}
+
+/** A set that fails is tried only once in a run. */
+function fetched(name) {
+  const failed = join(process.env.TAILWATCH_TEST_SCRATCH, `not-fetched-${name}`);
+  if (existsSync(failed) || !which(SETS[name].needs)) return false;
+  const { status } = spawnSync(process.execPath, [inProject('scripts/tools.mjs'), name], { stdio: ['ignore', 2, 2] });
+  if (status !== 0) writeFileSync(failed, '');
+  return status === 0;
 }
