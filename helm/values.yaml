@@ -26,11 +26,14 @@ config:
       input: [telemetry]
   # Set `url` to keep the state in Redis, and give the password through existingSecrets.
   redis: {}
+  # Set `alertmanager.url` or `webhook.url` to send incidents directly: see docs/notifications.md.
+  notify: {}
   state:
     dir: /var/lib/tailwatch
 
 # Names of Secrets whose keys become variables: TAILWATCH_HTTP_TOKEN, TAILWATCH_HTTP_READ_TOKEN,
-# TAILWATCH_REDIS_PASSWORD, TAILWATCH_KAFKA_SASL_PASSWORD... Without a token, only the probes and /metrics answer.
+# TAILWATCH_REDIS_PASSWORD, TAILWATCH_KAFKA_SASL_PASSWORD, TAILWATCH_NOTIFY_WEBHOOK_URL...
+# Without a token, only the probes and /metrics answer.
 existingSecrets: []
 # Names of Secrets to mount at /etc/tailwatch-secrets/NAME, such as certificates.
 secretMounts: []
@@ -47,7 +50,7 @@ persistence:
   storageClass: ''
   size: 5Gi
 
-# Keep the memory limit at about twice config.state.memoryMb, which is 1024 by default.
+# The daemon sizes its memory budget by this limit: see docs/operations.md.
 resources:
   requests:
     cpu: 500m
@@ -114,7 +117,8 @@ networkPolicy:
   enabled: false
   # NetworkPolicy peers that may connect, such as Prometheus and the ingress controller. Replicas always may.
   from: []
-  # Egress rules, for Kafka, Redis and the schema registry. DNS and the replicas are added. Empty allows everything.
+  # Egress rules, for Kafka, Redis, the schema registry and config.notify's receivers. DNS and the replicas are added.
+  # Empty allows everything.
   egress: []
 
 autoscaling:

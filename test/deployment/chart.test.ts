@@ -1,6 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { internalTopic } from '../../src/adapters/kafka/settings.js';
 import { CACHE } from '../support/folders.mjs';
 import { describeWith } from '../support/needs.mjs';
 import { render } from './chart.js';
@@ -90,7 +91,17 @@ describeWith(['helm'], 'the chart', () => {
     expect(one('Deployment').spec).not.toHaveProperty('replicas');
     expect(one('ScaledObject').spec.triggers.map(({ metadata }) => metadata)).toMatchObject([
       { topic: 'pumps', consumerGroup: 'tailwatch', lagThreshold: '1000000' },
-      { topic: 'engines', bootstrapServers: 'kafka-0:9092,kafka-1:9092' },
+      { topic: 'engines', bootstrapServers: 'kafka-0.ops.svc:9092,kafka-1.ops.svc:9092' },
+    ]);
+  });
+
+  it('gives KEDA qualified brokers as they are, and the internal topic when repartitioning', async () => {
+    const brokers = ['kafka.data.svc:9092', '10.0.0.1:9092', '[fd00::1]:9092'];
+    const kafka = { brokers, repartition: true, groupId: 'plant/1', startFrom: 'latest' };
+    const { one } = await render('lag-autoscaling-values.yaml', { config: { kafka } });
+    const topic = internalTopic({ ...kafka, topics: { input: ['pumps', 'engines'] } });
+    expect(one('ScaledObject').spec.triggers.map(({ metadata }) => metadata)).toMatchObject([
+      { topic, bootstrapServers: brokers.join(), offsetResetPolicy: 'earliest' },
     ]);
   });
 

@@ -26,5 +26,7 @@ if (isMainThread) {
 
   await intercept('kafka/sink', 'KafkaSink', 'publish');
   await intercept('kafka/partition-log', 'KafkaPartitionLog', 'commit');
-  await intercept('redis/connection', 'Connection', 'script', (name) => name);
+  for (const method of ['script', 'replicated']) {
+    await intercept('redis/connection', 'Connection', method, (name) => name);
+  }
 }
