@@ -51,7 +51,9 @@ export const inputSettingsSchema = z.strictObject({
   key: z
     .union([name, names.min(1)])
     .optional()
-    .describe('The field that names the machine, several joined by `/`, or `none`. Unset: `key`, or else the Kafka key.'),
+    .describe(
+      'The field that names the machine, several joined by `/`, or `none`. Unset: `key`, or else the Kafka key.',
+    ),
   time: name
     .optional()
     .describe('The field of the time, or `none`. Unset: one named like a time, or else the Kafka timestamp.'),
