@@ -1,5 +1,6 @@
 /** JSON lines, a JSON array, or values written one after another. */
 import { MessageDecoder } from '../decoder.js';
+import { BadDataError } from '../event.js';
 import { parseJson } from '../messages/json.js';
 import { opensPack } from '../messages/senml.js';
 import { surveyMessages } from '../survey/messages.js';
@@ -7,6 +8,7 @@ import { ROWS_SURVEYED } from '../survey/sampled.js';
 import { type FileFormat, IN_FILE } from './format.js';
 import { JsonSplitter } from './json-splitter.js';
 import { LineSplitter } from './line-splitter.js';
+import { ShortRowError } from './row-decoder.js';
 import { isIgnored } from './text-source.js';
 
 const WHOLE_OBJECT = /^\{.*\}\s*$/s;
@@ -35,6 +37,14 @@ export const jsonFile: FileFormat = async ({ text }, context) => {
     ...survey,
     name: isLines ? 'JSON lines' : 'JSON',
     rows: text.rows(splitter()),
-    decode: (row) => (isIgnored(row.text) ? [] : decoder.decodeValue(parseJson(row.text, limits), IN_FILE)),
+    decode({ text }) {
+      if (isIgnored(text)) return [];
+      try {
+        return decoder.decodeValue(parseJson(text, limits), IN_FILE);
+      } catch (error) {
+        const stopsEarly = isLines && error instanceof BadDataError && text[0] === '{' && !text.trimEnd().endsWith('}');
+        throw stopsEarly ? new ShortRowError(error.reason, error.message) : error;
+      }
+    },
   };
 };

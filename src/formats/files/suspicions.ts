@@ -20,7 +20,8 @@ export function suspicions(features: string[], firstEvents: DecodedEvent[]): str
     const look = featureLook(name, values, events[0].time === null);
     if (!look) return [];
     const remedy = look === 'a time' ? 'name it with --time' : 'leave it out with --ignore';
-    return [`the feature ${quote(name)} looks like ${look}; if it is one, ${remedy}`];
+    const asKey = look === 'an id' ? ', or make it the --key' : '';
+    return [`the feature ${quote(name)} looks like ${look}; if it is one, ${remedy}${asKey}`];
   });
   if (events.length === 1 && features.length >= LONG_RUN && features.every((name) => /\.\d+$/.test(name))) {
     warnings.push('an object is read as one event; if this one holds whole columns, export it with an object a row');

@@ -32,6 +32,7 @@ export interface Parting {
 }
 
 const MOST_TRIED = 8;
+const PERHAPS_MACHINE = /^(call_?sign|flight|tail|plane|drone|ship|rig|pump|motor|well|site|run)$/i;
 
 export function partRows(table: Table): Parting {
   const { free, seeksKey, seeksSensor } = table;
@@ -45,7 +46,11 @@ export function partRows(table: Table): Parting {
   const others = (columns: Column[]) => columns.filter((column) => !reading || !isFixedBy([reading.sensor], column));
   const named = others(names).filter(({ name }) => suggestsMachine(name));
   const key = others(parting).length > 0 ? others(parting) : named.slice(0, 1);
-  const suspect = key.length === 0 && !reading && table.known.length === 0 && names.find(takesTurns);
+  const suspect =
+    key.length === 0 &&
+    !reading &&
+    table.known.length === 0 &&
+    names.find((column) => takesTurns(column) || isNamedLikeId(column) || PERHAPS_MACHINE.test(column.name));
   const warning = suspect
     ? `all rows are taken as one machine; if ${quote(suspect.name)} tells machines apart, pass --key`
     : undefined;

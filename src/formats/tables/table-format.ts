@@ -18,6 +18,7 @@ const FORM_LINES = 300;
 const LAST_LINES = 48;
 /** So many rows that lack their last cells are the writer's habit, and not damage. */
 const HABIT = { rows: 3, share: 0.05 };
+const STEADY_ROWS = 50;
 const TOTALS = /^((grand )?totals?|sum|average):?$/i;
 
 /** CSV and its kin. The form is found from the first lines; every later row must then fit it. */
@@ -75,6 +76,9 @@ export const tableFile: FileFormat = async ({ text }, context) => {
     rows: text.rows(new LineSplitter(isOpenIn(sample.dialect), settings.limits.messageBytes)),
     decode(row) {
       const cells = cellsOf(row);
+      if (row.flaw === 'cut' && cells && isCutNumber(cells[width - 1], columns[width - 1])) {
+        throw new ShortRowError('bad-value', 'its last number lacks digits that all the others have');
+      }
       return cells ? [layout.event(cells, IN_FILE)] : [];
     },
   };
@@ -123,6 +127,13 @@ function columnsToSurvey(
   return byColumn(rows, fields.length).map(
     (cells, i) => new Column(fields[i].name, fields[i].type, cells, fields[i].reader, units[0]?.cells[i]),
   );
+}
+
+/** A writer that always gives a column the same number of decimals would have given them to the last row too. */
+function isCutNumber(cell: string, { texts }: Column): boolean {
+  const decimals = (text: string) => /^-?\d+[.,]?(\d*)$/.exec(text.trim())?.[1].length ?? NaN;
+  const [usual, ...others] = texts.slice(0, -1).filter(Boolean).map(decimals);
+  return others.length >= STEADY_ROWS && others.every((count) => count === usual) && decimals(cell) < usual;
 }
 
 /** As in `Time zone: UTC+02:00`, among the lines above the table. */

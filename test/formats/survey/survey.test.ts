@@ -267,6 +267,16 @@ describe('machines', () => {
     expect(seen).toMatchObject({ keys: ['default'], said: expect.stringMatching(/"who".*--key/) });
   });
 
+  it('are named in a warning when they follow each other in time', async () => {
+    const content = table('time,callsign,x,y', 30, (i) => [
+      wall(i),
+      i < 15 ? 'AB1' : 'CD2',
+      around(5, i),
+      around(9, i),
+    ]);
+    expect((await understood(content)).said).toMatch(/"callsign".*--key/);
+  });
+
   it('are not made of a state, of a count within each second, or against --key none', async () => {
     const state = table('time,phase,x', 30, (i) => [
       wall(i - Number(i >= 20)),

@@ -75,11 +75,18 @@ describe('a last line that was cut', () => {
       'in a quoted cell': `${CLEAN}"2026-05-21 08:`,
       'and filled with zero bytes': `${CLEAN}2026-05-21 08:00:06,3.5,7${'\0'.repeat(500)}`,
       'and given a line end since': `${CLEAN}2026-05-21 08:00:06,3.\n\n`,
+      'in JSON, with a line end': `${lines(EXPECTED.map((row) => JSON.stringify(row)))}{"flow":3.\n`,
       'in JSON': `${lines(EXPECTED.map((row) => JSON.stringify(row)))}{"key":"def`,
     }),
   )('%s is left out with a warning', async (_, content) => {
     const { rows, notices } = await read(content);
     expect([rows, notices.at(-1)]).toEqual([EXPECTED, expect.stringMatching(/^warning: .*cut short.*line [78]/)]);
+  });
+
+  it('is seen inside its last number, if the column always has its decimals', async () => {
+    const start = lines(['x,y', ...range(60).map((i) => `${i % 3},6${i % 7}.${i % 10}0`)]);
+    expect([(await read(`${start}1,6`)).rows.length, (await read(`${start}1,6.25`)).rows.length]).toEqual([60, 61]);
+    expect((await read(`${start}1,60\n1,6`)).rows).toHaveLength(62);
   });
 
   it('is an error when rows follow it', async () => {
