@@ -20,8 +20,10 @@ const LEAST_SHARE = 0.1;
 interface Blame {
   weight: number;
   /** Its weight in each direction and view. */
-  ways: Map<string, { weight: number; worst: Contributor; worstWeight: number }>;
+  ways: Map<string, { weight: number; worst: Contributor }>;
 }
+
+const missOf = ({ value, expected }: Contributor): number => Math.abs(value - expected);
 
 /** Gathers the rows before, in and after one incident. Which sensors to keep is known only at its end. */
 export class CloseupRecorder {
@@ -45,8 +47,8 @@ export class CloseupRecorder {
       const weight = contributor.share * (row.score ?? 0);
       const blame: Blame = this.blame.get(contributor.feature) ?? { weight: 0, ways: new Map() };
       const name = `${contributor.direction} ${contributor.view}`;
-      const way = blame.ways.get(name) ?? { weight: 0, worst: contributor, worstWeight: 0 };
-      if (weight > way.worstWeight) [way.worst, way.worstWeight] = [contributor, weight];
+      const way = blame.ways.get(name) ?? { weight: 0, worst: contributor };
+      if (missOf(contributor) > missOf(way.worst)) way.worst = contributor;
       way.weight += weight;
       blame.weight += weight;
       this.total += weight;

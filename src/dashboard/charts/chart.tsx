@@ -11,6 +11,8 @@ interface ChartProps extends Picture {
   caption?: ComponentChildren;
   xLabel?: string;
   height: number;
+  /** Hears the x under a click. */
+  onPick?: (x: number) => void;
 }
 
 const dataOf = ({ x, lines }: Picture): uPlot.AlignedData => [x, ...lines.map(({ y }) => y)];
@@ -30,6 +32,7 @@ export function Chart(props: ChartProps) {
     const size = () => ({ width: element.clientWidth, height });
     const options = { series: [], ...plotOptions(() => latest.current, setCursor), ...size() };
     const created = (plot.current = new uPlot(options, dataOf(latest.current), element));
+    created.over.addEventListener('click', ({ offsetX }) => latest.current.onPick?.(created.posToVal(offsetX, 'x')));
     const resizing = new ResizeObserver(() => created.setSize(size()));
     resizing.observe(element);
     return () => {
@@ -52,12 +55,12 @@ export function Chart(props: ChartProps) {
 }
 
 /** Doubles as the legend of a chart with several lines. */
-function Readout({ x, lines, timed, place, index }: Picture & { index: number | null }) {
-  const nameOf = (at: number) => (timed ? moment(new Date(at).toISOString()) : at.toLocaleString('en'));
+function Readout({ x, lines, timed, nameOf, index }: Picture & { index: number | null }) {
+  const plainly = (at: number) => (timed ? moment(new Date(at).toISOString()) : at.toLocaleString('en'));
   const pointing = index !== null && index < x.length;
   return (
     <span class="readout muted">
-      {pointing && <span>{place?.(x[index], true) ?? nameOf(x[index])}</span>}
+      {pointing && <span>{(nameOf ?? plainly)(x[index])}</span>}
       {lines.map(({ label, y, colour }) => (
         <span key={label}>
           {lines.length > 1 && <span class="swatch" style={{ background: `var(${colour})` }} />}

@@ -9,13 +9,19 @@ interface Line {
   dashed?: boolean;
 }
 
+export interface Label {
+  x: number;
+  text: string;
+}
+
 export interface Picture {
   x: number[];
   lines: Line[];
   /** Whether x is in milliseconds since the epoch. */
   timed?: boolean;
-  /** Names an x, briefly for the axis or in full. */
-  place?: (x: number, inFull: boolean) => string;
+  /** For an x that stands for something else: its name under the cursor, and up to `most` labels for its axis. */
+  nameOf?: (x: number) => string;
+  ticks?: (most: number) => Label[];
   /** Makes it a chart of scores: they have no upper limit, so the scale is logarithmic for large ones. */
   threshold?: number;
   band?: { low: number; high: number } | null;
@@ -26,13 +32,14 @@ export interface Picture {
   /** Values of x to draw faint lines at. */
   breaks?: number[];
   /** Short texts above the chart. Of two that would overlap, the earlier in the list is drawn. */
-  flags?: { x: number; text: string }[];
+  flags?: Label[];
   /** Whether it shares its cursor with the other such charts. */
   linked?: boolean;
 }
 
 const MINUTE = 60_000;
 const DAY = 1440 * MINUTE;
+const TICK_PIXELS = 100;
 const FONT = '11px system-ui, sans-serif';
 const SCORE_TICKS = [0, 1, 3, 10, 30, 100, 300, 1000, 3000, 10_000];
 
@@ -40,13 +47,14 @@ const css = (variable: string) => getComputedStyle(document.documentElement).get
 
 /** `current` is asked at each redraw, so that new data needs no new plot. */
 export function plotOptions(current: () => Picture, onCursor: (index: number | null) => void): Partial<uPlot.Options> {
-  const { lines, timed = false, threshold, linked, place, flags } = current();
+  const { lines, timed = false, threshold, linked, ticks, flags } = current();
   const axis = {
     stroke: css('--muted'),
     font: FONT,
     ticks: { show: false },
     grid: { stroke: css('--grid'), width: 1 },
   };
+  const ticksOf = (plot: uPlot) => current().ticks?.(plot.width / TICK_PIXELS) ?? [];
   const scored = threshold !== undefined;
   return {
     ms: 1,
@@ -63,8 +71,11 @@ export function plotOptions(current: () => Picture, onCursor: (index: number | n
         ...axis,
         size: 28,
         space: (_, __, first, last, width) => (timed && width < 400 && isMinutes(last - first) ? 50 : 90),
-        values: (_, ticks, __, ___, step) =>
-          place ? ticks.map((tick) => place(tick, false)) : timed ? timeLabels(ticks, step) : quantities(ticks),
+        values: (_, at, __, ___, step) => (timed ? timeLabels(at, step) : quantities(at)),
+        ...(ticks && {
+          splits: (plot) => ticksOf(plot).map(({ x }) => x),
+          values: (plot) => ticksOf(plot).map(({ text }) => text),
+        }),
       },
       {
         ...axis,
@@ -109,7 +120,7 @@ function timeLabels(ticks: number[], step: number): string[] {
   return ticks.map((tick) => new Date(tick).toISOString().slice(from, to).replace('T', ' '));
 }
 
-function paintBackground(plot: uPlot, { x, band, shaded = [] }: Picture): void {
+function paintBackground(plot: uPlot, { x, band, shaded = [], breaks = [] }: Picture): void {
   const { ctx, bbox } = plot;
   ctx.save();
   if (band) {
@@ -117,6 +128,8 @@ function paintBackground(plot: uPlot, { x, band, shaded = [] }: Picture): void {
     ctx.fillStyle = css('--band');
     ctx.fillRect(bbox.left, top, bbox.width, Math.max(bottom - top, 2));
   }
+  ctx.fillStyle = css('--kind-9');
+  for (const at of breaks) ctx.fillRect(Math.round(plot.valToPos(at, 'x', true)), bbox.top, 1, bbox.height);
   ctx.fillStyle = css('--shade');
   for (let first = shaded.indexOf(true), last; first >= 0; first = shaded.indexOf(true, last + 1)) {
     for (last = first; shaded[last + 1];) last++;
@@ -126,7 +139,7 @@ function paintBackground(plot: uPlot, { x, band, shaded = [] }: Picture): void {
   ctx.restore();
 }
 
-function paintRules(plot: uPlot, { x, threshold, mark, breaks = [] }: Picture): void {
+function paintRules(plot: uPlot, { x, threshold, mark }: Picture): void {
   const { ctx, bbox } = plot;
   const rule = (colour: string, left: number, top: number, width: number, height: number) => {
     ctx.save();
@@ -136,7 +149,6 @@ function paintRules(plot: uPlot, { x, threshold, mark, breaks = [] }: Picture): 
     ctx.stroke(new Path2D(`M${left} ${top}l${width} ${height}`));
     ctx.restore();
   };
-  for (const at of breaks) rule('--muted', plot.valToPos(at, 'x', true), bbox.top, 0, bbox.height);
   if (threshold !== undefined) rule('--bad', bbox.left, plot.valToPos(threshold, 'y', true), bbox.width, 0);
   if (typeof mark === 'number' && mark >= x[0] && mark <= x[x.length - 1]) {
     rule('--text', plot.valToPos(mark, 'x', true), bbox.top, 0, bbox.height);

@@ -7,7 +7,7 @@ import { Badge } from '../parts/blocks.js';
 import { Kind } from '../parts/kind.js';
 import { along, whenOf } from './moments.js';
 
-const MOST_ALIKE = 6;
+const MOST_ALIKE = 4;
 const LEAST_LIKENESS = 0.4;
 
 interface IncidentProps {
@@ -51,7 +51,7 @@ export function IncidentCard({ incidents, rank, hasKeys, onShow, call }: Inciden
         {resolution === 'recovered' && <Badge tone="good">Went back to normal</Badge>}
         {resolution === 'accepted' && <Badge tone="warn">Stayed, and became the new normal</Badge>}
       </header>
-      <div class="tiles">
+      <div class={sensors.length === 3 ? 'tiles' : 'tiles pairs'}>
         {sensors.map((sensor, i) =>
           closeup && axis ? (
             <div key={sensor.feature}>
@@ -105,19 +105,21 @@ function Evidence({ isAlone, ...sensor }: BlamedSensor & { isAlone: boolean }) {
   const [value, expected] = quantities([sensor.value, sensor.expected]);
   return (
     <p class="evidence">
-      <strong>
-        <bdi>{sensor.feature}</bdi>
-      </strong>{' '}
+      <span class="chips">
+        <strong>
+          <bdi>{sensor.feature}</bdi>
+        </strong>
+        {!isAlone && <span class="muted">{percent(sensor.share)} of the blame</span>}
+      </span>
       {sensor.view === 'frozen' ? (
-        <>
-          stayed at <b>{value}</b>
-        </>
+        <span>
+          Stayed at <b>{value}</b>
+        </span>
       ) : (
-        <>
-          read <b>{value}</b> at its worst, where <b>{expected}</b> was expected
-        </>
+        <span>
+          At worst <b>{value}</b>, where <b>{expected}</b> was expected
+        </span>
       )}
-      {!isAlone && <span class="muted"> · {percent(sensor.share)} of the blame</span>}
     </p>
   );
 }

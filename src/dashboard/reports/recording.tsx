@@ -9,6 +9,8 @@ import { along, whenOf } from './moments.js';
 
 const FIRST_DRAWN = 8;
 const MOST_MARKED = 20;
+/** How near to an incident a click must be, as a share of the chart's width. */
+const NEAR = 0.01;
 
 interface Showing {
   /** Brings the incident of this rank, from 0, into view. */
@@ -23,7 +25,7 @@ export function RecordingSections({ threshold, timelines, incidents, keys }: Rec
   const hasKeys = keys > 1;
   return (
     <>
-      {timelines.length > 0 && <ScoresCard {...{ threshold, timelines, incidents, keys }} />}
+      {timelines.length > 0 && <ScoresCard {...{ threshold, timelines, incidents, keys, onShow }} />}
       <RankingCard incidents={incidents} hasKeys={hasKeys} onShow={onShow} />
       {incidents.map(
         (_, rank) =>
@@ -49,11 +51,17 @@ function ScoresCard({
   timelines,
   incidents,
   keys,
-}: Pick<Recording, 'threshold' | 'timelines' | 'incidents' | 'keys'>) {
+  onShow,
+}: Showing & Pick<Recording, 'threshold' | 'timelines' | 'incidents' | 'keys'>) {
   const [shown, show] = useState(0);
   const { key, stride, moments, breaks } = timelines[shown];
   const incidentsOf = (name: string) => incidents.filter((incident) => incident.key === name);
   const own = incidentsOf(key);
+  const showNearest = (row: number) => {
+    const distance = ({ first, last }: ReportedIncident) => Math.max(first.row - row, row - last.row, 0);
+    const nearest = own.toSorted((a, b) => distance(a) - distance(b)).at(0);
+    if (nearest && distance(nearest) <= NEAR * stride * moments.length) onShow(incidents.indexOf(nearest));
+  };
   const picker = keys > 1 && (
     <select aria-label="Key" onChange={({ currentTarget }) => show(currentTarget.selectedIndex)}>
       {timelines.map((timeline) => (
@@ -64,7 +72,7 @@ function ScoresCard({
     </select>
   );
   const caption = [
-    'The higher, the more unusual. Rows over the dashed line are anomalous, and incidents are shaded and numbered by rank.',
+    'Rows over the dashed line are anomalous. Incidents are shaded, and numbered by rank.',
     breaks.length > 0 && 'Grey lines are breaks in the recording.',
     stride > 1 && `Each point is the highest of ${stride} rows.`,
     keys > timelines.length && `${count(timelines.length)} of the ${count(keys)} keys are drawn.`,
@@ -82,7 +90,8 @@ function ScoresCard({
         flags={own
           .slice(0, MOST_MARKED)
           .map((one) => ({ x: (one.first.row + one.last.row) / 2, text: `${incidents.indexOf(one) + 1}` }))}
-        height={220}
+        height={200}
+        onPick={showNearest}
       />
     </Card>
   );
@@ -97,7 +106,12 @@ function RankingCard({ incidents, hasKeys, onShow }: Showing & { incidents: Repo
     );
   }
   return (
-    <Card title="Incidents" tools={<span class="muted small">Ranked by how unusual they were, and for how long</span>}>
+    <Card
+      title="Incidents"
+      tools={
+        <span class="muted small">{plural(incidents.length, 'incident')}, ranked by how unusual and how long</span>
+      }
+    >
       <div class="ranking">
         <Table
           columns={[
