@@ -3,25 +3,32 @@ import { quote } from '../../errors.js';
 import type { Context } from '../context.js';
 import type { KeyFactory } from './key-factory.js';
 import { LiveKey, type Key } from './key.js';
+import { MB } from './machine.js';
 import { MORE_MEMORY } from './memory-budget.js';
 import type { CheckpointReader } from './reader.js';
 import { RECORD, type Card, type Draft } from './stored.js';
 
 /** The longest that gathering a checkpoint keeps events waiting, in milliseconds. */
 const GATHER_SLICE = 2;
-/** A key's size changes slowly, so it is measured once in so many events. */
-const MEASURE_EVERY = 32;
+/** What the daemon adds to a key in memory: its wrappers, its name, and its places in lists. */
+const KEY_OVERHEAD = 600;
+/** What a record costs in a checkpoint besides its content. */
+const RECORD_OVERHEAD = 400;
 
 /** A partition's keys: which are in memory, and which have changed since the last checkpoint. */
 export class Keys {
   readonly live = new Set<LiveKey>();
-  /** The estimated size of those in memory. */
-  bytes = 0;
   private readonly all: Map<string, Key>;
   private changed: LiveKey[] = [];
   private obsolete: string[] = [];
   private gathering: Draft | null = null;
   private hasRefused = false;
+  private measuredBytes = 0;
+  private changedBytes = 0;
+  /** A key is touched before it changes, so it is measured when the next one is, or when a size is asked for. */
+  private unmeasured: LiveKey | null = null;
+  /** The bytes in the last checkpoint for each byte of the keys in it. */
+  private storedShare = 1;
 
   constructor(
     cards: readonly Card[],
@@ -34,6 +41,18 @@ export class Keys {
 
   get size(): number {
     return this.all.size;
+  }
+
+  /** The estimated size of those in memory. */
+  get bytes(): number {
+    this.measureTouched();
+    return this.measuredBytes + KEY_OVERHEAD * this.live.size;
+  }
+
+  /** Whether a checkpoint should be written now, before it needs more memory than the budget leaves for it. */
+  get needsSaving(): boolean {
+    const room = this.context.memory.roomForCheckpoint(this.bytes);
+    return this.storedShare * this.changedBytes > room;
   }
 
   get unsaved(): boolean {
@@ -85,11 +104,13 @@ export class Keys {
 
   /** Call before each change to a key. */
   touch(key: LiveKey): void {
-    if (++key.events % MEASURE_EVERY === 0) this.bytes += key.measure();
+    if (key !== this.unmeasured) this.measureTouched();
+    this.unmeasured = key;
     if (key.status === 'changed') return;
     if (key.status === 'owed' && this.gathering) key.capture(this.gathering);
     key.status = 'changed';
     this.changed.push(key);
+    this.changedBytes += key.bytes;
   }
 
   /** Drops about `bytes` of the longest idle keys from memory. Call only when the store is up to date. */
@@ -114,6 +135,9 @@ export class Keys {
    * slices while events flow, and `touch` captures a key out of turn if an event reaches it first.
    */
   async gather(draft: Draft): Promise<void> {
+    this.measureTouched();
+    const owedBytes = this.changedBytes;
+    this.changedBytes = 0;
     const owed = this.changed.filter((key) => this.live.has(key));
     for (const key of owed) key.status = 'owed';
     draft.remove = draft.remove.concat(this.obsolete);
@@ -126,18 +150,30 @@ export class Keys {
       sliceEnd = performance.now() + GATHER_SLICE;
     }
     this.gathering = null;
+    let stored = 0;
+    for (const record of draft.put.values()) stored += record.length + RECORD_OVERHEAD;
+    // In a small checkpoint, the partition's own records would outweigh the keys.
+    if (owedBytes > 4 * MB) this.storedShare = stored / owedBytes;
+  }
+
+  /** It stays unmeasured, since this may be called in the midst of its change. */
+  private measureTouched(): void {
+    const growth = this.unmeasured?.measure() ?? 0;
+    this.measuredBytes += growth;
+    if (this.unmeasured?.status === 'changed') this.changedBytes += growth;
   }
 
   private admit(key: LiveKey): LiveKey {
     this.all.set(key.name, key);
     this.live.add(key);
-    this.bytes += key.measure();
+    this.measuredBytes += key.measure();
     return key;
   }
 
   private dismiss(key: LiveKey): void {
     this.live.delete(key);
-    this.bytes -= key.bytes;
+    this.measuredBytes -= key.bytes;
+    if (key === this.unmeasured) this.unmeasured = null;
     if (key.ownsModel) this.context.refits.cancel(key.kept.model);
   }
 }

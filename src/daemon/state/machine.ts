@@ -25,9 +25,10 @@ export function thisMachine(): Machine {
   };
 }
 
-/** A third of the spare memory is for keys. The rest is for a checkpoint of them, for garbage, and for cards. */
+/** Half of the spare memory is for keys, and the rest for a checkpoint of them, for garbage and for cards. */
 export function defaultBudgetMb({ heap, memory }: Machine = thisMachine()): number {
-  return Math.floor(Math.max(8, Math.min(1024, heap / 2 / MB, (memory - FIXED_COST) / 3 / MB)));
+  // Most of a key that has warmed up is in typed arrays, which are outside the heap.
+  return Math.floor(Math.max(8, Math.min(1024, heap / MB, (memory - FIXED_COST) / 2 / MB)));
 }
 
 /** The bytes for what stays in memory of every key, wherever its state is. */

@@ -1,10 +1,12 @@
 import { DiagnosedError } from '../errors.js';
-import { roomForCards, thisMachine, watchHeap, type Machine } from './machine.js';
+import { MB, roomForCards, thisMachine, watchHeap, type Machine } from './machine.js';
 
 /** Eviction costs a checkpoint, so it frees enough to last a while. */
 const LOW_WATER = 0.8;
 /** What a key takes while its state is in the store: its card, and its places in lists. */
 export const CARD_BYTES = 1024;
+/** The memory for checkpoints on their way to the store: a share of the budget, on top of it. */
+const CHECKPOINTS = { share: 0.5, least: 16 * MB };
 /** A rebalance may bring this many times the keys that would have been let in one by one. */
 const RESTORE_SLACK = 1.25;
 /** The shares of the heap past which the budget is cut, and below which it is given back. */
@@ -42,6 +44,11 @@ export class MemoryBudget {
     // Only a partition past its even part gives way. There always is one, and it frees a fifth of that part or more.
     if (total <= this.limit || own * LOW_WATER <= this.share) return 0;
     return Math.min(own - this.share, total - LOW_WATER * this.limit);
+  }
+
+  /** How large a checkpoint may be, of a partition that holds `own` bytes. They may all write one at once. */
+  roomForCheckpoint(own: number): number {
+    return Math.max(CHECKPOINTS.least, (CHECKPOINTS.share * this.limit * own) / Math.max(1, this.total));
   }
 
   hasRoomFor(newKeys: number): boolean {
