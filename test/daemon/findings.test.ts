@@ -47,6 +47,14 @@ describe('a fault that is open at the end of the history', () => {
   });
 });
 
+it('tells nothing of a key that broke down and stopped in the midst of a backfill', async () => {
+  const { rig, daemon, send } = await running({ incidents: { ...OPTIONS.incidents, silentAfter: 'auto' } });
+  await send([...failing(new Plant(3 * 86_400)), ...new Plant(1).run(['live'], 1)]);
+  skipAhead(2 * MINUTE);
+  await eventually('its fault and its silence', () => rig.incidents.length === 2);
+  expect([findingsOf(daemon), daemon.withheld().size]).toEqual([[], 2]);
+});
+
 describe('a fault is news', () => {
   it('on a device whose clock is a year slow, after a short wait', async () => {
     const { daemon, send } = await running();

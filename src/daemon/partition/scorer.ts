@@ -51,6 +51,7 @@ export class Scorer {
         const key = known instanceof LiveKey ? known : (await this.load([known]))[0];
         state.keys.touch(key);
         key.hear(event.time, message.offset, now);
+        state.docket.noteTime(event.time);
         for (const row of context.intake.sequence(key.sequencer, event, silent)) {
           if (key.kept.model.blocked) await this.unblock(key.kept.model);
           this.observe(key, row, message.offset, output);

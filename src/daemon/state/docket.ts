@@ -1,12 +1,14 @@
 import { z } from 'zod';
 import type { Incident, Result } from '../../detector/messages.js';
-import type { Key } from './key.js';
+import { lifeOf, type Key, type LiveKey } from './key.js';
 import { published } from './stored.js';
 
 /** What is older than this when it is found is late, in milliseconds. */
 const PROMPT = 120_000;
 /** How long an incident with an old date is watched, to tell a backfill from a device whose clock is wrong. */
 const PROBATION = 10_000;
+/** Events whose times pass this much faster than the clock are being sent from a recording. */
+const RUSH = 2;
 /** A closed incident stays this long after it was first handed over, which outlasts any change of dispatcher. */
 const KEPT_CLOSED = 600_000;
 export const MOST_ENTRIES = 5000;
@@ -51,6 +53,9 @@ export class Docket {
   private readonly entries: Map<string, Entry>;
   /** The faults whose standing is `history`, by key. */
   private readonly dormant = new Map<string, Entry>();
+  private readonly onProbation = new WeakMap<Entry, LiveKey>();
+  /** The latest event time of any key. */
+  private newest = -Infinity;
   private readonly handedOverAt = new WeakMap<Entry, number>();
 
   constructor(
@@ -90,7 +95,7 @@ export class Docket {
   }
 
   /** `offset` is where the partition stands. */
-  note(incident: Incident, key: Key, offset: number): void {
+  note(incident: Incident, key: LiveKey, offset: number): void {
     const entry = this.entries.get(incident.id);
     if (!entry) {
       if (incident.state === 'opened') this.open(incident, key);
@@ -100,6 +105,10 @@ export class Docket {
     this.changed();
     if (incident.state !== 'closed') return;
     if (this.isHistory(offset) || entry.standing === 'history' || isBackfill(entry)) this.remove(entry);
+  }
+
+  noteTime(time: number | null): void {
+    if (time !== null && time > this.newest) this.newest = time;
   }
 
   /** A fault that began in history is news once it shows in a fresh event. */
@@ -116,7 +125,9 @@ export class Docket {
     const now = Date.now();
     for (const entry of this.entries.values()) {
       if (entry.standing === 'probation' && now - entry.foundAt >= PROBATION) {
-        entry.standing = 'news';
+        const key = this.onProbation.get(entry);
+        entry.standing = key && this.endedInBackfill(key) ? 'history' : 'news';
+        this.index(entry);
         this.changed();
       }
       if (entry.last.state !== 'closed') continue;
@@ -141,15 +152,31 @@ export class Docket {
     return { history: this.history, entries: [...this.entries.values()] };
   }
 
-  private open(incident: Incident, key: Key): void {
-    const [offset, foundAt] = [key.lastOffset ?? 0, Date.now()];
-    const isFault = incident.type === 'anomaly';
-    const missed = isFault && (offset < this.backlogEnd || foundAt - this.listenedUntil > PROMPT);
-    let standing: Entry['standing'] = 'news';
-    if (this.isHistory(offset)) {
-      if (isFault || !this.isFresh(incident.updatedAt, key.overdueAfter ?? 0)) standing = 'history';
-    } else if (isFault && timeOf(incident.updatedAt) < this.listenedUntil - this.maxDelay) standing = 'probation';
-    this.add({ first: incident, last: incident, foundAt, standing, missed });
+  private open(incident: Incident, key: LiveKey): void {
+    const foundAt = Date.now();
+    const wasAway = key.lastOffset < this.backlogEnd || foundAt - this.listenedUntil > PROMPT;
+    const [standing, missed] = [this.standingOf(incident, key), incident.type === 'anomaly' && wasAway];
+    const entry = { first: incident, last: incident, foundAt, standing, missed };
+    if (standing === 'probation') this.onProbation.set(entry, key);
+    this.add(entry);
+  }
+
+  private standingOf({ type, updatedAt }: Incident, key: LiveKey): Entry['standing'] {
+    const inHistory = this.isHistory(key.lastOffset);
+    if (type === 'anomaly') return inHistory ? 'history' : this.isOld(timeOf(updatedAt)) ? 'probation' : 'news';
+    const bygone = inHistory ? !this.isFresh(updatedAt, key.overdueAfter) : this.endedInBackfill(key);
+    return bygone ? 'history' : 'news';
+  }
+
+  /** Whether its whole life came in a rush, and was over long before the events of other keys. */
+  private endedInBackfill(key: LiveKey): boolean {
+    const { first, last } = lifeOf(key);
+    const rushed = key.firstSeen !== null && last - first > RUSH * (key.lastSeen - key.firstSeen);
+    return rushed && this.isOld(last) && last < this.newest - this.maxDelay;
+  }
+
+  private isOld(time: number): boolean {
+    return time < this.listenedUntil - this.maxDelay;
   }
 
   private isFresh(time: string | null, allowance: number): boolean {
@@ -196,7 +223,7 @@ const timeOf = (time: string | null): number => Date.parse(time ?? '');
 /** A device with a wrong clock lives through its incident, where a backfill rushes through it. */
 function isBackfill({ standing, first, last, foundAt }: Entry): boolean {
   const [byEvents, byClock] = [timeOf(last.closedAt) - timeOf(first.updatedAt), Date.now() - foundAt];
-  return standing === 'probation' && byEvents > 2 * byClock;
+  return standing === 'probation' && byEvents > RUSH * byClock;
 }
 
 function isLate({ first, last, foundAt, missed }: Entry): boolean {

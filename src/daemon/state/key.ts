@@ -19,6 +19,8 @@ export class LiveKey {
   firstTime: number | null;
   lastOffset: number;
   ended: boolean;
+  /** When it was first heard. Null once it has been to the store. */
+  readonly firstSeen: number | null;
 
   constructor(
     card: Pick<Card, 'serial' | 'name' | 'lastSeen'> & Partial<Card>,
@@ -34,6 +36,7 @@ export class LiveKey {
     this.firstTime = card.firstTime ?? null;
     this.lastOffset = card.lastOffset ?? 0;
     this.ended = card.ended ?? false;
+    this.firstSeen = card.summary ? null : card.lastSeen;
   }
 
   /** Notes an event with this time, which came at this offset and was read `now`. */

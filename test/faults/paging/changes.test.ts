@@ -86,14 +86,11 @@ describeWith(TOOLS, 'the handling of a kind', () => {
   it.concurrent('holds for every key and replica, and through a kill', async (context) => {
     const call = await OnCall.open(context, { replicas: { direct: 2 } });
     await call.start();
-    const owned = () => Promise.all(call.daemons.map((daemon) => daemon.metric('tailwatch_partitions')));
-    await until('each replica has a partition', async () => String(await owned()) === '1,1');
+    await call.shared();
     const ticket = { action: 'ticket', note: 'Clean the filter', runbook: 'https://wiki.test/flow' };
     for (const [kind, handling] of Object.entries({ 'flow:low': ticket, 'temp:high': { action: 'ignore' } })) {
       const put = { method: 'PUT', body: JSON.stringify(handling) };
-      const holds = async (daemon) => (await daemon.request(`/v1/clusters/${kind}/handling`, put)).status === 200;
-      const knowsPeer = async () => (await call.daemons[0].request('/v1/status')).body.replicas.length === 2;
-      await until(`${kind} is set`, async () => (await knowsPeer()) && holds(call.daemons[0]));
+      expect(await call.daemons[0].request(`/v1/clusters/${kind}/handling`, put)).toMatchObject({ status: 200 });
     }
     await Promise.all(call.daemons.map((daemon) => daemon.kill()));
     await call.start();
@@ -113,8 +110,7 @@ describeWith(TOOLS, 'a notice says what to do', () => {
   it.concurrent('when a producer spreads a key over the partitions of two replicas', async (context) => {
     const call = await OnCall.open(context, { replicas: { direct: 2 } });
     await call.start();
-    const owned = () => Promise.all(call.daemons.map((daemon) => daemon.metric('tailwatch_partitions')));
-    await until('each replica has a partition', async () => String(await owned()) === '1,1');
+    await call.shared();
     await call.send(new Plant(20).run(names('pump', 3), 20), { spread: true });
     for (const daemon of call.daemons) {
       expect((await reported(daemon, 'key-split', NOTICE)).remedy).toMatch('kafka.repartition');

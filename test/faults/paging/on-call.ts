@@ -60,6 +60,17 @@ export class OnCall {
     await this.caughtUp();
   }
 
+  /** Waits until the first deployment's replicas all have partitions and know it. The owner of the first comes first. */
+  shared() {
+    const own = this.daemons.filter((_, i) => this.seats[i].way === this.ways[0]);
+    return until('the partitions are shared out', async () => {
+      const views = await Promise.all(own.map(async (daemon) => (await daemon.request('/v1/status')).body.replicas));
+      const isWhole = (view) => view.length === own.length && view.every((each) => each.ready && each.partitions[0]);
+      const firstOf = (daemon) => views[own.indexOf(daemon)][0].partitions.toSorted()[0];
+      return views.every(isWhole) && own.toSorted((a, b) => firstOf(a).localeCompare(firstOf(b)));
+    });
+  }
+
   async stop() {
     for (const { code } of await Promise.all(this.daemons.map((daemon) => daemon.stop()))) expect(code).toBe(0);
   }

@@ -68,6 +68,19 @@ describeWith(TOOLS, 'each real fault pages once, directly and through the rules'
     }
   });
 
+  it.concurrent('the replica that pages is killed between two faults', async (context) => {
+    const call = await OnCall.open(context, { replicas: { direct: 2 } });
+    await call.start();
+    const [dispatcher] = await call.shared();
+    const [plant, keys] = [new Plant(630), ['first', 'second']];
+    await call.send([...plant.run(keys, 600), ...plant.run(keys, 5, broken('second'))]);
+    await call.paged(1);
+    await dispatcher.kill();
+    await call.send([...plant.run(keys, 5, broken('first')), ...plant.run(keys, 20)]);
+    await until('both pages resolve', () => call.resolved().length === 2);
+    expect(keysIn(call.fired('direct'))).toEqual(['second', 'first']);
+  });
+
   it.concurrent('four days of history page nobody, at a first start or when relearned', async (context) => {
     const call = await OnCall.open(context);
     const [plant, keys] = [new Plant(4 * 720, 2 * MINUTE), ['pump', 'retired']];
@@ -113,8 +126,7 @@ describeWith(TOOLS, 'each real fault pages once, directly and through the rules'
   it.concurrent('a dip of varying size on 500 keys and two replicas is one page', async (context) => {
     const call = await OnCall.open(context, { partitions: 4, replicas: { direct: 2, scraped: 1 }, config: SHARED });
     await call.start();
-    const shared = () => Promise.all(call.daemons.map((daemon) => daemon.metric('tailwatch_partitions')));
-    await until('both replicas have partitions', async () => String(await shared()) === '2,2,4');
+    await call.shared();
     const [plant, keys] = [new Plant(30), names('pump', 500)];
     await call.send(plant.run([...keys, 'other'], 20));
     await call.caughtUp();
