@@ -13,7 +13,8 @@ import type { Refits } from './refits/refits.js';
 import type { DaemonSettings } from './settings.js';
 import type { MemoryBudget } from './state/memory-budget.js';
 
-export type Settings = DaemonSettings & DetectorSettings & { input: InputSettings; notify: { maxDelay: string } };
+export type Settings = DaemonSettings &
+  DetectorSettings & { input: InputSettings; notify: { maxDelay: string }; kafka: { repartition: boolean } };
 
 /** What the partitions of one daemon share. */
 export interface Context extends Reporting {

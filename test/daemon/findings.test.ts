@@ -55,6 +55,18 @@ it('tells nothing of a key that broke down and stopped in the midst of a backfil
   expect([findingsOf(daemon), daemon.withheld().size]).toEqual([[], 2]);
 });
 
+it.each([
+  [false, 1],
+  [true, 0],
+])(
+  'with kafka.repartition %s, a fault from just before the first start makes %i notices',
+  async (repartition, count) => {
+    const [{ daemon, send }, plant] = [await running({ kafka: { repartition } }), new Plant(1200)];
+    await send([...failing(plant), ...plant.run(['pump'], 20)]);
+    expect(findingsOf(daemon)).toHaveLength(count);
+  },
+);
+
 describe('a fault is news', () => {
   it('on a device whose clock is a year slow, after a short wait', async () => {
     const { daemon, send } = await running();

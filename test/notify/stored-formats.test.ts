@@ -11,7 +11,7 @@ import { ScriptedFleet, settingsOf } from './support.js';
 const example = (name) => readFileSync(new URL(`fixtures/${name}.bin`, import.meta.url));
 
 it('goes on from the stored examples of format 1 without raising their alerts again', () => {
-  const docket = new Docket(parseRecord('docket', example('docket-1'), docketSchema), 0, 0);
+  const docket = new Docket(parseRecord('docket', example('docket-1'), docketSchema), 0, {});
   const ledger = Ledger.decode(example('ledger-1'));
   const fleet = Object.assign(new ScriptedFleet(), { findings: docket.findings() });
   new Triage(ledger, settingsOf({ groupWait: '0s' })).review(fleet, Date.now());

@@ -42,9 +42,10 @@ export class Upkeep {
     if (deaf) this.listeningSince = Date.now();
   }
 
-  /** Moves idle keys to the store, if memory is short. */
+  /** Keeps a checkpoint from growing too large, and moves idle keys to the store if memory is short. */
   async relieveMemory(): Promise<void> {
     const { state, context } = this.holding;
+    if (state.keys.needsSaving) await this.checkpointer.save();
     if (context.memory.excess(state.keys.bytes) <= 0) return;
     await this.checkpointer.save();
     state.keys.evict(context.memory.excess(state.keys.bytes));

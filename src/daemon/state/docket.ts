@@ -32,6 +32,13 @@ export const docketSchema = z.object({
 });
 export type StoredDocket = z.infer<typeof docketSchema>;
 
+interface Rules {
+  /** In milliseconds. */
+  maxDelay: number;
+  /** Whether history is copied into the log after the first start, so that only its dates can tell it. */
+  historyTrails: boolean;
+}
+
 /** An incident that somebody should hear of: its first and latest messages. */
 export interface Finding extends Pick<Entry, 'first' | 'last' | 'foundAt'> {
   late: boolean;
@@ -62,7 +69,7 @@ export class Docket {
     stored: StoredDocket | null,
     /** Until when the partition is known to have been up to date, by the daemon's clock. */
     public listenedUntil: number,
-    private readonly maxDelay: number,
+    private readonly rules: Rules,
   ) {
     this.unsaved = !stored;
     this.history = stored?.history ?? { end: 0, at: 0 };
@@ -172,11 +179,12 @@ export class Docket {
   private endedInBackfill(key: LiveKey): boolean {
     const { first, last } = lifeOf(key);
     const rushed = key.firstSeen !== null && last - first > RUSH * (key.lastSeen - key.firstSeen);
-    return rushed && this.isOld(last) && last < this.newest - this.maxDelay;
+    return rushed && this.isOld(last) && last < this.newest - this.rules.maxDelay;
   }
 
   private isOld(time: number): boolean {
-    return time < this.listenedUntil - this.maxDelay;
+    const { maxDelay, historyTrails } = this.rules;
+    return time < this.listenedUntil - maxDelay || (historyTrails && time < this.history.at - PROMPT);
   }
 
   private isFresh(time: string | null, allowance: number): boolean {

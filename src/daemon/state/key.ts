@@ -9,8 +9,6 @@ import { RECORD, type Card, type Draft, type StoredKey } from './stored.js';
 export class LiveKey {
   /** Its size when last measured. */
   bytes = 0;
-  /** Events since it was created or loaded. */
-  events = 0;
   /** `owed`: it belongs in the checkpoint that is being gathered, so must be captured before it changes. */
   status: 'saved' | 'changed' | 'owed' = 'saved';
   readonly serial: number;

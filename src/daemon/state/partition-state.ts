@@ -58,8 +58,9 @@ export class PartitionState {
     this.obsolete = this.shared ? [] : (head.shared ?? []).map((part) => RECORD.part('shared', part));
     this.recent = new Recent(recent ?? { anomalies: [], incidents: [] });
     this.recent.unsaved = !recent;
-    const maxDelay = milliseconds(context.settings.notify.maxDelay);
-    this.docket = new Docket(docket, head.listenedUntil ?? head.writtenAt, maxDelay);
+    const { notify, kafka } = context.settings;
+    const rules = { maxDelay: milliseconds(notify.maxDelay), historyTrails: kafka.repartition };
+    this.docket = new Docket(docket, head.listenedUntil ?? head.writtenAt, rules);
     this.docket.reconcile(cards);
     this.kinds = new KindLabels(head);
     this.lineage = new Lineage(head.lineage);

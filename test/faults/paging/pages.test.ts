@@ -8,7 +8,9 @@ const SHARED = { model: { scope: 'shared' } };
 
 describeWith(TOOLS, 'each real fault pages once, directly and through the rules', () => {
   it.concurrent('260 flights that end with the default settings are no incident', async (context) => {
-    const call = await OnCall.open(context, { config: { ...SHARED, incidents: { silentAfter: 'auto' } } });
+    const call = await OnCall.open(context, {
+      config: { ...SHARED, incidents: { silentAfter: 'auto' }, notify: { groupWait: '5s' } },
+    });
     await call.start();
     const [plant, flights] = [new Plant(1400), names('flight', 260)];
     // One takes off every five seconds, and flies for a minute.
@@ -27,7 +29,7 @@ describeWith(TOOLS, 'each real fault pages once, directly and through the rules'
   });
 
   it.concurrent('after 210 keys have ended, two live keys fail in turn', async (context) => {
-    const config = { ...SHARED, incidents: { silentAfter: '3s' }, notify: { fleetKeys: 'never' } };
+    const config = { ...SHARED, incidents: { silentAfter: '6s' }, notify: { fleetKeys: 'never' } };
     const call = await OnCall.open(context, { config });
     await call.start();
     const [plant, live] = [new Plant(620), ['first', 'second']];
