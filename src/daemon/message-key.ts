@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { keyText } from '../formats/messages/connect.js';
 
 export const KEY_FORMATS = ['auto', 'text', 'integer', 'uuid', 'bytes', 'schema'] as const;
 export type KeyFormat = (typeof KEY_FORMATS)[number];
@@ -34,13 +35,8 @@ function asText(key: Buffer): string | null {
 export const uuidText = (bytes: Buffer): string =>
   bytes.toString('hex').replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
 
-/** A key with a schema is usually a string, or a record that wraps one. Undefined if decoding left a part of it out. */
-export function decodedKeyName(key: unknown): string | null | undefined {
-  if (key === null || typeof key === 'string') return key;
-  if (!isComplete(key)) return undefined;
-  const fields = typeof key === 'object' ? Object.values(key) : [];
-  return fields.length === 1 ? decodedKeyName(fields[0]) : JSON.stringify(key);
-}
+/** Of a key that was decoded by its schema. Undefined if that left a part of it out, as it does raw bytes. */
+export const decodedKeyName = (key: unknown): string | null | undefined => (isComplete(key) ? keyText(key) : undefined);
 
 const isComplete = (value: unknown): boolean =>
   typeof value === 'object' ? Object.values(value ?? {}).every(isComplete) : value !== undefined;

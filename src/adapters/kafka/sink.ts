@@ -1,6 +1,6 @@
-import type { IHeaders } from 'kafkajs';
 import type { DeadLetter, Output, Sink } from '../../daemon/ports/sink.js';
 import { resultToJson } from '../../formats/result-json.js';
+import { writable } from './headers.js';
 import type { KafkaProducer, Outgoing } from './producer.js';
 import type { KafkaSettings } from './settings.js';
 
@@ -56,5 +56,5 @@ function deadLetterMessage(topic: string, { id, code, reason, message }: DeadLet
     headers: { ...headers, 'tailwatch-truncated': String(value?.length ?? 0) },
   });
   // Its own headers may hold the id of its schema.
-  return { topic, key, value, headers: { ...(message.headers as IHeaders), ...headers }, shortened };
+  return { topic, key, value, headers: { ...writable(message.headers), ...headers }, shortened };
 }

@@ -92,6 +92,8 @@ describeWith(['kafka'], 'the Kafka source', () => {
     const [message] = await readUntil(log, 0, 1);
     expect(message).toMatchObject({ headers, keyFormat: 'integer' });
 
+    // As kafkajs reads two headers that it could not write: one with no value, and one named `constructor`.
+    Object.assign(message.headers, { empty: null, constructor: [Object, Buffer.from('a')] });
     const deadLetters = [{ id: 'id', code: 'malformed', reason: 'unknown id', message }];
     await adapter.sink.publish(log.id, { results: [], incidents: [], deadLetters });
     expect(await topics.read(topics.deadLetters)).toMatchObject([{ key: message.key, headers }]);

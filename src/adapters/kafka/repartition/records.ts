@@ -1,11 +1,12 @@
 /** What the internal topic holds: a decoded event a record, or a message that could not be decoded, with the reason. */
-import type { IHeaders, Message as KafkaMessage } from 'kafkajs';
+import type { Message as KafkaMessage } from 'kafkajs';
 import type { Message } from '../../../daemon/ports/source.js';
 import { BadDataError, type DecodedEvent } from '../../../formats/event.js';
+import { writable } from '../headers.js';
 import type { Item } from './merge.js';
 
-/** A later format must use another name, and go on reading this one. */
-const HEADER = 'tailwatch-routed';
+/** Names the envelope: a header, or for an event a field, which costs less. A later format must use another name. */
+const MARK = 'tailwatch-routed';
 /** The topic's limit is 1 MB by default, and a refused message may have been under it only while compressed. */
 const MOST_BYTES = 900 * 1024;
 const REASON_LENGTH = 1024;
@@ -22,47 +23,55 @@ interface Envelope {
 }
 
 export function routedEvents(id: string, { timestamp }: Message, events: DecodedEvent[]): Routed[] {
-  const headers = { [HEADER]: JSON.stringify({ id, timestamp } satisfies Envelope) };
   return events.map((event) => {
-    const [{ key, time }, value] = [event, JSON.stringify(event)];
+    const [{ key, time }, value] = [event, JSON.stringify({ [MARK]: { id, timestamp } satisfies Envelope, event })];
     const bytes = Buffer.byteLength(value);
-    if (bytes > MOST_BYTES) throw new BadDataError('too-large', `an event is too large for kafka.repartition`);
-    return { key, time: time ?? 0, bytes, record: { key, value, headers } };
+    if (bytes > MOST_BYTES) throw new BadDataError('too-large', 'an event is too large for kafka.repartition');
+    return { key, time: time ?? 0, bytes, record: { key, value } };
   });
 }
 
 /** A tombstone, or with `error` a message that is to become a dead letter. Either is counted where it arrives. */
 export function routedAsItIs(id: string, message: Message, error?: BadDataError): Routed {
   const refusal = error && { reason: error.reason, message: error.message.slice(0, REASON_LENGTH) };
-  const envelope = { [HEADER]: JSON.stringify({ id, timestamp: message.timestamp, refusal } satisfies Envelope) };
+  const envelope = { [MARK]: JSON.stringify({ id, timestamp: message.timestamp, refusal } satisfies Envelope) };
   const size = (...parts: (Buffer | null | undefined)[]) => parts.reduce((sum, part) => sum + (part?.length ?? 0), 0);
-  const bytes = size(message.key, message.value, ...Object.values(message.headers ?? {}).flat());
+  const headers = writable(message.headers);
+  const bytes = size(message.key, message.value, ...Object.values(headers).flat());
   const isCut = bytes > MOST_BYTES;
   // A message is a view of its whole batch, which this should not keep in memory.
   const copy = (part: Buffer | null) => part && Buffer.from(isCut ? part.subarray(0, MOST_BYTES / 2) : part);
-  const own = isCut ? { 'tailwatch-truncated': String(size(message.value)) } : (message.headers as IHeaders);
+  const own = isCut ? { 'tailwatch-truncated': String(size(message.value)) } : headers;
   const record = { key: copy(message.key), value: copy(message.value), headers: { ...own, ...envelope } };
   return { key: id, time: 0, bytes: Math.min(bytes, MOST_BYTES), record };
 }
 
 /** A record of the internal topic, as the message that it stands for. One that is not the router's stays as it is. */
 export function unrouted(record: Message): Message {
-  const { [HEADER]: header, ...headers } = record.headers ?? {};
-  if (!header) return record;
   try {
-    const { id, timestamp, refusal } = JSON.parse(String(header)) as Envelope;
-    const content = refusal ? new BadDataError(refusal.reason, refusal.message) : eventsIn(record.value);
-    return { ...record, timestamp, headers, routed: { id, content } };
+    return record.headers?.[MARK] ? asItWas(record) : asEvent(record);
   } catch {
     return record;
   }
 }
 
-function eventsIn(value: Buffer | null): DecodedEvent[] {
-  if (!value?.length) return [];
-  const event = JSON.parse(value.toString()) as DecodedEvent;
+function asItWas(record: Message): Message {
+  const { [MARK]: envelope, ...headers } = record.headers!;
+  const { id, timestamp, refusal } = JSON.parse(String(envelope)) as Envelope;
+  const content = refusal ? new BadDataError(refusal.reason, refusal.message) : [];
+  return { ...record, timestamp, headers, routed: { id, content } };
+}
+
+/** The detector knows a list of features at once if it is the same object as before. */
+let lastFeatures: DecodedEvent['features'] = [];
+
+function asEvent({ offset, key, value }: Message): Message {
+  const { [MARK]: envelope, event } = JSON.parse(String(value)) as { [MARK]: Envelope; event: DecodedEvent };
+  const { features } = event;
+  const isKnown = features.length === lastFeatures.length && features.every((name, i) => name === lastFeatures[i]);
+  event.features = lastFeatures = isKnown ? lastFeatures : features;
   // JSON writes NaN as null.
   event.values = event.values.map((reading) => reading ?? NaN);
   event.label ??= NaN;
-  return [event];
+  return { offset, key, value, timestamp: envelope.timestamp, routed: { id: envelope.id, content: [event] } };
 }
