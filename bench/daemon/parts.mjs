@@ -2,5 +2,7 @@
 export const parts = {
   kafka: async () => (await import('./kafka.mjs')).kafkaToKafka(),
   keys: async () => (await import('./keys.mjs')).manyKeys(),
+  container: async () => (await import('./container.mjs')).youngKeys(),
+  repartition: async () => (await import('./repartition.mjs')).repartitioned(),
   idle: async () => (await import('./idle.mjs')).idle(),
 };

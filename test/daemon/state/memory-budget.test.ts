@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { defaultBudgetMb, MB } from '../../../src/daemon/state/machine.js';
 import { MemoryBudget } from '../../../src/daemon/state/memory-budget.js';
 import { pumps } from '../support/events.js';
 import { Rig } from '../support/rig.js';
@@ -13,6 +14,40 @@ describe('the memory budget', () => {
   it('takes back from the partitions that are past their part, and leaves room to grow', () => {
     expect(excesses([900, 150])).toEqual([250, 0]);
     expect(excesses([600, 450])).toEqual([200, 0]);
+  });
+
+  it.each([
+    ['a large machine', 4096, 32_768, 1024],
+    ["the chart's container", 1024, 2048, 832],
+    ['a small heap', 256, 32_768, 256],
+    ['a tiny container', 128, 256, 8],
+  ])('by default suits %s', (_, heap, memory, budget) => {
+    expect(defaultBudgetMb({ heap: heap * MB, memory: memory * MB })).toBe(budget);
+  });
+
+  it('gives way while the heap is tight, and comes back afterwards', () => {
+    const budget = new MemoryBudget(
+      1000,
+      () => [500],
+      () => 0,
+      { heap: 1000, memory: 2000 },
+    );
+    budget.noteHeap(0.9);
+    expect(budget.excess(500)).toBeGreaterThan(100);
+    for (let collections = 0; collections < 20; collections++) budget.noteHeap(0.1);
+    expect([budget.excess(500), budget.share]).toEqual([0, 800]);
+  });
+
+  it('counts a young key as it is after its last event', async () => {
+    const sizeAfter = async (rounds) => {
+      const rig = new Rig();
+      rig.topic.append(pumps(10 * rounds, { keys: 10 }));
+      const daemon = await rig.caughtUp(rig.start());
+      const { keys } = daemon.owned[0].session.holding.state;
+      expect([...keys.live].map((key) => key.measure())).toEqual(Array(10).fill(0));
+      return daemon.partitions()[0].residentBytes;
+    };
+    expect(await sizeAfter(5)).toBeGreaterThan(await sizeAfter(1));
   });
 
   it('moves the longest idle keys to the store, and keeps the rest within the budget', async () => {
