@@ -11,6 +11,8 @@ const LABELS = new Set('bn bt bu bv bs bver n u v vs vb vd s t ut ct bct l'.spli
 const FIRST_ABSOLUTE_TIME = 2 ** 28;
 /** A resolved record has no base name, but a device's URN still shows where that ended. */
 const DEVICE_URN = /^(urn:dev:\w+:[^:/_]+)[:/_]?(.*)$/s;
+/** A base name such as `urn:dev:pump7:` is a whole device, unless its last word is one of the URN's own types. */
+const HOMEMADE_URN = /^urn:dev:(?!(?:mac|ow|org|os|ops):)\w+:$/;
 
 const FIRST_RECORD = /^\s*\[\s*(\{(?:"(?:\\.|[^"\\])*"|[^"{}])*\})/;
 const LONGEST_RECORD = 2000;
@@ -65,7 +67,7 @@ function splitName(base: string, own: string): [key: string, name: string] {
   // LwM2M's base names are paths inside one device.
   if (base.startsWith('/')) return ['', base + own];
   const [, device, rest] = DEVICE_URN.exec(base + own) ?? [];
-  if (device && device.length >= base.length - 1) return [device, rest];
+  if (device && device.length >= base.length - 1 && !HOMEMADE_URN.test(base)) return [device, rest];
   return [base.replace(/[:/._-]$/, ''), own.replace(/^[:/]/, '')];
 }
 

@@ -132,6 +132,17 @@ describe('SenML', () => {
     expect(rows([[{ n: `${key}:volts`, t: START / 1000, v: 3 }]])).toEqual([{ key, time: at(0), volts: 3 }]);
   });
 
+  it("keeps a device's sensors together when its URN has no type, and parts devices that share only a type", () => {
+    const pack = (bn, ...names) => names.map((n, v) => ({ bn, n, t: START / 1000, v }));
+    expect(rows([pack('urn:dev:pump7:', 'flow', 'temp')])).toEqual([
+      { key: 'urn:dev:pump7', time: at(0), flow: 0, temp: 1 },
+    ]);
+    expect(decode(pack('urn:dev:ow:', 'a1:temp', 'b2:temp')).map((row) => row.key)).toEqual([
+      'urn:dev:ow:a1',
+      'urn:dev:ow:b2',
+    ]);
+  });
+
   it('counts a small time from the sending, and names a record by its unit if it must', () => {
     const events = decode([{ bn: 'tank', u: '%RH', t: -2, v: 40 }], {}, { id: 'm', time: START });
     expect(events.map(flat)).toEqual([{ key: 'tank', time: at(-2), '%RH': 40 }]);
