@@ -1,5 +1,6 @@
 import type { Random } from '../extremes/random.js';
 import type { Fault } from './faults.js';
+import type { Flights } from './flights.js';
 import { CONDITIONS, SENSORS, type Sensor, type SensorName } from './sensors.js';
 
 export type Readings = Record<SensorName, number>;
@@ -11,7 +12,7 @@ const HEALTHY_EVENTS = [150, 300] as const;
 const SEVERITY = [0.8, 1.6] as const;
 const SENSOR_LIST = Object.entries(SENSORS) as [SensorName, Sensor][];
 
-/** One aircraft in cruise, whose faults come back in turn, each time with another length and severity. */
+/** One aircraft, whose faults come back in turn, each time with another length and severity. */
 export class Aircraft {
   /** What was wrong at the last reading. */
   fault: Fault | null = null;
@@ -19,25 +20,35 @@ export class Aircraft {
   private occurrences = 0;
   private readonly conditions: number[];
 
-  /** @param eventsLeft How long it stays as it is: at first, healthy. */
+  /**
+   * @param eventsLeft How long it stays as it is: at first, healthy.
+   * @param flights Without them, it cruises for ever.
+   */
   constructor(
     private readonly random: Random,
     private readonly proneTo: readonly Fault[],
     private eventsLeft: number,
+    readonly flights?: Flights,
   ) {
     this.conditions = CONDITIONS.map(() => random.normal());
   }
 
   read(): Readings {
-    if (this.eventsLeft === 0) this.breakOrMend();
+    const point = this.flights?.advance();
+    const isDue = this.eventsLeft <= 0;
+    // Faults happen only in the air: an engine that is off has no oil pressure to lose.
+    const airborne = this.flights?.airborne ?? true;
+    if (this.fault ? isDue || !airborne : isDue && airborne) this.breakOrMend();
     this.eventsLeft--;
     this.conditions.forEach((value, i) => {
       this.conditions[i] = PERSISTENCE * value + Math.sqrt(1 - PERSISTENCE ** 2) * this.random.normal();
     });
     const readings = {} as Readings;
     for (const [name, sensor] of SENSOR_LIST) {
-      const deviation = this.wander(sensor) + this.severity * (this.fault?.sensors[name] ?? 0);
-      readings[name] = Math.round((sensor.mean + sensor.spread * deviation) * 1e4) / 1e4;
+      const [level, noise] = point?.[name] ?? [sensor.mean, 1];
+      const deviation = noise * this.wander(sensor) + this.severity * (this.fault?.sensors[name] ?? 0);
+      const value = level + sensor.spread * deviation;
+      readings[name] = Math.round((sensor.signed ? value : Math.max(0, value)) * 1e4) / 1e4;
     }
     return readings;
   }

@@ -1,6 +1,8 @@
 import { Random } from '../extremes/random.js';
 import { Aircraft, type Readings } from './aircraft.js';
 import { FAULTS } from './faults.js';
+import type { Phase } from './flight-plan.js';
+import { Flights } from './flights.js';
 
 export interface FleetOptions {
   /** How many. Default 6. */
@@ -12,7 +14,9 @@ export interface FleetOptions {
   interval?: number;
   /** False keeps every aircraft healthy. */
   faults?: boolean;
-  /** True adds `label` and `fault` to every event. */
+  /** True flies whole flights in place of an endless cruise. An event is a second of flight, whatever the interval. */
+  flights?: boolean;
+  /** True adds `label` and `fault` to every event, and with `flights` its `phase`. */
   truth?: boolean;
 }
 
@@ -24,11 +28,16 @@ type FleetEvent = Readings & {
   label?: 0 | 1;
   /** The name of the fault, or `healthy`. */
   fault?: string;
+  phase?: Phase;
 };
 
 /** Every aircraft is healthy for this many events, which is enough to learn it. The first one then breaks at once. */
 export const HEALTHY_START = 400;
+/** The same with `flights`: about two of them. */
+export const HEALTHY_FLIGHTS = 3600;
 const FIRST_FAULTS_WITHIN = 200;
+
+export const healthyStart = ({ flights }: FleetOptions): number => (flights ? HEALTHY_FLIGHTS : HEALTHY_START);
 
 /** An endless, repeatable stream of telemetry: one event from each aircraft in turn. */
 export function* simulateFleet(options: FleetOptions = {}): Generator<FleetEvent, never> {
@@ -37,15 +46,24 @@ export function* simulateFleet(options: FleetOptions = {}): Generator<FleetEvent
   const seeds = new Random(seed);
   const fleet = Array.from({ length: aircraft }, (_, i) => {
     const proneTo = [FAULTS[i % FAULTS.length], FAULTS[(i + 1) % FAULTS.length]];
-    const healthyFor = faults ? HEALTHY_START + Math.floor((FIRST_FAULTS_WITHIN * i) / aircraft) : Infinity;
-    return { key: `TW-${101 + i}`, plane: new Aircraft(new Random(seeds.integer(2 ** 32)), proneTo, healthyFor) };
+    const healthyFor = faults ? healthyStart(options) + Math.floor((FIRST_FAULTS_WITHIN * i) / aircraft) : Infinity;
+    const random = new Random(seeds.integer(2 ** 32));
+    // Flights draw their own numbers, so that one seed flies the same ones with faults and without.
+    const flights = options.flights ? new Flights(new Random(random.integer(2 ** 32))) : undefined;
+    return { key: `TW-${101 + i}`, plane: new Aircraft(random, proneTo, healthyFor, flights) };
   });
 
   for (let round = 0; ; round++) {
     const time = new Date(start + round * interval).toISOString();
     for (const { key, plane } of fleet) {
       const event = { key, time, ...plane.read() };
-      yield truth ? { ...event, label: plane.fault ? 1 : 0, fault: plane.fault?.name ?? 'healthy' } : event;
+      yield truth ? { ...event, ...truthOf(plane) } : event;
     }
   }
 }
+
+const truthOf = ({ fault, flights }: Aircraft): Pick<FleetEvent, 'label' | 'fault' | 'phase'> => ({
+  label: fault ? 1 : 0,
+  fault: fault?.name ?? 'healthy',
+  ...(flights && { phase: flights.phase }),
+});

@@ -22,6 +22,13 @@ describe('tailwatch simulate', () => {
     expect(second.stdout).toBe(first.stdout);
   });
 
+  it('flies whole flights with --flights', async () => {
+    const { stdout } = await tailwatch(['simulate', '--flights', '--aircraft', '1', '--events', '900', '--truth']);
+    const events = jsonLines(stdout);
+    expect(events[0]).toMatchObject({ phase: 'parked', fan_speed: 0, label: 0 });
+    expect(events.at(-1).altitude).toBeGreaterThan(8000);
+  });
+
   it('feeds a daemon, which names the first fault', async () => {
     const daemon = await startDaemon({});
     onTestFinished(() => daemon.kill());

@@ -1,7 +1,13 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { milliseconds } from '../../detector/duration.js';
 import { messageOf } from '../../errors.js';
-import { HEALTHY_START, simulateFleet, type FleetOptions } from '../../simulator/fleet.js';
+import {
+  HEALTHY_FLIGHTS,
+  HEALTHY_START,
+  healthyStart,
+  simulateFleet,
+  type FleetOptions,
+} from '../../simulator/fleet.js';
 import { wholeNumber, withConfigOptions } from '../options.js';
 import { Progress } from '../output.js';
 import { SEND_SETTINGS, withSendOptions, type SendFlags } from '../send/options.js';
@@ -15,13 +21,14 @@ interface SimulateFlags extends SendFlags, FleetOptions {
 const MOST_AIRCRAFT = 1_000_000;
 
 const EXAMPLES = `
-Each aircraft is healthy for its first ${HEALTHY_START} events, and then has recurring faults.
+Each aircraft is healthy for its first ${HEALTHY_START} events (${HEALTHY_FLIGHTS} with --flights), and then has recurring faults.
 Without --events, those first events are sent at once and the rest in real time, for ever.
 
 Examples:
   tailwatch simulate --to http://127.0.0.1:8080
   tailwatch simulate --brokers localhost:9092 --aircraft 50
-  tailwatch simulate --events 20000 --truth > fleet.jsonl`;
+  tailwatch simulate --events 20000 --truth > fleet.jsonl
+  tailwatch simulate --flights --aircraft 1 --events 10000 > flights.jsonl`;
 
 export function simulateCommand(): Command {
   const command = new Command('simulate')
@@ -35,8 +42,9 @@ export function simulateCommand(): Command {
     )
     .option('--start <time>', 'the ISO 8601 time of the first event (default: live, or 2026-01-01 with --events)', time)
     .option('--seed <number>', 'the same seed gives the same readings', wholeNumber(0), 1)
+    .option('--flights', 'fly whole flights, from gate to gate, in place of an endless cruise')
     .option('--no-faults', 'keep every aircraft healthy')
-    .option('--truth', 'add the fields "label" and "fault", for evaluate');
+    .option('--truth', 'add the fields "label" and "fault", for evaluate, and "phase" with --flights');
   return withConfigOptions(withSendOptions(command)).addHelpText('after', EXAMPLES).action(simulate);
 }
 
@@ -55,7 +63,7 @@ async function simulate(flags: SimulateFlags): Promise<void> {
 function* outgoing({ events = Infinity, ...options }: SimulateFlags): Generator<OutgoingEvent> {
   const live = events === Infinity && options.start === undefined;
   const now = live ? Date.now() : -Infinity;
-  const fleet = simulateFleet(live ? { ...options, start: now - HEALTHY_START * options.interval } : options);
+  const fleet = simulateFleet(live ? { ...options, start: now - healthyStart(options) * options.interval } : options);
   for (let sent = 0; sent < events; sent++) {
     const event = fleet.next().value;
     // What is already past is due now, so that a live fleet's history does not take its own time to send.

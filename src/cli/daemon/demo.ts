@@ -6,14 +6,15 @@ import { join } from 'node:path';
 import { configSchema, type Config } from '../../config/schema.js';
 import type { Ingest } from '../../daemon/api.js';
 import { pause } from '../../daemon/async.js';
-import { HEALTHY_START, simulateFleet } from '../../simulator/fleet.js';
+import { HEALTHY_FLIGHTS, simulateFleet } from '../../simulator/fleet.js';
 import { notice, print } from '../output.js';
 import { Commentary } from './commentary.js';
 import { serve } from './serve.js';
 
 const AIRCRAFT = 6;
-/** Milliseconds between two events of one aircraft. */
+/** Milliseconds between two events of one aircraft, which so flies at five times its real pace. */
 const INTERVAL = 200;
+const MOST_ROUNDS_AT_ONCE = 400;
 
 /** The embedded daemon, fed by the simulator. Each run has a state folder of its own, so it starts afresh. */
 export async function runDemo(config: Config, stop: AbortSignal): Promise<void> {
@@ -31,7 +32,9 @@ export async function runDemo(config: Config, stop: AbortSignal): Promise<void> 
       { ...config, kafka, redis, input, http, log, state: { ...config.state, dir } },
       stop,
       async (running) => {
-        await print(`Watching ${AIRCRAFT} simulated aircraft, which break now and then. Dashboard: ${running.url}/\n`);
+        await print(
+          `Watching ${AIRCRAFT} simulated aircraft, which fly from gate to gate and break now and then. Dashboard: ${running.url}/\n`,
+        );
         notice('Press Ctrl-C to stop.');
         const commentary = new Commentary(Date.now());
         running.daemon.events.on('published', (_partition, output) => process.stdout.write(commentary.on(output)));
@@ -45,10 +48,10 @@ export async function runDemo(config: Config, stop: AbortSignal): Promise<void> 
 
 /** The fleet's healthy start is dated in the past, so it is sent at once and the first fault comes straight away. */
 async function feed(ingest: Ingest, stop: AbortSignal): Promise<void> {
-  const start = Date.now() - HEALTHY_START * INTERVAL;
-  const fleet = simulateFleet({ aircraft: AIRCRAFT, start, interval: INTERVAL });
+  const start = Date.now() - HEALTHY_FLIGHTS * INTERVAL;
+  const fleet = simulateFleet({ aircraft: AIRCRAFT, start, interval: INTERVAL, flights: true });
   for (let sent = 0; !stop.aborted;) {
-    const rounds = Math.min(HEALTHY_START, Math.max(1, Math.floor((Date.now() - start) / INTERVAL) - sent));
+    const rounds = Math.min(MOST_ROUNDS_AT_ONCE, Math.max(1, Math.floor((Date.now() - start) / INTERVAL) - sent));
     await ingest.submit(
       Array.from({ length: rounds * AIRCRAFT }, () => Buffer.from(JSON.stringify(fleet.next().value))),
     );
