@@ -177,6 +177,12 @@ describe('assembling readings into rows', () => {
     expect([...out, ...sequencer.flush()].at(-1).features).toEqual(['c']);
   });
 
+  it('does not call a sensor late when there is no room for it', () => {
+    const readings = Array.from({ length: 90 }, (_, i) => reading(Math.floor(i / 3), 'abc'[i % 3]));
+    const reasons = run(readings, { limits: { features: 2 } }).out.flatMap(({ skip }) => skip ?? []);
+    expect(reasons).toEqual(Array(30).fill('too many sensors'));
+  });
+
   it('gives the rows of the wide table, however readings are shuffled within the wait', () => {
     const property = fc.property(
       fc.array(fc.double({ min: 0, max: 9, noNaN: true }), { minLength: 90, maxLength: 90 }),

@@ -107,10 +107,12 @@ export class Assembler {
 
   /** A late reading has missed its row, but it is still the sensor's last value, and later rows wait for the sensor. */
   private refuse(reading: DecodedEvent, reason: 'late' | 'future'): DecodedEvent {
-    this.rules.count(reason);
-    if (reason === 'late' && this.meet(reading)) {
+    if (reason === 'late') {
+      // No row waits for a sensor that there is no room for, so that is the cause.
+      if (!this.meet(reading)) return leftOut(reading, 'too many sensors');
       reading.features.forEach((sensor, i) => this.sensors.recordIfNewest(sensor, reading.values[i], timeOf(reading)));
     }
+    this.rules.count(reason);
     return leftOut(reading, reason);
   }
 
