@@ -14,6 +14,7 @@ export class Topics {
   readonly anomalies = `${this.stem}.anomalies`;
   readonly incidents = `${this.stem}.incidents`;
   readonly deadLetters = `${this.stem}.dead-letters`;
+  readonly internal = `${this.stem}.repartition.${this.input}`;
   readonly admin;
   private readonly kafka;
   private readonly producer;
@@ -97,9 +98,9 @@ export class Topics {
     return offsets.sort((a, b) => a.partition - b.partition).map(({ high }) => Number(high));
   }
 
-  /** The group's commit in each partition of the input, or 0. */
-  async committed() {
-    const [{ partitions }] = await this.admin.fetchOffsets({ groupId: this.stem, topics: [this.input] });
+  /** The group's commit in each partition, or 0. */
+  async committed(topic = this.input) {
+    const [{ partitions }] = await this.admin.fetchOffsets({ groupId: this.stem, topics: [topic] });
     return partitions.sort((a, b) => a.partition - b.partition).map(({ offset }) => Math.max(0, Number(offset)));
   }
 

@@ -27,6 +27,16 @@ describeWith(['kafka-server', 'redis'], 'the daemon', () => {
     await drill.expectUndisturbedResults();
   });
 
+  it.concurrent('says so when it is to repartition, and the cluster can keep no transactions', async (context) => {
+    // Kafka's own default, which a single broker cannot meet.
+    const broker = await ownBroker(context, { properties: { 'transaction.state.log.replication.factor': 3 } });
+    const drill = await Drill.open(context, { brokers: broker.brokers, keyless: true });
+    await drill.feed(10);
+    const daemon = await drill.spawn();
+    expect((await reported(daemon, 'kafka-unavailable', BLOCKING)).remedy).toMatch('transaction.state.log');
+    expect(await drill.topics.committed()).toEqual([0, 0]);
+  });
+
   it.concurrent('follows partitions from one broker to another, with no loss and no rebalance', async (context) => {
     const first = await ownBroker(context);
     await ownBroker(context, { joining: first });

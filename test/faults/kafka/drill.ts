@@ -13,6 +13,9 @@ import { DETECTOR, Oracle } from './oracle.js';
 export const SHORT_SESSION = { kafka: { sessionTimeout: '4s' } };
 export const FREQUENT_CHECKPOINTS = { state: { checkpointEvery: '200ms' } };
 
+/** A producer that sends no key stays with a partition for a run of messages. */
+const STICKY_RUN = 7;
+
 /** The two kinds of problem: one that stops work and makes the daemon unready, and one that work carries on from. */
 export const BLOCKING = { blocking: true };
 export const NOTICE = { blocking: false };
@@ -31,7 +34,10 @@ export class Drill {
   private readonly events;
   private readonly daemons = [];
 
-  /** `settings` go to the daemons and the oracle alike, and `messagesOf` gives what is sent for an event. */
+  /**
+   * `settings` go to the daemons and the oracle alike, and `messagesOf` gives what is sent for an event. With `keyless`,
+   * messages have no key and go to any partition, and the daemons repartition them.
+   */
   static async open(context, { partitions = 2, keys = 2, brokers, redis, ...plan } = {}) {
     const topics = await Topics.open(brokers ?? (await sharedKafka()).brokers, context);
     await topics.create(topics.input, partitions);
@@ -77,15 +83,16 @@ export class Drill {
 
   /** `most` is how many messages of each event to send. */
   private async send(events, { lost = false, most = Infinity, send = (messages) => this.topics.send(messages) } = {}) {
-    const [offsets, { messagesOf = (event) => [event] }] = [await this.topics.ends(), this.plan];
+    const [offsets, { messagesOf = (event) => [event], keyless }] = [await this.topics.ends(), this.plan];
     const messages = events.flatMap((event, i) => {
-      const partition = (i % this.keys) % offsets.length;
+      const partition = (keyless ? Math.floor(i / STICKY_RUN) : i % this.keys) % offsets.length;
       return messagesOf(event)
         .slice(0, most)
         .map((content) => {
           const value = typeof content === 'string' ? content : JSON.stringify(content);
-          if (!lost) this.oracle.observe(partition, `${this.topics.input}/${partition}/${offsets[partition]++}`, value);
-          return { partition, key: event.key, value };
+          const id = `${this.topics.input}/${partition}/${offsets[partition]++}`;
+          if (!lost) this.oracle.observe(keyless ? 0 : partition, id, value);
+          return { partition, key: keyless ? null : event.key, value };
         });
     });
     return send(messages);
@@ -101,8 +108,15 @@ export class Drill {
 
   /** Waits until the results of all that was sent are published and committed. */
   async caughtUp() {
-    const ends = await this.topics.ends();
-    await until(`offsets ${ends} are committed`, async () => isDeepStrictEqual(await this.topics.committed(), ends));
+    const { topics, oracle, plan } = this;
+    const ends = await topics.ends();
+    await until(`offsets ${ends} are committed`, async () => isDeepStrictEqual(await topics.committed(), ends));
+    if (!plan.keyless) return;
+    // The input's commit says only that it has been routed, and may be seen before the records are.
+    await until('all that was routed is scored', async () => {
+      if (withoutRepeats(await topics.readJson(topics.scores)).length < oracle.results.length) return false;
+      return isDeepStrictEqual(await topics.committed(topics.internal), await topics.ends(topics.internal));
+    });
   }
 
   /** Leaves a checkpoint of the first rounds, and no daemon running. */
@@ -159,13 +173,14 @@ export class Drill {
   }
 
   private config({ kafka, redis, ...rest } = {}) {
+    const routing = this.plan.keyless && { repartition: true, repartitionWait: '1s' };
     return {
       ...DETECTOR,
       ...this.plan.settings,
       state: { checkpointEvery: '1h' },
       refit: { schedule: 'never' },
       ...rest,
-      kafka: { ...this.topics.settings, sessionTimeout: '15s', ...kafka },
+      kafka: { ...this.topics.settings, sessionTimeout: '15s', ...routing, ...kafka },
       redis: redis === null ? {} : { ...this.redis, ...redis },
     };
   }

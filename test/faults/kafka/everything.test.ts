@@ -14,16 +14,20 @@ const readings = ({ key, time, ...sensors }) =>
 const SETUPS = {
   'scope shared': { settings: { model: { scope: 'shared' } }, messagesOf: (event) => [event] },
   'row assembly': { settings: { input: { sensor: 'sensor', value: 'value' } }, messagesOf: readings },
+  repartitioning: { keyless: true, messagesOf: (event) => [event] },
 };
 
 describeWith(['kafka', 'redis'], 'results, dead letters, silences and notices outlive kills', () => {
   it.concurrent.for(Object.keys(SETUPS))('with %s', async (setup, context) => {
     let [up, sent] = [false, 0];
     const hook = await receiver(() => (up ? 200 : 503), context);
-    const { settings, messagesOf } = SETUPS[setup];
+    const { settings, messagesOf, keyless } = SETUPS[setup];
     const drill = await Drill.open(context, {
       keys: KEYS,
-      start: Date.now() - 1_500_000,
+      partitions: keyless ? 3 : 2,
+      keyless,
+      // A daemon that repartitions takes what is dated before its first start for history.
+      start: Date.now() - (keyless ? 0 : 1_500_000),
       settings: { ...settings, incidents: { silentAfter: '5s' } },
       messagesOf: (event) => [...messagesOf(event), ...(++sent % 250 === 0 ? [`{"flow": ${sent}`] : [])],
     });

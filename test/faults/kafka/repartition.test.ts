@@ -1,70 +1,44 @@
 import { expect, it } from 'vitest';
-import { simulateFleet } from '../../../src/simulator/fleet.js';
 import { withoutRepeats } from '../../daemon/support/events.js';
 import { describeWith } from '../../support/needs.mjs';
 import { until } from '../../support/until.mjs';
 import { Drill, FREQUENT_CHECKPOINTS, SHORT_SESSION } from './drill.js';
-import { Oracle } from './oracle.js';
 
-const WIDTH = 3;
+const KEYS = 4;
+const open = (context) => Drill.open(context, { partitions: 3, keys: KEYS, keyless: true });
 const config = (repartitionWait = '1s') => ({
   ...FREQUENT_CHECKPOINTS,
-  kafka: { ...SHORT_SESSION.kafka, repartition: true, repartitionWait },
+  kafka: { ...SHORT_SESSION.kafka, repartitionWait },
 });
-const byKey = (messages) => messages.toSorted((a, b) => a.key.localeCompare(b.key));
 
-/** A fleet whose producer sends no Kafka key, and an oracle that sees each event once, in time order. */
-async function open(context) {
-  const drill = await Drill.open(context, { partitions: WIDTH });
-  const { topics } = drill;
-  const [oracle, events, offsets] = [new Oracle(), simulateFleet({ aircraft: 4 }), Array(WIDTH).fill(0)];
-  const internal = `${topics.stem}.repartition.${topics.input}`;
-
-  /** Runs of seven events go to one partition, as with a sticky partitioner. */
-  const next = (count) =>
-    Array.from({ length: count }, (_, i) => {
-      const [event, partition] = [events.next().value, Math.floor(i / 7) % WIDTH];
-      oracle.observe(0, `${topics.input}/${partition}/${offsets[partition]++}`, event);
-      return { partition, value: JSON.stringify(event) };
-    });
-
-  /** The test's own reader counts offsets, so it serves the output topics, which have no transaction markers. */
-  const results = async (count) => {
-    const read = async () => withoutRepeats(await topics.readJson(topics.scores));
-    await until(`${count} results`, async () => (await read()).length >= count);
-    return read();
-  };
-
-  async function expectUndisturbedResults() {
-    const published = byKey(await results(oracle.results.length));
-    byKey(oracle.results).forEach((result, i) => expect(published[i]).toEqual(result));
-    expect(published.length).toBe(oracle.results.length);
-  }
-  return { drill, topics, internal, next, results, expectUndisturbedResults };
+async function results({ topics }, count) {
+  const read = async () => withoutRepeats(await topics.readJson(topics.scores));
+  await until(`${count} results`, async () => (await read()).length >= count);
+  return read();
 }
 
 describeWith(['kafka', 'redis'], 'with kafka.repartition', () => {
   it.concurrent('a backlog is scored in time order, and so is a partition that is written late', async (context) => {
-    const { drill, topics, next, expectUndisturbedResults } = await open(context);
-    await topics.send(next(3000));
-    await drill.start(config('5s'));
-    await expectUndisturbedResults();
+    const drill = await open(context);
+    const patient = { kafka: { repartitionWait: '5s' } };
+    await drill.feed(750);
+    const daemon = await drill.start(patient);
+    await drill.caughtUp();
+    expect((await daemon.request('/readyz')).body.problems).toEqual([]);
+    expect(await daemon.stop()).toMatchObject({ code: 0 });
 
-    const messages = next(200);
-    for (let partition = WIDTH - 1; partition >= 0; partition--) {
-      await topics.send(messages.filter((message) => message.partition === partition));
-    }
-    await expectUndisturbedResults();
+    await drill.start(patient);
+    const lastPartitionFirst = (messages) => drill.topics.send(messages.toSorted((a, b) => b.partition - a.partition));
+    await drill.feed(50, { send: lastPartitionFirst });
+    expect(await drill.expectUndisturbedResults()).toEqual({ repeats: 0 });
   });
 
   it.concurrent('each event counts once, through kills, a frozen router and a second replica', async (context) => {
-    const { drill, topics, next, results, expectUndisturbedResults } = await open(context);
-    let sent = 0;
-    const send = (count) => topics.send(next(count)).then(() => (sent += count));
+    const drill = await open(context);
     const sendUntilScored = async () => {
-      const target = await send(300);
-      await results(target);
-      await send(300);
+      await drill.feed(75);
+      await results(drill, drill.oracle.results.length);
+      await drill.feed(75);
     };
     const slow = config('3s');
 
@@ -81,29 +55,31 @@ describeWith(['kafka', 'redis'], 'with kafka.repartition', () => {
     await sendUntilScored();
 
     await second.kill();
-    await send(300);
-    await expectUndisturbedResults();
+    await drill.feed(75);
+    await drill.expectUndisturbedResults();
   });
 
   it.concurrent.for(['txnOffsetCommit', 'endTxn'])(
     'a router that dies before %s routes again what was aborted',
     async (step, context) => {
-      const { drill, topics, internal, next, expectUndisturbedResults } = await open(context);
-      await topics.send(next(600));
+      const drill = await open(context);
+      await drill.feed(550);
       const nodeArgs = ['--import', new URL('die-in-transaction.mjs', import.meta.url).href];
       const doomed = await drill.spawn(config(), { nodeArgs, env: { DIE_BEFORE: step } });
       expect(await doomed.exited).toMatchObject({ signal: 'SIGKILL' });
 
-      await drill.start(config());
-      await expectUndisturbedResults();
-      expect((await topics.ends(internal)).reduce((sum, end) => sum + end)).toBeGreaterThan(2 * 600);
+      await drill.start();
+      expect(await drill.expectUndisturbedResults()).toEqual({ repeats: 0 });
+      const written = (await drill.topics.ends(drill.topics.internal)).reduce((sum, end) => sum + end);
+      expect(written).toBeGreaterThan(2 * 550 * KEYS);
     },
   );
 
   it.concurrent(
     'single readings form whole rows, batches are split by key, and bad data keeps its place',
     async (context) => {
-      const { drill, topics, results } = await open(context);
+      const drill = await open(context);
+      const { topics } = drill;
       const at = (hour) => new Date(Date.UTC(2026, 0, 1, hour)).toISOString();
       // Each sensor has its own partition, and rows are two hours apart, so any that is overtaken is late.
       const readings = Array.from({ length: 100 }, (_, row) =>
@@ -116,7 +92,7 @@ describeWith(['kafka', 'redis'], 'with kafka.repartition', () => {
       await topics.send([...readings.flat(), bad, { partition: 2, key: 'a', value: null }]);
       const daemon = await drill.start(config());
 
-      const rows = await results(2 * 99);
+      const rows = await results(drill, 2 * 99);
       const expected = Array.from({ length: 99 }, (_, row) => `warming ${at(2 * row)}`);
       for (const key of ['a', 'b']) {
         const own = rows
@@ -141,16 +117,15 @@ describeWith(['kafka', 'redis'], 'with kafka.repartition', () => {
   );
 
   it.concurrent('turning it on carries on from the commit of the input', async (context) => {
-    const { drill, topics, next, results } = await open(context);
-    await topics.send(next(100));
-    const plain = await drill.start();
-    await drill.caughtUp();
-    await plain.stop();
+    const drill = await open(context);
+    await drill.feed(25);
+    const plain = await drill.start({ kafka: { repartition: false } });
+    await results(drill, 25 * KEYS);
+    expect(await plain.stop()).toMatchObject({ code: 0 });
 
-    await topics.send(next(100));
-    await drill.start(config());
-    await results(200);
+    await drill.feed(25);
+    await drill.start();
     await drill.caughtUp();
-    expect(await topics.read(topics.scores)).toHaveLength(200);
+    expect(await drill.topics.read(drill.topics.scores)).toHaveLength(50 * KEYS);
   });
 });

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Broker, Cluster, Message as KafkaMessage } from 'kafkajs';
+import { DiagnosedError } from '../../../daemon/errors.js';
 import { milliseconds } from '../../../detector/duration.js';
 import { COMPRESSION } from '../codecs.js';
 import { isProtocolError } from '../diagnose.js';
@@ -46,7 +47,7 @@ export class Transactions {
   static async open(cluster: Cluster, settings: KafkaSettings, topic: string): Promise<Transactions> {
     await cluster.refreshMetadata();
     return patiently(settings, async () => {
-      const coordinator = await coordinatorOf(cluster, topic, TRANSACTION_COORDINATOR);
+      const coordinator = await coordinatorOf(cluster, topic, TRANSACTION_COORDINATOR).catch(explainAbsence);
       const request = { transactionalId: topic, transactionTimeout: TRANSACTION_TIMEOUT };
       const { producerId, producerEpoch } = await coordinator.initProducerId(request);
       const identity = { transactionalId: topic, producerId, producerEpoch };
@@ -110,6 +111,17 @@ interface Batch {
 async function coordinatorOf(cluster: Cluster, groupId: string, coordinatorType?: number) {
   const request = { groupId, coordinatorType };
   return (await cluster.findGroupCoordinator(request)) as unknown as TransactionCoordinator;
+}
+
+/** With Kafka's defaults, a cluster of under three brokers serves everything but transactions. */
+function explainAbsence(error: unknown): never {
+  if (!(error instanceof Error) || error.name !== 'KafkaJSGroupCoordinatorNotFound') throw error;
+  throw new DiagnosedError(
+    'kafka-unavailable',
+    'Kafka has no transaction coordinator, which kafka.repartition needs.',
+    'Check that as many brokers are up as their transaction.state.log.replication.factor, or lower that and ' +
+      'transaction.state.log.min.isr.',
+  );
 }
 
 async function patiently<T>({ requestTimeout }: KafkaSettings, request: () => Promise<T>): Promise<T> {
