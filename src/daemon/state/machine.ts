@@ -9,6 +9,8 @@ export const MB = 2 ** 20;
 const YOUNG_GENERATION = (parseInt(process.versions.node) < 22 ? 48 : 192) * MB;
 /** Node itself, the worker threads, the young generation, and messages on their way. */
 const FIXED_COST = 384 * MB;
+/** The keys' share of the memory beyond that. The rest is for a checkpoint of them, for garbage and for cards. */
+const KEYS_SHARE = 0.45;
 
 /** In bytes. */
 export interface Machine {
@@ -25,10 +27,9 @@ export function thisMachine(): Machine {
   };
 }
 
-/** Half of the spare memory is for keys, and the rest for a checkpoint of them, for garbage and for cards. */
 export function defaultBudgetMb({ heap, memory }: Machine = thisMachine()): number {
   // Most of a key that has warmed up is in typed arrays, which are outside the heap.
-  return Math.floor(Math.max(8, Math.min(1024, heap / MB, (memory - FIXED_COST) / 2 / MB)));
+  return Math.floor(Math.max(8, Math.min(1024, heap / MB, (KEYS_SHARE * (memory - FIXED_COST)) / MB)));
 }
 
 /** The bytes for what stays in memory of every key, wherever its state is. */
