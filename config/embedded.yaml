@@ -9,8 +9,7 @@ alert:
   rate: 0.0001
 
 incidents:
-  # People are paged on incidents, so a lone odd event opens none.
-  openAfter: 3
+  # A fault that comes and goes within this time is one page.
   closeAfter: 2m
 
 http:

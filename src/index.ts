@@ -7,6 +7,7 @@ export type {
   Contributor,
   DamexScore,
   Direction,
+  Handling,
   Incident,
   ModelSummary,
   Result,

@@ -28,8 +28,8 @@ export const configSchema = z.strictObject({
 export type Config = z.output<typeof configSchema>;
 
 /** The part of the configuration that the detector takes. */
-export function detectorSettings({ alert, model, features, incidents }: Config): DetectorSettings {
-  const learning = { ...model };
+export function detectorSettings({ alert, model, features, incidents, input }: Config): DetectorSettings {
+  const learning = { ...model, timeZone: model.timeZone ?? input.timeZone };
   delete learning.file;
   return { alert, model: learning, features, incidents };
 }

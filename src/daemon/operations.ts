@@ -1,11 +1,11 @@
 import type { ClusterSummary, Handling, Incident, Result } from '../detector/messages.js';
+import type { KindLabels } from '../kind-labels.js';
 import type { KeyDetail, KeySummary, OperatorCommand } from './api.js';
 import { abortable } from './async.js';
 import { RefusedError } from './errors.js';
 import type { Partition } from './partition/partition.js';
 import type { Session } from './partition/session.js';
 import { LiveKey, type Key } from './state/key.js';
-import type { KindLabels } from './state/kind-labels.js';
 
 /** How long a request waits for its turn and for the store. */
 const PATIENCE = 15_000;

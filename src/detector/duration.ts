@@ -1,7 +1,7 @@
 import { z } from 'zod';
 
 const UNITS = { ms: 1, s: 1e3, m: 6e4, h: 3.6e6, d: 8.64e7 };
-const UNTIMED_EVENT = 10 * UNITS.s;
+export const UNTIMED_EVENT = 10 * UNITS.s;
 const DURATION = /^(\d+(?:\.\d+)?)(ms|s|m|h|d)$/;
 const EXPECTED = 'expected a duration with its unit, such as 500ms, 30s, 5m, 2h or 7d';
 

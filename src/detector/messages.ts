@@ -13,6 +13,23 @@ export interface Reading {
 
 export type Direction = 'high' | 'low';
 
+/**
+ * What can be wrong with a sensor: its level, its relation to the others, a jump, a slow drift, too little movement or
+ * too much, a level that is wrong for the machine's mode or for the time of day or week, or no readings any more.
+ */
+export const VIEW_NAMES = [
+  'level',
+  'relation',
+  'change',
+  'drift',
+  'frozen',
+  'noise',
+  'mode',
+  'cycle',
+  'missing',
+] as const;
+export type ViewName = (typeof VIEW_NAMES)[number];
+
 /** A sensor to blame. */
 export interface Contributor {
   feature: string;
@@ -21,8 +38,7 @@ export interface Contributor {
   expected: number;
   /** Its part of the evidence, from 0 to 1. */
   share: number;
-  /** What is wrong with it: its level, its relation to the others, a jump, a slow drift, or no movement at all. */
-  view: 'level' | 'relation' | 'change' | 'drift' | 'frozen';
+  view: ViewName;
 }
 
 /** What operators want done about a kind, on every key. */
@@ -81,7 +97,17 @@ export interface Result {
  * Why an incident closed. `accepted`: the change is now the normal level. The last four are for a key that no longer
  * sends: it fell silent, ended as keys here usually do, moved to another partition, or went with a change of `input.key`.
  */
-export const RESOLUTIONS = ['recovered', 'accepted', 'muted', 'reset', 'silent', 'ended', 'moved', 'rekeyed'] as const;
+export const RESOLUTIONS = [
+  'recovered',
+  'accepted',
+  'dismissed',
+  'muted',
+  'reset',
+  'silent',
+  'ended',
+  'moved',
+  'rekeyed',
+] as const;
 export type Resolution = (typeof RESOLUTIONS)[number];
 
 /** A run of anomalous events of one key, or its silence. Each change is published as a whole new message. */
@@ -99,7 +125,7 @@ export interface Incident {
   closedAt: string | null;
   /** Anomalous events so far. */
   events: number;
-  /** The peak score, and the cluster and contributors at the peak. Null and empty for a silence. */
+  /** The peak score, the incident's kind, and the contributors at the peak. Null and empty for a silence. */
   peakScore: number | null;
   cluster: Cluster | null;
   contributors: Contributor[];
@@ -109,6 +135,8 @@ export interface Incident {
 /** Whatever changes a stream from outside its events. */
 export type Command =
   | { type: 'mute' | 'unmute' | 'freeze' | 'unfreeze' | 'accept' | 'refit' | 'reset' }
+  /** The open or latest incident was a false alarm; and taking back the last such word. */
+  | { type: 'dismiss' | 'undismiss' }
   | { type: 'name-cluster'; cluster: string; name: string | null }
   /** The key has sent nothing for `Stream.silentAfter`. Its next event closes the incident. */
   | { type: 'silence' };
@@ -135,6 +163,8 @@ export interface StreamSummary {
   lastScore: number | null;
   muted: boolean;
   frozen: boolean;
+  /** How many false alarms stand dismissed. Absent if none does. */
+  dismissals?: number;
   incident: Incident | null;
 }
 

@@ -1,19 +1,13 @@
-import { Features } from './features.js';
-import { UNUSUAL, type Lesson } from './holdback.js';
-import { KindsKeeper } from './kinds-keeper.js';
+import { KindsKeeper } from './kinds/keeper.js';
+import { warmUp, type History } from './learning/warm-up.js';
 import type { ClusterSummary, DamexScore, ModelSummary } from './messages.js';
-import { fitHistory, type History } from './profile/history.js';
-import { Profile } from './profile/profile.js';
-import { Observation } from './profile/observation.js';
-import { RollingRanks } from './ranks/rolling-ranks.js';
-import type { RecentPast } from './recent-past.js';
+import { Profile } from './profile.js';
 import type { RefitJob, RefitOutcome } from './refit.js';
-import { rounded } from './results.js';
+import { Features } from './sensors/features.js';
 import { thresholdOf, type DetectorSettings } from './settings.js';
 import { restoring, type Snapshot } from './snapshot.js';
-import { stillnessScore } from './stillness.js';
-import { fromParts, toParts, type StoredModel } from './stored-model.js';
-import { clamp } from './vectors.js';
+import { fromParts, fromReference, toParts, type StoredModel } from './stored/model.js';
+import { clamp, NO_NUMBERS } from './vectors.js';
 
 export const WARM_UP = 256;
 /** A requested history is kept whole between these lengths. The rest of a longer one is learned event by event. */
@@ -35,17 +29,14 @@ export interface Start {
 /** Everything that is learned. One key has it to itself, or the keys of a partition share it. */
 export class Model {
   features!: Features;
-  profile!: Profile;
-  private ranks!: RollingRanks;
+  /** Null during the warm-up, so that a key that sends only a few events costs little. */
+  profile: Profile | null = null;
   kinds!: KindsKeeper;
-  /** Buffers for the event in hand. */
-  observation = new Observation(0);
-  private levels = new Float64Array(0);
   readonly threshold: number;
-  train = 0;
-  freeze = false;
-  /** The events of the warm-up; null once it is over. */
-  private history: History | null = [];
+  train: number;
+  freeze: boolean;
+  private history: History = [];
+  private pareto = NO_NUMBERS;
   private life = 0;
 
   constructor(
@@ -53,15 +44,17 @@ export class Model {
     { reference, train = 0, freeze = false }: Start = {},
   ) {
     this.threshold = thresholdOf(settings.alert);
-    restoring('the reference model', () => this.load(reference && fromParts(reference)));
     this.train = train;
     this.freeze = freeze;
+    restoring('the reference model', () =>
+      this.load(reference && { ...fromReference(reference, settings.model), train, freeze }),
+    );
   }
 
   /** The notes say what changed settings made the model forget. */
   static restore(settings: DetectorSettings, snapshot: Snapshot): { model: Model; notes: string[] } {
     const model = new Model(settings);
-    restoring('the model', () => model.load(fromParts(snapshot)));
+    restoring('the model', () => model.load(fromParts(snapshot, settings.model)));
     const notes = model.features.redeclared.map(
       (name) => `the kind of feature ${JSON.stringify(name)} changed, so it is learned anew`,
     );
@@ -69,11 +62,11 @@ export class Model {
   }
 
   get warm(): boolean {
-    return this.history === null;
+    return this.profile !== null;
   }
 
   get progress(): number {
-    return this.history ? this.history.length / this.historyLength : 1;
+    return this.profile ? 1 : this.history.length / this.historyLength;
   }
 
   /** The refit to run, if any. It is the same object until it is settled. */
@@ -94,56 +87,40 @@ export class Model {
   /** The index of each named feature, making room for new ones; null if there would be too many. */
   layout(names: readonly string[]): Int32Array | null {
     const layout = this.features.layout(names);
-    if (this.observation.size !== this.features.names.length) this.grow();
+    this.profile?.grow();
     return layout;
   }
 
-  /** Keeps the event in hand for the first fit, and makes that fit once there are enough. */
-  warmUp(key: string): void {
-    const { time, readings } = this.observation;
-    const kept = this.history?.push({ key, time, readings: readings.slice() }) ?? 0;
-    if (kept >= this.historyLength) this.settle();
+  /** A sensor's normal level, or during the warm-up its first. NaN if there is none. */
+  centre(j: number): number {
+    if (this.profile) return this.profile.expectation.levels.centre(j);
+    return this.history.find(({ readings }) => Number.isFinite(readings[j]))?.readings[j] ?? NaN;
+  }
+
+  /** Keeps an event for the first fit, and makes that fit once there are enough. */
+  warmUp(event: History[number]): void {
+    if (this.history.push(event) >= this.historyLength) this.settle();
   }
 
   /** Puts all that was learned to use now, ending a warm-up that has enough events. */
   settle(): void {
-    if (this.history) {
-      if (this.history.length < SHORTEST_HISTORY) return;
-      const normal = fitHistory(this.profile, this.history, UNUSUAL);
-      this.history = null;
-      for (const readings of normal) this.ranks.add(readings);
-      this.ranks.flush();
-      for (const readings of normal) this.kinds.catalogue.observe(this.rank(readings));
-    }
-    this.profile.settle();
+    if (this.profile) return this.profile.settle();
+    if (this.history.length < SHORTEST_HISTORY) return;
+    const profile = (this.profile = new Profile(this.settings.model, this.features.declared, this.train > 0));
+    warmUp(profile, this.history, () => this.damex(profile));
+    this.history = [];
   }
 
-  /** Scores the event in hand, and moves its key's past on. */
-  measure({ traces, gauges }: RecentPast, learning: boolean): { score: number; damex: DamexScore } {
-    const { profile, observation, kinds } = this;
-    kinds.advance();
-    profile.look(observation, traces, learning);
-    const score = rounded(Math.max(profile.score(observation), stillnessScore(this, gauges)));
-    return { score, damex: kinds.catalogue.observe(this.rank(observation.readings)) };
-  }
-
-  /** Learns from the event in hand. */
-  learn(lesson: Lesson): void {
-    if (lesson === 'nothing') return;
-    if (lesson !== 'moments') this.profile.calibration.learn(this.observation);
-    if (lesson === 'calibration') return;
-    this.profile.learn(this.observation, lesson === 'everything');
-    this.ranks.add(this.observation.readings);
+  /** Shows DAMEX the ranks of the profile's event in hand. */
+  damex(profile: Profile): DamexScore {
+    if (this.pareto.length !== 2 * profile.observation.size)
+      this.pareto = new Float64Array(2 * profile.observation.size);
+    return this.kinds.catalogue.observe(profile.rankLevels(this.pareto));
   }
 
   /** Starts the warm-up again, but keeps the features and the kinds. */
   relearn(): void {
-    const { model } = this.settings;
-    this.life++;
-    this.profile = new Profile(model, this.features.declared);
-    this.ranks = new RollingRanks(model.window);
-    this.history = [];
-    this.grow();
+    this.profile = null;
   }
 
   reset(): void {
@@ -156,7 +133,7 @@ export class Model {
     const { names } = this.features;
     const features = names.map((name, j) => {
       const [low, median, high] = [OUTSIDE_BAND, 0.5, 1 - OUTSIDE_BAND].map(
-        (share) => this.ranks.table.quantile(j, share) + offset(j),
+        (share) => (this.profile?.quantile(j, share) ?? NaN) + offset(j),
       );
       return { name, band: Number.isNaN(median) ? null : { low, median, high } };
     });
@@ -179,23 +156,17 @@ export class Model {
       train,
       freeze,
       features: this.features.snapshot(),
-      history: this.history && [...this.history],
-      profile: this.profile.snapshot(),
-      ranks: this.ranks.snapshot(),
+      history: [...this.history],
+      profile: this.profile?.snapshot() ?? null,
       kinds: this.kinds.snapshot(),
     });
   }
 
   /** An estimate of the memory that it holds. */
   get bytes(): number {
-    const { size } = this.observation;
-    const history = (this.history?.length ?? 0) * (250 + 8 * size);
-    return 3000 + 150 * size + history + this.profile.bytes + this.ranks.bytes + this.kinds.catalogue.bytes;
-  }
-
-  private rank(readings: Float64Array): Float64Array {
-    this.ranks.table.rank(readings, this.levels);
-    return this.levels;
+    const size = this.features.names.length;
+    const learned = this.profile?.bytes ?? this.history.length * (300 + 8 * size);
+    return 1500 + 150 * size + learned + this.kinds.catalogue.bytes;
   }
 
   private get historyLength(): number {
@@ -205,18 +176,11 @@ export class Model {
   private load(stored?: StoredModel): void {
     const { settings } = this;
     this.features = new Features(settings.features, stored?.features);
-    this.profile = new Profile(settings.model, this.features.declared, stored?.profile);
-    this.ranks = new RollingRanks(settings.model.window, stored?.ranks);
+    this.profile = stored?.profile
+      ? new Profile(settings.model, this.features.declared, stored.train > 0, stored.profile)
+      : null;
     this.kinds = new KindsKeeper(settings, stored?.kinds);
-    this.history = stored ? stored.history : [];
+    this.history = stored?.history ?? [];
     if (stored) ({ life: this.life, train: this.train, freeze: this.freeze } = stored);
-    this.grow();
-  }
-
-  private grow(): void {
-    const size = this.features.names.length;
-    this.profile.grow();
-    this.observation = new Observation(size);
-    this.levels = new Float64Array(2 * size);
   }
 }

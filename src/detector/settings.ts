@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { SUPPORT_METHODS } from '../extremes/support.js';
+import { timeZoneSchema } from '../time-zone.js';
 import { durationSchema, spanSchema } from './duration.js';
-
-const VIEWS = ['level', 'relation', 'change', 'drift', 'frozen'] as const;
+import { VIEW_NAMES } from './messages.js';
 
 const never = z.literal('never');
 
@@ -24,13 +24,16 @@ export const detectorSettingsSchema = z.strictObject({
     .prefault({}),
   model: z
     .strictObject({
-      window: z.int().min(512).default(16384).describe('How many normal events the profile remembers.'),
+      window: z.int().min(512).default(65536).describe('How many normal events the profile remembers.'),
       scope: z.enum(['key', 'shared']).default('key').describe('One model per key, or one per partition.'),
       views: z
-        .array(z.enum(VIEWS))
+        .array(z.enum(VIEW_NAMES))
         .min(1)
-        .default([...VIEWS])
+        .default([...VIEW_NAMES])
         .describe('The ways in which a sensor can be unusual.'),
+      timeZone: timeZoneSchema
+        .optional()
+        .describe('The clock that daily and weekly cycles keep to. By default, that of input.timeZone.'),
       estimator: z
         .enum(SUPPORT_METHODS)
         .default('damex')
@@ -44,8 +47,14 @@ export const detectorSettingsSchema = z.strictObject({
   features: z.record(z.string(), featureSchema).default({}).describe('Declarations for single features, by name.'),
   incidents: z
     .strictObject({
-      openAfter: spanSchema.default(3).describe('Anomalous events, or their duration, that open an incident.'),
-      closeAfter: spanSchema.default(30).describe('Calm events, or their duration, that close it.'),
+      openAfter: z
+        .union([z.literal('auto'), spanSchema])
+        .default('auto')
+        .describe('Anomalous events, or their duration, that open an incident; auto goes by their evidence.'),
+      closeAfter: z
+        .union([z.literal('auto'), spanSchema])
+        .default('auto')
+        .describe('Calm events, or their duration, that close it; auto waits longer after a longer incident.'),
       hysteresis: z.number().min(0).default(1).describe('How far below the threshold a score must be to be calm.'),
       silentAfter: z
         .union([z.literal('auto'), durationSchema, never])
@@ -54,6 +63,9 @@ export const detectorSettingsSchema = z.strictObject({
     })
     .prefault({}),
 });
+
+/** The score from which learning takes an event as unusual. It is not the alert threshold, which so changes no score. */
+export const UNUSUAL = 3;
 
 /** The score from which an event is an anomaly. */
 export const thresholdOf = (alert: DetectorSettings['alert']): number => -Math.log10(alert.rate);

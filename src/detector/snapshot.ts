@@ -24,10 +24,12 @@ export function restoring<T>(what: string, restore: () => T): T {
   }
 }
 
-/** Refuses what a later release stored, before its shape is taken for damage. */
-export function checkVersion(what: string, stored: unknown, readable: number): void {
-  const { version } = z.object({ version: z.int().min(1) }).parse(stored);
-  if (version <= readable) return;
+const versioned = z.object({ version: z.int().min(1) });
+
+/** Refuses what a later release stored, before its shape is taken for damage. Returns the version. */
+export function checkVersion(what: string, stored: unknown, readable: number): number {
+  const { version } = versioned.parse(stored);
+  if (version <= readable) return version;
   throw new SnapshotError(`${what} has format ${version}, and this release reads ${readable}: upgrade tailwatch`, {
     newer: true,
   });
@@ -37,3 +39,8 @@ export const storedCount = z.int().min(0);
 /** Unlike `z.number()`, this admits NaN and the infinities. */
 export const storedDouble = z.custom<number>((value) => typeof value === 'number', 'expected a number');
 export const storedDoubles = z.custom<Float64Array>((value) => value instanceof Float64Array, 'expected doubles');
+export const storedFloats = z.custom<Float32Array>((value) => value instanceof Float32Array, 'expected floats');
+
+/** A flat table with this many numbers in each row. */
+export const storedTable = (width: number) =>
+  storedDoubles.refine(({ length }) => length % width === 0, `expected rows of ${width} numbers`);

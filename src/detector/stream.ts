@@ -1,40 +1,27 @@
-import { z } from 'zod';
 import { UsageError } from '../errors.js';
-import { acceptLevels, refineLevels, revertIfRepaired } from './acceptance.js';
 import { isoTime } from './duration.js';
-import { explain } from './explain.js';
-import { MOST_FEATURES } from './features.js';
-import { Holdback, storedHoldbackSchema } from './holdback.js';
-import { IncidentTracker } from './incidents.js';
+import { contributorsOf } from './explain.js';
+import { IncidentTracker } from './incidents/tracker.js';
+import { Dossier } from './kinds/dossier.js';
+import { acceptLevels, refineLevels, revertIfRepaired } from './learning/acceptance.js';
+import { Dismissals } from './learning/dismissals.js';
+import { Policy } from './learning/policy.js';
 import type { Command, Incident, ModelSummary, Reading, Resolution, Result, StreamSummary } from './messages.js';
 import type { Model } from './model.js';
-import { Pace, storedPaceSchema } from './pace.js';
-import { RecentPast, storedPastSchema } from './recent-past.js';
-import { scored, skipped, warming } from './results.js';
-import { checkVersion, restoring, storedCount } from './snapshot.js';
+import { FINDING, VIEW, type Examination } from './observation.js';
+import type { Profile } from './profile.js';
+import { rounded, scored, skipped, warming } from './results.js';
+import { apportionBlame } from './score/blame.js';
+import { MOST_FEATURES } from './sensors/features.js';
+import { Pace } from './sensors/pace.js';
+import { readEvent } from './sensors/reading.js';
+import { UNUSUAL } from './settings.js';
+import { restoring } from './snapshot.js';
+import { freshState, parseStream, STREAM_VERSION, type StoredStream } from './stored/stream.js';
+import { Track } from './track.js';
 
-/** An anomaly within this many events of the last one belongs to the same occurrence. */
+/** An anomaly within this many events of the last one belongs to the same occurrence, as do all of an incident. */
 const SAME_OCCURRENCE = 20;
-
-const stateSchema = z.object({
-  events: storedCount,
-  anomalies: storedCount,
-  lastId: z.string(),
-  lastTime: z.number().nullable(),
-  lastScore: z.number().nullable(),
-  lastAnomaly: storedCount.nullable(),
-  muted: z.boolean(),
-  frozen: z.boolean(),
-});
-
-const storedStreamSchema = z.object({
-  version: z.literal(1),
-  state: stateSchema,
-  past: storedPastSchema,
-  holdback: storedHoldbackSchema,
-  pace: storedPaceSchema,
-  incidents: z.unknown(),
-});
 
 export interface Outcome {
   result: Result;
@@ -42,22 +29,13 @@ export interface Outcome {
   incidents: readonly Incident[];
 }
 
-const freshState = (): z.infer<typeof stateSchema> => ({
-  events: 0,
-  anomalies: 0,
-  lastId: '',
-  lastTime: null,
-  lastScore: null,
-  lastAnomaly: null,
-  muted: false,
-  frozen: false,
-});
-
 /** One key: scores its events against a model, teaches the model the normal ones, and obeys its operator. */
 export class Stream {
   private state = freshState();
-  private past: RecentPast;
-  private holdback = new Holdback();
+  private track = new Track();
+  private policy: Policy;
+  private dossier = new Dossier();
+  private dismissals = new Dismissals();
   private pace = new Pace();
   private incidents: IncidentTracker;
 
@@ -65,18 +43,23 @@ export class Stream {
     readonly key: string,
     readonly model: Model,
   ) {
-    this.past = new RecentPast(model);
+    this.policy = new Policy(model.settings.model.acceptAfter);
     this.incidents = new IncidentTracker(key, model.settings);
   }
 
   static restore(key: string, model: Model, stored: unknown): Stream {
-    return restoring(`key ${JSON.stringify(key)}`, () => {
-      checkVersion(`key ${JSON.stringify(key)}`, stored, 1);
-      const { state, past, holdback, pace, incidents } = storedStreamSchema.parse(stored);
+    const what = `key ${JSON.stringify(key)}`;
+    return restoring(what, () => {
+      const { state, features, track, dossier, policy, dismissals, pace, incidents } = parseStream(what, stored);
       const stream = new Stream(key, model);
       stream.state = state;
-      stream.past = new RecentPast(model, past);
-      stream.holdback = new Holdback(holdback);
+      // The model may not be the one it was stored with: the scope can change, and a shared model can be reset.
+      if (features.every((name, j) => name === model.features.names[j])) {
+        stream.track = new Track(track);
+        stream.dossier = new Dossier(dossier);
+      }
+      stream.policy = new Policy(model.settings.model.acceptAfter, policy);
+      stream.dismissals = new Dismissals(dismissals);
       stream.pace = new Pace(pace);
       stream.incidents = IncidentTracker.restore(key, model.settings, incidents);
       return stream;
@@ -102,16 +85,28 @@ export class Stream {
   observe(reading: Reading): Outcome {
     const { state } = this;
     const { time } = reading;
-    if (time !== null && state.lastTime !== null && time >= state.lastTime) this.pace.note(time - state.lastTime);
+    const gap = time === null || state.lastTime === null ? NaN : time - state.lastTime;
+    const afterBreak = this.pace.isBreak(gap);
+    if (gap >= 0) this.pace.note(gap);
     state.lastId = reading.id;
     state.lastTime = time;
-    const wasIdle = this.model.profile.idle;
-    const result = this.assess(reading);
+    const wasIdle = this.model.profile?.expectation.idle;
+    const result = this.assess(reading, afterBreak ? 0 : Math.max(0, gap), afterBreak);
     if (state.events === this.model.train) this.model.settle();
     state.lastScore = result.score ?? state.lastScore;
     const incidents = this.incidents.observe(result, time);
-    if (result.score === null || !this.holdback.inStretch) return { result, incidents };
-    return { result, incidents: [...incidents, ...this.reviewStretch(wasIdle)] };
+    if (result.score === null || !this.policy.troubled) return { result, incidents };
+    return { result, incidents: [...incidents, ...this.reviewTrouble(wasIdle)] };
+  }
+
+  /** What the other sensors expected of a feature in the event that was observed last; NaN if nothing. */
+  expected(feature: string): number {
+    const { profile, features } = this.model;
+    const j = features.indexOf(feature);
+    if (!profile || j === undefined || j >= this.track.gauges.size) return NaN;
+    const { observation, whole, expectation } = profile;
+    const expected = expectation.expected(observation, whole, j, VIEW.relation, whole.predicted[j]);
+    return this.track.gauges.inOwnTerms(j, observation.readings[j], expected, features.declared[j]).expected;
   }
 
   apply(command: Command): readonly Incident[] {
@@ -126,7 +121,12 @@ export class Stream {
         state.frozen = command.type === 'freeze';
         return [];
       case 'accept':
-        return model.warm ? this.accept() : [];
+        return model.profile ? this.accept(model.profile) : [];
+      case 'dismiss':
+        return this.dismiss();
+      case 'undismiss':
+        this.dismissals.undo();
+        return [];
       case 'refit':
         if (model.warm) model.kinds.start(true);
         return [];
@@ -157,28 +157,32 @@ export class Stream {
       lastScore,
       muted,
       frozen,
+      ...(this.dismissals.count > 0 && { dismissals: this.dismissals.count }),
       incident,
     };
   }
 
   /** The model as this key sees it: its bands follow the levels that were accepted for the key. */
   modelSummary(): ModelSummary {
-    return this.model.summary((j) => this.past.gauges[j]?.offset ?? 0);
+    return this.model.summary((j) => this.track.gauges.offset(j));
   }
 
   snapshot(): unknown {
     return {
-      version: 1,
+      version: STREAM_VERSION,
       state: { ...this.state },
-      past: this.past.snapshot(),
-      holdback: this.holdback.snapshot(),
+      features: this.model.features.names.slice(0, this.track.gauges.size),
+      track: this.track.snapshot(),
+      dossier: this.dossier.snapshot(),
+      policy: this.policy.snapshot(),
+      dismissals: this.dismissals.snapshot(),
       pace: this.pace.snapshot(),
       incidents: this.incidents.snapshot(),
-    } satisfies z.infer<typeof storedStreamSchema>;
+    } satisfies StoredStream;
   }
 
   get bytes(): number {
-    return 1200 + 300 * this.past.gauges.length;
+    return 1500 + this.track.bytes + this.dossier.bytes + this.dismissals.bytes;
   }
 
   private get progress(): number {
@@ -190,65 +194,86 @@ export class Stream {
     return !this.state.frozen && !this.model.freeze;
   }
 
-  private assess(reading: Reading): Result {
-    const { model, state } = this;
+  /** @param gap Milliseconds since the last event that count as time lived; NaN if that is not known. */
+  private assess(reading: Reading, gap: number, afterBreak: boolean): Result {
+    const { model, state, track } = this;
     const layout = model.layout(reading.features);
     const inHistory = state.events++ < model.train;
     if (!layout) return skipped(reading, `the model would have more than ${MOST_FEATURES} features`);
-    if (!this.past.read(reading, layout)) return skipped(reading, 'every reading is missing');
-    if (inHistory || !model.warm || this.learning) this.past.noteRuns(inHistory);
-    if (!model.warm) model.warmUp(this.key);
-    else if (inHistory) this.study();
-    else return this.score(reading);
-    return warming(reading, this.progress);
+    const { profile } = model;
+    const readings = profile?.observation.readings ?? new Float64Array(model.features.names.length);
+    const time = reading.time ?? NaN;
+    if (!readEvent(reading, layout, model, track.gauges, readings)) return skipped(reading, 'every reading is missing');
+    if (!profile) {
+      model.warmUp({ key: this.key, time, readings });
+      return warming(reading, this.progress);
+    }
+    profile.observation.time = time;
+    profile.observation.afterBreak = afterBreak;
+    track.grow(readings.length);
+    return this.score(reading, profile, gap, inHistory);
   }
 
-  private study(): void {
-    const { model } = this;
-    const { score } = model.measure(this.past, true);
-    model.learn(this.holdback.judgeHistory(score, model.profile, model.observation));
-  }
+  private score(reading: Reading, profile: Profile, gap: number, inHistory: boolean): Result {
+    const { model, track, policy, dismissals } = this;
+    const learning = inHistory || this.learning;
+    const progress = inHistory ? this.progress : profile.progress;
+    model.kinds.advance(model.features.names);
+    if (revertIfRepaired(profile, track)) policy.endStretch();
+    let whole = profile.look(track, learning);
+    if (dismissals.count > 0 && profile.score(whole) >= Math.min(model.threshold, UNUSUAL) - 1)
+      whole = dismissals.excuse(profile, track, (feature) => model.features.indexOf(feature));
+    const score = rounded(profile.score(whole));
+    const damex = model.damex(profile);
+    const result = inHistory || progress < 1 ? warming(reading, progress) : scored(reading, score, damex);
+    if (result.score !== null && score >= model.threshold) this.flag(result, reading.time, profile, whole);
 
-  private score(reading: Reading): Result {
-    const { model, learning } = this;
-    const progress = model.profile.progress(model.observation);
-    const { score, damex } = model.measure(this.past, learning);
-    const result = progress < 1 ? warming(reading, progress) : scored(reading, score, damex);
-    if (progress === 1 && score >= model.threshold) this.flag(result);
-    const { sinceAccepted } = this.holdback;
-    if (sinceAccepted !== null) refineLevels(model, this.past, sinceAccepted);
-    const lesson = this.holdback.judge(score, reading.time, model.profile, model.observation);
-    if (learning) model.learn(lesson);
+    const { sinceAccepted } = policy;
+    if (sinceAccepted !== null) refineLevels(profile, track, whole, sinceAccepted);
+    policy.digest(profile, track, { score, gap, vouched: inHistory, learning });
     return result;
   }
 
-  private flag(result: Result): void {
-    const { state } = this;
-    const continues = state.lastAnomaly !== null && state.events - state.lastAnomaly <= SAME_OCCURRENCE;
-    Object.assign(result, { anomaly: true }, explain(this.model, this.past.gauges, continues));
+  private flag(result: Result, time: number | null, profile: Profile, whole: Examination): void {
+    const { state, track } = this;
+    const { features, kinds } = this.model;
+    const recent = state.lastAnomaly !== null && state.events - state.lastAnomaly <= SAME_OCCURRENCE;
+    const blames = apportionBlame(profile, track, whole);
+    const continues = recent || (this.incidents.running && this.dossier.fits(blames));
+    if (!continues) this.dossier = new Dossier();
+    this.dossier.add(blames, whole.size);
+    result.anomaly = true;
+    result.cluster = kinds.catalogue.label(this.dossier.onParetoScale(), features.names, time, continues);
+    result.contributors = contributorsOf(blames, features, track.gauges);
     if (state.muted) result.muted = true;
     state.anomalies++;
     state.lastAnomaly = state.events;
   }
 
-  /** Ends a stretch of trouble that turns out to be a repair, a start from idle, or a change that has come to stay. */
-  private reviewStretch(wasIdle: boolean): readonly Incident[] {
-    const { model, holdback, state } = this;
-    const { acceptAfter } = model.settings.model;
-    if (revertIfRepaired(model, this.past)) holdback.end();
-    if (!this.learning || acceptAfter === 'never') return [];
-    if (wasIdle && !model.profile.idle) {
+  /** Ends a stretch of trouble that turns out to be a start from idle, or a change that has come to stay. */
+  private reviewTrouble(wasIdle = false): readonly Incident[] {
+    const { model, policy, state } = this;
+    const { profile } = model;
+    if (!profile || !this.learning || model.settings.model.acceptAfter === 'never') return [];
+    if (wasIdle && !profile.expectation.idle) {
       model.relearn();
       this.forgetPast();
       return this.incidents.close('accepted', state.lastTime);
     }
-    return holdback.hasLasted(acceptAfter, state.lastTime, model.observation) ? this.accept() : [];
+    if (policy.admitting || profile.observation.findings.includes(FINDING.missing)) this.incidents.markAccepted();
+    return policy.hasLasted(profile) ? this.accept(profile) : [];
   }
 
-  private accept(): readonly Incident[] {
-    acceptLevels(this.model, this.past);
-    this.holdback.accept();
+  private accept(profile: Profile): readonly Incident[] {
+    acceptLevels(profile, this.track.grow(profile.observation.size));
+    this.policy.accept();
     return this.incidents.close('accepted', this.state.lastTime);
+  }
+
+  private dismiss(): readonly Incident[] {
+    const { blamed, closed } = this.incidents.dismiss(this.state.lastTime);
+    if (blamed.length > 0) this.dismissals.add(blamed);
+    return closed;
   }
 
   private reset(): readonly Incident[] {
@@ -256,12 +281,14 @@ export class Stream {
     const { lastId, lastTime, muted } = this.state;
     if (model.settings.model.scope === 'key') model.reset();
     this.state = { ...freshState(), lastId, lastTime, muted };
+    this.dismissals = new Dismissals();
     this.forgetPast();
     return this.incidents.close('reset', lastTime);
   }
 
   private forgetPast(): void {
-    this.past = new RecentPast(this.model);
-    this.holdback = new Holdback();
+    this.track = new Track();
+    this.dossier = new Dossier();
+    this.policy = new Policy(this.model.settings.model.acceptAfter);
   }
 }

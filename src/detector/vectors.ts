@@ -2,13 +2,27 @@
 export const clamp = (value: number, low: number, high: number): number =>
   value < low ? +low : value > high ? +high : value;
 
-/** A copy with room for `length` values; the new places hold `fill`. */
-export function lengthened(values: Float64Array, length: number, fill = 0): Float64Array {
-  const longer = new Float64Array(length).fill(fill, values.length);
-  longer.set(values);
+/** Even an empty typed array costs some 200 bytes, which a fleet of young keys would feel. */
+export const NO_NUMBERS: Float64Array = new Float64Array(0);
+
+type Numbers = Float64Array | Float32Array;
+
+/**
+ * A table is one flat array with the same few numbers for each sensor, row after row, so that storing it is a copy.
+ * This returns it with at least `rows` rows, of which the new ones are `blank`.
+ */
+export function withRows<T extends Numbers>(table: T, rows: number, blank: ArrayLike<number>): T {
+  if (table.length >= rows * blank.length) return table;
+  const longer = new (table.constructor as new (length: number) => T)(rows * blank.length);
+  longer.set(table);
+  for (let at = table.length; at < longer.length; at += blank.length) longer.set(blank, at);
   return longer;
 }
 
-export function scaleAll(values: Float64Array, factor: number): void {
+export function scaleAll(values: Numbers, factor: number): void {
   for (let i = 0; i < values.length; i++) values[i] *= factor;
 }
+
+/** Roughly what an object and its arrays take in memory. */
+export const bytesOf = (...arrays: ArrayBufferView[]): number =>
+  arrays.reduce((bytes, { byteLength }) => bytes + 200 + byteLength, 100);

@@ -1,17 +1,9 @@
 import { z } from 'zod';
 import { durationSchema } from '../detector/duration.js';
+import { timeZoneSchema } from '../time-zone.js';
 
 const name = z.string().min(1);
 const names = z.array(name);
-
-function isTimeZone(timeZone: string): boolean {
-  if (/^(UTC|[+-]([01]\d|2[0-3]):[0-5]\d)$/.test(timeZone)) return true;
-  try {
-    return Boolean(new Intl.DateTimeFormat('en-US', { timeZone }));
-  } catch {
-    return false;
-  }
-}
 
 const orderSchema = z.strictObject({
   maxLateness: durationSchema
@@ -70,11 +62,7 @@ export const inputSettingsSchema = z.strictObject({
     .describe('`wide`: each event is a whole row. `long`: events are parts of rows, to be assembled by time.'),
   sensor: name.optional().describe('With one reading an event: the field that names the sensor.'),
   value: name.optional().describe('With one reading an event: the field of the reading.'),
-  timeZone: z
-    .string()
-    .refine(isTimeZone, 'expected a zone such as UTC, Europe/Berlin or +02:00')
-    .default('UTC')
-    .describe('The zone of times that state none.'),
+  timeZone: timeZoneSchema.default('UTC').describe('The zone of times that state none.'),
   timeUnit: z
     .enum(['auto', 's', 'ms', 'us', 'ns', 'excel'])
     .default('auto')

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { InlineDetector, storedDetectorSchema } from '../detector/inline-detector.js';
-import type { Command, Incident, ModelSummary, Result, StreamSummary } from '../detector/messages.js';
+import type { Command, Handling, Incident, ModelSummary, Result, StreamSummary } from '../detector/messages.js';
 import { skipped } from '../detector/results.js';
 import { checkVersion, restoring, storedCount } from '../detector/snapshot.js';
 import { InputError, quote, UsageError } from '../errors.js';
@@ -8,6 +8,7 @@ import { MessageDecoder } from '../formats/decoder.js';
 import { Sequencer, sequencingRules, type SequencingRules } from '../formats/sequencer.js';
 import { inputSettingsSchema } from '../formats/settings.js';
 import { decodePart, decodeSnapshot, encodePart, encodeSnapshot } from '../formats/snapshot-codec.js';
+import { givenHandlingSchema, handlingSchema, KindLabels } from '../kind-labels.js';
 import { parseOptions, type DetectorOptions } from './options.js';
 
 const VERSION = 1;
@@ -17,6 +18,7 @@ const savedSchema = z.object({
   events: storedCount,
   detector: storedDetectorSchema,
   sequencers: z.array(z.tuple([z.string(), z.unknown()])),
+  handlings: z.array(z.tuple([z.string(), handlingSchema])).optional(),
 });
 
 /** What a detector knows about one key. */
@@ -31,12 +33,14 @@ export class Detector {
   readonly #decoder: MessageDecoder;
   readonly #rules: SequencingRules;
   readonly #sequencers = new Map<string, Sequencer>();
+  readonly #kinds = new KindLabels({ clusterNames: [] });
   readonly #onIncident?: (incident: Incident) => void;
   #events = 0;
 
   constructor(options: DetectorOptions = {}) {
     const { input, train, freeze, reference, onIncident, ...settings } = parseOptions(options);
     const rows = inputSettingsSchema.parse({ ...input, layout: 'wide' });
+    settings.model.timeZone ??= rows.timeZone;
     this.#core = new InlineDetector(settings, { train, freeze, reference: reference && decodeSnapshot(reference) });
     this.#decoder = new MessageDecoder(rows);
     this.#rules = sequencingRules(rows, () => {});
@@ -53,6 +57,7 @@ export class Detector {
     });
     detector.#core.restore(stored.detector);
     detector.#events = stored.events;
+    detector.#kinds.adopt({ clusterNames: [], handlings: stored.handlings });
     for (const [key, sequencer] of stored.sequencers)
       detector.#sequencers.set(key, new Sequencer(detector.#rules, sequencer));
     return detector;
@@ -67,14 +72,21 @@ export class Detector {
     if (reading.skip !== null) return skipped(reading, reading.skip);
     const { result, incidents } = this.#core.observe(reading);
     this.#report(incidents);
-    return result;
+    return this.#kinds.apply(result);
   }
 
-  /** Mutes, freezes, accepts, refits or resets a key, or names one of its clusters. */
+  /** Mutes, freezes, accepts, refits or resets a key, dismisses its incident, or names one of its clusters. */
   command(key: string, command: Command): void {
     const stream = this.#core.streams.get(key);
     if (!stream) throw new UsageError(`there has been no event with the key ${quote(key)}`);
     this.#report(stream.apply(command));
+  }
+
+  /** Sets the action, note and runbook that a kind's results and incidents carry, on every key. Null removes them. */
+  handleCluster(id: string, handling: Partial<Handling> | null): void {
+    const given = givenHandlingSchema.nullable().safeParse(handling);
+    if (!given.success) throw new UsageError(z.prettifyError(given.error));
+    this.#kinds.handle(id, given.data);
   }
 
   keys(): string[] {
@@ -83,7 +95,14 @@ export class Detector {
 
   summary(key: string): KeySummary | undefined {
     const stream = this.#core.streams.get(key);
-    return stream && { ...stream.summary(), model: stream.modelSummary() };
+    if (!stream) return undefined;
+    const [summary, model] = [stream.summary(), stream.modelSummary()];
+    const clusters = model.clusters.map((cluster) => this.#kinds.applyToSummary(cluster));
+    return {
+      ...summary,
+      incident: summary.incident && this.#kinds.apply(summary.incident),
+      model: { ...model, clusters },
+    };
   }
 
   /** All that was learned, for `Detector.restore`. */
@@ -93,6 +112,7 @@ export class Detector {
       events: this.#events,
       detector: this.#core.snapshot(),
       sequencers: [...this.#sequencers].map(([key, sequencer]) => [key, sequencer.snapshot()]),
+      handlings: this.#kinds.snapshot().handlings,
     } satisfies z.infer<typeof savedSchema>);
   }
 
@@ -108,6 +128,6 @@ export class Detector {
   }
 
   #report(incidents: readonly Incident[]): void {
-    for (const incident of incidents) this.#onIncident?.(incident);
+    for (const incident of incidents) this.#onIncident?.(this.#kinds.apply(incident));
   }
 }

@@ -88,8 +88,9 @@ function endpointOf(base: string): URL {
 
 const editionOf = ({ members, last, closedAt }: Alert): string => `${members.length} ${last.revision} ${closedAt}`;
 
-/** Muting a key should end its page at once. */
-const wasSeen = ({ fleet, last }: Alert): boolean => !fleet && last.resolution === 'muted';
+/** Muting a key, or dismissing its incident, should end its page at once. */
+const wasSeen = ({ fleet, last }: Alert): boolean =>
+  !fleet && (last.resolution === 'muted' || last.resolution === 'dismissed');
 
 function present(fields: Record<string, string | false | null | undefined>): Record<string, string> {
   return Object.fromEntries(Object.entries(fields).flatMap(([name, text]) => (text ? [[name, printable(text)]] : [])));

@@ -1,13 +1,15 @@
 /** An alert in words. All of it is plain text on one line, whatever the names in it. */
-import type { Contributor, Incident, Resolution } from '../detector/messages.js';
+import type { Contributor, Incident, Resolution, ViewName } from '../detector/messages.js';
 import { counted } from '../errors.js';
 import { printable } from '../printable.js';
+import { isSensorHealth, troubleOf } from '../troubles.js';
 import type { Alert } from './ledger.js';
 
 const MOST_SENSORS = 5;
 
 const ENDINGS: Partial<Record<Resolution, string>> = {
   accepted: 'accepted as the new normal',
+  dismissed: 'dismissed as a false alarm',
   silent: 'the key stopped sending',
   ended: 'the key ended',
   moved: 'the key moved to another partition',
@@ -65,10 +67,19 @@ export function linkOf({ fleet, first }: Alert, dashboard: string): string {
 export const list = (names: readonly string[], most: number): string =>
   names.slice(0, most).join(', ') + (names.length > most ? ` and ${names.length - most} more` : '');
 
-function describeReading({ feature, value, expected }: Contributor): string {
+const CONTEXTS: Partial<Record<ViewName, string>> = {
+  mode: ' in this operating mode',
+  cycle: ' at this point in its cycle',
+};
+
+function describeReading(contributor: Contributor): string {
+  const { feature, value, expected, view } = contributor;
   // A small change on a large level needs more digits to show.
   let digits = 4;
   while (digits < 12 && value !== expected && value.toPrecision(digits - 1) === expected.toPrecision(digits - 1))
     digits++;
-  return `${feature} read ${Number(value.toPrecision(digits))} (expected ${Number(expected.toPrecision(digits))})`;
+  const [read, usual] = [value, expected].map((number) => Number(number.toPrecision(digits)));
+  if (isSensorHealth(view))
+    return `${feature} ${troubleOf(contributor)} (${view === 'missing' ? 'last read' : 'read'} ${read})`;
+  return `${feature} read ${read} (expected ${usual}${CONTEXTS[view] ?? ''})`;
 }

@@ -10,6 +10,7 @@ export const ERROR_STATUS = {
   'foreign-host': 403,
   'unknown-route': 404,
   'unknown-key': 404,
+  'unknown-incident': 404,
   'wrong-method': 405,
   'ingest-disabled': 409,
   'too-large': 413,

@@ -10,6 +10,8 @@ const SCOPE_HEADER = 'tailwatch-scope';
 /** A command waits for a checkpoint, and a page should not wait for a replica that is gone. */
 const TIMEOUT_MS = { read: 3_000, write: 20_000 };
 
+type Question = Pick<FastifyRequest, 'method' | 'url' | 'headers' | 'body'>;
+
 export interface PeerAnswers<Answer> {
   answers: Answer[];
   failures: { address: string; cause: string }[];
@@ -18,7 +20,7 @@ export interface PeerAnswers<Answer> {
 /** Repeats a request to other replicas, with its sender's token: a replica has no authority of its own. */
 export async function askPeers<Answer>(
   addresses: string[],
-  request: FastifyRequest,
+  request: Question,
   schema: z.ZodType<Answer>,
 ): Promise<PeerAnswers<Answer>> {
   const gathered: PeerAnswers<Answer> = { answers: [], failures: [] };
@@ -36,7 +38,7 @@ export async function askPeers<Answer>(
 }
 
 /** Null when the replica does not have the key. */
-async function ask(address: string, { method, url, headers, body }: FastifyRequest): Promise<unknown> {
+async function ask(address: string, { method, url, headers, body }: Question): Promise<unknown> {
   const reads = method === 'GET' || method === 'HEAD';
   const { pathname, search } = new URL(url, address);
   const response = await fetch(address.replace(/\/$/, '') + pathname + search, {

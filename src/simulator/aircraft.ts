@@ -10,6 +10,8 @@ const PERSISTENCE = 0.6;
 const FAULT_EVENTS = [15, 40] as const;
 const HEALTHY_EVENTS = [150, 300] as const;
 const SEVERITY = [0.8, 1.6] as const;
+/** Faults are sized by the noise in cruise. To stand out from what a whole flight does, they must be this much larger. */
+const IN_WHOLE_FLIGHTS = 4;
 const SENSOR_LIST = Object.entries(SENSORS) as [SensorName, Sensor][];
 
 /** One aircraft, whose faults come back in turn, each time with another length and severity. */
@@ -68,7 +70,7 @@ export class Aircraft {
   private breakOrMend(): void {
     this.fault = this.fault ? null : this.proneTo[this.occurrences++ % this.proneTo.length];
     this.eventsLeft = Math.round(this.between(this.fault ? FAULT_EVENTS : HEALTHY_EVENTS));
-    this.severity = this.between(SEVERITY);
+    this.severity = this.between(SEVERITY) * (this.flights ? IN_WHOLE_FLIGHTS : 1);
   }
 
   private between([low, high]: readonly [number, number]): number {

@@ -58,6 +58,36 @@ describeWith(['chromium'], 'the dashboard', () => {
     expect(await stateOf('pump 7')).toMatchObject({ muted: true, incident: null });
   });
 
+  it('says in words that a sensor has stopped reporting', async () => {
+    const { healthy } = pump('unplugged');
+    await send([...healthy(), ...healthy(100).map((event) => ({ ...event, speed: undefined }))]);
+    const page = await open(`${daemon.url}/#/keys/unplugged`);
+    expect(await card(page, 'Explanation').getByRole('row', { name: 'speed' }).textContent()).toContain(
+      'stopped reporting',
+    );
+  });
+
+  it('likens an anomaly to the earlier incident, and to no moment of its own', async () => {
+    const { healthy, faulty } = pump('relapsing', ['oil', 'wear', 'hum', 'turns']);
+    await send([...healthy(), ...faulty(), ...healthy(), ...faulty()]);
+    const page = await open(`${daemon.url}/#/keys/relapsing`);
+    const alike = page.getByRole('group', { name: 'Most like it' }).getByRole('button');
+    expect(await alike.textContent()).toMatch(/^relapsing2026-01-01 00:06:41\d+% alike$/);
+    await alike.click();
+    await shown(page, 'No earlier incident is like it');
+  });
+
+  it('dismisses a false alarm, and takes that back', async () => {
+    await send(troubled('rinser'));
+    const page = await open(`${daemon.url}/#/keys/rinser`);
+    await press(page, 'Dismiss');
+    await shown(card(page, 'Incidents'), 'False alarm');
+    expect(await stateOf('rinser')).toMatchObject({ dismissals: 1, incident: null });
+    await press(page, 'Undo dismissal');
+    await shown(page, 'pages again');
+    expect(await stateOf('rinser')).not.toHaveProperty('dismissals');
+  });
+
   it('explains an anomaly of the graph and names its kind, by keyboard alone', async () => {
     await send(troubled('fan', ['air', 'heat', 'hum', 'turns']));
     const page = await open(`${daemon.url}/#/kinds`);
@@ -71,7 +101,7 @@ describeWith(['chromium'], 'the dashboard', () => {
     await tabTo(page.getByRole('listbox'));
     await page.keyboard.press('ArrowRight');
     await page.locator('#dot-1[aria-selected=true]').waitFor();
-    expect(await card(page, 'Explanation').textContent()).toMatch(/Score \d.*Expected.*Most like it.*% alike/);
+    expect(await card(page, 'Explanation').textContent()).toMatch(/Score \d.*Expected/);
 
     await tabTo(card(page, 'Catalogue').getByRole('row', { name: 'air low heat high' }).getByTitle('Rename'));
     await page.keyboard.press('Enter');

@@ -28,11 +28,14 @@ let baseline;
 const undisturbed = () => (baseline ??= outcomeAfter(() => {}, 'stop'));
 
 describe('a command', () => {
-  it.each(['mute', 'freeze', 'accept', 'refit', 'reset'])('to %s holds through a crash just after it', async (type) => {
-    const crashed = await outcomeAfter((daemon) => daemon.command('pump-0', { type }), 'crash');
-    expect(crashed).toEqual(await outcomeAfter((daemon) => daemon.command('pump-0', { type }), 'stop'));
-    expect(crashed).not.toEqual(await undisturbed());
-  });
+  it.each(['mute', 'freeze', 'accept', 'dismiss', 'refit', 'reset'])(
+    'to %s holds through a crash just after it',
+    async (type) => {
+      const crashed = await outcomeAfter((daemon) => daemon.command('pump-0', { type }), 'crash');
+      expect(crashed).toEqual(await outcomeAfter((daemon) => daemon.command('pump-0', { type }), 'stop'));
+      expect(crashed).not.toEqual(await undisturbed());
+    },
+  );
 
   it('has its incident published although the process dies between the checkpoint and the sink', async () => {
     let armed = false;

@@ -35,6 +35,8 @@ function breakdown() {
   return flight({ faults: false }).map((event, index) => ({
     ...event,
     key: KEY,
+    // Up to now: a key that ended long ago is history, and never pages.
+    time: new Date(Date.now() - (600 - index) * 1000).toISOString(),
     airspeed: event.airspeed * (index < 580 ? 1 : 10),
   }));
 }

@@ -56,6 +56,11 @@ describe.each(MEMORIES)('in %s', (_, memory) => {
     expect(results[4800].anomaly).toBe(true);
   });
 
+  test('the return from a fault is no anomaly', () => {
+    const results = scoreAll(altered(normal.slice(0, 2100), 2000, 2020, ({ s1 }) => ({ s1: s1 + 40 })));
+    expect([alertShare(results, 2000, 2020), alertShare(results, 2020, 2030)]).toEqual([1, 0]);
+  });
+
   test('a fault that keeps coming back keeps alerting', () => {
     const faulty = (i) => i >= 1000 && i % 200 < 5;
     const events = noise({ events: 12_000, memory }).map((event, i) =>

@@ -1,9 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { IncidentTracker } from '../../src/detector/incidents.js';
+import { IncidentTracker } from '../../src/detector/incidents/tracker.js';
 import { detectorSettingsSchema } from '../../src/detector/settings.js';
 
-const settingsWith = (incidents = {}, rate = 0.001) => detectorSettingsSchema.parse({ incidents, alert: { rate } });
+const settingsWith = (incidents = {}, rate = 0.001) =>
+  detectorSettingsSchema.parse({ incidents: { openAfter: 3, closeAfter: 30, ...incidents }, alert: { rate } });
 const trackerWith = (incidents = {}) => new IncidentTracker('pump', settingsWith(incidents));
 const repeat = (score, times) => Array(times).fill(score);
 const second = (n) => new Date(n * 1000).toISOString();
@@ -19,6 +20,35 @@ function resultOf(score, index, extra = {}) {
 const feed = (tracker, scores, from = 0, extra = {}) =>
   scores.flatMap((score, i) => tracker.observe(resultOf(score, from + i, extra), (from + i) * 1000));
 const states = (incidents) => incidents.map(({ state }) => state);
+
+describe('by default, an incident', () => {
+  const auto = () => trackerWith({ openAfter: 'auto', closeAfter: 'auto' });
+
+  it('is opened by one gross reading, and not by a mild one', () => {
+    expect([[6], [4]].map((scores) => states(feed(auto(), scores)))).toEqual([['opened'], []]);
+  });
+
+  it('is opened by weak evidence that lasts', () => {
+    expect([10, 20].map((events) => states(feed(auto(), repeat(3.2, events))))).toEqual([[], ['opened']]);
+  });
+
+  it('outlasts a pause that is short beside it', () => {
+    const pages = (length) =>
+      feed(auto(), [...repeat(6, length), ...repeat(0, 50), 6]).filter(({ revision }) => revision === 1);
+    expect([pages(2).length, pages(40).length]).toEqual([2, 1]);
+  });
+
+  it('closes once its anomalies have stopped, though the score hovers', () => {
+    expect(states(feed(auto(), [6, ...repeat(2.5, 120)]))).toEqual(['opened', 'closed']);
+  });
+
+  it('keeps its kind when a stray anomaly follows', () => {
+    const tracker = auto();
+    feed(tracker, [12, 12, 0]);
+    feed(tracker, [3.1], 3, { cluster: { id: 'flow:low', features: ['flow'], probability: 1, known: false } });
+    expect(tracker.current.cluster.id).toBe('temp:high');
+  });
+});
 
 describe('an incident', () => {
   it('opens at the third anomaly, dated from the first, and closes with its peak', () => {

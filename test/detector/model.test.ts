@@ -67,7 +67,7 @@ test('a snapshot is a copy, and a part other than the head never changes under i
       seen.set(name, bytes);
     }
   });
-  expect(seen.size).toBeGreaterThan(8);
+  expect([...seen.keys()].filter((name) => name.startsWith('fit/')).length).toBeGreaterThan(1);
   expect(taken.every(([part, bytes]) => encodePart(part).equals(bytes))).toBe(true);
 });
 
@@ -112,9 +112,9 @@ test('a snapshot that is incomplete, misshapen or newer is refused by name', () 
   const parts = storedModel(stream.model);
   const head = parts.get('head');
   const restoring = (changed) => () => Model.restore(settings(), new Map(changed));
-  expect(restoring([['head', head]])).toThrow(/its part pane\/.* is missing/);
+  expect(restoring([['head', head]])).toThrow(/its part fit\/.* is missing/);
   expect(restoring([...parts, ['head', { ...head, model: { ...head.model, profile: 3 } }]])).toThrow(
     'cannot restore the model: profile',
   );
-  expect(restoring([['head', { version: 2 }]])).toThrow(expect.objectContaining({ code: 'newer-format' }));
+  expect(restoring([['head', { version: 3 }]])).toThrow(expect.objectContaining({ code: 'newer-format' }));
 });

@@ -1,5 +1,6 @@
 import { gzipSync } from 'node:zlib';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { scratchFolder } from '../support/folders.mjs';
 import { publishedSchema, responseViolations } from '../support/json-schemas.mjs';
 import { HOSTILE, pump, troubled } from '../support/pumps.mjs';
 import { startDaemon } from '../support/tailwatch.mjs';
@@ -14,6 +15,9 @@ const send = async (events) => (await daemon.post('/v1/events', events)).body.re
 const get = async (path) => (await daemon.request(path)).body;
 const command = async (key, type) => (await daemon.post(`/v1/keys/${key}/${type}`)).body;
 const lines = (events) => events.map((event) => JSON.stringify(event)).join('\n');
+/** A second apart, up to now. With old dates a fault would be history, which has no series. */
+const dated = (events, now = Date.now()) =>
+  events.map((event, i) => ({ ...event, time: new Date(now - 1000 * (events.length - i)).toISOString() }));
 
 describe('sending events', () => {
   it.each(['application/json', 'application/x-www-form-urlencoded', 'text/plain', 'nonsense', ''])(
@@ -48,7 +52,7 @@ describe('sending events', () => {
 
 describe('a fault', () => {
   it('shows in the keys, anomalies, incidents, history and metrics', async () => {
-    const results = await send(troubled('failing'));
+    const results = await send(dated(troubled('failing')));
     const anomalies = results.filter(({ anomaly }) => anomaly).reverse();
     expect((await get('/v1/keys')).keys[0]).toMatchObject({ key: 'failing', events: 410 });
     expect((await get('/v1/anomalies?key=failing')).anomalies).toEqual(anomalies);
@@ -56,6 +60,16 @@ describe('a fault', () => {
     expect((await get('/v1/keys/failing/history')).scores).toEqual(results.slice(-360).map(({ score }) => score));
     expect(await daemon.metric('tailwatch_anomalies_total')).toBe(anomalies.length);
     expect(await daemon.metric('tailwatch_incident_open', { key: 'failing' })).toBe(1);
+  });
+
+  it('is likened to earlier incidents, and not to itself', async () => {
+    const { healthy, faulty } = pump('relapsing', ['air', 'heat', 'hum', 'turns']);
+    await send([...healthy(), ...faulty(), ...healthy(), ...faulty()]);
+    const [second, first] = (await get('/v1/incidents?key=relapsing')).incidents;
+    const { alike } = await get(`/v1/incidents/alike?to=${second.id}`);
+    expect(alike.map(({ incident, likeness }) => [incident.id, likeness > 0.8])).toEqual([[first.id, true]]);
+    expect((await get(`/v1/incidents/alike?to=${first.id}`)).alike).toEqual([]);
+    expect((await get('/v1/incidents/alike?to=nothing')).error.code).toBe('unknown-incident');
   });
 
   it('carries the name of its cluster on a key that came later, until the name is removed', async () => {
@@ -86,6 +100,34 @@ describe('commands', () => {
     expect(await command('moved', 'reset')).toMatchObject({ status: 'warming', progress: 0 });
   });
 
+  it.each([
+    ['open', 0, null, 'dismissed'],
+    ['closed', 150, 'recovered', 'recovered'],
+  ])(
+    'dismiss a false alarm that is %s, which stays quiet through a kill, until that is undone',
+    async (_state, calm, before, after) => {
+      const [config, { healthy, faulty }] = [{ state: { dir: scratchFolder() } }, pump('rinsed')];
+      let own;
+      const restart = async () => {
+        await own?.kill();
+        own = await startDaemon(config);
+      };
+      const pagesAfter = async (events) => {
+        await own.post('/v1/events', events);
+        return (await own.request('/v1/incidents')).body.incidents.map(({ resolution }) => resolution);
+      };
+      onTestFinished(() => own.kill());
+      await restart();
+      expect(await pagesAfter([...healthy(), ...faulty(), ...healthy(calm)])).toEqual([before]);
+      expect((await own.post('/v1/keys/rinsed/dismiss')).body).toMatchObject({ dismissals: 1, incident: null });
+      await restart();
+      expect(await pagesAfter([...healthy(100), ...faulty()])).toEqual([after]);
+      expect((await own.post('/v1/keys/rinsed/undismiss')).body).not.toHaveProperty('dismissals');
+      await restart();
+      expect(await pagesAfter([...healthy(100), ...faulty()])).toEqual([null, after]);
+    },
+  );
+
   it.each(HOSTILE.keys)('reach the key %j', async (key) => {
     await send(pump(key).healthy(1));
     const path = key === '..' ? '-/mute?key=..' : `${encodeURIComponent(key)}/mute`;
@@ -97,8 +139,13 @@ it('answers every route as the OpenAPI document says', async () => {
   const { paths } = await get('/openapi.json');
   expect(paths).toEqual(publishedSchema('openapi.json').paths);
   await send(troubled('documented'));
-  const bodies = { sendEvents: [...troubled('another'), 'bad'], nameCluster: { name: 'A name' } };
-  const queries = { listKeys: '?trend=true', getHistory: '?feature=flow' };
+  const { incident } = await get('/v1/keys/documented');
+  const bodies = {
+    sendEvents: [...troubled('another'), 'bad'],
+    nameCluster: { name: 'A name' },
+    handleCluster: { action: 'ticket' },
+  };
+  const queries = { listKeys: '?trend=true', getHistory: '?feature=flow', listAlike: `?to=${incident.id}` };
   for (const [template, methods] of Object.entries(paths).filter(([path]) => path !== '/metrics')) {
     for (const [method, { operationId: id }] of Object.entries(methods)) {
       const path = template.replace('{key}', 'documented').replace('{cluster}', 'flow:low') + (queries[id] ?? '');

@@ -32,7 +32,10 @@ describeWith(['kafka', 'redis'], 'two replicas on Kafka', () => {
         return counts.join() === '1,1';
       });
       expect((await view(replica, '/v1/keys')).keys.map(({ key }) => key).sort()).toEqual(KEYS);
-      expect((await view(replica, '/v1/incidents?state=open')).incidents).toHaveLength(2);
+      const { incidents } = await view(replica, '/v1/incidents?state=open');
+      expect(incidents).toHaveLength(2);
+      const { alike } = await view(replica, `/v1/incidents/alike?to=${incidents[0].id}`);
+      expect(alike.map(({ incident }) => incident.id)).toEqual([incidents[1].id]);
     }
 
     const [first, second] = replicas;

@@ -36,7 +36,46 @@ test('a cluster can be given a name', () => {
   expect(detector.score(fleet[1200]).cluster).toMatchObject({ id: 's0:high', name: 'Surge' });
 });
 
+const surge = altered(noise({ events: 1410 }), 0, Infinity, ({ s0 }, i) => ({
+  key: 'pump',
+  s0: i >= 600 && i % 200 < 10 ? s0 + 20 : s0,
+}));
+
+test('a dismissed incident closes, and its like pages again only once that is undone', () => {
+  const incidents = [];
+  const options = { onIncident: ({ state, resolution }) => state !== 'updated' && incidents.push(resolution ?? state) };
+  const first = new Detector(options);
+  for (const event of surge.slice(0, 610)) first.score(event);
+  first.command('pump', { type: 'dismiss' });
+  const second = Detector.restore(first.save(), options);
+  for (const event of surge.slice(610, 1300)) second.score(event);
+  expect([incidents, second.summary('pump').dismissals]).toEqual([['opened', 'dismissed'], 1]);
+  second.command('pump', { type: 'undismiss' });
+  for (const event of surge.slice(1300)) second.score(event);
+  expect(incidents).toEqual(['opened', 'dismissed', 'opened']);
+});
+
+test("a kind's handling is saved, and reaches keys that come later until it is removed", () => {
+  const handling = { action: 'ticket', note: 'Open the valve', runbook: 'https://wiki.test/surge' };
+  const [first, incidents] = [new Detector(), []];
+  first.handleCluster('s0:high', handling);
+  const second = Detector.restore(first.save(), { onIncident: (incident) => incidents.push(incident) });
+  const result = surge.slice(0, 605).map((event) => second.score(event))[604];
+  const { incident, model } = second.summary('pump');
+  const kind = model.clusters.find(({ id }) => id === 's0:high');
+  for (const cluster of [result.cluster, incidents[0].cluster, incident.cluster, kind])
+    expect(cluster.handling).toEqual(handling);
+  second.handleCluster('s0:high', null);
+  expect(second.score(surge[605]).cluster).not.toHaveProperty('handling');
+});
+
 test.each([
+  [
+    'a runbook that is no link',
+    () => new Detector().handleCluster('a:low', { runbook: 'wiki' }),
+    'bad-usage',
+    'runbook',
+  ],
   ['an unknown option', () => new Detector({ alerts: {} }), 'bad-config', 'alerts'],
   ['a rate out of range', () => new Detector({ alert: { rate: 2 } }), 'bad-config', 'alert.rate'],
   ['a list of events', () => new Detector().score([{ a: 1 }, { a: 2 }]), 'bad-input', 'one event'],

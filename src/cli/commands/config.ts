@@ -1,4 +1,5 @@
 import { Command } from 'commander';
+import { counted } from '../../errors.js';
 import { type ConfigFlags, withConfigOptions } from '../options.js';
 import { notice, print } from '../output.js';
 
@@ -20,11 +21,14 @@ export function configCommand(): Command {
 async function check(file: string | undefined, flags: ConfigFlags & { json?: boolean }): Promise<void> {
   const { configFrom, referenceFrom } = await import('../load.js');
   const { redacted } = await import('../../config/redact.js');
+  const { warningsAbout } = await import('../risky-settings.js');
   const { stringify } = await import('yaml');
   const config = await configFrom({ config: file, ...flags });
   await referenceFrom(config);
   await print(flags.json ? `${JSON.stringify(redacted(config), null, 2)}\n` : stringify(redacted(config)));
-  notice('The configuration is valid.');
+  const warnings = warningsAbout(config);
+  for (const warning of warnings) notice(`warning: ${warning}`);
+  notice(`The configuration is valid${warnings.length > 0 ? `, with ${counted(warnings.length, 'warning')}` : ''}.`);
 }
 
 async function schema(): Promise<void> {

@@ -13,6 +13,8 @@ import { Dispatcher } from '../../notify/dispatcher.js';
 import { startServer } from '../../server/server.js';
 import { thresholdOf } from '../../detector/settings.js';
 import { referenceFrom } from '../load.js';
+import { warningsAbout } from '../risky-settings.js';
+import { watchForFeatures } from './absent-features.js';
 import { createLogger } from './logger.js';
 import { openPayloadDecoder, openStore, openTransport, usesKafka, usesRedis } from './ports.js';
 
@@ -36,6 +38,7 @@ export async function serve(config: Config, stop: AbortSignal, alongside?: (runn
     const { daemon, dispatcher, ingest, server } = await assemble(config, log, closers);
     log.info({ url: server.url }, 'Listening');
     if (usesKafka(config) && !usesRedis(config)) log.warn('With no redis.url the state is local: run only one replica');
+    for (const warning of warningsAbout(config)) log.warn({ code: 'risky-setting' }, warning);
     daemon.start(server.address);
     dispatcher.start(server.address);
     await alongside?.({ daemon, ingest, url: server.url });
@@ -70,6 +73,7 @@ async function assemble(config: Config, log: Logger, closers: Closer[]) {
   const daemon = new Daemon({ settings, reference, source, sink, store, workers, payloads, ...reporting });
   const dispatcher = new Dispatcher(config.notify, daemon.fleet, store, reporting);
   const { http, metrics, features, alert } = config;
+  watchForFeatures(Object.keys(features), daemon, reporting.problems);
   const threshold = thresholdOf(alert);
   const server = await startServer({ daemon, dispatcher, ingest, http, metrics, features, threshold, log });
   closers.push(() => server.close());

@@ -15,8 +15,13 @@ export function keyTable(cards: readonly Card[]): string {
 }
 
 function keyRow({ summary }: Card): string[] {
-  const { key, status, events, anomalies, lastTime, muted, frozen, incident } = summary;
-  const notes = [muted && 'muted', frozen && 'frozen', incident && `open ${incident.type}`].filter(Boolean);
+  const { key, status, events, anomalies, lastTime, muted, frozen, dismissals, incident } = summary;
+  const notes = [
+    muted && 'muted',
+    frozen && 'frozen',
+    dismissals && `${dismissals} dismissed`,
+    incident && `open ${incident.type}`,
+  ].filter(Boolean);
   // A key is the sender's text, and must not be able to drive the terminal.
   const name = key.replace(/\p{C}/gu, (control) => `\\u{${control.codePointAt(0)?.toString(16)}}`);
   return [name, status, String(events), String(anomalies), lastTime ?? '-', notes.join(', ')];

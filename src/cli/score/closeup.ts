@@ -1,5 +1,6 @@
 import type { Contributor, Result } from '../../detector/messages.js';
 import type { BlamedSensor, Closeup, Moment } from '../../server/reports/types.js';
+import { troubleOf } from '../../troubles.js';
 import { Thinned } from './thinned.js';
 
 /** A row, with all that a picture of it may need. */
@@ -46,7 +47,7 @@ export class CloseupRecorder {
     for (const contributor of row.contributors) {
       const weight = contributor.share * (row.score ?? 0);
       const blame: Blame = this.blame.get(contributor.feature) ?? { weight: 0, ways: new Map() };
-      const name = `${contributor.direction} ${contributor.view}`;
+      const name = troubleOf(contributor);
       const way = blame.ways.get(name) ?? { weight: 0, worst: contributor };
       if (missOf(contributor) > missOf(way.worst)) way.worst = contributor;
       way.weight += weight;

@@ -3,6 +3,7 @@ import { isoTime } from '../../detector/duration.js';
 import type { Incident } from '../../detector/messages.js';
 import { counted, listed } from '../../errors.js';
 import type { Figure } from '../../server/reports/types.js';
+import { isSensorHealth, troubleOf } from '../../troubles.js';
 import type { Tally } from './tally.js';
 
 const MOST_LINES = 5;
@@ -42,7 +43,7 @@ export function summaryLines(tally: Tally, hasReport: boolean): string[] {
 function lineOf({ key, openedAt, events, peakScore, contributors }: Incident, withKey: boolean): string {
   const blamed = contributors
     .slice(0, MOST_SENSORS)
-    .map(({ feature, direction }) => `${listed([feature])} ${direction}`);
+    .map((one) => `${listed([one.feature])} ${isSensorHealth(one.view) ? troubleOf(one) : one.direction}`);
   const size = `${counted(events, 'anomalous row')}, peak score ${peakScore?.toFixed(1)}`;
   return [withKey && listed([key]), openedAt && moment(openedAt), `${blamed.join(', ')} (${size})`]
     .filter(Boolean)

@@ -1,21 +1,19 @@
 import { useMemo } from 'preact/hooks';
-import type { Contributor, Result } from '../../detector/messages.js';
+import type { Contributor, Incident, Result } from '../../detector/messages.js';
+import { earlierAlike } from '../../likeness.js';
 import type { AnomalyList } from '../../server/schemas/api.js';
+import { troubleOf } from '../../troubles.js';
 import { moment, percent, quantities, score } from '../format.js';
 import { Badge, Card, Empty, Meter, Table } from '../parts/blocks.js';
 import { Kind, SensorChip } from '../parts/kind.js';
 import { useLive, withQuery } from './api.js';
-import { mostAlike } from './likeness.js';
+import { useIncidents } from './incidents.js';
 import { KeyLink, keyText } from './places.js';
 
 const ALIKE = 5;
-const VIEWS: Record<Contributor['view'], string> = {
-  level: 'out of range',
-  relation: 'out of step with the others',
-  change: 'a sudden jump',
-  drift: 'a slow drift',
-  frozen: 'stopped moving',
-};
+/** How many of the fleet's incidents are searched for those, and how often. */
+const SEARCHED = 500;
+const SEARCH_EVERY_MS = 10_000;
 
 interface Selecting {
   onSelect: (anomaly: Result) => void;
@@ -44,15 +42,15 @@ export const AnomalyRows = ({
   </div>
 );
 
-/** Why an event is an anomaly, and which of `among` are most like it. */
-export function ExplanationCard({ anomaly, among, onSelect }: Selecting & { anomaly?: Result; among: Result[] }) {
+/** Why an event is an anomaly, and which earlier incidents are most like it. */
+export function ExplanationCard({ anomaly, onSelect }: Selecting & { anomaly?: Result }) {
   return (
     <Card title="Explanation">
       {anomaly ? (
         <>
           <Verdict anomaly={anomaly} />
           <Blame contributors={anomaly.contributors} />
-          <Alike anomaly={anomaly} among={among} onSelect={onSelect} />
+          <Alike anomaly={anomaly} onSelect={onSelect} />
         </>
       ) : (
         <Empty title="Nothing to explain">An anomaly's sensors and kind appear here.</Empty>
@@ -91,7 +89,7 @@ const Blame = ({ contributors }: { contributors: Contributor[] }) => (
       <tr key={feature}>
         <td>
           <SensorChip feature={feature} direction={direction} />
-          <div class="muted small">{VIEWS[view]}</div>
+          <div class="muted small">{troubleOf({ view, direction })}</div>
         </td>
         {quantities([value, expected]).map((text, column) => (
           <td key={column} class="number">
@@ -106,15 +104,30 @@ const Blame = ({ contributors }: { contributors: Contributor[] }) => (
   </Table>
 );
 
-function Alike({ anomaly, among, onSelect }: Selecting & { anomaly: Result; among: Result[] }) {
-  const alike = useMemo(() => mostAlike(anomaly, among, ALIKE), [anomaly, among]);
+/** An incident is explained by its peak, and dated by its opening. */
+const asAnomaly = ({ id, key, openedAt, peakScore, cluster, contributors }: Incident): Result => ({
+  id,
+  key,
+  time: openedAt,
+  status: 'scored',
+  score: peakScore,
+  anomaly: true,
+  damex: null,
+  cluster,
+  contributors,
+});
+
+function Alike({ anomaly, onSelect }: Selecting & { anomaly: Result }) {
+  const incidents = useIncidents(undefined, SEARCHED, SEARCH_EVERY_MS);
+  const alike = useMemo(() => incidents && earlierAlike(anomaly, incidents, ALIKE), [anomaly, incidents]);
+  if (!alike) return null;
   return (
     <div class="picks" role="group" aria-labelledby="alike">
-      <h3 id="alike">{alike.length > 0 ? 'Most like it' : 'Nothing like it lately'}</h3>
-      {alike.map(({ other, likeness }, place) => (
-        <button key={place} onClick={() => onSelect(other)}>
-          <bdi class="key">{keyText(other.key)}</bdi>
-          <span class="muted spacer">{timeOf(other)}</span>
+      <h3 id="alike">{alike.length > 0 ? 'Most like it' : 'No earlier incident is like it'}</h3>
+      {alike.map(({ incident, likeness }) => (
+        <button key={incident.id} onClick={() => onSelect(asAnomaly(incident))}>
+          <bdi class="key">{keyText(incident.key)}</bdi>
+          <span class="muted spacer">{moment(incident.openedAt)}</span>
           <span>{percent(likeness)} alike</span>
         </button>
       ))}

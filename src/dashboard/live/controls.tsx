@@ -1,6 +1,7 @@
 import { useEffect, useRef, useState } from 'preact/hooks';
-import type { StreamSummary } from '../../detector/messages.js';
+import type { Incident, StreamSummary } from '../../detector/messages.js';
 import { keyPath, useChange } from './api.js';
+import { useIncidents } from './incidents.js';
 
 interface Control {
   command: string;
@@ -10,7 +11,20 @@ interface Control {
   final?: boolean;
 }
 
-const controlsOf = ({ muted, frozen }: StreamSummary): Control[] => [
+const DISMISS: Control = {
+  command: 'dismiss',
+  label: 'Dismiss',
+  effect: 'The latest incident was a false alarm: that state stops paging, and a much larger one still pages.',
+};
+const UNDISMISS: Control = {
+  command: 'undismiss',
+  label: 'Undo dismissal',
+  effect: 'The state that was dismissed last pages again.',
+};
+
+const controlsOf = ({ muted, frozen, dismissals }: StreamSummary, latest?: Incident): Control[] => [
+  ...(latest && !(dismissals && latest.resolution === 'dismissed') ? [DISMISS] : []),
+  ...(dismissals ? [UNDISMISS] : []),
   muted
     ? { command: 'unmute', label: 'Unmute', effect: 'Anomalies open incidents again.' }
     : { command: 'mute', label: 'Mute', effect: 'The key is scored, but opens no incidents.' },
@@ -25,6 +39,7 @@ const controlsOf = ({ muted, frozen }: StreamSummary): Control[] => [
 /** The commands of one key. */
 export function Controls({ summary }: { summary: StreamSummary }) {
   const { failure, send } = useChange();
+  const latest = useIncidents(summary.key)?.find(({ type }) => type === 'anomaly');
   const [asking, setAsking] = useState<Control>();
   const [done, setDone] = useState<string>();
   const run = async ({ command, effect }: Control) => {
@@ -40,8 +55,13 @@ export function Controls({ summary }: { summary: StreamSummary }) {
       <span role="status" class={failure ? 'bad' : 'muted'}>
         {done ?? failure}
       </span>
-      {controlsOf(summary).map((control, index) => (
-        <button key={index} title={control.effect} onClick={() => void (control.final ? setAsking : run)(control)}>
+      {controlsOf(summary, latest).map((control) => (
+        // A command and its reverse share a button, which so keeps the focus.
+        <button
+          key={control === UNDISMISS ? control.command : control.command.replace(/^un/, '')}
+          title={control.effect}
+          onClick={() => void (control.final ? setAsking : run)(control)}
+        >
           {control.label}
         </button>
       ))}

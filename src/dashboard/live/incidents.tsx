@@ -1,4 +1,4 @@
-import type { Incident } from '../../detector/messages.js';
+import type { Incident, Resolution } from '../../detector/messages.js';
 import type { IncidentList } from '../../server/schemas/api.js';
 import { moment, plural, score } from '../format.js';
 import { Badge, Card, Empty } from '../parts/blocks.js';
@@ -7,9 +7,10 @@ import { useLive, withQuery } from './api.js';
 import { Advice } from './handling.js';
 import { KeyLink } from './places.js';
 
-const RESOLUTIONS = {
+const RESOLUTIONS: Record<Resolution, string> = {
   recovered: 'Recovered',
   accepted: 'Accepted as normal',
+  dismissed: 'False alarm',
   muted: 'Muted',
   reset: 'Reset',
   silent: 'Stopped sending',
@@ -19,15 +20,17 @@ const RESOLUTIONS = {
 };
 
 /** The open incidents and the latest closed ones, of the fleet or of one key. */
+export const useIncidents = (key?: string, limit = 30, everyMs?: number): Incident[] | undefined =>
+  useLive<IncidentList>(withQuery('v1/incidents', { limit: `${limit}`, ...(key !== undefined && { key }) }), everyMs)
+    .data?.incidents;
+
 export function IncidentsCard({ of }: { of?: string }) {
-  const { data } = useLive<IncidentList>(
-    withQuery('v1/incidents', { limit: '30', ...(of !== undefined && { key: of }) }),
-  );
+  const incidents = useIncidents(of);
   return (
     <Card title="Incidents">
-      {data?.incidents.length === 0 && <Empty title="No incidents">A run of anomalies or a silence opens one.</Empty>}
+      {incidents?.length === 0 && <Empty title="No incidents">A run of anomalies or a silence opens one.</Empty>}
       <ul class="rows scroll" tabIndex={0} aria-label="Incidents">
-        {data?.incidents.map((incident) => (
+        {incidents?.map((incident) => (
           <li key={incident.id} class={incident.resolution ? undefined : 'open'}>
             <div class="spread">
               {of === undefined ? <KeyLink name={incident.key} /> : <Cause {...incident} />}

@@ -54,7 +54,6 @@ const culprits = (finding?: Pick<Result, 'contributors'>) =>
 function Findings({ detail }: { detail: Key }) {
   const { key, incident, model } = detail;
   const anomalies = useAnomalies({ key });
-  const everywhere = useAnomalies({}, 10_000);
   const [chosen, choose] = useState<Result>();
   const names = useMemo(() => new Map(model.clusters.map(({ id, name }) => [id, name])), [model]);
   const pointedAt = chosen?.key === key ? chosen : undefined;
@@ -80,7 +79,7 @@ function Findings({ detail }: { detail: Key }) {
           </Card>
         </div>
         <div class="stack">
-          <ExplanationCard anomaly={chosen ?? anomalies.at(0)} among={everywhere} onSelect={choose} />
+          <ExplanationCard anomaly={chosen ?? anomalies.at(0)} onSelect={choose} />
           <IncidentsCard of={key} />
         </div>
       </div>

@@ -1,5 +1,6 @@
 import { useMemo, useState } from 'preact/hooks';
 import type { ClusterSummary, Result } from '../../detector/messages.js';
+import type { Membership } from '../../server/reports/types.js';
 import type { ClusterList, Status } from '../../server/schemas/api.js';
 import { count, moment } from '../format.js';
 import { GraphCard } from '../graph/graph.js';
@@ -9,10 +10,14 @@ import { colourOf, KindNames, Sensors, Swatch } from '../parts/kind.js';
 import { ExplanationCard, useAnomalies } from './anomalies.js';
 import { useLive } from './api.js';
 import { HandlingCell } from './handling.js';
-import { membershipOf } from './likeness.js';
 import { NameEditor } from './naming.js';
 
 const EVERY_MS = 4000;
+
+const membershipOf = ({ key, time, cluster }: Result): Membership => ({
+  label: `${key} at ${moment(time)}`,
+  kinds: cluster ? [cluster, ...(cluster.alternatives ?? [])] : [],
+});
 
 export function KindsPage({ status }: { status: Status }) {
   const clusters = useLive<ClusterList>('v1/clusters?limit=200', EVERY_MS).data?.clusters;
@@ -47,7 +52,7 @@ function Explorer({ latest }: { latest: Result[] }) {
           </button>
         }
       />
-      <ExplanationCard anomaly={chosen} among={drawn} onSelect={choose} />
+      <ExplanationCard anomaly={chosen} onSelect={choose} />
     </div>
   );
 }

@@ -1,6 +1,7 @@
 import { useEffect, useMemo, useRef } from 'preact/hooks';
-import { sum } from '../../extremes/vectors.js';
+import { sharedBlame } from '../../likeness.js';
 import type { BlamedSensor, ReportedIncident } from '../../server/reports/types.js';
+import { troubleOf } from '../../troubles.js';
 import { Chart } from '../charts/chart.js';
 import { percent, plural, quantities, score } from '../format.js';
 import { Badge } from '../parts/blocks.js';
@@ -90,17 +91,6 @@ export function IncidentCard({ incidents, rank, hasKeys, onShow, call }: Inciden
   );
 }
 
-function troubleOf({ view, direction }: BlamedSensor): string {
-  const isHigh = direction === 'high';
-  const troubles: Partial<Record<string, string>> = {
-    relation: `read too ${direction} for what the other sensors showed`,
-    change: isHigh ? 'jumped up' : 'dropped',
-    drift: isHigh ? 'drifted up' : 'drifted down',
-    frozen: 'stopped moving',
-  };
-  return troubles[view] ?? `read too ${direction}`;
-}
-
 function Evidence({ isAlone, ...sensor }: BlamedSensor & { isAlone: boolean }) {
   const [value, expected] = quantities([sensor.value, sensor.expected]);
   return (
@@ -111,9 +101,9 @@ function Evidence({ isAlone, ...sensor }: BlamedSensor & { isAlone: boolean }) {
         </strong>
         {!isAlone && <span class="muted">{percent(sensor.share)} of the blame</span>}
       </span>
-      {sensor.view === 'frozen' ? (
+      {sensor.view === 'frozen' || sensor.view === 'missing' ? (
         <span>
-          Stayed at <b>{value}</b>
+          {sensor.view === 'frozen' ? 'Stayed at about' : 'Its last reading was'} <b>{value}</b>
         </span>
       ) : (
         <span>
@@ -126,12 +116,8 @@ function Evidence({ isAlone, ...sensor }: BlamedSensor & { isAlone: boolean }) {
 
 /** The ranks of the incidents of its kind, or with much of their blame on the same sensors; likest first. */
 function mostAlike(incident: ReportedIncident, incidents: ReportedIncident[]): number[] {
-  const shareIn = ({ sensors }: ReportedIncident, { feature, direction }: BlamedSensor) =>
-    sensors.find((sensor) => sensor.feature === feature && sensor.direction === direction)?.share ?? 0;
   const likeness = incidents.map(
-    (other) =>
-      Number(other.kind === incident.kind) +
-      sum(incident.sensors.map((sensor) => Math.min(sensor.share, shareIn(other, sensor)))),
+    (other) => Number(other.kind === incident.kind) + sharedBlame(incident.sensors, other.sensors),
   );
   return [...incidents.keys()]
     .filter((rank) => incidents[rank] !== incident && likeness[rank] >= LEAST_LIKENESS)

@@ -83,9 +83,18 @@ export class Catalogue {
     return { estimator: this.settings.model.estimator, event: this.faces.events, kinds, start };
   }
 
-  install(fit: KindsFit): void {
+  install(fit: KindsFit, features: readonly string[]): void {
     this.fit = fit;
     this.labeller.admit(fit.components.map(({ face }) => face));
+    this.labeller.merge((older, younger) => {
+      const [kept, lost] = [older, younger].map((face) => describeFace(face, features).id);
+      const name = this.names.get(lost);
+      if (name === undefined) return true;
+      // An operator who gave them different names knows them to differ.
+      if ((this.names.get(kept) ?? name) !== name) return false;
+      this.rename(kept, name);
+      return true;
+    }, this.faces.events);
   }
 
   /** Past the limit, the name that was given longest ago is dropped. */

@@ -1,4 +1,5 @@
 import { dot } from '../../extremes/vectors.js';
+import { NO_NUMBERS } from '../vectors.js';
 
 /** How an anomaly's blame is spread over the sensors, whatever its size. */
 export interface Evidence {
@@ -23,7 +24,7 @@ const HIGHEST_CHANCE = 0.6;
  */
 export class Trail {
   constructor(
-    private sums: Float64Array = new Float64Array(0),
+    private sums: Float64Array = NO_NUMBERS,
     private weight = 0,
   ) {}
 

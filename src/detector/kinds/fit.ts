@@ -31,7 +31,7 @@ export interface KindsFit {
 export const mixtureValue = (strength: number): number => 1 + 10 * strength;
 
 /** Episodes are not a rank-standardised sample, so the moment constraint does not hold for them; and they are few. */
-const LIVE_MIXTURE = { momentConstraint: false, noiseRate: 1, priorCount: 1, maxIterations: 3, tolerance: 1e-2 };
+export const LIVE_MIXTURE = { momentConstraint: false, noiseRate: 1, priorCount: 1, maxIterations: 3, tolerance: 1e-2 };
 
 /** Admits the kinds that have recurred, and fits the mixture to those that were seen since the last fit. */
 export function fitKinds({ estimator, event, kinds, start }: KindsJob): KindsFit {

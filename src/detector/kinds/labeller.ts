@@ -4,6 +4,7 @@ import { sum } from '../../extremes/vectors.js';
 import { sameFace, type Face } from './coordinates.js';
 import { Trail } from './evidence.js';
 import { match, type Anomaly, type Candidate } from './matching.js';
+import { withoutTwins } from './merging.js';
 import { averaged, faceOf, profileOf } from './profile.js';
 import { capacityFor, EPISODES_PER_KIND, findKind, kindBytes, newKind, trimmed, type Kind } from './shelf.js';
 import type { StoredCatalogue } from './stored.js';
@@ -58,6 +59,14 @@ export class Labeller {
   admit(faces: readonly Face[]): void {
     for (const kind of this.kinds) kind.known ||= faces.some((face) => sameFace(face, kind.face));
     this.kinds = trimmed(this.kinds, capacityFor(this.trail.coordinates), this.run);
+  }
+
+  /** Merges the kinds that have turned out to be one, but for the one in hand, whose id must stay while it lasts. */
+  merge(join: (older: Face, younger: Face) => boolean, event: number): void {
+    this.kinds = withoutTwins(
+      this.kinds,
+      (older, younger) => event - younger.lastEvent > INTERLEAVED && join(older.face, younger.face),
+    );
   }
 
   snapshot(): Stored {

@@ -20,7 +20,7 @@ export interface Anomaly {
 /** Resemblances: enough to be weighed, enough to stay of the ongoing kind, and enough to be of a kind. */
 const RELATED = 0.5;
 const STILL_ALIKE = 0.75;
-const ALIKE = 0.88;
+export const ALIKE = 0.88;
 /** The prior odds that a fault is still of the kind that it was an event ago. */
 const PERSISTENCE = 20;
 

@@ -15,14 +15,14 @@ const LARGEST_PROFILE = 16;
 export const IN_FACE = 1 / 3;
 const IN_PROFILE = 0.1;
 /** The factor by which a sensor must pass another, or the bar, to change a face that is in use. */
-const INCUMBENCY = 1.15;
+const INCUMBENCY = 1.4;
 
 export function profileOf({ strengths, chance }: Evidence): Profile {
   const coordinates = largestCoordinates(strengths, Math.max(chance, IN_PROFILE), LARGEST_PROFILE);
   return { coordinates, strengths: coordinates.map((j) => strengths[j]) };
 }
 
-function strengthAt({ coordinates, strengths }: Profile, coordinate: number): number {
+export function strengthAt({ coordinates, strengths }: Profile, coordinate: number): number {
   const place = coordinates.indexOf(coordinate);
   return place < 0 ? 0 : strengths[place];
 }

@@ -12,6 +12,8 @@ export interface Kind {
   /** What its anomalies look like. It is fixed once the kind is known, so that an id cannot drift from its meaning. */
   profile: Profile;
   known: boolean;
+  /** The number of the run of anomalies in which it was first seen. */
+  firstRun: number;
   /** Its latest occurrences, oldest first. */
   episodes: Episode[];
   occurrences: number;
@@ -31,6 +33,7 @@ export function newKind(face: Face, profile: Profile, run: number): Kind {
     face,
     profile,
     known: false,
+    firstRun: run,
     episodes: [],
     occurrences: 0,
     count: 0,

@@ -15,6 +15,7 @@ const kind = z.object({
   face,
   profile,
   known: z.boolean(),
+  firstRun: count.default(0),
   episodes: z.array(z.array(z.number().min(0))),
   occurrences: count,
   count,

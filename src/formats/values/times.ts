@@ -1,9 +1,10 @@
+import { statedOffset } from '../../time-zone.js';
 import { quote } from '../../errors.js';
 import { BadDataError } from '../event.js';
 import type { InputSettings } from '../settings.js';
 import { type DateOrder, readDate } from './dates.js';
 import { isMissingWord, spelledNumber } from './numbers.js';
-import { DAY, statedOffset, wallClockIn } from './zone.js';
+import { DAY, wallClockIn } from './zone.js';
 
 /** The milliseconds in each unit, as a fraction: dividing is exact where multiplying by 0.001 is not. */
 const SCALES = {

@@ -1,29 +1,7 @@
-const MINUTE = 60_000;
-const QUARTER_HOUR = 15 * MINUTE;
+import { isFixedZone, isKnownZone, offsetAt } from '../../time-zone.js';
+
+const QUARTER_HOUR = 15 * 60_000;
 export const DAY = 86_400_000;
-
-/** Milliseconds ahead of UTC, from text that ends like `Z`, `+02`, `-0530` or `GMT+5:45`. */
-export function statedOffset(text: string): number {
-  const match = /([+\-−])(\d\d?):?(\d\d)?(?::(\d\d))?$/.exec(text);
-  if (!match) return 0;
-  const [, sign, hours, minutes = 0, seconds = 0] = match;
-  return (sign === '+' ? 1 : -1) * ((Number(hours) * 60 + Number(minutes)) * MINUTE + Number(seconds) * 1000);
-}
-
-const MOST_FORMATS = 1000;
-const formats = new Map<string, Intl.DateTimeFormat | null>();
-
-/** Null for an unknown zone. Making one takes as long as reading hundreds of rows. */
-function formatIn(timeZone: string): Intl.DateTimeFormat | null {
-  if (formats.size >= MOST_FORMATS) formats.clear();
-  try {
-    if (!formats.has(timeZone))
-      formats.set(timeZone, new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' }));
-  } catch {
-    formats.set(timeZone, null);
-  }
-  return formats.get(timeZone) ?? null;
-}
 
 const OFFSET = /(?:^|\b(?:utc|gmt) ?|[([])([+\-−](?:[01]?\d|2[0-3])(?::?[0-5]\d)?)(?![\d.:])/i;
 const REGION = /\b[A-Z][a-z]+(?:\/[A-Z][\w-]+){1,2}/;
@@ -33,7 +11,7 @@ export function zoneIn(text: string): string | undefined {
   const offset = OFFSET.exec(text)?.[1];
   if (offset) return offset.replace('−', '-');
   const region = REGION.exec(text)?.[0];
-  if (region && formatIn(region)) return region;
+  if (region && isKnownZone(region)) return region;
   return /(^|[\W_])(utc|gmt|z)($|[\W_])/i.test(text) ? 'UTC' : undefined;
 }
 
@@ -50,13 +28,11 @@ export function zoneAt(offset: number): string | undefined {
  * the first, and in the hour that is skipped it keeps the earlier offset, as Temporal and Java do.
  */
 export function wallClockIn(timeZone: string): (wall: number) => number {
-  if (/^(UTC$|[+-])/.test(timeZone)) {
-    const fixed = statedOffset(timeZone);
+  if (isFixedZone(timeZone)) {
+    const fixed = offsetAt(timeZone, 0);
     return (wall) => wall - fixed;
   }
-  const format = formatIn(timeZone);
-  if (!format) throw new RangeError(`there is no time zone ${timeZone}`);
-  const offsetAt = (instant: number) => statedOffset(format.format(instant));
+  if (!isKnownZone(timeZone)) throw new RangeError(`there is no time zone ${timeZone}`);
 
   // Intl is slow, and clocks change only on a quarter of an hour.
   let quarter = NaN;
@@ -65,8 +41,8 @@ export function wallClockIn(timeZone: string): (wall: number) => number {
     if (Number.isNaN(wall)) return NaN;
     const start = Math.floor(wall / QUARTER_HOUR) * QUARTER_HOUR;
     if (start !== quarter) {
-      const candidates = [offsetAt(start - DAY), offsetAt(start + DAY)];
-      offset = candidates.find((candidate) => offsetAt(start - candidate) === candidate) ?? candidates[0];
+      const candidates = [offsetAt(timeZone, start - DAY), offsetAt(timeZone, start + DAY)];
+      offset = candidates.find((candidate) => offsetAt(timeZone, start - candidate) === candidate) ?? candidates[0];
       quarter = start;
     }
     return wall - offset;

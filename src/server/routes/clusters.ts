@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { mergeClusters } from '../../detector/kinds/summaries.js';
 import type { Handling } from '../../detector/messages.js';
+import { givenHandlingSchema } from '../../kind-labels.js';
 import { requireAll, unreachable } from '../peers.js';
 import { clusterHandlingSchema, clusterListSchema, clusterNameSchema } from '../schemas/api.js';
-import { handlingSchema } from '../schemas/messages.js';
 import { type Call, limitSchema, route } from './route.js';
 
 const listRoute = route({
@@ -66,9 +66,7 @@ const handleRoute = route({
   method: 'PUT',
   path: '/v1/clusters/:cluster/handling',
   summary: "Set whether a cluster's incidents page, make a ticket or are ignored, and their note and runbook.",
-  input: clusterInput.extend({
-    body: z.strictObject({ ...handlingSchema.shape, action: handlingSchema.shape.action.default('page') }),
-  }),
+  input: clusterInput.extend({ body: givenHandlingSchema }),
   answer: clusterHandlingSchema,
   handle: (call) => setHandling(call, call.input.body),
 });

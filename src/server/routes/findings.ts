@@ -1,10 +1,13 @@
 import { z } from 'zod';
 import type { Incident, Result } from '../../detector/messages.js';
+import { quote } from '../../errors.js';
+import { earlierAlike } from '../../likeness.js';
 import { isOpen } from '../census.js';
+import { ApiError } from '../errors.js';
 import { varied } from '../history/examples.js';
-import { unreachable } from '../peers.js';
-import { anomalyListSchema, incidentListSchema } from '../schemas/api.js';
-import { limitSchema, route } from './route.js';
+import { askPeers, requireAll, unreachable } from '../peers.js';
+import { alikeListSchema, anomalyListSchema, incidentListSchema } from '../schemas/api.js';
+import { limitSchema, peerAddresses, route } from './route.js';
 
 const filterSchema = z.strictObject({
   key: z.string().optional().describe('Only those of this key.'),
@@ -68,4 +71,38 @@ const incidentRoute = route({
   },
 });
 
-export const findingRoutes = [anomalyRoute, incidentRoute];
+const alikeRoute = route({
+  id: 'listAlike',
+  method: 'GET',
+  path: '/v1/incidents/alike',
+  summary: 'List the earlier incidents that are most like one, likest first.',
+  input: z.strictObject({ to: z.string().describe('The id of an incident.'), limit: limitSchema }),
+  answer: alikeListSchema,
+  async handle(call) {
+    const { input, daemon, request } = call;
+    // Only one replica knows the incident, so the others cannot be asked the same question.
+    const question = {
+      method: 'GET',
+      url: `${incidentRoute.path}?limit=10000`,
+      headers: request.headers,
+      body: undefined,
+    };
+    const peers = await askPeers(peerAddresses(call), question, incidentListSchema);
+    const all = [...daemon.incidents(), ...peers.answers.flatMap(({ incidents }) => incidents)];
+    const subject = all.find(({ id }) => id === input.to);
+    if (!subject) {
+      requireAll(peers, 'The incident was not found');
+      throw new ApiError(
+        'unknown-incident',
+        `There is no recent incident ${quote(input.to)}. GET /v1/incidents lists them.`,
+      );
+    }
+    all.sort((a, b) => newestFirst(a.openedAt, b.openedAt));
+    return {
+      alike: earlierAlike({ ...subject, time: subject.openedAt }, all, input.limit),
+      unreachable: unreachable(peers),
+    };
+  },
+});
+
+export const findingRoutes = [anomalyRoute, incidentRoute, alikeRoute];

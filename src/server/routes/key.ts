@@ -12,6 +12,9 @@ const COMMANDS = {
   freeze: 'Stop learning.',
   unfreeze: 'Learn again.',
   accept: 'Take the current level as the new normal.',
+  dismiss:
+    'Call the open or latest incident a false alarm: that state stops paging, and a much larger one still pages.',
+  undismiss: 'Take back the last dismissal.',
   refit: 'Fit the model again now.',
   reset: 'Forget all that was learned, and warm up again.',
 };

@@ -73,7 +73,7 @@ export function mount(app: FastifyInstance, route: Route, services: Services): v
 }
 
 /** A replica that crashed stays listed for a while, at the address of the one that replaced it. */
-const peerAddresses = ({ daemon }: Services) => [...new Set(daemon.peers().map(({ address }) => address))];
+export const peerAddresses = ({ daemon }: Services) => [...new Set(daemon.peers().map(({ address }) => address))];
 
 function inputOf({ input }: Route, { params, query, body }: FastifyRequest): unknown {
   // The query wins over the path, which cannot hold the keys "", "." and "..".

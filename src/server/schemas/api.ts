@@ -1,16 +1,10 @@
 import { z } from 'zod';
 import type { KeyDetail, Receipt } from '../../daemon/api.js';
 import type { Problem } from '../../daemon/problems.js';
+import { handlingSchema } from '../../kind-labels.js';
 import { ERROR_STATUS, type ErrorCode } from '../errors.js';
 import { exactly } from './exactly.js';
-import {
-  clusterIdSchema,
-  directionSchema,
-  handlingSchema,
-  incidentSchema,
-  resultSchema,
-  timeSchema,
-} from './messages.js';
+import { clusterIdSchema, directionSchema, incidentSchema, resultSchema, timeSchema } from './messages.js';
 
 const count = z.int().min(0);
 const series = z.array(z.number().nullable());
@@ -92,6 +86,7 @@ const keySummarySchema = z.object({
   lastScore: z.number().nullable(),
   muted: z.boolean(),
   frozen: z.boolean(),
+  dismissals: count.optional().describe('How many false alarms stand dismissed. Absent if none does.'),
   incident: incidentSchema.nullable().describe('The open incident.'),
 });
 
@@ -127,6 +122,9 @@ export const historySchema = z.object({
 
 export const anomalyListSchema = fleetWide({ anomalies: z.array(resultSchema) });
 export const incidentListSchema = fleetWide({ incidents: z.array(incidentSchema) });
+export const alikeListSchema = fleetWide({
+  alike: z.array(z.object({ incident: incidentSchema, likeness: z.number().describe('From 0 to 1.') })),
+});
 export const clusterListSchema = fleetWide({ clusters: z.array(clusterSummarySchema) });
 export const clusterNameSchema = z.object({ id: clusterIdSchema, name: z.string().nullable() });
 export const clusterHandlingSchema = z.object({ id: clusterIdSchema, handling: handlingSchema.nullable() });

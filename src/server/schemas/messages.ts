@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { DeadLetter } from '../../daemon/ports/sink.js';
-import { RESOLUTIONS, type Incident, type Result } from '../../detector/messages.js';
+import { RESOLUTIONS, VIEW_NAMES, type Incident, type Result } from '../../detector/messages.js';
+import { handlingSchema } from '../../kind-labels.js';
 import { exactly } from './exactly.js';
 
 export const timeSchema = z.string().nullable().describe('ISO 8601 in UTC, or null when events have no time.');
@@ -13,25 +14,17 @@ const contributorSchema = z
   .object({
     feature: z.string(),
     direction: directionSchema,
-    value: z.number().describe('The reading.'),
+    value: z.number().describe('The reading; of a missing sensor, its last one.'),
     expected: z.number().describe('What would have been normal.'),
     share: z.number().describe('Its part of the evidence, from 0 to 1.'),
     view: z
-      .enum(['level', 'relation', 'change', 'drift', 'frozen'])
-      .describe('What is wrong: its level, its relation to the others, a jump, a slow drift, or no movement at all.'),
+      .enum(VIEW_NAMES)
+      .describe(
+        'What is wrong: its level; its relation to the others; a jump (change); a slow drift; little or no movement (frozen); ' +
+          'too much movement (noise); a level that is wrong for the operating mode, or for the point in a cycle; or no readings any more (missing).',
+      ),
   })
   .meta({ id: 'Contributor', description: 'A sensor to blame.' });
-
-export const handlingSchema = z
-  .object({
-    action: z.enum(['page', 'ticket', 'ignore']).describe('Whether its incidents are critical, a warning or not sent.'),
-    note: z.string().trim().min(1).max(1000).optional().describe('For whoever is told of an incident.'),
-    runbook: z
-      .url({ protocol: /^https?$/ })
-      .max(1000)
-      .optional(),
-  })
-  .meta({ id: 'Handling', description: 'What operators want done about a kind, on every key.' });
 
 const clusterSchema = z
   .object({
@@ -88,13 +81,13 @@ export const incidentSchema = exactly<Incident>()(
       closedAt: timeSchema,
       events: z.int().min(0).describe('Anomalous events so far.'),
       peakScore: z.number().nullable().describe('Null for a silence.'),
-      cluster: clusterSchema.nullable().describe('At the peak.'),
+      cluster: clusterSchema.nullable().describe('Its kind, from all its anomalies so far.'),
       contributors: z.array(contributorSchema).describe('At the peak.'),
       resolution: z
         .enum(RESOLUTIONS)
         .nullable()
         .describe(
-          'Why it closed: accepted means that the change is now the normal level, and silent that the key stopped sending.',
+          'Why it closed: accepted means that the change is now the normal level, dismissed that an operator called it a false alarm, and silent that the key stopped sending.',
         ),
     })
     .meta({ id: 'Incident', description: 'A run of anomalous events of one key, or its silence.' }),

@@ -44,7 +44,7 @@ class Rig {
   }
 
   refit() {
-    this.catalogue.install(structuredClone(fitKinds(this.catalogue.fitInput())));
+    this.catalogue.install(structuredClone(fitKinds(this.catalogue.fitInput())), this.names);
   }
 
   restart() {
@@ -87,6 +87,35 @@ describe.each(SUPPORT_METHODS)('the catalogue with %s', (estimator) => {
     }
     rig.refit();
     expect(rig.catalogue.summary(rig.names).map(({ known }) => known)).toEqual([true, true, false]);
+  });
+});
+
+describe('two kinds that turn out to be one', () => {
+  /** The second begins unlike the first, and then settles into the same shape with one more sensor. */
+  function twins() {
+    const rig = new Rig();
+    const [{ id: older }] = rig.occur({ 0: 40, 3: 40, 4: 11 });
+    rig.calm(70);
+    const { id: younger } = rig.anomaly({ 0: 40, 3: 40, 4: 60 });
+    for (let i = 0; i < 60; i++) rig.anomaly({ 0: 40, 3: 40, 4: 17 }, 1, true);
+    rig.calm(70);
+    return { rig, older, younger };
+  }
+
+  it('are merged by a refit, under the older id and with the name that either had', () => {
+    const { rig, older, younger } = twins();
+    rig.catalogue.rename(younger, 'Seal');
+    expect(rig.catalogue.summary(rig.names)).toHaveLength(2);
+    rig.refit();
+    expect(rig.catalogue.summary(rig.names)).toMatchObject([{ id: older, name: 'Seal', count: 71 }]);
+  });
+
+  it('stay apart if an operator has named them differently', () => {
+    const { rig, older, younger } = twins();
+    rig.catalogue.rename(older, 'Seal');
+    rig.catalogue.rename(younger, 'Valve');
+    rig.refit();
+    expect(rig.catalogue.summary(rig.names)).toHaveLength(2);
   });
 });
 

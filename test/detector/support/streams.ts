@@ -34,3 +34,35 @@ export const MEMORIES = [
   ['independent rows', 0],
   ['a smooth stream', 0.9],
 ];
+
+export const [SECOND, MINUTE, DAY] = [1000, 60_000, 86_400_000];
+export const within = (i, from, length) => i >= from && i < from + length;
+
+/** A fan whose speed and power follow its load, with the fields that `change(i, random, healthy)` returns put in. */
+export function fan({ events, every = 10 * SECOND, seed = 1, start = START }, change = () => ({})) {
+  const random = new Random(seed);
+  return Array.from({ length: events }, (_, i) => {
+    const load = random.normal();
+    const healthy = {
+      speed: 900 + 40 * load + 5 * random.normal(),
+      power: 6 + 0.5 * load + 0.1 * random.normal(),
+      heat: 45 + random.normal(),
+    };
+    return { time: start + i * every, ...healthy, ...change(i, random, healthy) };
+  });
+}
+
+/** The results, and each page with the event `at` which it opened. `commands` are given before the event of that index. */
+export function watch(events, options = {}, commands = {}) {
+  const incidents = [];
+  let at;
+  const detector = new Detector({ ...options, onIncident: (incident) => incidents.push({ ...incident, at }) });
+  const results = events.map((event, i) => {
+    at = i;
+    if (commands[i]) detector.command('default', { type: commands[i] });
+    return detector.score(event);
+  });
+  const pages = (from = 0, to = Infinity) =>
+    incidents.filter(({ state, at }) => state === 'opened' && at >= from && at < to);
+  return { detector, results, incidents, pages };
+}

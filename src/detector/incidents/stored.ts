@@ -1,0 +1,72 @@
+import { z } from 'zod';
+import { RESOLUTIONS, VIEW_NAMES } from '../messages.js';
+import { storedCount, storedDouble } from '../snapshot.js';
+
+const time = z.number().nullable();
+const isoTime = z.string().nullable();
+
+const cluster = z.object({
+  id: z.string(),
+  features: z.array(z.string()),
+  probability: z.number(),
+  known: z.boolean(),
+  name: z.string().optional(),
+  alternatives: z.array(z.object({ id: z.string(), probability: z.number() })).optional(),
+});
+
+const contributor = z.object({
+  feature: z.string(),
+  direction: z.enum(['high', 'low']),
+  value: storedDouble,
+  expected: storedDouble,
+  share: z.number(),
+  view: z.enum(VIEW_NAMES),
+});
+
+const figures = z.object({
+  events: storedCount,
+  peakScore: z.number().nullable(),
+  cluster: cluster.nullable(),
+  contributors: z.array(contributor),
+});
+
+const incident = z.object({
+  id: z.string(),
+  revision: z.int().min(1),
+  key: z.string(),
+  type: z.enum(['anomaly', 'silence']),
+  state: z.enum(['opened', 'updated', 'closed']),
+  openedAt: isoTime,
+  updatedAt: isoTime,
+  closedAt: isoTime,
+  ...figures.shape,
+  resolution: z.enum(RESOLUTIONS).nullable(),
+});
+
+const run = z.object({
+  firstEventId: z.string(),
+  start: time,
+  /** The time of the last event that was not calm. */
+  lastTroubled: time,
+  /** Milliseconds, without the calm stretches. */
+  troubledFor: z.number().min(0),
+  /** In a row, up to now. */
+  calmEvents: storedCount,
+  sinceAnomaly: storedCount.default(0),
+  /** Whether what it showed has been taken as normal, so that calm is no recovery. */
+  accepted: z.boolean().default(false),
+  figures,
+});
+
+/** Anomalies close together, which may or may not have become an incident yet. */
+export type Run = z.infer<typeof run>;
+
+export const storedIncidentsSchema = z.object({
+  version: z.literal(1),
+  run: run.nullable(),
+  /** The evidence for a page that has built up. */
+  urge: z.number().min(0).default(0),
+  /** Who was to blame for the last incident that closed. */
+  lastBlamed: z.array(contributor).default([]),
+  open: z.object({ anomaly: incident.nullable(), silence: incident.nullable() }),
+});

@@ -1,0 +1,80 @@
+import { z } from 'zod';
+import { Catalogue } from './catalogue.js';
+import { RefitSchedule, storedScheduleSchema } from './schedule.js';
+import type { RefitJob, RefitOutcome } from '../refit.js';
+import type { DetectorSettings } from '../settings.js';
+
+export const storedKindsSchema = z.object({
+  catalogue: z.unknown(),
+  fit: z.unknown(),
+  schedule: storedScheduleSchema,
+  job: z.custom<RefitJob>((job) => typeof job === 'object' && job !== null && 'kinds' in job).nullable(),
+  /** Whether the job failed. A job that succeeded is simply run again. */
+  failed: z.boolean(),
+});
+type StoredKinds = z.infer<typeof storedKindsSchema>;
+
+/** Keeps a catalogue of kinds refitted. An outcome may arrive early, but takes effect only at its appointed event. */
+export class KindsKeeper {
+  readonly catalogue: Catalogue;
+  private readonly schedule: RefitSchedule;
+  /** Undefined until the job is settled; null if it failed. */
+  private outcome: RefitOutcome | null | undefined;
+
+  constructor(settings: DetectorSettings, stored?: StoredKinds) {
+    this.catalogue = stored ? Catalogue.restore(settings, stored.catalogue, stored.fit) : new Catalogue(settings);
+    this.schedule = new RefitSchedule(stored?.schedule, stored?.job);
+    this.outcome = stored?.failed ? null : undefined;
+  }
+
+  get fits(): number {
+    return this.schedule.fits;
+  }
+
+  get pending(): RefitJob | null {
+    return this.outcome === undefined ? this.schedule.job : null;
+  }
+
+  get blocked(): boolean {
+    return this.schedule.due && this.outcome === undefined;
+  }
+
+  settle(outcome: RefitOutcome | null): void {
+    if (this.pending) this.outcome = outcome;
+  }
+
+  /** Call before each scored event: installs the refit that is due, and starts the next when its time has come. */
+  advance(features: readonly string[]): void {
+    const { schedule, catalogue } = this;
+    if (schedule.due) this.install(features);
+    if (schedule.wantsStart(catalogue.wantsRefit)) this.start(catalogue.wantsRefit);
+    schedule.events++;
+  }
+
+  /** Starts a refit, unless one is under way. */
+  start(urgent: boolean): void {
+    if (!this.schedule.job) this.schedule.start({ kinds: this.catalogue.fitInput() }, urgent);
+  }
+
+  snapshot(): StoredKinds {
+    const { catalogue, schedule } = this;
+    const failed = this.outcome === null;
+    return {
+      catalogue: catalogue.snapshot(),
+      fit: catalogue.fit,
+      schedule: schedule.snapshot(),
+      job: schedule.job,
+      failed,
+    };
+  }
+
+  private install(features: readonly string[]): void {
+    if (this.outcome === undefined) throw new Error('a refit is due, and must be settled before the next event');
+    if (this.outcome?.kinds) {
+      this.catalogue.install(this.outcome.kinds, features);
+      this.schedule.fits++;
+    }
+    this.outcome = undefined;
+    this.schedule.finish();
+  }
+}

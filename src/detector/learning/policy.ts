@@ -1,0 +1,242 @@
+import { z } from 'zod';
+import { lasts, UNTIMED_EVENT } from '../duration.js';
+import { LEAP } from '../expectation/expectation.js';
+import type { Examination, Observation } from '../observation.js';
+import type { Profile } from '../profile.js';
+import { UNUSUAL, type DetectorSettings } from '../settings.js';
+import { storedCount } from '../snapshot.js';
+import type { Track } from '../track.js';
+import { isOnKnownGround, mostNarrow, withoutCulprits } from './culprits.js';
+
+/** The scores from which trouble cannot be chance, and from which a broad change is held back. */
+const GROSS = 4.5;
+const GROSS_BROAD = 5;
+/** The score up to which the rest of an event is surely sound. */
+const ORDINARY = 1;
+/** The first events of a stretch of trouble show how it came on, and so many ordinary ones in a row end a longer one. */
+const ONSET = 3;
+const REST = 10;
+/** So many events of a mild stretch count as false alarms in the calibration, in case that is what they are. */
+const COUNTED = 16;
+/** But not for so many events after a gross one, when it is more likely the same fault again. */
+const WARY = 256;
+/** In a declared history, trouble that lasts longer than this is vouched for. */
+const SPIKE = 8;
+/** Each event that is learned earns this much credit, and holding one back on doubt costs 1. */
+const EARNED = 0.25;
+const FIRST_CREDIT = 200;
+const MOST_CREDIT = 1000;
+/** A broad change is the likelier to be a new state of the machine: it costs more, and is held back for less long. */
+const BROAD_COST = 2.5;
+const LONGEST_BROAD = 100;
+/** A sensor is travelling once it is this many standard deviations out, and this many times as far as at first. */
+const FAR = 50;
+const FARTHER = 3;
+/** Long enough for someone to respond. The anomalies keep a slow stream from filling that time with a few readings. */
+const AUTO_TIME = '2h';
+const AUTO_MILD = 256;
+const AUTO_GROSS = 1500;
+/** In standard deviations. */
+const MILD = 6;
+/** After a change is accepted, so many ordinary events are learned before anything is held back again. */
+export const GRACE = 128;
+
+const stretchSchema = z.object({
+  /** Its events, the unusual ones, and its milliseconds without breaks. */
+  events: storedCount,
+  unusual: storedCount,
+  elapsed: z.number().min(0),
+  /** How many events in a row have been troubled, or else ordinary. */
+  run: storedCount,
+  calm: storedCount,
+  /** Whether it has been gross at all, from its onset, and in many sensors. */
+  gross: z.boolean(),
+  abrupt: z.boolean(),
+  broad: z.boolean(),
+  /** Whether it looks like the machine on its way to another state, and how far out it began. */
+  underWay: z.boolean(),
+  reach: z.number().min(0),
+  /** The sensors that leapt at its onset, and those that were last held back. */
+  leapt: z.array(storedCount),
+  held: z.array(storedCount),
+  /** The events that were learned for want of credit. */
+  admitted: storedCount,
+});
+export const storedPolicySchema = z.object({
+  stretch: stretchSchema,
+  credit: z.number().min(0),
+  grace: storedCount,
+  wary: storedCount,
+});
+type Stretch = z.infer<typeof stretchSchema>;
+type StoredPolicy = z.infer<typeof storedPolicySchema>;
+
+const NO_STRETCH: Readonly<Stretch> = {
+  ...{ events: 0, unusual: 0, elapsed: 0, run: 0, calm: 0, admitted: 0, reach: 0 },
+  ...{ gross: false, abrupt: false, broad: false, underWay: false, leapt: [], held: [] },
+};
+export const FRESH_POLICY: Readonly<StoredPolicy> = { stretch: NO_STRETCH, credit: FIRST_CREDIT, grace: 0, wary: 0 };
+
+/** The circumstances of one event. */
+export interface Occasion {
+  score: number;
+  /** Milliseconds since the key's last event: NaN if that is not known, and 0 after a break. */
+  gap: number;
+  /** Whether it is part of a declared history, in which only spikes are held back. */
+  vouched: boolean;
+  learning: boolean;
+}
+
+/**
+ * What a key's events teach. Everything is learned, with two exceptions. A few steady sensors that have gone beyond
+ * all their past are held back, and the rest of the event is learned. A gross change in many sensors is held back
+ * whole. Only a plain fault is held back for as long as it lasts: all else is held on credit. See docs/detection.md.
+ */
+export class Policy {
+  private stretch: Stretch;
+  private credit: number;
+  private grace: number;
+  private wary: number;
+
+  constructor(
+    private readonly acceptAfter: DetectorSettings['model']['acceptAfter'],
+    { stretch, credit, grace, wary } = FRESH_POLICY,
+  ) {
+    this.stretch = { ...stretch };
+    this.credit = credit;
+    this.grace = grace;
+    this.wary = wary;
+  }
+
+  get troubled(): boolean {
+    return this.stretch.events > 0;
+  }
+
+  /** Whether the present trouble has begun to be learned as a state of the machine. */
+  get admitting(): boolean {
+    return this.stretch.admitted > REST;
+  }
+
+  /** How many ordinary events ago a change was accepted, while that is recent enough to matter. */
+  get sinceAccepted(): number | null {
+    return this.grace > 0 ? GRACE - this.grace : null;
+  }
+
+  /** Moves a key's track on past the event in hand, and teaches the profile as much of it as is fit to learn. */
+  digest(profile: Profile, track: Track, occasion: Occasion): void {
+    const { whole } = profile;
+    const lesson = this.judge(profile, track, occasion);
+    this.wary = this.stretch.gross && lesson !== whole ? WARY : Math.max(0, this.wary - 1);
+    track.trace.keep(whole, lesson ?? whole);
+    if (lesson === whole) {
+      if (occasion.learning) profile.learn(track, whole, occasion.score >= UNUSUAL);
+      return;
+    }
+    for (let j = 0; j < whole.size; j++) {
+      if (lesson && lesson.isAside[j] === whole.isAside[j]) continue;
+      if (this.wary > 0) track.swings.discount(j, whole.views);
+      else track.swings.extend(j, whole.views);
+    }
+    if (!occasion.learning) return;
+    const counted = this.wary === 0 && this.stretch.events <= COUNTED;
+    if (lesson) {
+      if (counted) lesson.statistics.set(whole.statistics);
+      profile.learn(track, lesson);
+    } else if (counted) {
+      profile.calibration.learn(whole.statistics);
+    } else if (!profile.trained) {
+      // So that the state is known for one of the machine's own if it comes back.
+      profile.expectation.modes.learn(whole, 1);
+    }
+  }
+
+  /** Whether the present trouble has lasted long enough to be the new normal. */
+  hasLasted({ observation: { levels } }: Profile): boolean {
+    const { acceptAfter } = this;
+    const { events, unusual, calm, elapsed } = this.stretch;
+    if (events === 0 || calm > 0 || acceptAfter === 'never') return false;
+    if (acceptAfter !== 'auto') return lasts(acceptAfter, events, 0, elapsed);
+    if (unusual < AUTO_MILD || !lasts(AUTO_TIME, events, 0, elapsed)) return false;
+    return unusual >= AUTO_GROSS || levels.every((level) => Math.abs(level) < MILD);
+  }
+
+  endStretch(): void {
+    this.stretch = { ...NO_STRETCH };
+  }
+
+  accept(): void {
+    this.endStretch();
+    this.grace = GRACE;
+  }
+
+  snapshot(): StoredPolicy {
+    return { stretch: { ...this.stretch }, credit: this.credit, grace: this.grace, wary: this.wary };
+  }
+
+  /** The examination of the event in hand to learn from; null to learn nothing. */
+  private judge(profile: Profile, track: Track, occasion: Occasion): Examination | null {
+    const { whole, ranks, observation, trained } = profile;
+    const { score, vouched } = occasion;
+    if (this.grace > 0) {
+      if (score < UNUSUAL) this.grace--;
+      return whole;
+    }
+    const mayHold = !vouched || this.stretch.run < SPIKE;
+    let cleared = mayHold ? withoutCulprits(profile, track, this.stretch.held) : null;
+    const stretch = this.follow(profile, cleared !== null, occasion);
+    if (cleared) stretch.held = cleared.aside.slice(whole.aside.length);
+    stretch.underWay ||= isUnderWay(stretch, observation);
+    if (stretch.underWay || (cleared && trained && profile.score(cleared) >= ORDINARY)) cleared = null;
+    // With no history to say what states the machine has, a broad change must be gross, and like none of them.
+    const isStrange = () => (stretch.broad || score >= GROSS_BROAD) && !isOnKnownGround(profile);
+    const broad = !cleared && score >= UNUSUAL && (trained || isStrange());
+    stretch.broad ||= broad;
+
+    const isSure = (j: number) => (stretch.abrupt ? ranks.isSteady(j) : ranks.isProven(j));
+    const isPlain = (j: number) => observation.findings[j] || (!stretch.broad && isSure(j));
+    if (cleared ? stretch.held.every(isPlain) : !broad) {
+      this.credit = Math.min(MOST_CREDIT, this.credit + EARNED);
+      return cleared ?? whole;
+    }
+    if (mayHold && (this.spend(broad && !trained) || this.acceptAfter !== 'auto')) return cleared;
+    stretch.admitted++;
+    return whole;
+  }
+
+  /** Whether there is credit to hold an event back. What may be a new state draws on the first credit only briefly. */
+  private spend(mayBeState: boolean): boolean {
+    const { events } = this.stretch;
+    const affordable =
+      mayBeState && events > REST ? this.credit >= FIRST_CREDIT && events <= LONGEST_BROAD : this.credit >= BROAD_COST;
+    if (affordable) this.credit -= mayBeState ? BROAD_COST : 1;
+    return affordable;
+  }
+
+  private follow(
+    { observation: { surprises, levels } }: Profile,
+    hasCulprits: boolean,
+    { score, gap }: Occasion,
+  ): Stretch {
+    const { stretch } = this;
+    const troubled = hasCulprits || score >= UNUSUAL;
+    if (!troubled && stretch.events === 0) return stretch;
+    if (stretch.events++ > 0) stretch.elapsed += Number.isNaN(gap) ? UNTIMED_EVENT : gap;
+    stretch.unusual += Number(score >= UNUSUAL);
+    stretch.run = troubled ? stretch.run + 1 : 0;
+    stretch.calm = troubled ? 0 : stretch.calm + 1;
+    stretch.gross ||= score >= GROSS;
+    if (stretch.events <= ONSET) {
+      stretch.abrupt = stretch.gross;
+      stretch.leapt = [...surprises.keys()].filter((j) => Math.abs(surprises[j]) > LEAP || stretch.leapt.includes(j));
+    }
+    if (stretch.events <= COUNTED)
+      stretch.reach = levels.reduce((most, level) => Math.max(most, Math.abs(level)), stretch.reach);
+    if (stretch.calm >= (stretch.events <= ONSET ? 1 : REST)) this.endStretch();
+    return this.stretch;
+  }
+}
+
+/** Many sensors leapt together, even if only one ended up out of its range; or one goes on and on, like an altitude. */
+function isUnderWay({ leapt, held, reach }: Stretch, { size, levels }: Observation): boolean {
+  return leapt.length > mostNarrow(size) || held.some((j) => Math.abs(levels[j]) > Math.max(FAR, FARTHER * reach));
+}

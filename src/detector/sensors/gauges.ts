@@ -1,0 +1,95 @@
+import type { FeatureSettings } from '../settings.js';
+import { storedTable } from '../snapshot.js';
+import { bytesOf, clamp, withRows, NO_NUMBERS } from '../vectors.js';
+
+/** Between these, the products and ratios of readings stay finite. */
+const LARGEST = 1e150;
+const SMALLEST = 1e-150;
+
+/** The last raw value, and its time. */
+const VALUE = 0;
+const TIME = 1;
+/** How far the key's accepted level lies from the model's, and how far it lay before the last acceptance. */
+const OFFSET = 2;
+const FORMER_OFFSET = 3;
+const BLANK = [NaN, NaN, 0, 0];
+const WIDTH = 4;
+
+export const storedGaugesSchema = storedTable(WIDTH);
+
+/** Turns the raw values of one key into readings, and keeps the levels that were accepted for it. */
+export class Gauges {
+  constructor(private table: Float64Array = NO_NUMBERS) {}
+
+  get size(): number {
+    return this.table.length / WIDTH;
+  }
+
+  grow(size: number): void {
+    this.table = withRows(this.table, size, BLANK);
+  }
+
+  /**
+   * A counter's rate, an angle unwrapped, or the value itself. The offset is still in it.
+   * @param time NaN if the event has none.
+   * @param centre The model's level, which an angle is unwrapped around; NaN if there is none yet.
+   */
+  read(j: number, value: number, time: number, { kind, turn }: FeatureSettings, centre: number): number {
+    const { table } = this;
+    const at = j * WIDTH;
+    let reading = value;
+    if (kind === 'counter') reading = rate(value - table[at + VALUE], time - table[at + TIME]);
+    else if (kind === 'angle') reading -= turn * Math.round((value - table[at + OFFSET] - centre) / turn || 0);
+    table[at + VALUE] = value;
+    table[at + TIME] = time;
+    return Math.abs(reading) < SMALLEST ? 0 : clamp(reading, -LARGEST, LARGEST);
+  }
+
+  offset(j: number): number {
+    return this.table[j * WIDTH + OFFSET] ?? 0;
+  }
+
+  /** How far the last acceptance moved the level. */
+  accepted(j: number): number {
+    return this.table[j * WIDTH + OFFSET] - this.table[j * WIDTH + FORMER_OFFSET];
+  }
+
+  /** Keeps the present offset as the one to return to. */
+  mark(j: number): void {
+    this.table[j * WIDTH + FORMER_OFFSET] = this.table[j * WIDTH + OFFSET];
+  }
+
+  shift(j: number, by: number): void {
+    this.table[j * WIDTH + OFFSET] += by;
+  }
+
+  revert(j: number): void {
+    this.table[j * WIDTH + OFFSET] = this.table[j * WIDTH + FORMER_OFFSET];
+  }
+
+  /** The last reading and what was expected of it, as the key's operator knows them. A counter shows its rate. */
+  inOwnTerms(j: number, reading: number, expected: number, { kind }: FeatureSettings) {
+    const offset = this.offset(j);
+    const value = kind === 'counter' ? reading + offset : this.table[j * WIDTH + VALUE];
+    return { value, expected: expected + (kind === 'angle' ? value - reading : offset) };
+  }
+
+  /** Takes up a sensor where an earlier format left it. */
+  resume(j: number, last: { value: number; time: number; offset: number; formerOffset: number }): void {
+    this.table.set([last.value, last.time, last.offset, last.formerOffset], j * WIDTH);
+  }
+
+  snapshot(): Float64Array {
+    return this.table.slice();
+  }
+
+  get bytes(): number {
+    return bytesOf(this.table);
+  }
+}
+
+/** Per second, or per event without times. At a reset the increase is unknown, so the reading is missing. */
+function rate(increase: number, elapsed: number): number {
+  const seconds = Number.isNaN(elapsed) ? 1 : elapsed / 1000;
+  return increase >= 0 && seconds > 0 ? increase / seconds : NaN;
+}

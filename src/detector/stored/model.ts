@@ -1,0 +1,56 @@
+import { z } from 'zod';
+import { storedKindsSchema } from '../kinds/keeper.js';
+import { storedHistorySchema } from '../learning/warm-up.js';
+import { storedProfileSchema } from '../profile.js';
+import { storedFeaturesSchema } from '../sensors/features.js';
+import type { DetectorSettings } from '../settings.js';
+import { checkVersion, SnapshotError, storedCount, type Snapshot } from '../snapshot.js';
+import { upgradeModel } from './v1/model.js';
+
+const VERSION = 2;
+
+const storedModelSchema = z.object({
+  /** Counts fresh starts, so that the parts of a new life get new names. */
+  life: storedCount,
+  train: storedCount,
+  freeze: z.boolean(),
+  features: storedFeaturesSchema,
+  /** The events of the warm-up, until there is a profile. */
+  history: storedHistorySchema,
+  profile: storedProfileSchema.nullable(),
+  kinds: storedKindsSchema,
+});
+export type StoredModel = z.infer<typeof storedModelSchema>;
+
+const headSchema = z.object({
+  version: z.int(),
+  fit: z.string().nullable(),
+  model: z.looseObject({ kinds: z.looseObject({}) }),
+});
+
+/** Sets the fit of the kinds, which never changes, apart under a name of its own. */
+export function toParts({ kinds, ...model }: StoredModel): Snapshot {
+  const parts = new Map<string, unknown>();
+  const fit = kinds.fit === null ? null : `fit/${model.life}/${kinds.schedule.fits}`;
+  if (fit) parts.set(fit, kinds.fit);
+  return parts.set('head', { version: VERSION, fit, model: { ...model, kinds: { ...kinds, fit: null } } });
+}
+
+export function fromParts(parts: Snapshot, settings: DetectorSettings['model']): StoredModel {
+  const part = (name: string) => {
+    if (!parts.has(name)) throw new SnapshotError(`cannot restore the model: its part ${name} is missing`);
+    return parts.get(name);
+  };
+  checkVersion('the model', part('head'), VERSION);
+  const { version, fit, model } = headSchema.parse(part('head'));
+  const current = version === VERSION ? model : upgradeModel(part('head'), part, settings);
+  return storedModelSchema.parse({ ...current, kinds: { ...model.kinds, fit: fit && part(fit) } });
+}
+
+const references = new WeakMap<Snapshot, Snapshot>();
+
+/** Every new key starts from the reference, so one of an earlier format is upgraded only once. */
+export function fromReference(reference: Snapshot, settings: DetectorSettings['model']): StoredModel {
+  if (!references.has(reference)) references.set(reference, toParts(fromParts(reference, settings)));
+  return fromParts(references.get(reference)!, settings);
+}

@@ -1,0 +1,52 @@
+import { z } from 'zod';
+import { storedIncidentsSchema } from '../incidents/stored.js';
+import { storedDossierSchema } from '../kinds/dossier.js';
+import { storedDismissalsSchema } from '../learning/dismissals.js';
+import { storedPolicySchema } from '../learning/policy.js';
+import { storedPaceSchema } from '../sensors/pace.js';
+import { checkVersion, storedCount } from '../snapshot.js';
+import { storedTrackSchema } from '../track.js';
+import { upgradeStream } from './v1/stream.js';
+
+export const STREAM_VERSION = 2;
+
+const streamStateSchema = z.object({
+  events: storedCount,
+  anomalies: storedCount,
+  lastId: z.string(),
+  lastTime: z.number().nullable(),
+  lastScore: z.number().nullable(),
+  lastAnomaly: storedCount.nullable(),
+  muted: z.boolean(),
+  frozen: z.boolean(),
+});
+
+const storedStreamSchema = z.object({
+  version: z.literal(STREAM_VERSION),
+  state: streamStateSchema,
+  /** The names of the features that the track and the dossier go by. */
+  features: z.array(z.string()),
+  track: storedTrackSchema,
+  dossier: storedDossierSchema,
+  policy: storedPolicySchema,
+  dismissals: storedDismissalsSchema,
+  pace: storedPaceSchema,
+  incidents: storedIncidentsSchema,
+});
+export type StoredStream = z.infer<typeof storedStreamSchema>;
+
+export function parseStream(what: string, stored: unknown): StoredStream {
+  const current = checkVersion(what, stored, STREAM_VERSION) === STREAM_VERSION;
+  return storedStreamSchema.parse(current ? stored : { ...upgradeStream(stored), version: STREAM_VERSION });
+}
+
+export const freshState = (): StoredStream['state'] => ({
+  events: 0,
+  anomalies: 0,
+  lastId: '',
+  lastTime: null,
+  lastScore: null,
+  lastAnomaly: null,
+  muted: false,
+  frozen: false,
+});

@@ -1,0 +1,30 @@
+import { Dossier } from '../../kinds/dossier.js';
+import { FRESH_POLICY, GRACE } from '../../learning/policy.js';
+import { Track } from '../../track.js';
+import { streamSchema } from './shapes.js';
+
+/** A key of format 1 in the present shape, still to be checked. Its running averages start afresh. */
+export function upgradeStream(stored: unknown): object {
+  const { past, holdback, ...kept } = streamSchema.parse(stored);
+  const track = new Track().grow(past.length);
+  past.forEach(({ gauge, trace }, j) => {
+    track.gauges.resume(j, gauge);
+    track.health.resume(j, trace.previous + gauge.offset, gauge.repeats);
+  });
+  const { events, unusual, calm, since, grace } = holdback;
+  const elapsed = since === null ? 0 : Math.max(0, (kept.state.lastTime ?? since) - since);
+  // Trouble that was being held back goes on being so, however far out it is.
+  const trouble = { events, unusual, calm, elapsed, gross: true, abrupt: true, reach: Number.MAX_VALUE };
+  return {
+    ...kept,
+    features: past.map(({ name }) => name),
+    track: track.snapshot(),
+    dossier: new Dossier().snapshot(),
+    policy: {
+      ...FRESH_POLICY,
+      stretch: { ...FRESH_POLICY.stretch, ...(events > 0 && trouble) },
+      grace: Math.min(GRACE, grace),
+    },
+    dismissals: [],
+  };
+}

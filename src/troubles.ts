@@ -1,0 +1,20 @@
+import type { Contributor, Direction, ViewName } from './detector/messages.js';
+
+const TROUBLES: Record<ViewName, (direction: Direction) => string> = {
+  level: (direction) => `read too ${direction}`,
+  relation: (direction) => `read too ${direction} for what the other sensors showed`,
+  change: (direction) => (direction === 'high' ? 'jumped up' : 'dropped'),
+  drift: (direction) => (direction === 'high' ? 'drifted up' : 'drifted down'),
+  frozen: () => 'all but stopped moving',
+  noise: () => 'turned noisy',
+  mode: (direction) => `read too ${direction} for this operating mode`,
+  cycle: (direction) => `read too ${direction} for this point in its cycle`,
+  missing: () => 'stopped reporting',
+};
+
+/** What is wrong with a sensor, in words that follow its name. */
+export const troubleOf = ({ view, direction }: Pick<Contributor, 'view' | 'direction'>): string =>
+  TROUBLES[view](direction);
+
+/** Whether the trouble is in how the sensor behaves, so that its direction says nothing. */
+export const isSensorHealth = (view: ViewName): boolean => view === 'frozen' || view === 'noise' || view === 'missing';
