@@ -1,7 +1,7 @@
 // A fleet of short flights: every other flight is for training, up to its fault, and the rest are scored whole.
 import { InlineDetector } from '../../dist/detector/inline-detector.js';
 import { mean } from '../lib/measures.mjs';
-import { loadFamilies, run } from './streams.mjs';
+import { eachFamily, run } from './streams.mjs';
 import { alarms, averagePrecision, percent } from './tally.mjs';
 
 const EAGER = { alert: { rate: 0.02 } };
@@ -15,7 +15,7 @@ function trained(flights, options, start) {
 export const flights = {
   header: ['A new flight starts from', 'Rows scored', 'Average precision', 'False alarms', 'Faults caught'],
   *rows() {
-    const all = loadFamilies().get('alfa');
+    const all = new Map(eachFamily('streams.json', ({ family }) => family === 'alfa')).get('alfa');
     if (!all) return;
     const [earlier, later] = [0, 1].map((half) => all.filter((_, i) => i % 2 === half));
     const reference = trained(earlier, {}, { train: Number.MAX_SAFE_INTEGER }).reference();

@@ -2,10 +2,13 @@
 import { printHeader, printRow, selectParts } from '../lib/report.mjs';
 import { ablation } from './ablation.mjs';
 import { calibration } from './calibration.mjs';
+import { coldStart } from './cold-start.mjs';
 import { flights } from './flights.mjs';
 import { recorded } from './recorded.mjs';
 
-for (const [, { header, rows }] of selectParts({ recorded, ablation, flights, calibration }, process.argv.slice(2))) {
+const PARTS = { 'cold-start': coldStart, recorded, flights, calibration, ablation };
+
+for (const [, { header, rows }] of selectParts(PARTS, process.argv.slice(2))) {
   printHeader(...header);
   for (const row of rows()) printRow(...row);
   console.log();

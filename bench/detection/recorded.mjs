@@ -1,5 +1,5 @@
 import { mean, variance } from '../lib/measures.mjs';
-import { loadFamilies, run } from './streams.mjs';
+import { eachFamily, run } from './streams.mjs';
 import { alarms, averagePrecision, percent, rankPeers } from './tally.mjs';
 
 export const recorded = {
@@ -15,7 +15,7 @@ export const recorded = {
     'Right sensor (z-score)',
   ],
   *rows() {
-    for (const [family, streams] of loadFamilies()) {
+    for (const [family, streams] of eachFamily('streams.json')) {
       const runs = streams.map((stream) => run(stream));
       const precision = averagePrecision(runs);
       const peers = rankPeers(streams);

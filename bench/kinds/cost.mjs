@@ -23,7 +23,7 @@ function fullCatalogue(features) {
   const show = (blame) => (catalogue.observe(blame), catalogue.label(blame, names, 0, false));
   faults.forEach((blame, i) => {
     indices(3).forEach(() => show(blame));
-    if (i < 100) catalogue.install(fitKinds(catalogue.fitInput()));
+    if (i < 100) catalogue.install(fitKinds(catalogue.fitInput()), names);
   });
   const job = catalogue.fitInput();
   job.kinds = catalogue.snapshot().kinds;
