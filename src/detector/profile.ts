@@ -53,7 +53,7 @@ export class Profile {
     settings: DetectorSettings['model'],
     readonly declared: readonly FeatureSettings[],
     /** Whether a history was declared, which is taken to have shown every state of the machine. */
-    readonly trained: boolean,
+    trained: boolean,
     stored?: StoredProfile,
   ) {
     this.memory = settings.window / 2;

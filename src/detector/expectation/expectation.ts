@@ -3,6 +3,7 @@ import { FINDING, VIEW, type Examination, type Observation } from '../observatio
 import type { Habits } from '../sensors/habits.js';
 import { UNUSUAL, type DetectorSettings, type FeatureSettings } from '../settings.js';
 import { storedCount } from '../snapshot.js';
+import { clamp } from '../vectors.js';
 import { Calendar, storedCalendarSchema } from './calendar.js';
 import { Gaussian, storedGaussianSchema } from './gaussian.js';
 import { Modes, storedModesSchema } from './modes.js';
@@ -118,7 +119,10 @@ export class Expectation {
     const relation = examination.misfits[j];
     const uncertainty = relation === 0 ? 0 : (observation.levels[j] - examination.predicted[j]) / relation;
     const inMode = view === VIEW.mode ? uncertainty * this.modes.usualRelation(j, examination.mode) : 0;
-    return this.levels.centre(j) + (predicted + inMode) * this.levels.scale(j);
+    // Partners in a state that was never seen can predict absurd levels, such as a tank that is less than empty.
+    const level = observation.levels[j];
+    const plausible = clamp(predicted + inMode, Math.min(level, -MISLEADING), Math.max(level, MISLEADING));
+    return this.levels.centre(j) + plausible * this.levels.scale(j);
   }
 
   /** @param weight Of this event in the costly sums, which may take only a sample. */

@@ -11,8 +11,6 @@ import { isOnKnownGround, mostNarrow, withoutCulprits } from './culprits.js';
 /** The scores from which trouble cannot be chance, and from which a broad change is held back. */
 const GROSS = 4.5;
 const GROSS_BROAD = 5;
-/** The score up to which the rest of an event is surely sound. */
-const ORDINARY = 1;
 /** The first events of a stretch of trouble show how it came on, and so many ordinary ones in a row end a longer one. */
 const ONSET = 3;
 const REST = 10;
@@ -144,7 +142,7 @@ export class Policy {
       profile.learn(track, lesson);
     } else if (counted) {
       profile.calibration.learn(whole.statistics);
-    } else if (!profile.trained) {
+    } else {
       // So that the state is known for one of the machine's own if it comes back.
       profile.expectation.modes.learn(whole, 1);
     }
@@ -175,7 +173,7 @@ export class Policy {
 
   /** The examination of the event in hand to learn from; null to learn nothing. */
   private judge(profile: Profile, track: Track, occasion: Occasion): Examination | null {
-    const { whole, ranks, observation, trained } = profile;
+    const { whole, ranks, observation } = profile;
     const { score, vouched } = occasion;
     if (this.grace > 0) {
       if (score < UNUSUAL) this.grace--;
@@ -186,10 +184,8 @@ export class Policy {
     const stretch = this.follow(profile, cleared !== null, occasion);
     if (cleared) stretch.held = cleared.aside.slice(whole.aside.length);
     stretch.underWay ||= isUnderWay(stretch, observation);
-    if (stretch.underWay || (cleared && trained && profile.score(cleared) >= ORDINARY)) cleared = null;
-    // With no history to say what states the machine has, a broad change must be gross, and like none of them.
-    const isStrange = () => (stretch.broad || score >= GROSS_BROAD) && !isOnKnownGround(profile);
-    const broad = !cleared && score >= UNUSUAL && (trained || isStrange());
+    if (stretch.underWay) cleared = null;
+    const broad = !cleared && score >= (stretch.broad ? UNUSUAL : GROSS_BROAD) && !isOnKnownGround(profile);
     stretch.broad ||= broad;
 
     const isSure = (j: number) => (stretch.abrupt ? ranks.isSteady(j) : ranks.isProven(j));
@@ -198,7 +194,7 @@ export class Policy {
       this.credit = Math.min(MOST_CREDIT, this.credit + EARNED);
       return cleared ?? whole;
     }
-    if (mayHold && (this.spend(broad && !trained) || this.acceptAfter !== 'auto')) return cleared;
+    if (mayHold && (this.spend(broad) || this.acceptAfter !== 'auto')) return cleared;
     stretch.admitted++;
     return whole;
   }
