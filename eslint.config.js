@@ -36,12 +36,14 @@ function importRule(folder, allowed) {
 }
 
 export default defineConfig(
-  { ignores: ['dist', '.cache'] },
+  { ignores: ['dist', '.cache', 'src/detector/kernel/compiled.ts'] },
   js.configs.recommended,
   typescript.configs.recommended,
   { languageOptions: { globals: { ...globals.node, ...globals.browser } }, rules: { eqeqeq: 'error' } },
   {
     files: ['src/**/*.{ts,tsx}'],
+    // AssemblyScript's compiler checks the types of the kernel.
+    ignores: ['**/*.as.ts'],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
   },

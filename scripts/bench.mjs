@@ -7,5 +7,5 @@ const names = readdirSync(inProject('bench')).filter((name) => existsSync(inProj
 const [name, ...args] = process.argv.slice(2);
 if (!names.includes(name)) fail(`Usage: node scripts/bench.mjs ${names.join('|')} [arguments]`, 2);
 
-ensureBuilt();
+await ensureBuilt();
 await handOver(mainOf(name), args);

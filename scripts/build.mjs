@@ -1,3 +1,3 @@
 import { ensureBuilt } from './lib/build.mjs';
 
-ensureBuilt();
+await ensureBuilt();

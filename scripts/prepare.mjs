@@ -15,5 +15,5 @@ if (isGitInstall && env.npm_config_global === 'true' && env.npm_config_install_l
 if (env.NODE_ENV === 'production' && env.npm_command !== 'pack' && !isInstalled()) {
   console.error('Not building: the development dependencies were left out.');
 } else {
-  ensureBuilt();
+  await ensureBuilt();
 }

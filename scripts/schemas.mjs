@@ -3,7 +3,7 @@ import { ensureBuilt } from './lib/build.mjs';
 import { inProject } from './lib/project.mjs';
 import { withSettingsReference } from './lib/settings-reference.mjs';
 
-ensureBuilt();
+await ensureBuilt();
 const { configJsonSchema } = await import('../dist/config/paths.js');
 const { schemaDocuments } = await import('../dist/server/schemas/documents.js');
 

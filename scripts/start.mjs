@@ -1,5 +1,5 @@
 import { ensureBuilt } from './lib/build.mjs';
 import { handOver } from './lib/project.mjs';
 
-ensureBuilt();
+await ensureBuilt();
 await handOver('dist/cli/main.js', ['run', '--demo', ...process.argv.slice(2)]);

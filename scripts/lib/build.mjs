@@ -2,25 +2,26 @@ import { createHash } from 'node:crypto';
 import { chmodSync, cpSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ensureInstalled } from './install.mjs';
+import { compileKernel } from './kernel.mjs';
 import { inProject, readJson, runStep } from './project.mjs';
 
-const INPUTS = ['src', 'package.json', 'package-lock.json', 'tsconfig.json', 'vite.config.js', 'scripts/lib/build.mjs'];
+const INPUTS = ['src', 'package.json', 'package-lock.json', 'tsconfig.json', 'vite.config.js', 'scripts/lib'];
 const LAST_BUILD = '.cache/build.json';
 const COMPILER_CACHE = '.cache/build.tsbuildinfo';
 
 /** Installs and builds, skipping whatever is up to date. */
-export function ensureBuilt() {
+export async function ensureBuilt() {
   ensureInstalled();
   const last = readJson(LAST_BUILD);
-  const content = digest(filesIn(INPUTS).map((file) => readFileSync(inProject(file))));
   // The incremental compiler neither removes the output of a deleted source nor notices a deleted output.
   if (last?.layout !== layout()) remove('dist', COMPILER_CACHE);
-  else if (last.content === content) return;
+  else if (last.content === content()) return;
 
   console.error('Building...');
   remove(LAST_BUILD);
+  await compileKernel();
   build();
-  writeFileSync(inProject(LAST_BUILD), JSON.stringify({ content, layout: layout() }));
+  writeFileSync(inProject(LAST_BUILD), JSON.stringify({ content: content(), layout: layout() }));
 }
 
 function build() {
@@ -44,6 +45,10 @@ function copyProtoFiles() {
   for (const file of ['LICENSE', ...['google/type', 'google/api', 'google/rpc'].flatMap(inFolder)]) {
     cpSync(join(from, file), inProject('dist/protos', file));
   }
+}
+
+function content() {
+  return digest(filesIn(INPUTS).map((file) => readFileSync(inProject(file))));
 }
 
 /** Changes when a source or an output is added, renamed or deleted. */

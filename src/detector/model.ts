@@ -7,7 +7,7 @@ import { Features } from './sensors/features.js';
 import { thresholdOf, type DetectorSettings } from './settings.js';
 import { restoring, type Snapshot } from './snapshot.js';
 import { fromParts, fromReference, toParts, type StoredModel } from './stored/model.js';
-import { clamp, NO_NUMBERS } from './vectors.js';
+import { clamp } from './vectors.js';
 
 export const WARM_UP = 256;
 /** A requested history is kept whole between these lengths. The rest of a longer one is learned event by event. */
@@ -36,7 +36,6 @@ export class Model {
   train: number;
   freeze: boolean;
   private history: History = [];
-  private pareto = NO_NUMBERS;
   private life = 0;
 
   constructor(
@@ -93,7 +92,7 @@ export class Model {
 
   /** A sensor's normal level, or during the warm-up its first. NaN if there is none. */
   centre(j: number): number {
-    if (this.profile) return this.profile.expectation.levels.centre(j);
+    if (this.profile) return this.profile.centre(j);
     return this.history.find(({ readings }) => Number.isFinite(readings[j]))?.readings[j] ?? NaN;
   }
 
@@ -113,18 +112,19 @@ export class Model {
 
   /** Shows DAMEX the ranks of the profile's event in hand. */
   damex(profile: Profile): DamexScore {
-    if (this.pareto.length !== 2 * profile.observation.size)
-      this.pareto = new Float64Array(2 * profile.observation.size);
-    return this.kinds.catalogue.observe(profile.rankLevels(this.pareto));
+    const radius = profile.rankLevels();
+    return this.kinds.catalogue.observe(profile.observation.pareto, radius);
   }
 
   /** Starts the warm-up again, but keeps the features and the kinds. */
   relearn(): void {
+    this.profile?.shelve();
     this.profile = null;
   }
 
   reset(): void {
     this.life++;
+    this.profile?.shelve();
     this.load();
   }
 

@@ -1,188 +1,220 @@
 import { z } from 'zod';
-import { Expectation, storedExpectationSchema } from './expectation/expectation.js';
-import { view } from './expectation/views.js';
-import { Examination, FINDING, Observation, VIEW } from './observation.js';
-import { Ranks, storedRanksSchema } from './ranks/ranks.js';
-import { Calibration, storedCalibrationSchema } from './score/calibration.js';
-import { Evidence } from './score/evidence.js';
-import { Habits, storedHabitsSchema } from './sensors/habits.js';
-import { type DetectorSettings, type FeatureSettings } from './settings.js';
-import { storedCount } from './snapshot.js';
+import { Clock } from './expectation/clock.js';
+import { FIRST_READINGS, roughSpread, storedNewcomersSchema } from './expectation/newcomers.js';
+import { makeRoom } from './kernel/arena.js';
+import { Block, Layout, storedBlockSchema } from './kernel/block.js';
+import { kernel } from './kernel/kernel.js';
+import { Observation, type Examination } from './observation.js';
+import { findingsUsed, viewsUsed } from './score/view-names.js';
+import type { DetectorSettings, FeatureSettings } from './settings.js';
+import { Depth } from './terms.js';
 import type { Track } from './track.js';
-import { clamp } from './vectors.js';
 
-const SHORTEST_BETWEEN_FITS = 16;
-const LONGEST_BETWEEN_FITS = 256;
-/** From this many events on, the costly sums take in one event in `SAMPLED`, with that weight. */
-const MATURE = 2048;
-const SAMPLED = 4;
-const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
-
-export const storedProfileSchema = z.object({
-  habits: storedHabitsSchema,
-  expectation: storedExpectationSchema,
-  ranks: storedRanksSchema,
-  calibration: storedCalibrationSchema,
-  learned: storedCount,
-  settledAt: storedCount,
-});
+export const storedProfileSchema = z
+  .object({ block: storedBlockSchema, calendar: storedBlockSchema.nullable(), newcomers: storedNewcomersSchema })
+  .refine(({ block, calendar }) => !calendar || calendar.sensors === block.sensors);
 export type StoredProfile = z.infer<typeof storedProfileSchema>;
 
-/** How many stages learn from an event. Each measures the one before, so a new profile starts them one by one. */
-export type Depth = 'expectation' | 'ranks' | 'calibration';
+const LAYOUT = new Layout(kernel.bindProfile, kernel.blankProfile);
+const CALENDAR = new Layout(kernel.bindCalendar, kernel.blankCalendar);
 
-/** What is normal, stage by stage: the way from an event's readings to its score. See docs/detection.md. */
+/**
+ * What is normal, stage by stage: see docs/detection.md, and profile.as.ts for the work itself.
+ * The methods from `look` to `learnMode` are for the event in hand, and must follow `takeUp`.
+ */
 export class Profile {
-  readonly habits: Habits;
-  readonly expectation: Expectation;
-  readonly ranks: Ranks;
-  readonly evidence: Evidence;
-  readonly calibration: Calibration;
-  /** The event in hand: as it came, with all its sensors, and with some set aside. */
-  observation = new Observation(0);
-  whole = new Examination(0);
-  cleared = new Examination(0);
-  private learned: number;
-  private settledAt: number;
-  /** Exponential forgetting over half the window gives events the same mean age as the window does. */
-  private readonly memory: number;
-  /** By `FINDING`: whether the settings leave it on. */
-  private readonly reported: boolean[];
+  observation = Observation.of(0);
+  private readonly block: Block;
+  private readonly calendar: Block;
+  private readonly newcomers: Map<number, number[]>;
+  private readonly clock: Clock;
 
   constructor(
-    settings: DetectorSettings['model'],
+    private readonly settings: DetectorSettings['model'],
     readonly declared: readonly FeatureSettings[],
     /** Whether a history was declared, which is taken to have shown every state of the machine. */
-    trained: boolean,
+    private readonly trained: boolean,
     stored?: StoredProfile,
   ) {
-    this.memory = settings.window / 2;
-    this.habits = new Habits(stored?.habits.slice());
-    this.expectation = new Expectation(settings, declared, this.habits, stored?.expectation);
-    this.ranks = new Ranks(stored?.ranks);
-    this.evidence = new Evidence(this.ranks, settings.views);
-    this.calibration = new Calibration(trained, stored?.calibration);
-    this.learned = stored?.learned ?? 0;
-    this.settledAt = stored?.settledAt ?? 0;
-    const on = (name: (typeof settings.views)[number]) => settings.views.includes(name);
-    this.reported = [false, on('frozen'), true, on('missing'), on('cycle')];
-    this.grow();
+    this.block = new Block(LAYOUT, stored?.block);
+    this.calendar = new Block(CALENDAR, stored?.calendar);
+    this.newcomers = new Map(stored?.newcomers.map(([j, readings]) => [j, [...readings]]));
+    this.clock = new Clock(settings.timeZone ?? 'UTC');
+    this.fitToFeatures();
+  }
+
+  get size(): number {
+    return this.observation.size;
   }
 
   /** Makes room for the features that have appeared. */
   grow(): void {
-    const size = this.declared.length;
-    if (size === this.observation.size) return;
-    for (const stage of [this.habits, this.expectation, this.ranks]) stage.grow(size);
-    this.observation = new Observation(size);
-    this.whole = new Examination(size);
-    this.cleared = new Examination(size);
+    if (this.declared.length > this.size) this.fitToFeatures();
+  }
+
+  /** Has the kernel work on this profile. */
+  bind(): void {
+    makeRoom();
+    this.block.bind();
+    if (this.calendar.exists) this.calendar.bind();
+  }
+
+  /** Has the kernel work on this profile and one key's track, for an event or a command. */
+  takeUp(track: Track): void {
+    this.bind();
+    track.bind(this.size);
   }
 
   /**
    * Takes in the observation's readings, moves the key's track on, and examines the event with all its sensors.
+   * @param afterBreak Whether the key had stopped sending, so that its previous event says little about this one.
    * @param learning Whether to note the sensors' habits and the calendar, which show in anomalous events too.
    * @param rehearsing Whether even new sensors are weighed, since a warm-up must show what they will do later.
    */
-  look(track: Track, learning: boolean, rehearsing = false): Examination {
-    const { observation } = this;
-    const { readings, findings, suspect } = observation;
-    track.health.check(observation, this.declared, this.habits, this.expectation.steps, learning);
-    for (let j = 0; j < readings.length; j++) {
-      readings[j] -= track.gauges.offset(j);
-      suspect[j] = Number(rehearsing || this.habits.progress(j) === 1);
-    }
-    this.expectation.standardise(observation, track.trace, this.ranks, learning);
-    for (let j = 0; j < readings.length; j++)
-      if (findings[j] && !(suspect[j] && this.reported[findings[j]])) findings[j] = FINDING.none;
-    return this.examine(track, this.whole.begin(observation.absent));
+  look({ gauges }: Track, time: number, afterBreak: boolean, learning: boolean, rehearsing = false): void {
+    const { offsets } = this.observation;
+    const quarter = this.clock.quarterAt(time);
+    if (!this.calendar.exists && learning && kernel.needsCalendar(quarter)) this.openCalendar();
+    for (let j = 0; j < offsets.length; j++) offsets[j] = gauges.shifted ? gauges.offset(j) : 0;
+    if (kernel.look(time, quarter, afterBreak, learning, rehearsing) && learning) this.noteNewcomers();
   }
 
-  /** Views and weighs the event in hand without the sensors that the examination has set aside. */
-  examine(track: Track, examination: Examination): Examination {
-    view(this.expectation, this.ranks, track.trace, this.observation, examination);
-    this.evidence.weigh(this.observation, examination);
-    return examination;
-  }
-
-  /** -log10 of the chance that a normal event is this unusual. */
-  score({ statistics, isAside }: Examination): number {
-    const { findings, findingScores, absent } = this.observation;
-    let score = this.calibration.score(statistics);
-    for (let j = 0; j < findings.length; j++)
-      if (findings[j] && isAside[j] === absent[j]) score = Math.max(score, findingScores[j]);
-    return score;
-  }
-
-  /** For each sensor, how high and how low its level is on the standard Pareto scale. Ordinary levels are not ranked. */
-  rankLevels(pareto: Float64Array): Float64Array {
-    const { levels, absent } = this.observation;
-    let outermost = -1;
-    let farthest = 0;
-    pareto.fill(1);
-    for (let j = 0; j < levels.length; j++) {
-      const size = absent[j] ? 0 : Math.abs(levels[j]) / this.ranks.tail(j, VIEW.level);
-      if (size > 1) pareto[2 * j + Number(levels[j] < 0)] = this.ranks.pareto(j, levels[j]);
-      if (size > farthest) [outermost, farthest] = [j, size];
-    }
-    if (farthest > 0 && farthest <= 1)
-      pareto[2 * outermost + Number(levels[outermost] < 0)] = this.ranks.pareto(outermost, levels[outermost]);
-    return pareto;
-  }
-
-  /** The reading that this share of a sensor's past lies under; NaN if it has none. */
-  quantile(j: number, share: number): number {
-    const { levels } = this.expectation;
-    return levels.centre(j) + levels.scale(j) * this.ranks.levelQuantile(j, share);
+  /** Puts these readings in hand as if they had stood for a while, so that only their levels say anything. */
+  suppose(readings: readonly number[]): void {
+    readings.forEach((reading, j) => kernel.suppose(j, reading));
   }
 
   /** Under 1 if every sensor of the event is too new to be judged. */
   get progress(): number {
-    const { readings } = this.observation;
-    let most = 0;
-    for (let j = 0; j < readings.length && most < 1; j++)
-      if (!Number.isNaN(readings[j])) most = Math.max(most, this.habits.progress(j));
-    return most;
+    return kernel.progress();
   }
 
-  /** Learns the event in hand, but for the sensors that the examination has set aside. `hurry` if it is something new. */
-  learn(track: Track, examination: Examination, hurry = false, depth: Depth = 'calibration'): void {
-    const { observation, learned } = this;
-    // The golden ratio spreads the sample evenly, and cannot fall into step with a cycle in the stream.
-    const weight = learned < MATURE ? 1 : SAMPLED * Number((learned * GOLDEN_RATIO) % 1 < 1 / SAMPLED);
-    this.expectation.learn(observation, examination, weight);
-    if (depth !== 'expectation') this.ranks.learn(observation, examination, track.swings, weight);
-    if (depth === 'calibration') this.calibration.learn(examination.statistics);
-    const interval = hurry ? 0 : learned / 8;
-    if (++this.learned - this.settledAt >= clamp(interval, SHORTEST_BETWEEN_FITS, LONGEST_BETWEEN_FITS)) this.settle();
+  /** -log10 of the chance that a normal event is this unusual. */
+  score(): number {
+    return kernel.score();
+  }
+
+  /** Fills in the observation's `pareto`, and returns the largest of it. */
+  rankLevels(): number {
+    return kernel.rankLevels();
+  }
+
+  /** Whether a sensor has shown how far it goes in good health. */
+  isSteady(j: number): boolean {
+    return kernel.isSteady(j) === 1;
+  }
+
+  /** Whether it has shown that so often that even a slow departure is a fault. */
+  isProven(j: number): boolean {
+    return kernel.isProven(j) === 1;
+  }
+
+  /** Learns the event, but for the sensors that the examination has set aside. `hurry` if it is something new. */
+  learn(examination: Examination, hurry = false, depth = Depth.calibration): void {
+    kernel.learn(examination.address, hurry, depth);
+  }
+
+  /** Learns only how unusual the whole event was. */
+  learnCalibration(): void {
+    kernel.learnCalibration(this.observation.whole.address);
+  }
+
+  /** Learns only which state of the machine it was in. */
+  learnMode(): void {
+    kernel.learnMode(this.observation.whole.address, 1);
+  }
+
+  /** Whether no sensor has a scale yet. */
+  get idle(): boolean {
+    this.block.bind();
+    return kernel.isIdle() === 1;
+  }
+
+  /** A sensor's normal level, or NaN. */
+  centre(j: number): number {
+    this.block.bind();
+    return kernel.centreOf(j);
+  }
+
+  /** Its standard deviation; 0 while it is flat. */
+  scale(j: number): number {
+    this.block.bind();
+    return kernel.scaleOf(j);
+  }
+
+  /** The reading that this share of a sensor's past lies under; NaN if it has none. */
+  quantile(j: number, share: number): number {
+    return this.centre(j) + this.scale(j) * kernel.levelQuantile(j, share);
+  }
+
+  /** Gives a sensor a rough centre and scale from its first readings. */
+  locate(j: number, readings: readonly number[]): void {
+    const level = roughSpread(readings);
+    const step = roughSpread(readings.map((reading, i) => reading - readings[i - 1]).filter(Boolean));
+    this.block.bind();
+    kernel.locate(j, level.centre, level.scale, step.scale && step.centre, step.scale || level.scale);
+    this.newcomers.delete(j);
+  }
+
+  /** Lets a sensor of the first history be blamed, however short that was. */
+  trust(j: number): void {
+    this.block.bind();
+    kernel.trust(j);
   }
 
   /** Puts what was learned since the last time to use. */
   settle(): void {
-    const since = this.learned - this.settledAt;
-    if (since === 0) return;
-    this.settledAt = this.learned;
-    // A young profile forgets faster, since what it measured at first was measured against a worse fit.
-    const kept = Math.exp(-since / Math.min(this.memory, this.learned));
-    this.habits.settle(this.memory);
-    this.expectation.settle(this.memory, kept);
-    this.ranks.settle(kept, Math.exp(-since / this.memory));
-    this.calibration.settle(kept);
+    this.block.bind();
+    kernel.settle();
+  }
+
+  openCalendar(): void {
+    this.block.bind();
+    this.calendar.grow(this.size);
+    this.configure();
+  }
+
+  shelve(): void {
+    this.block.shelve();
+    this.calendar.shelve();
   }
 
   snapshot(): StoredProfile {
-    return {
-      habits: this.habits.snapshot(),
-      expectation: this.expectation.snapshot(),
-      ranks: this.ranks.snapshot(),
-      calibration: this.calibration.snapshot(),
-      learned: this.learned,
-      settledAt: this.settledAt,
-    };
+    const newcomers = [...this.newcomers].map(([j, readings]): [number, number[]] => [j, [...readings]]);
+    return { block: this.block.snapshot()!, calendar: this.calendar.snapshot(), newcomers };
   }
 
   get bytes(): number {
-    const { habits, expectation, ranks, calibration, observation } = this;
-    return 4000 + 400 * observation.size + habits.bytes + expectation.bytes + ranks.bytes + calibration.bytes;
+    return 600 + this.block.bytes + this.calendar.bytes + 400 * this.newcomers.size;
+  }
+
+  private fitToFeatures(): void {
+    const { block, declared } = this;
+    const known = block.sensors;
+    this.observation = Observation.of(declared.length);
+    block.grow(declared.length);
+    block.bind();
+    if (known < declared.length) kernel.admitSensors(known);
+    if (this.calendar.exists) this.calendar.grow(declared.length);
+    this.configure();
+    declared.forEach(({ kind, turn, direction, minDeviation }, j) => {
+      const [leastFall, leastRise] = ['high', 'low'].map((only) => (direction === only ? Infinity : minDeviation));
+      kernel.declareSensor(j, kind === 'angle' ? turn : 0, leastFall, leastRise);
+    });
+  }
+
+  private configure(): void {
+    const { window, views } = this.settings;
+    // Exponential forgetting over half the window gives events the same mean age as the window does.
+    kernel.configure(window / 2, viewsUsed(views), findingsUsed(views), this.trained, this.calendar.exists);
+  }
+
+  private noteNewcomers(): void {
+    this.observation.readings.forEach((reading, j) => {
+      if (Number.isNaN(reading) || !Number.isNaN(this.centre(j))) return;
+      const readings = this.newcomers.get(j) ?? [];
+      this.newcomers.set(j, readings);
+      if (readings.push(reading) === FIRST_READINGS) this.locate(j, readings);
+    });
   }
 }

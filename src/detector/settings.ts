@@ -64,9 +64,6 @@ export const detectorSettingsSchema = z.strictObject({
     .prefault({}),
 });
 
-/** The score from which learning takes an event as unusual. It is not the alert threshold, which so changes no score. */
-export const UNUSUAL = 3;
-
 /** The score from which an event is an anomaly. */
 export const thresholdOf = (alert: DetectorSettings['alert']): number => -Math.log10(alert.rate);
 

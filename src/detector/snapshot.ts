@@ -39,7 +39,7 @@ export const storedCount = z.int().min(0);
 /** Unlike `z.number()`, this admits NaN and the infinities. */
 export const storedDouble = z.custom<number>((value) => typeof value === 'number', 'expected a number');
 export const storedDoubles = z.custom<Float64Array>((value) => value instanceof Float64Array, 'expected doubles');
-export const storedFloats = z.custom<Float32Array>((value) => value instanceof Float32Array, 'expected floats');
+export const storedBytes = z.custom<Uint8Array>((value) => value instanceof Uint8Array, 'expected bytes');
 
 /** A flat table with this many numbers in each row. */
 export const storedTable = (width: number) =>

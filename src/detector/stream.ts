@@ -8,16 +8,14 @@ import { Dismissals } from './learning/dismissals.js';
 import { Policy } from './learning/policy.js';
 import type { Command, Incident, ModelSummary, Reading, Resolution, Result, StreamSummary } from './messages.js';
 import type { Model } from './model.js';
-import { FINDING, VIEW, type Examination } from './observation.js';
 import type { Profile } from './profile.js';
 import { rounded, scored, skipped, warming } from './results.js';
 import { apportionBlame } from './score/blame.js';
-import { MOST_FEATURES } from './sensors/features.js';
 import { Pace } from './sensors/pace.js';
 import { readEvent } from './sensors/reading.js';
-import { UNUSUAL } from './settings.js';
 import { restoring } from './snapshot.js';
 import { freshState, parseStream, STREAM_VERSION, type StoredStream } from './stored/stream.js';
+import { Finding, MOST_FEATURES, UNUSUAL } from './terms.js';
 import { Track } from './track.js';
 
 /** An anomaly within this many events of the last one belongs to the same occurrence, as do all of an incident. */
@@ -90,23 +88,13 @@ export class Stream {
     if (gap >= 0) this.pace.note(gap);
     state.lastId = reading.id;
     state.lastTime = time;
-    const wasIdle = this.model.profile?.expectation.idle;
+    const wasIdle = this.model.profile?.idle;
     const result = this.assess(reading, afterBreak ? 0 : Math.max(0, gap), afterBreak);
     if (state.events === this.model.train) this.model.settle();
     state.lastScore = result.score ?? state.lastScore;
     const incidents = this.incidents.observe(result, time);
     if (result.score === null || !this.policy.troubled) return { result, incidents };
     return { result, incidents: [...incidents, ...this.reviewTrouble(wasIdle)] };
-  }
-
-  /** What the other sensors expected of a feature in the event that was observed last; NaN if nothing. */
-  expected(feature: string): number {
-    const { profile, features } = this.model;
-    const j = features.indexOf(feature);
-    if (!profile || j === undefined || j >= this.track.gauges.size) return NaN;
-    const { observation, whole, expectation } = profile;
-    const expected = expectation.expected(observation, whole, j, VIEW.relation, whole.predicted[j]);
-    return this.track.gauges.inOwnTerms(j, observation.readings[j], expected, features.declared[j]).expected;
   }
 
   apply(command: Command): readonly Incident[] {
@@ -181,6 +169,12 @@ export class Stream {
     } satisfies StoredStream;
   }
 
+  /** For a key that is being dropped: frees at once the memory that the collector cannot see. */
+  shelve(): void {
+    this.track.block.shelve();
+    if (this.model.settings.model.scope === 'key') this.model.profile?.shelve();
+  }
+
   get bytes(): number {
     return 1500 + this.track.bytes + this.dossier.bytes + this.dismissals.bytes;
   }
@@ -208,40 +202,38 @@ export class Stream {
       model.warmUp({ key: this.key, time, readings });
       return warming(reading, this.progress);
     }
-    profile.observation.time = time;
-    profile.observation.afterBreak = afterBreak;
-    track.grow(readings.length);
-    return this.score(reading, profile, gap, inHistory);
+    return this.score(reading, profile, gap, afterBreak, inHistory);
   }
 
-  private score(reading: Reading, profile: Profile, gap: number, inHistory: boolean): Result {
+  private score(reading: Reading, profile: Profile, gap: number, afterBreak: boolean, inHistory: boolean): Result {
     const { model, track, policy, dismissals } = this;
     const learning = inHistory || this.learning;
+    profile.takeUp(track);
     const progress = inHistory ? this.progress : profile.progress;
     model.kinds.advance(model.features.names);
     if (revertIfRepaired(profile, track)) policy.endStretch();
-    let whole = profile.look(track, learning);
-    if (dismissals.count > 0 && profile.score(whole) >= Math.min(model.threshold, UNUSUAL) - 1)
-      whole = dismissals.excuse(profile, track, (feature) => model.features.indexOf(feature));
-    const score = rounded(profile.score(whole));
+    profile.look(track, reading.time ?? NaN, afterBreak, learning);
+    if (dismissals.count > 0 && profile.score() >= Math.min(model.threshold, UNUSUAL) - 1)
+      dismissals.excuse(profile, track, (feature) => model.features.indexOf(feature));
+    const score = rounded(profile.score());
     const damex = model.damex(profile);
     const result = inHistory || progress < 1 ? warming(reading, progress) : scored(reading, score, damex);
-    if (result.score !== null && score >= model.threshold) this.flag(result, reading.time, profile, whole);
+    if (result.score !== null && score >= model.threshold) this.flag(result, reading.time, profile);
 
     const { sinceAccepted } = policy;
-    if (sinceAccepted !== null) refineLevels(profile, track, whole, sinceAccepted);
+    if (sinceAccepted !== null) refineLevels(profile, track, sinceAccepted);
     policy.digest(profile, track, { score, gap, vouched: inHistory, learning });
     return result;
   }
 
-  private flag(result: Result, time: number | null, profile: Profile, whole: Examination): void {
+  private flag(result: Result, time: number | null, profile: Profile): void {
     const { state, track } = this;
     const { features, kinds } = this.model;
     const recent = state.lastAnomaly !== null && state.events - state.lastAnomaly <= SAME_OCCURRENCE;
-    const blames = apportionBlame(profile, track, whole);
+    const blames = apportionBlame(profile.observation, track);
     const continues = recent || (this.incidents.running && this.dossier.fits(blames));
     if (!continues) this.dossier = new Dossier();
-    this.dossier.add(blames, whole.size);
+    this.dossier.add(blames, profile.size);
     result.anomaly = true;
     result.cluster = kinds.catalogue.label(this.dossier.onParetoScale(), features.names, time, continues);
     result.contributors = contributorsOf(blames, features, track.gauges);
@@ -255,17 +247,18 @@ export class Stream {
     const { model, policy, state } = this;
     const { profile } = model;
     if (!profile || !this.learning || model.settings.model.acceptAfter === 'never') return [];
-    if (wasIdle && !profile.expectation.idle) {
+    if (wasIdle && !profile.idle) {
       model.relearn();
       this.forgetPast();
       return this.incidents.close('accepted', state.lastTime);
     }
-    if (policy.admitting || profile.observation.findings.includes(FINDING.missing)) this.incidents.markAccepted();
+    if (policy.admitting || profile.observation.findings.includes(Finding.missing)) this.incidents.markAccepted();
     return policy.hasLasted(profile) ? this.accept(profile) : [];
   }
 
   private accept(profile: Profile): readonly Incident[] {
-    acceptLevels(profile, this.track.grow(profile.observation.size));
+    profile.takeUp(this.track);
+    acceptLevels(profile, this.track);
     this.policy.accept();
     return this.incidents.close('accepted', this.state.lastTime);
   }

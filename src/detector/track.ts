@@ -1,45 +1,68 @@
 import { z } from 'zod';
-import { storedTraceSchema, Trace } from './expectation/trace.js';
-import { storedSwingsSchema, Swings } from './ranks/swings.js';
+import { Block, Layout, storedBlockSchema } from './kernel/block.js';
+import { kernel } from './kernel/kernel.js';
+import type { Examination } from './observation.js';
 import { Gauges, storedGaugesSchema } from './sensors/gauges.js';
-import { Health, storedHealthSchema } from './sensors/health.js';
 
-export const storedTrackSchema = z.object({
-  gauges: storedGaugesSchema,
-  health: storedHealthSchema,
-  trace: storedTraceSchema,
-  swings: storedSwingsSchema,
-});
+export const storedTrackSchema = z.object({ gauges: storedGaugesSchema, block: storedBlockSchema.nullable() });
 type StoredTrack = z.infer<typeof storedTrackSchema>;
 
-/** What each stage remembers of one key. Keys that share a profile still have a track each. */
+const LAYOUT = new Layout(kernel.bindTrack, kernel.blankTrack);
+
+/**
+ * What each stage remembers of one key. Keys that share a profile still have a track each. The methods between `bind`
+ * and `snapshot` are for a track that a profile has taken up.
+ */
 export class Track {
   readonly gauges: Gauges;
-  readonly health: Health;
-  readonly trace: Trace;
-  readonly swings: Swings;
+  readonly block: Block;
 
   constructor(stored?: StoredTrack) {
     this.gauges = new Gauges(stored?.gauges.slice());
-    this.health = new Health(stored?.health.slice());
-    this.trace = new Trace(stored?.trace.slice());
-    this.swings = new Swings(stored?.swings.slice());
+    this.block = new Block(LAYOUT, stored?.block);
   }
 
-  grow(size: number): this {
-    this.gauges.grow(size);
-    this.health.grow(size);
-    this.trace.grow(size);
-    this.swings.grow(size);
-    return this;
+  bind(sensors: number): void {
+    this.gauges.grow(sensors);
+    this.block.grow(sensors);
+    this.block.bind();
+  }
+
+  /** What a sensor last gave, less its offset. */
+  previous(j: number): number {
+    return kernel.previousReading(j) - this.gauges.offset(j);
+  }
+
+  /** The same, but NaN if it has given nothing since its past was forgotten. */
+  lastReading(j: number): number {
+    return kernel.isTraceClear(j) ? NaN : this.previous(j);
+  }
+
+  /** Forgets the past of a sensor whose level has been moved. */
+  forget(j: number): void {
+    kernel.clearTrace(j);
+  }
+
+  /** Excuses the sensors that are standing still, until they move again. */
+  excuseStillness(): void {
+    kernel.excuseStillness();
+  }
+
+  /** Moves the running averages on: by the lesson, or for the sensors that it has set aside, by the whole event. */
+  keepAverages(lesson: Examination): void {
+    kernel.keepAverages(lesson.address);
+  }
+
+  /** Takes the swings of what is held back on to where they are now, or discounts them if it is a fault. */
+  holdSwings(lesson: Examination | null, faulty: boolean): void {
+    kernel.holdSwings(lesson?.address ?? 0, faulty);
   }
 
   snapshot(): StoredTrack {
-    const { gauges, health, trace, swings } = this;
-    return { gauges: gauges.snapshot(), health: health.snapshot(), trace: trace.snapshot(), swings: swings.snapshot() };
+    return { gauges: this.gauges.snapshot(), block: this.block.snapshot() };
   }
 
   get bytes(): number {
-    return this.gauges.bytes + this.health.bytes + this.trace.bytes + this.swings.bytes;
+    return this.gauges.bytes + this.block.bytes;
   }
 }

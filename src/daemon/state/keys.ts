@@ -174,6 +174,7 @@ export class Keys {
     this.live.delete(key);
     this.measuredBytes -= key.bytes;
     if (key === this.unmeasured) this.unmeasured = null;
+    key.stream.shelve();
     if (key.ownsModel) this.context.refits.cancel(key.kept.model);
   }
 }

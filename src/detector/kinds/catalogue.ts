@@ -1,3 +1,4 @@
+import { radiusOf } from '../../extremes/sample.js';
 import { isoTime } from '../duration.js';
 import type { Cluster, ClusterSummary, DamexScore } from '../messages.js';
 import type { DetectorSettings } from '../settings.js';
@@ -47,8 +48,8 @@ export class Catalogue {
   }
 
   /** For every scored event, with the ranks of its readings. */
-  observe(levels: Float64Array): DamexScore {
-    return this.faces.observe(levels);
+  observe(levels: Float64Array, radius = radiusOf(levels)): DamexScore {
+    return this.faces.observe(levels, radius);
   }
 
   /**

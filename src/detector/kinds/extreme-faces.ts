@@ -1,4 +1,3 @@
-import { radiusOf } from '../../extremes/sample.js';
 import { argMax } from '../../extremes/vectors.js';
 import type { DamexScore } from '../messages.js';
 import { largestCoordinates, sameFace, type Face } from './coordinates.js';
@@ -39,12 +38,11 @@ export class ExtremeFaces {
   }
 
   /** Scores an event against the earlier ones, then counts it. */
-  observe(levels: Float64Array): DamexScore {
+  observe(levels: Float64Array, radius: number): DamexScore {
     const half = Math.ceil(this.window / 2);
     if (this.events % half === 0) this.slide();
     const covered = Math.min(this.events, half + (this.events % half));
     this.events++;
-    const radius = radiusOf(levels);
     const threshold = RARITY * levels.length;
     // The paper says nothing below the threshold. No mass exceeds the number of coordinates, so this outranks them all.
     if (radius < threshold) return { extreme: false, radius, score: levels.length / radius };

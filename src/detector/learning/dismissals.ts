@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Contributor } from '../messages.js';
-import type { Examination } from '../observation.js';
 import type { Profile } from '../profile.js';
+import { EXCURSION, Finding } from '../terms.js';
 import type { Track } from '../track.js';
 
 const MOST_DISMISSALS = 16;
@@ -9,8 +9,6 @@ const MOST_DISMISSALS = 16;
 const LEAST_SHARE = 0.1;
 /** How much further than at the false alarm's peak the state may go. */
 const HEADROOM = 1.5;
-/** In standard deviations: how far a sensor may go the other way. */
-const ORDINARY = 3;
 
 const dismissalSchema = z.array(z.object({ feature: z.string(), least: z.number(), most: z.number() }));
 export const storedDismissalsSchema = z.array(dismissalSchema);
@@ -41,27 +39,28 @@ export class Dismissals {
   }
 
   /** If the event in hand is in a dismissed state, examines it again without the sensors of that state. */
-  excuse(profile: Profile, track: Track, indexOf: (feature: string) => number | undefined): Examination {
-    const { observation, whole, expectation } = profile;
+  excuse(profile: Profile, track: Track, indexOf: (feature: string) => number | undefined): void {
+    const { observation } = profile;
+    const { whole, cleared } = observation;
     for (const state of this.states) {
       const sensors = state.map(({ feature }) => indexOf(feature) ?? -1);
       const present = sensors.filter((j) => j >= 0 && !observation.absent[j]);
-      const cleared = profile.cleared.begin(observation.absent);
+      cleared.begin();
       for (const j of present) cleared.setAside(j);
-      const { predicted } = profile.examine(track, cleared);
+      const { predicted } = cleared.examine();
       const fits = state.every(({ least, most }, i) => {
         const j = sensors[i];
         if (!present.includes(j)) return true;
-        const [off, scale] = [observation.levels[j] - predicted[j], expectation.levels.scale(j)];
-        return Math.abs(off) <= ORDINARY || (off * scale >= least && off * scale <= most);
+        const [off, scale] = [observation.levels[j] - predicted[j], profile.scale(j)];
+        return Math.abs(off) <= EXCURSION || (off * scale >= least && off * scale <= most);
       });
       for (const j of fits ? present : []) {
         observation.absent[j] = 1;
-        observation.findings[j] = 0;
-        track.trace.clear(j);
+        observation.findings[j] = Finding.none;
+        track.forget(j);
       }
     }
-    return profile.examine(track, whole.begin(observation.absent));
+    whole.begin().examine();
   }
 
   snapshot(): Dismissal[] {

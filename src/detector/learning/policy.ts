@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { lasts, UNTIMED_EVENT } from '../duration.js';
-import { LEAP } from '../expectation/expectation.js';
 import type { Examination, Observation } from '../observation.js';
 import type { Profile } from '../profile.js';
-import { UNUSUAL, type DetectorSettings } from '../settings.js';
+import type { DetectorSettings } from '../settings.js';
 import { storedCount } from '../snapshot.js';
+import { LEAP, UNUSUAL } from '../terms.js';
 import type { Track } from '../track.js';
 import { isOnKnownGround, mostNarrow, withoutCulprits } from './culprits.js';
 
@@ -122,29 +122,25 @@ export class Policy {
 
   /** Moves a key's track on past the event in hand, and teaches the profile as much of it as is fit to learn. */
   digest(profile: Profile, track: Track, occasion: Occasion): void {
-    const { whole } = profile;
-    const lesson = this.judge(profile, track, occasion);
+    const { whole } = profile.observation;
+    const lesson = this.judge(profile, occasion);
     this.wary = this.stretch.gross && lesson !== whole ? WARY : Math.max(0, this.wary - 1);
-    track.trace.keep(whole, lesson ?? whole);
+    track.keepAverages(lesson ?? whole);
     if (lesson === whole) {
-      if (occasion.learning) profile.learn(track, whole, occasion.score >= UNUSUAL);
+      if (occasion.learning) profile.learn(whole, occasion.score >= UNUSUAL);
       return;
     }
-    for (let j = 0; j < whole.size; j++) {
-      if (lesson && lesson.isAside[j] === whole.isAside[j]) continue;
-      if (this.wary > 0) track.swings.discount(j, whole.views);
-      else track.swings.extend(j, whole.views);
-    }
+    track.holdSwings(lesson, this.wary > 0);
     if (!occasion.learning) return;
     const counted = this.wary === 0 && this.stretch.events <= COUNTED;
     if (lesson) {
       if (counted) lesson.statistics.set(whole.statistics);
-      profile.learn(track, lesson);
+      profile.learn(lesson);
     } else if (counted) {
-      profile.calibration.learn(whole.statistics);
+      profile.learnCalibration();
     } else {
       // So that the state is known for one of the machine's own if it comes back.
-      profile.expectation.modes.learn(whole, 1);
+      profile.learnMode();
     }
   }
 
@@ -172,23 +168,24 @@ export class Policy {
   }
 
   /** The examination of the event in hand to learn from; null to learn nothing. */
-  private judge(profile: Profile, track: Track, occasion: Occasion): Examination | null {
-    const { whole, ranks, observation } = profile;
+  private judge(profile: Profile, occasion: Occasion): Examination | null {
+    const { observation } = profile;
+    const { whole } = observation;
     const { score, vouched } = occasion;
     if (this.grace > 0) {
       if (score < UNUSUAL) this.grace--;
       return whole;
     }
     const mayHold = !vouched || this.stretch.run < SPIKE;
-    let cleared = mayHold ? withoutCulprits(profile, track, this.stretch.held) : null;
+    let cleared = mayHold ? withoutCulprits(observation, this.stretch.held) : null;
     const stretch = this.follow(profile, cleared !== null, occasion);
-    if (cleared) stretch.held = cleared.aside.slice(whole.aside.length);
+    if (cleared) stretch.held = [...cleared.aside];
     stretch.underWay ||= isUnderWay(stretch, observation);
     if (stretch.underWay) cleared = null;
-    const broad = !cleared && score >= (stretch.broad ? UNUSUAL : GROSS_BROAD) && !isOnKnownGround(profile);
+    const broad = !cleared && score >= (stretch.broad ? UNUSUAL : GROSS_BROAD) && !isOnKnownGround(observation);
     stretch.broad ||= broad;
 
-    const isSure = (j: number) => (stretch.abrupt ? ranks.isSteady(j) : ranks.isProven(j));
+    const isSure = (j: number) => (stretch.abrupt ? profile.isSteady(j) : profile.isProven(j));
     const isPlain = (j: number) => observation.findings[j] || (!stretch.broad && isSure(j));
     if (cleared ? stretch.held.every(isPlain) : !broad) {
       this.credit = Math.min(MOST_CREDIT, this.credit + EARNED);

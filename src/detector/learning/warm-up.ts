@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { Profile } from '../profile.js';
 import { storedDouble, storedDoubles } from '../snapshot.js';
+import { Depth } from '../terms.js';
 import { Track } from '../track.js';
 
 /** The first events teach only the expectation, and the next the ranks too, since each stage measures the one before. */
@@ -19,7 +20,7 @@ export type History = z.infer<typeof storedHistorySchema>;
 
 /** Teaches an empty profile the first events of a model. They all count as normal, but for spikes beyond a gap. */
 export function warmUp(profile: Profile, history: History, afterEach?: () => void): void {
-  const sensors = [...profile.observation.readings.keys()];
+  const sensors = [...profile.declared.keys()];
   const spikes = new Set(sensors.flatMap((j) => spikesIn(history.map(({ readings }) => readings[j] ?? NaN))));
   const calm = history.map((event, i) => ({
     ...event,
@@ -30,9 +31,9 @@ export function warmUp(profile: Profile, history: History, afterEach?: () => voi
   );
   const known = sensors.filter((j) => columns[j].length >= FEWEST_READINGS);
   for (const j of known)
-    profile.expectation.locate(j, columns[j].slice(0, Math.max(LONGEST_STAGE, columns[j].length) * RANKS_FROM));
+    profile.locate(j, columns[j].slice(0, Math.max(LONGEST_STAGE, columns[j].length) * RANKS_FROM));
   rehearse(profile, calm, afterEach);
-  for (const j of known) if (2 * columns[j].length >= history.length) profile.habits.trust(j);
+  for (const j of known) if (2 * columns[j].length >= history.length) profile.trust(j);
 }
 
 /** Runs events through a profile that learns them all, each after it has been measured, as it will be live. */
@@ -41,17 +42,18 @@ export function rehearse(profile: Profile, history: History, afterEach?: () => v
   const tracks = new Map<string, Track>();
   const stage = Math.min(history.length, LONGEST_STAGE);
   history.forEach(({ key, time, readings }, i) => {
-    const track = tracks.get(key) ?? new Track().grow(observation.size);
+    const track = tracks.get(key) ?? new Track();
     tracks.set(key, track);
-    observation.time = time;
-    observation.afterBreak = false;
     observation.readings.set(readings);
-    const whole = profile.look(track, true, true);
-    track.trace.keep(whole, whole);
-    const depth = i < RANKS_FROM * stage ? 'expectation' : i < CALIBRATION_FROM * stage ? 'ranks' : 'calibration';
-    profile.learn(track, whole, false, depth);
-    if (depth === 'calibration') afterEach?.();
+    profile.takeUp(track);
+    profile.look(track, time, false, true, true);
+    track.keepAverages(observation.whole);
+    const depth =
+      i < RANKS_FROM * stage ? Depth.expectation : i < CALIBRATION_FROM * stage ? Depth.ranks : Depth.calibration;
+    profile.learn(observation.whole, false, depth);
+    if (depth === Depth.calibration) afterEach?.();
   });
+  for (const track of tracks.values()) track.block.shelve();
   profile.settle();
 }
 

@@ -1,8 +1,9 @@
 import { argMax } from '../../extremes/vectors.js';
 import type { Contributor, Direction } from '../messages.js';
-import { FINDING, NAME_OF_VIEW, VIEW, VIEWS, type Examination } from '../observation.js';
-import type { Profile } from '../profile.js';
+import type { Examination, Observation } from '../observation.js';
+import { Finding, View, VIEWS } from '../terms.js';
 import type { Track } from '../track.js';
+import { NAME_OF_FINDING, NAME_OF_VIEW } from './view-names.js';
 
 /** The evidence from which a sensor's level is plainly off, whatever the others say. */
 const PLAINLY_OFF = 0.5;
@@ -10,7 +11,6 @@ const PLAINLY_OFF = 0.5;
 const STANDS_OUT = 1.2;
 /** About the evidence that makes an event ten times rarer. */
 const EVIDENCE_PER_SCORE = 1.5;
-const FINDING_NAMES: readonly Contributor['view'][] = ['level', 'frozen', 'level', 'missing'];
 
 /** The case against one sensor. */
 export interface Blame {
@@ -24,49 +24,55 @@ export interface Blame {
 }
 
 /** The case against each sensor of an anomaly, the strongest first. */
-export function apportionBlame(profile: Profile, track: Track, whole: Examination): Blame[] {
-  const { suspect, findings } = profile.observation;
-  const suspects = [...suspect.keys()].filter(
-    (j) => suspect[j] && (!whole.isAside[j] || findings[j] === FINDING.missing),
-  );
+export function apportionBlame(observation: Observation, track: Track): Blame[] {
+  const { size, suspect, absent, findings, whole, cleared } = observation;
   // A sensor that is far out makes every sensor related to it look wrong too. Judge those without it.
-  const cleared = profile.cleared.begin(whole.isAside);
-  for (const j of culpritsOf(profile, whole, suspects)) cleared.setAside(j);
-  profile.examine(track, cleared);
-  return suspects
-    .map((j) => blameOne(profile, track, cleared.isAside[j] ? whole : cleared, cleared.predicted[j], j))
-    .sort((a, b) => b.evidence - a.evidence);
+  setCulpritsAside(observation, cleared.begin());
+  cleared.examine();
+  const blames = [];
+  for (let j = 0; j < size; j++) {
+    if (suspect[j] && (!absent[j] || findings[j] === Finding.missing))
+      blames.push(blameOne(observation, track, cleared.isAside[j] ? whole : cleared, j));
+  }
+  return blames.sort((a, b) => b.evidence - a.evidence);
 }
 
-function culpritsOf({ evidence, observation }: Profile, whole: Examination, suspects: number[]): number[] {
-  const present = suspects.filter((j) => !whole.isAside[j]);
-  const plain = present.filter((j) => observation.findings[j] || evidence.of(whole, j, VIEW.level) >= PLAINLY_OFF);
-  if (plain.length > 0) return plain;
-  const first = argMax(whole.evidence);
-  return present.every((j) => j === first || STANDS_OUT * whole.evidence[j] < whole.evidence[first]) ? [first] : [];
+function setCulpritsAside({ size, absent, findings, whole }: Observation, cleared: Examination): void {
+  for (let j = 0; j < size; j++)
+    if (!absent[j] && (findings[j] || whole.evidenceOf(j, View.level) >= PLAINLY_OFF)) cleared.setAside(j);
+  if (cleared.aside.length > 0) return;
+  const { evidence } = whole;
+  const first = argMax(evidence);
+  if (evidence.every((against, j) => j === first || STANDS_OUT * against < evidence[first])) cleared.setAside(first);
 }
 
-function blameOne(profile: Profile, track: Track, examination: Examination, predicted: number, sensor: number): Blame {
-  const { observation, expectation } = profile;
-  const finding = observation.findings[sensor];
-  const byView = NAME_OF_VIEW.map((_, view) => profile.evidence.of(examination, sensor, view));
-  const plain = byView[VIEW.level] >= PLAINLY_OFF;
-  const shown = plain ? VIEW.level : finding === FINDING.overdue ? VIEW.cycle : argMax(byView);
-  const value = examination.views[sensor * VIEWS + shown];
+function blameOne(observation: Observation, track: Track, examination: Examination, sensor: number): Blame {
+  const finding: Finding = observation.findings[sensor];
+  const predicted = observation.cleared.predicted[sensor];
+  const plain = examination.evidenceOf(sensor, View.level) >= PLAINLY_OFF;
+  const shown = plain ? View.level : finding === Finding.overdue ? View.cycle : strongestView(examination, sensor);
+  const value = examination.view(sensor, shown);
   const blame: Blame = {
     sensor,
     evidence: examination.evidence[sensor],
-    view: shown === VIEW.noise && value < 0 ? 'frozen' : NAME_OF_VIEW[shown],
+    view: shown === View.noise && value < 0 ? 'frozen' : NAME_OF_VIEW[shown],
     side: value < 0 ? 'low' : 'high',
     reading: observation.readings[sensor],
-    expected: expectation.expected(observation, examination, sensor, shown, predicted),
+    expected: examination.expected(sensor, shown, predicted),
   };
-  if (finding === FINDING.none) return blame;
+  if (finding === Finding.none) return blame;
   blame.evidence += EVIDENCE_PER_SCORE * observation.findingScores[sensor];
   if (plain) return blame;
-  if (finding === FINDING.overdue) return { ...blame, side: blame.reading < blame.expected ? 'low' : 'high' };
-  if (finding === FINDING.missing) blame.reading = track.health.previous(sensor) - track.gauges.offset(sensor);
-  const expected = expectation.expected(observation, examination, sensor, VIEW.relation, predicted);
-  const side = finding === FINDING.awoken && blame.reading > expected ? 'high' : 'low';
-  return { ...blame, view: FINDING_NAMES[finding], side, expected };
+  if (finding === Finding.overdue) return { ...blame, side: blame.reading < blame.expected ? 'low' : 'high' };
+  if (finding === Finding.missing) blame.reading = track.previous(sensor);
+  const expected = examination.expected(sensor, View.relation, predicted);
+  const side = finding === Finding.awoken && blame.reading > expected ? 'high' : 'low';
+  return { ...blame, view: NAME_OF_FINDING[finding], side, expected };
+}
+
+function strongestView(examination: Examination, sensor: number): View {
+  let strongest = View.level;
+  for (let view = 1; view < VIEWS; view++)
+    if (examination.evidenceOf(sensor, view) > examination.evidenceOf(sensor, strongest)) strongest = view;
+  return strongest;
 }

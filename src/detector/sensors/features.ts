@@ -1,8 +1,7 @@
 import { z } from 'zod';
 import { featureSchema, type DetectorSettings, type FeatureSettings } from '../settings.js';
+import { MOST_FEATURES } from '../terms.js';
 
-/** Features are never forgotten, so names that keep changing must not grow a model without end. */
-export const MOST_FEATURES = 4096;
 const UNDECLARED = featureSchema.parse({});
 
 export const storedFeaturesSchema = z.array(

@@ -19,7 +19,12 @@ export const storedGaugesSchema = storedTable(WIDTH);
 
 /** Turns the raw values of one key into readings, and keeps the levels that were accepted for it. */
 export class Gauges {
-  constructor(private table: Float64Array = NO_NUMBERS) {}
+  /** False only if every offset is 0, as it is for most keys. */
+  shifted: boolean;
+
+  constructor(private table: Float64Array = NO_NUMBERS) {
+    this.shifted = table.some((value, at) => at % WIDTH >= OFFSET && value !== 0);
+  }
 
   get size(): number {
     return this.table.length / WIDTH;
@@ -61,6 +66,7 @@ export class Gauges {
 
   shift(j: number, by: number): void {
     this.table[j * WIDTH + OFFSET] += by;
+    this.shifted = true;
   }
 
   revert(j: number): void {
@@ -77,6 +83,7 @@ export class Gauges {
   /** Takes up a sensor where an earlier format left it. */
   resume(j: number, last: { value: number; time: number; offset: number; formerOffset: number }): void {
     this.table.set([last.value, last.time, last.offset, last.formerOffset], j * WIDTH);
+    this.shifted = true;
   }
 
   snapshot(): Float64Array {

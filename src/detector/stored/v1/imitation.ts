@@ -1,6 +1,6 @@
 import { Random } from '../../../extremes/random.js';
 import { dot, sum } from '../../../extremes/vectors.js';
-import { GROUP_SIZE } from '../../expectation/relations.js';
+import { GROUP_SIZE } from '../../terms.js';
 import type { Pane, Profile, Sensor } from './shapes.js';
 
 /** Keeps the correlations positive definite. */

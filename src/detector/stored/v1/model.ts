@@ -1,14 +1,14 @@
-import { localQuarter, QUARTERS_A_DAY } from '../../expectation/calendar.js';
+import { localQuarter } from '../../expectation/clock.js';
+import { kernel } from '../../kernel/kernel.js';
 import { rehearse } from '../../learning/warm-up.js';
 import { Profile, type StoredProfile } from '../../profile.js';
 import { featureSchema, type DetectorSettings } from '../../settings.js';
+import { GROUP_SIZE, ORDINARY, QUARTERS_A_DAY } from '../../terms.js';
 import { imitate } from './imitation.js';
 import { headSchema, paneSchema, PEAK_SLOTS, type Pane, type Profile as OldProfile } from './shapes.js';
 
 const REHEARSED = 1024;
 const DAY = 86_400_000;
-/** In standard deviations: the range of a sensor outside its daily peaks. */
-const ORDINARY = 2;
 
 /** The model of a head of format 1 in the present shape, still to be checked. */
 export function upgradeModel(head: unknown, part: (name: string) => unknown, settings: DetectorSettings['model']) {
@@ -30,33 +30,41 @@ function upgradeProfile(old: OldProfile, panes: Pane[], settings: DetectorSettin
   const declared = old.sensors.map(() => featureSchema.parse({}));
   const rows = imitate(old, panes, REHEARSED);
   const profile = new Profile(settings, declared, false);
-  const { expectation, habits } = profile;
-  old.sensors.forEach((sensor, j) => {
-    habits.resume(j, sensor);
-    if (sensor.first) return;
-    const readings = rows.map((row) => row[j]);
-    expectation.locate(j, readings);
+  old.sensors.forEach(({ first }, j) => {
+    if (!first)
+      profile.locate(
+        j,
+        rows.map((row) => row[j]),
+      );
   });
-  expectation.levels.resume(
-    old.sensors.map((sensor) => (sensor.first ? { ...sensor, centre: NaN } : sensor)),
-    old.groups,
-  );
-  expectation.levels.settle(Infinity, (j) => habits.grain(j));
-  resumePeaks(profile, old, settings.timeZone ?? 'UTC');
-  const real = profile.snapshot();
-
+  resumeSensors(profile, old);
   rehearse(
     profile,
     rows.map((readings) => ({ key: '', time: NaN, readings })),
   );
-  const rehearsed = profile.snapshot();
-  const { steps, modes } = rehearsed.expectation;
+  // What is real replaces what the imitation added to it.
+  resumeSensors(profile, old);
+  resumePeaks(profile, old, settings.timeZone ?? 'UTC');
+  profile.shelve();
   const newcomers = old.sensors.flatMap(({ first }, j): [number, number[]][] => (first ? [[j, first]] : []));
-  return { ...rehearsed, habits: real.habits, expectation: { ...real.expectation, steps, modes, newcomers } };
+  return { ...profile.snapshot(), newcomers };
+}
+
+function resumeSensors(profile: Profile, { sensors, groups }: OldProfile): void {
+  profile.bind();
+  sensors.forEach(({ first, centre, scale, weight, sum, squares, readings, moves, resolution, longestRun }, j) => {
+    kernel.resumeHabits(j, readings, moves, resolution, longestRun);
+    kernel.resumeLevel(j, first ? NaN : centre, scale, weight, sum, squares);
+    const group = groups[Math.floor(j / GROUP_SIZE)];
+    const row = j % GROUP_SIZE;
+    kernel.resumeSum(j, group.sums[row], group.weight);
+    for (let k = 0; k <= row; k++) kernel.resumeProduct(j, k, group.products[(row * (row + 1)) / 2 + k]);
+  });
+  kernel.refitLevels();
 }
 
 /** A peak that came in the same half hour, or the next, on two of the last three days is part of the daily cycle. */
-function resumePeaks({ expectation }: Profile, { sensors, peaks }: OldProfile, timeZone: string): void {
+function resumePeaks(profile: Profile, { sensors, peaks }: OldProfile, timeZone: string): void {
   const midnight = localQuarter(timeZone, (peaks.today ?? 0) * DAY);
   const bySide = new Map(peaks.peaks);
   const height = (side: number, quarter: number) => {
@@ -70,9 +78,10 @@ function resumePeaks({ expectation }: Profile, { sensors, peaks }: OldProfile, t
   };
   for (const j of new Set([...bySide.keys()].map((side) => side >> 1))) {
     const { centre, scale } = sensors[j];
+    profile.openCalendar();
     for (let quarter = 0; quarter < QUARTERS_A_DAY; quarter++) {
-      const range = [centre - scale * height(2 * j + 1, quarter), centre + scale * height(2 * j, quarter)];
-      expectation.calendar.day.resume(j, midnight + quarter, range, centre);
+      const [low, high] = [-scale * height(2 * j + 1, quarter), scale * height(2 * j, quarter)];
+      kernel.resumeDay(j, midnight + quarter, centre, low, high);
     }
   }
 }

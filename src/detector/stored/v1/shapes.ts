@@ -1,7 +1,13 @@
 /** What format 1 stored, as far as the present format needs it. */
 import { z } from 'zod';
-import { storedRelationsSchema } from '../../expectation/relations.js';
-import { storedCount, storedDouble, storedDoubles, storedFloats } from '../../snapshot.js';
+import { storedCount, storedDouble, storedDoubles } from '../../snapshot.js';
+
+const storedFloats = z.custom<Float32Array>((value) => value instanceof Float32Array, 'expected floats');
+
+/** `products` is a lower triangle, by rows. */
+const storedRelationsSchema = z
+  .object({ weight: z.number().min(0), sums: storedDoubles, products: storedDoubles })
+  .refine(({ sums: { length }, products }) => products.length === (length * (length + 1)) / 2);
 
 const sensor = z.object({
   centre: storedDouble,

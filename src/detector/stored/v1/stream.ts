@@ -1,3 +1,4 @@
+import { kernel } from '../../kernel/kernel.js';
 import { Dossier } from '../../kinds/dossier.js';
 import { FRESH_POLICY, GRACE } from '../../learning/policy.js';
 import { Track } from '../../track.js';
@@ -6,11 +7,13 @@ import { streamSchema } from './shapes.js';
 /** A key of format 1 in the present shape, still to be checked. Its running averages start afresh. */
 export function upgradeStream(stored: unknown): object {
   const { past, holdback, ...kept } = streamSchema.parse(stored);
-  const track = new Track().grow(past.length);
+  const track = new Track();
+  if (past.length > 0) track.bind(past.length);
   past.forEach(({ gauge, trace }, j) => {
     track.gauges.resume(j, gauge);
-    track.health.resume(j, trace.previous + gauge.offset, gauge.repeats);
+    kernel.resumeHealth(j, trace.previous + gauge.offset, gauge.repeats);
   });
+  track.block.shelve();
   const { events, unusual, calm, since, grace } = holdback;
   const elapsed = since === null ? 0 : Math.max(0, (kept.state.lastTime ?? since) - since);
   // Trouble that was being held back goes on being so, however far out it is.

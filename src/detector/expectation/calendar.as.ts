@@ -1,0 +1,112 @@
+/**
+ * What each sensor does at this point of the day, the week or the machine's own rhythm, if anything in particular.
+ * It is most of a profile's state, so it has a block of its own, which a short-lived key never needs.
+ */
+import { beginBlock, endBlock, record, table } from '../kernel/layout.as';
+import { Flags, Table, workspace } from '../kernel/tables.as';
+import { absent, levels, report, size, unseasonal } from '../observation.as';
+import { CERTAIN, Finding, QUARTER_HOUR, QUARTERS_A_DAY } from '../terms';
+import { Cycle } from './cycle.as';
+import { Forecast } from './forecast.as';
+import { usualLevels } from './gaussian.as';
+import { MOST_SLOTS, rhythm } from './rhythm.as';
+
+const HOURS_A_WEEK = 168;
+/** The day has the finest slots and the surest clock, so another cycle must have this many times less error. */
+const CLEARLY_BETTER: f64 = 2;
+
+/** What the forecasts were made for. */
+@unmanaged
+class Page {
+  /** The quarter of an hour by the local clock, or NaN; and the slot of the machine's rhythm. */
+  quarter: f64;
+  ownSlot: f64;
+  /** How many sensors follow a cycle. */
+  following: i32;
+  outdated: bool;
+}
+
+export const day = new Cycle(QUARTERS_A_DAY);
+const week = new Cycle(HOURS_A_WEEK);
+const own = new Cycle(MOST_SLOTS);
+let page = changetype<Page>(0);
+let forecastOf = changetype<Table<Forecast>>(0);
+const NONE_ASIDE = workspace<i32>();
+
+export function bindCalendar(address: usize, sensors: i32): i32 {
+  beginBlock(address);
+  page = record<Page>();
+  forecastOf = table<Forecast>(sensors);
+  day.bind(sensors);
+  week.bind(sensors);
+  own.bind(sensors);
+  return endBlock();
+}
+
+export function blankCalendar(): void {
+  page.outdated = true;
+  day.reset(QUARTERS_A_DAY);
+  week.reset(HOURS_A_WEEK);
+  restartOwnCycle();
+}
+
+export function restartOwnCycle(): void {
+  own.reset(rhythm.slots);
+  page.outdated = true;
+}
+
+/** Fills in how unseasonal each level is, and marks the excursions that are due as absent. */
+export function consultCalendar(quarter: f64, learning: bool): void {
+  const timed = !isNaN(quarter);
+  if (rhythm.slot !== page.ownSlot || (timed ? quarter !== page.quarter : !isNaN(page.quarter))) page.outdated = true;
+  page.quarter = quarter;
+  page.ownSlot = rhythm.slot;
+  if (learning && isScheduled()) note(own, page.ownSlot, NONE_ASIDE);
+  if (learning && timed) {
+    note(day, quarter, NONE_ASIDE);
+    note(week, Math.floor(quarter / 4), NONE_ASIDE);
+  }
+  if (page.outdated) forecast();
+  for (let j = 0; j < size && page.following > 0; j++) {
+    const forecast = forecastOf[j];
+    if (!forecast.exists || absent[j]) continue;
+    unseasonal[j] = forecast.misfit(levels[j], usualLevels.of[j]) as f32;
+    if (forecast.excuses(levels[j], usualLevels.of[j])) absent[j] = 1;
+    else if (!isNaN(forecast.overdue)) report(j, Finding.overdue, CERTAIN);
+  }
+}
+
+/** A quick rhythm is taught only what is learned, so that a fault cannot become normal by striking like clockwork. */
+export function learnQuickRhythm(isAside: Flags): void {
+  if (rhythm.slots > 0 && !isScheduled()) note(own, page.ownSlot, isAside);
+}
+
+/** What the event in hand was expected to read; NaN if the sensor follows no cycle. */
+export function expectedByCalendar(j: i32): f64 {
+  return forecastOf[j].exists ? forecastOf[j].expected : NaN;
+}
+
+/** Whether the machine's rhythm is slow enough to be that of a job on a timer. */
+function isScheduled(): bool {
+  return rhythm.period >= QUARTER_HOUR;
+}
+
+function note(cycle: Cycle, slot: f64, isAside: Flags): void {
+  if (cycle.note(slot, isAside)) page.outdated = true;
+}
+
+function forecast(): void {
+  const timed = !isNaN(page.quarter);
+  page.outdated = false;
+  page.following = 0;
+  for (let j = 0; j < size; j++) {
+    const forecast = forecastOf[j];
+    const daily = timed ? day.error(j, 1) : Infinity;
+    const weekly = timed ? CLEARLY_BETTER * week.error(j, 1) : Infinity;
+    if (CLEARLY_BETTER * own.error(j, 1) < Math.min(daily, weekly)) forecast.make(j, own, page.ownSlot, isScheduled());
+    else if (weekly < daily) forecast.make(j, week, Math.floor(page.quarter / 4), true);
+    else if (daily < Infinity) forecast.make(j, day, page.quarter, true);
+    else forecast.exists = false;
+    page.following += i32(forecast.exists);
+  }
+}

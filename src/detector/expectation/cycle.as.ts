@@ -1,0 +1,190 @@
+import { bounded } from '../kernel/lanes.as';
+import { record, table } from '../kernel/layout.as';
+import { Flags, Table } from '../kernel/tables.as';
+import { readings, size } from '../observation.as';
+import { EXCURSION, MOST_LEARNED } from '../terms';
+import { usualLevels } from './gaussian.as';
+
+/** How far round the cycle to look for a slot that should be unlike this one. No whole number of hours or days. */
+const ELSEWHERE: f64 = 37 / 96;
+/** A cycle is real when its slots foretell a sensor this many times better than slots from elsewhere do. */
+const REAL: f64 = 2;
+/** A cycle excuses a sensor after one turn, but must hold for this many to blame it. */
+export const PROVEN_TURNS = 3;
+/** A forecast may be off by this many standard deviations by chance, and none has less error than this. */
+const CHANCE = 0.75;
+export const LEAST_ERROR = 0.05;
+/** How many turns of the cycle the errors remember. */
+const TURNS_REMEMBERED = 4;
+
+/** One sensor's range in one slot, from its origin: what is usual, and what came last time. NaN if that is not known. */
+@unmanaged
+export class Slot {
+  usualLow: f32;
+  usualHigh: f32;
+  lastLow: f32;
+  lastHigh: f32;
+}
+
+/** One sensor's range in the open slot. */
+@unmanaged
+class Range {
+  low: f64;
+  high: f64;
+
+  reset(): void {
+    this.low = Infinity;
+    this.high = -Infinity;
+  }
+}
+
+/** How well one sensor keeps to a cycle. */
+@unmanaged
+export class Standing {
+  /** What its slots are measured from, so that single precision is enough. */
+  origin: f64;
+  /** The mean errors of the two forecasts, and how many slots they were compared in. */
+  error: f64;
+  errorElsewhere: f64;
+  compared: f64;
+  /** Its error if it follows the cycle. That rises only between turns, so that one bad slot cannot excuse itself. */
+  verdict: f64;
+  /** The slots since an excursion last failed to come, and the reading that it should have reached, if that is news. */
+  kept: f64;
+  overdue: f64;
+}
+
+@unmanaged
+class Hand {
+  /** The number of the open slot since the epoch, and how many a turn has. */
+  open: f64;
+  count: i32;
+}
+
+/**
+ * The range of each sensor in each slot of a day, a week or a rhythm. What has come twice running is usual, and what has
+ * come once is not, so it can be shown every event, anomalous or not: a daily job is an anomaly until it has come back.
+ */
+@unmanaged
+export class Cycle {
+  of: Table<Standing> = changetype<Table<Standing>>(0);
+  private hand: Hand = changetype<Hand>(0);
+  private ranges: Table<Range> = changetype<Table<Range>>(0);
+  private slots: Table<Slot> = changetype<Table<Slot>>(0);
+
+  constructor(private mostSlots: i32) {}
+
+  bind(sensors: i32): void {
+    this.hand = record<Hand>();
+    this.ranges = table<Range>(sensors);
+    this.of = table<Standing>(sensors);
+    this.slots = table<Slot>(sensors * this.mostSlots);
+  }
+
+  /** Starts afresh, with this many slots to a turn. */
+  reset(count: i32): void {
+    this.hand.open = NaN;
+    this.hand.count = count;
+    for (let j = 0; j < size; j++) {
+      const standing = this.of[j];
+      standing.origin = standing.overdue = NaN;
+      standing.error = standing.errorElsewhere = standing.compared = standing.kept = 0;
+      standing.verdict = Infinity;
+      this.ranges[j].reset();
+    }
+    for (let row = 0; row < size * this.mostSlots; row++) {
+      const slot = this.slots[row];
+      slot.usualLow = slot.usualHigh = slot.lastLow = slot.lastHigh = NaN;
+    }
+  }
+
+  /** The mean squared error of its forecasts of a sensor; Infinity if that has not followed it for so many turns. */
+  error(j: i32, turns: i32): f64 {
+    return this.of[j].compared >= turns * this.hand.count ? this.of[j].verdict : Infinity;
+  }
+
+  /** @param slot Its number since the epoch. */
+  slot(j: i32, slot: f64): Slot {
+    const count = this.hand.count;
+    const place = (slot - count * Math.floor(slot / count)) as u32;
+    return this.slots[j * this.mostSlots + min<u32>(place, count - 1)];
+  }
+
+  /** Shows it the readings in hand, but for those that are set aside. Returns whether a slot has just been closed. */
+  note(slot: f64, isAside: Flags): bool {
+    const hand = this.hand;
+    // A late event is left out, but a clock that was far off must not hold the calendar.
+    if (slot < hand.open && slot > hand.open - hand.count) return false;
+    const closes = slot !== hand.open;
+    if (closes) for (let j = 0; j < size; j++) this.close(j);
+    hand.open = slot;
+    for (let j = 0; j < size; j++) {
+      const range = this.ranges[j];
+      if (readings[j] < range.low && !isAside[j]) range.low = readings[j];
+      if (readings[j] > range.high && !isAside[j]) range.high = readings[j];
+    }
+    return closes;
+  }
+
+  private close(j: i32): void {
+    const standing = this.of[j];
+    const range = this.ranges[j];
+    standing.overdue = NaN;
+    if (range.low > range.high) return;
+    if (isNaN(standing.origin)) standing.origin = usualLevels.of[j].centre;
+    const low = range.low - standing.origin;
+    const high = range.high - standing.origin;
+    const centre = usualLevels.of[j].centre - standing.origin;
+    const slot = this.slot(j, this.hand.open);
+    const elsewhere = this.slot(j, this.hand.open + Math.round(ELSEWHERE * this.hand.count));
+    this.compare(standing, forecastError(j, slot, low, high), forecastError(j, elsewhere, low, high));
+    slot.usualLow = median(low, slot.lastLow, isNaN(slot.usualLow) ? centre : slot.usualLow) as f32;
+    slot.usualHigh = median(high, slot.lastHigh, isNaN(slot.usualHigh) ? centre : slot.usualHigh) as f32;
+    slot.lastLow = low as f32;
+    slot.lastHigh = high as f32;
+    range.reset();
+
+    const before = this.slot(j, this.hand.open - 1);
+    const earlier = this.slot(j, this.hand.open - 2);
+    standing.kept++;
+    this.checkKept(j, -1, before.usualLow, Math.min(low, Math.min(before.lastLow, earlier.lastLow)));
+    this.checkKept(j, 1, before.usualHigh, Math.max(high, Math.max(before.lastHigh, earlier.lastHigh)));
+  }
+
+  private compare(standing: Standing, here: f64, elsewhere: f64): void {
+    if (isNaN(here + elsewhere)) return;
+    const count = this.hand.count;
+    const rate = 1 / Math.min(++standing.compared, TURNS_REMEMBERED * count);
+    standing.error += rate * (here - standing.error);
+    standing.errorElsewhere += rate * (elsewhere - standing.errorElsewhere);
+    const verdict = REAL * standing.error < standing.errorElsewhere ? standing.error : Infinity;
+    if (standing.compared <= count || verdict < standing.verdict || (standing.compared as i32) % count === 0)
+      standing.verdict = verdict;
+  }
+
+  /** An excursion may come a slot early or late. A tall one's absence is news if none has been missed for several turns. */
+  private checkKept(j: i32, side: f64, usual: f64, came: f64): void {
+    const standing = this.of[j];
+    const level = usualLevels.of[j];
+    const due = side * level.deviation(standing.origin + usual);
+    if (!(due > EXCURSION && side * level.deviation(standing.origin + came) < due / 3)) return;
+    if (standing.kept > (1 + PROVEN_TURNS) * this.hand.count && due > 2 * EXCURSION)
+      standing.overdue = standing.origin + usual;
+    standing.kept = 0;
+  }
+}
+
+/** How badly a slot, by the better of its two ranges, would have foretold this one. */
+function forecastError(j: i32, slot: Slot, low: f64, high: f64): f64 {
+  return LEAST_ERROR + miss(j, low, slot.usualLow, slot.lastLow) + miss(j, high, slot.usualHigh, slot.lastHigh);
+}
+
+function miss(j: i32, seen: f64, usual: f64, last: f64): f64 {
+  const distance = Math.abs(seen - (Math.abs(seen - usual) < Math.abs(seen - last) ? usual : last));
+  const excess = bounded(distance / usualLevels.of[j].scale - CHANCE, 0, MOST_LEARNED);
+  return excess * excess;
+}
+
+function median(a: f64, b: f64, c: f64): f64 {
+  return Math.max(Math.min(a, b), Math.min(Math.max(a, b), c));
+}

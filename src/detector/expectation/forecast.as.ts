@@ -1,0 +1,74 @@
+import { bounded } from '../kernel/lanes.as';
+import { EXCURSION } from '../terms';
+import { Cycle, PROVEN_TURNS } from './cycle.as';
+import { Spread } from './gaussian.as';
+
+/** How much further than usual an excursion may go. */
+const HEADROOM = 1.5;
+
+/** What a cycle says of one sensor in one slot. Each pair is a lowest and a highest reading, NaN if not known. */
+@unmanaged
+export class Forecast {
+  /** What was usual or came last time: in this slot, and with the slots on either side. */
+  innerLow: f64;
+  innerHigh: f64;
+  outerLow: f64;
+  outerHigh: f64;
+  /** What was usual in those three. */
+  usualLow: f64;
+  usualHigh: f64;
+  /** The reading of an excursion that has just failed to come. */
+  overdue: f64;
+  /** Whether the sensor follows a cycle at all, has done for long enough to be blamed, and may be excused by it. */
+  exists: bool;
+  proven: bool;
+  excusing: bool;
+
+  make(j: i32, cycle: Cycle, slot: f64, excusing: bool): void {
+    const origin = cycle.of[j].origin;
+    const before = cycle.slot(j, slot - 1);
+    const now = cycle.slot(j, slot);
+    const after = cycle.slot(j, slot + 1);
+    this.exists = true;
+    this.proven = cycle.error(j, PROVEN_TURNS) < Infinity;
+    this.excusing = excusing;
+    this.overdue = this.proven ? cycle.of[j].overdue : NaN;
+    this.innerLow = origin + lower(now.lastLow, now.usualLow);
+    this.innerHigh = origin + higher(now.lastHigh, now.usualHigh);
+    this.usualLow = origin + lower(now.usualLow, lower(before.usualLow, after.usualLow));
+    this.usualHigh = origin + higher(now.usualHigh, higher(before.usualHigh, after.usualHigh));
+    this.outerLow = lower(this.usualLow, origin + lower(now.lastLow, lower(before.lastLow, after.lastLow)));
+    this.outerHigh = higher(this.usualHigh, origin + higher(now.lastHigh, higher(before.lastHigh, after.lastHigh)));
+  }
+
+  get expected(): f64 {
+    return isNaN(this.overdue) ? (this.innerLow + this.innerHigh) / 2 : this.overdue;
+  }
+
+  /** Whether a level is an excursion that is usual at this time. */
+  excuses(level: f64, spread: Spread): bool {
+    if (!this.excusing || Math.abs(level) <= EXCURSION) return false;
+    const due = spread.deviation(level > 0 ? this.usualHigh : this.usualLow);
+    return Math.abs(due) > EXCURSION && level / due > 0 && level / due < HEADROOM;
+  }
+
+  /** How far a level is outside what is expected, in standard deviations; NaN if the cycle is too new to say. */
+  misfit(level: f64, spread: Spread): f64 {
+    if (!this.proven) return NaN;
+    // An excursion may come a slot early or late, but one that lasts is missed in its own slot.
+    const low = spread.deviation(this.innerLow > spread.centre ? this.innerLow : this.outerLow);
+    const high = spread.deviation(this.innerHigh < spread.centre ? this.innerHigh : this.outerHigh);
+    // What lies outside the sensor's whole range is for the other views to weigh.
+    const inRange = bounded(level, low < -EXCURSION ? low : -EXCURSION, high > EXCURSION ? high : EXCURSION);
+    return inRange - bounded(inRange, low, high);
+  }
+}
+
+/** Of two readings, either of which may be unknown. */
+function lower(a: f64, b: f64): f64 {
+  return b < a || isNaN(a) ? b : a;
+}
+
+function higher(a: f64, b: f64): f64 {
+  return b > a || isNaN(a) ? b : a;
+}

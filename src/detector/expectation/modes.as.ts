@@ -1,0 +1,171 @@
+/**
+ * The states that a machine runs in, found by online k-means, and how its sensors relate in each. One sensor counts for
+ * at most one standard deviation in a distance, so a faulty one can neither choose nor found the mode that would excuse it.
+ */
+import { all, flushed, Lanes, min, ONE, sqrt, total, within, ZERO } from '../kernel/lanes.as';
+import { record, table } from '../kernel/layout.as';
+import { Floats, quadsOf, Table } from '../kernel/tables.as';
+import { Examination, quads, size } from '../observation.as';
+import { MOST_LEARNED } from '../terms';
+import { ratios, shifts } from './gaussian.as';
+
+const MOST_MODES = 8;
+/** The mean squared distance a sensor, in standard deviations, from which an event is in no known mode. */
+const APART = 0.3;
+/** The most that one sensor adds to a distance: when an event is judged, and when it is learned. */
+const MOST_JUDGED: f64 = 1;
+const MOST_TAUGHT: f64 = 4;
+/** A new mode starts out like the machine as a whole, and that is worth this many events. */
+const PRIOR_EVENTS: f64 = 16;
+/** A mode with more events than this is the dearer to give up, and one with fewer the cheaper. */
+const ESTABLISHED: f64 = 64;
+/** A mode is the machine's own from this many visits, with at least so many events between them. */
+const FAMILIAR: f64 = 3;
+const AWAY: f64 = 128;
+/** No mode is taken to be steadier than this share of the relation's overall variance. */
+const LEAST_VARIANCE = 0.03;
+
+@unmanaged
+export class Mode {
+  /** The events in it. 0 for a place that is free. */
+  weight: f64;
+  /** How many separate times the machine has been in it, the events that followed one in it, and those since. */
+  visits: f64;
+  stays: f64;
+  away: f64;
+
+  /** Whether the machine has come back to it often enough, and stayed in it, for it to be one of its own. */
+  get isFamiliar(): bool {
+    return this.visits >= FAMILIAR && 2 * this.stays > this.weight;
+  }
+}
+
+/** One quad in one mode: its level there, and the mean and variance of its misfit. */
+@unmanaged
+export class InMode {
+  level: Lanes;
+  misfit: Lanes;
+  variance: Lanes;
+
+  get spread(): Lanes {
+    return sqrt(this.variance + all(LEAST_VARIANCE));
+  }
+
+  reset(): void {
+    this.level = this.misfit = ZERO;
+    this.variance = ONE;
+  }
+}
+
+/** The two modes that would be merged to make room for a new one. */
+@unmanaged
+class Spare {
+  /** Infinite if there are none. */
+  cost: f64;
+  kept: i32;
+  freed: i32;
+}
+
+export let modes = changetype<Table<Mode>>(0);
+let figures = changetype<Table<InMode>>(0);
+let spare = changetype<Spare>(0);
+/** That of the last mode to be found nearest. */
+let distance: f64 = 0;
+
+export function bindModes(sensors: i32): void {
+  modes = table<Mode>(MOST_MODES);
+  spare = record<Spare>();
+  figures = table<InMode>(MOST_MODES * quadsOf(sensors));
+}
+
+export function blankModes(): void {
+  spare.cost = Infinity;
+  for (let row = 0; row < MOST_MODES * quads; row++) figures[row].reset();
+}
+
+export function inMode(q: i32, mode: i32): InMode {
+  return figures[q * MOST_MODES + mode];
+}
+
+export function likeliestMode(levels: Floats): i32 {
+  return nearest(levels, MOST_JUDGED, MOST_JUDGED);
+}
+
+export function learnMode(examination: Examination, weight: f64): void {
+  const closest = nearest(examination.levels, MOST_TAUGHT, 0);
+  const index = distance > APART * size ? emptyModeOr(closest) : closest;
+  const mode = modes[index];
+  if (mode.away > AWAY || mode.weight === 0) mode.visits++;
+  if (mode.away === 0) mode.stays += weight;
+  for (let other = 0; other < MOST_MODES; other++) modes[other].away += weight;
+  mode.away = 0;
+  const share = all(weight / (mode.weight += weight));
+  for (let q = 0; q < quads; q++) {
+    const usual = inMode(q, index);
+    const rate = ~examination.isAside.mask(q) & all(weight / (mode.weight + PRIOR_EVENTS));
+    const error = within(examination.misfits.quad(q) - usual.misfit, all(MOST_LEARNED));
+    usual.level = flushed(usual.level + share * (within(examination.levels.quad(q), all(MOST_LEARNED)) - usual.level));
+    usual.misfit = flushed(usual.misfit + rate * error);
+    usual.variance = flushed(usual.variance + rate * (error * error - usual.variance));
+  }
+}
+
+/** Follows the refit of the levels that has just been made, and multiplies the weight of the past by `kept`. */
+export function settleModes(kept: f64): void {
+  spare.cost = Infinity;
+  for (let a = 0; a < MOST_MODES && modes[a].weight > 0; a++) {
+    modes[a].weight = Math.max(1, kept * modes[a].weight);
+    modes[a].stays *= kept;
+    for (let q = 0; q < quads; q++) inMode(q, a).level = (inMode(q, a).level - shifts.quad(q)) / ratios.quad(q);
+    for (let b = 0; b < a; b++) {
+      let apart = ZERO;
+      for (let q = 0; q < quads; q++) apart += capped(inMode(q, a).level - inMode(q, b).level, MOST_TAUGHT);
+      const cost = total(apart) * Math.sqrt(Math.min(modes[a].weight, modes[b].weight) / ESTABLISHED);
+      if (cost >= spare.cost) continue;
+      spare.cost = cost;
+      spare.kept = b;
+      spare.freed = a;
+    }
+  }
+}
+
+/** @param handicap Added to the distance of a mode that is not familiar. */
+function nearest(levels: Floats, cap: f64, handicap: f64): i32 {
+  let nearest = 0;
+  distance = Infinity;
+  for (let mode = 0; mode < MOST_MODES && modes[mode].weight > 0; mode++) {
+    let apart = ZERO;
+    for (let q = 0; q < quads; q++) apart += capped(levels.quad(q) - inMode(q, mode).level, cap);
+    const own = total(apart) + (modes[mode].isFamiliar ? 0 : handicap);
+    if (own >= distance) continue;
+    distance = own;
+    nearest = mode;
+  }
+  return nearest;
+}
+
+/** A free place, or one that is worth freeing for the event in hand. */
+function emptyModeOr(otherwise: i32): i32 {
+  for (let mode = 0; mode < MOST_MODES; mode++) if (modes[mode].weight === 0) return mode;
+  if (distance <= spare.cost) return otherwise;
+  const kept = modes[spare.kept];
+  const freed = modes[spare.freed];
+  const share = all(freed.weight / (kept.weight += freed.weight));
+  for (let q = 0; q < quads; q++) {
+    const to = inMode(q, spare.kept);
+    const from = inMode(q, spare.freed);
+    to.level += share * (from.level - to.level);
+    to.misfit += share * (from.misfit - to.misfit);
+    to.variance += share * (from.variance - to.variance);
+    from.reset();
+  }
+  kept.visits = Math.max(kept.visits, freed.visits);
+  kept.stays += freed.stays;
+  freed.weight = freed.visits = freed.stays = 0;
+  spare.cost = Infinity;
+  return spare.freed;
+}
+
+function capped(difference: Lanes, cap: f64): Lanes {
+  return min(all(cap), difference * difference);
+}

@@ -1,0 +1,201 @@
+import { all, flushed, ONE, sqrt, within, ZERO } from '../kernel/lanes.as';
+import { numbers } from '../kernel/layout.as';
+import { Doubles, Flags, Floats, quadsOf, workspace } from '../kernel/tables.as';
+import { size } from '../observation.as';
+import { GROUP_SIZE, MOST_LEARNED } from '../terms';
+import { invert } from './invert.as';
+
+/** Few events for the number of sensors would show relations that are not there. */
+const RIDGE_PER_SENSOR = 0.3;
+/** Past this many events, single precision would lose what one more adds to the sums. */
+const LONGEST_MEMORY: f64 = 262_144;
+
+const given = workspace<f32>(GROUP_SIZE);
+const pull = workspace<f32>(GROUP_SIZE);
+/** The sensors that are left out, the column of each when it was, and the diagonal that is left. */
+const removed = workspace<i32>(GROUP_SIZE);
+const columns = workspace<f32>(GROUP_SIZE * GROUP_SIZE);
+const diagonalLeft = workspace<f32>(GROUP_SIZE);
+const rescaling = workspace<f32>(GROUP_SIZE);
+const covariance = workspace<f64>(GROUP_SIZE * GROUP_SIZE);
+
+/** How the sensors of each group move together: a Gaussian model that predicts each of them from the others. */
+@unmanaged
+export class Relations {
+  /** For each group. */
+  weights: Doubles = changetype<Doubles>(0);
+  /** For each sensor: the sum of its values, and its place on the precision's diagonal. */
+  sums: Floats = changetype<Floats>(0);
+  private diagonal: Floats = changetype<Floats>(0);
+  /** The lower triangle of each group by rows, each filled up to a quad, so that a new sensor only appends. */
+  private products: Floats = changetype<Floats>(0);
+  private precision: Floats = changetype<Floats>(0);
+
+  /** @param ridge No sensor is taken to be predictable to better than this share of its variance. */
+  constructor(private ridge: f64) {}
+
+  bind(sensors: i32): void {
+    const full = sensors / GROUP_SIZE;
+    const rest = 4 * quadsOf(sensors % GROUP_SIZE);
+    this.weights = numbers<f64>(full + 1);
+    this.sums = numbers<f32>(sensors);
+    this.diagonal = numbers<f32>(sensors);
+    this.products = numbers<f32>(full * triangle(GROUP_SIZE) + triangle(rest));
+    this.precision = numbers<f32>(full * GROUP_SIZE * GROUP_SIZE + rest * rest);
+  }
+
+  /** A sensor's products with those of its group, up to itself. */
+  productsOf(j: i32): Floats {
+    return this.products.from((j / GROUP_SIZE) * triangle(GROUP_SIZE) + triangle(j % GROUP_SIZE));
+  }
+
+  /**
+   * Replaces the values that are set aside by their predictions. For each of the rest, gives how far it is from
+   * what the others predict, in standard deviations of that prediction, and that prediction itself.
+   */
+  predict(values: Floats, isAside: Flags, misfits: Floats, predicted: Floats): void {
+    for (let at = 0; at < size; at += GROUP_SIZE)
+      this.predictGroup(at, values.from(at), isAside.from(at), misfits.from(at), predicted.from(at));
+  }
+
+  /** A sensor that is set aside is learned as its prediction and that prediction's variance, as in EM. */
+  learn(values: Floats, isAside: Flags, weight: f64): void {
+    for (let first = 0; first < size; first += GROUP_SIZE) {
+      const members = membersFrom(first);
+      this.weights[first / GROUP_SIZE] += weight;
+      for (let q = 0; 4 * q < members; q++)
+        given.setQuad(q, flushed(within(values.from(first).quad(q), all(MOST_LEARNED))));
+      for (let j = 0; j < members; j++) {
+        const row = this.productsOf(first + j);
+        const weighted = (weight as f32) * given[j];
+        this.sums[first + j] += weighted;
+        for (let q = 0; 4 * q <= j; q++) row.setQuad(q, row.quad(q) + f32x4.splat(weighted) * given.quad(q));
+        if (isAside[first + j]) row[j] += (weight as f32) / this.diagonal[first + j];
+      }
+    }
+  }
+
+  /** Refits, keeping at most `memory` events. `ratios` says by how much each sensor's scale has just grown. */
+  settle(ratios: Floats, memory: f64): void {
+    for (let first = 0; first < size; first += GROUP_SIZE) {
+      const weight = this.weights[first / GROUP_SIZE];
+      if (weight === 0) continue;
+      const members = membersFrom(first);
+      const sums = this.sums.from(first);
+      const kept = Math.min(weight, Math.min(memory, LONGEST_MEMORY));
+      for (let q = 0; 4 * q < members; q++) rescaling.setQuad(q, ONE);
+      for (let j = 0; j < members; j++) {
+        const row = this.productsOf(first + j);
+        // What was predicted for an absent sensor must not grow without end as that sensor's scale shrinks.
+        rescaling[j] = Math.max(ratios[first + j], Math.sqrt(Math.max(0, row[j]) / weight) / MOST_LEARNED) as f32;
+        const factor = all(kept / weight / rescaling[j]);
+        for (let q = 0; 4 * q <= j; q++) {
+          const centred = row.quad(q) - all(sums[j] / weight) * sums.quad(q);
+          row.setQuad(q, flushed((centred * factor) / rescaling.quad(q)));
+        }
+      }
+      for (let j = 0; j < members; j++) sums[j] = 0;
+      this.weights[first / GROUP_SIZE] = kept;
+      this.fit(first, weight);
+    }
+  }
+
+  /** Makes room for the sensors from `j` on, which start unrelated to the others. */
+  admit(j: i32): void {
+    for (let first = j - (j % GROUP_SIZE); first < size; first += GROUP_SIZE)
+      this.fit(first, this.weights[first / GROUP_SIZE]);
+  }
+
+  /** @param events How many the sums rest on. */
+  private fit(first: i32, events: f64): void {
+    const members = membersFrom(first);
+    const width = 4 * quadsOf(members);
+    const weight = Math.max(1, this.weights[first / GROUP_SIZE]);
+    const ridge = events > 0 ? this.ridge + (RIDGE_PER_SENSOR * members) / events : 0;
+    const sums = this.sums.from(first);
+    for (let j = 0; j < width; j++) {
+      const row = this.productsOf(first + j);
+      for (let k = 0; k <= j; k++)
+        covariance[j * width + k] = covariance[k * width + j] = (row[k] - (sums[j] / weight) * sums[k]) / weight;
+      covariance[j * width + j] = Math.max(1, covariance[j * width + j]) + ridge;
+    }
+    invert(covariance, width, ridge);
+    const precision = this.precision.from(first * GROUP_SIZE);
+    for (let cell = 0; cell < width * width; cell++) precision[cell] = covariance[cell] as f32;
+    precision.scale((width * width) / 4, 1);
+    for (let j = 0; j < width; j++) this.diagonal[first + j] = precision[j * width + j];
+  }
+
+  private predictGroup(first: i32, values: Floats, isAside: Flags, misfits: Floats, predicted: Floats): void {
+    const members = membersFrom(first);
+    const quads = quadsOf(members);
+    const precision = this.precision.from(first * GROUP_SIZE);
+    const diagonal = this.diagonal.from(first);
+    let count = 0;
+    for (let q = 0; q < quads; q++) {
+      given.setQuad(q, ~isAside.mask(q) & values.quad(q));
+      diagonalLeft.setQuad(q, diagonal.quad(q));
+      if (!v128.any_true(isAside.quad(q))) continue;
+      for (let j = 4 * q; j < min(members, 4 * q + 4); j++) if (isAside[j]) removed[count++] = j;
+    }
+    multiply(precision, quads);
+    // Gaussian elimination of the sensors that are left out: forwards, and then back for their own values.
+    for (let a = 0; a < count; a++) eliminate(precision, quads, a);
+    for (let a = count - 1; a >= 0; a--) {
+      const column = columns.from(a * GROUP_SIZE);
+      for (let b = a + 1; b < count; b++)
+        given[removed[a]] -= (column[removed[b]] / column[removed[a]]) * given[removed[b]];
+    }
+    for (let q = 0; q < quads; q++) {
+      const present = ~isAside.mask(q);
+      values.setQuad(q, given.quad(q));
+      // In the usual unit: a sensor whose twin is left out has little relation left to be judged by.
+      misfits.setQuad(q, present & (pull.quad(q) / sqrt(diagonal.quad(q))));
+      predicted.setQuad(q, given.quad(q) - (present & (pull.quad(q) / diagonalLeft.quad(q))));
+    }
+  }
+}
+
+function membersFrom(first: i32): i32 {
+  return min(GROUP_SIZE, size - first);
+}
+
+/** The numbers in so many rows of a triangle, when each row is filled up to a quad. */
+function triangle(rows: i32): i32 {
+  const quads = rows >> 2;
+  return 4 * (quads + 1) * (2 * quads + (rows & 3));
+}
+
+/** `pull` = `matrix` × `given`. The matrix is symmetric, so its rows serve as its columns. */
+function multiply(matrix: Floats, quads: i32): void {
+  for (let q = 0; q < quads; q++) pull.setQuad(q, ZERO);
+  for (let j = 0; j < 4 * quads; j += 4) {
+    const rows = matrix.from(4 * quads * j);
+    const a = f32x4.splat(given[j]);
+    const b = f32x4.splat(given[j + 1]);
+    const c = f32x4.splat(given[j + 2]);
+    const d = f32x4.splat(given[j + 3]);
+    for (let q = 0; q < quads; q++) {
+      const pair = a * rows.quad(q) + b * rows.quad(quads + q);
+      pull.setQuad(q, pull.quad(q) + pair + (c * rows.quad(2 * quads + q) + d * rows.quad(3 * quads + q)));
+    }
+  }
+}
+
+/** Takes a sensor out of the matrix that is left after the first `after` were. */
+function eliminate(precision: Floats, quads: i32, after: i32): void {
+  const sensor = removed[after];
+  const column = columns.from(after * GROUP_SIZE);
+  for (let q = 0; q < quads; q++) column.setQuad(q, precision.quad(sensor * quads + q));
+  for (let a = 0; a < after; a++) {
+    const earlier = columns.from(a * GROUP_SIZE);
+    const factor = flushed(all(earlier[sensor] / earlier[removed[a]]));
+    for (let q = 0; q < quads; q++) column.setQuad(q, column.quad(q) - factor * earlier.quad(q));
+  }
+  const inverse = ONE / all(column[sensor]);
+  const shift = all((given[sensor] = -pull[sensor] / column[sensor]));
+  for (let q = 0; q < quads; q++) {
+    pull.setQuad(q, pull.quad(q) + shift * column.quad(q));
+    diagonalLeft.setQuad(q, diagonalLeft.quad(q) - column.quad(q) * column.quad(q) * inverse);
+  }
+}

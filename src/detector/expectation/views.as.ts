@@ -1,0 +1,117 @@
+import { abs, all, choose, clamp, everywhere, flushed, Lanes, max, min, ONE, within, ZERO } from '../kernel/lanes.as';
+import { workspace } from '../kernel/tables.as';
+import { Examination, holding, jumps, levels, quads, stepped, surprises, unseasonal, whole } from '../observation.as';
+import { ranksOf } from '../ranks/ranks.as';
+import { size } from '../observation.as';
+import { LEAP, View } from '../terms';
+import { usualLevels, usualSteps } from './gaussian.as';
+import { inMode, likeliestMode, modes } from './modes.as';
+import { averagesOf, SLOW_RATE } from './trace.as';
+
+/** The weight of one event in a drift and in the noise. */
+const DRIFT_RATE = all(1 / 8);
+const NOISE_RATE = all(1 / 16);
+/** One event pulls on an average by at most this many tails, so that averages show what lasts. */
+const MOST_PULL = all(4);
+/** In tails: the most that one step counts for in the noise, and what a Gaussian one does on average. */
+const MOST_NOISE = all(2);
+const USUAL_NOISE = all(0.32);
+/** A sensor that seldom moves has little noise to average, so each move counts for this much more. */
+const RARE_MOVE = all(4);
+/** In standard deviations: what is usual in a mode excuses a reading, or an average, only beyond this. */
+const ORDINARY_READING = all(1.5);
+const ORDINARY_AVERAGE = all(0.5);
+
+const unused = workspace<f32>();
+
+/**
+ * Fills in an examination's views of the sensors that it has not set aside. It changes nothing else.
+ * @param related Whether sensors are judged by each other.
+ */
+export function view(examination: Examination, related: bool): void {
+  predict(examination, related);
+  const familiar = everywhere(modes[examination.mode].isFamiliar);
+  // A lone sensor chooses its own mode, which so says nothing of it.
+  const several = everywhere(size > 1);
+  for (let q = 0; q < quads; q++) {
+    const present = ~examination.isAside.mask(q);
+    const views = examination.viewsOf(q);
+    const averages = averagesOf[q];
+    const usual = inMode(q, examination.mode);
+    const misfit = examination.misfits.quad(q);
+    const tail = ranksOf(q, View.relation).tail;
+
+    // What a mode of the machine's own always does is no news, and a rough one, like a run-up, is given more room.
+    const steadiness = ONE / usual.spread;
+    const room = choose(familiar, min(ONE, steadiness), ONE);
+    views[View.level] = present & excused(levels.quad(q), familiar & usual.level, ORDINARY_READING);
+    views[View.relation] = present & (room * excused(misfit, familiar & usual.misfit, ORDINARY_READING));
+    views[View.mode] =
+      present & pulled(averages.mode, several & ((misfit - usual.misfit) * steadiness), DRIFT_RATE, tail);
+
+    const lasting = room * excused(misfit, familiar & usual.misfit, ORDINARY_AVERAGE);
+    const drift = pulled(averages.drift, lasting, DRIFT_RATE, tail);
+    const slowDrift = pulled(averages.slowDrift, lasting, all(SLOW_RATE), tail);
+    examination.slowDrifts.setQuad(q, slowDrift);
+    views[View.drift] = present & drift;
+    // Mostly as far as the quicker average agrees, so that a fault that is over does not linger.
+    views[View.slowDrift] = present & (slowDrift * min(max(all(0.25), drift / slowDrift), ONE));
+
+    const change = present & stepped.mask(q) & examination.changes.quad(q);
+    const movement = min(MOST_NOISE, abs(change) / ranksOf(q, View.change).tail);
+    const ofRareMoves = all(SLOW_RATE) * (RARE_MOVE * min(ONE, movement) - averages.noise);
+    const ofSteps = stepped.mask(q) & (NOISE_RATE * (movement - USUAL_NOISE - averages.noise));
+    views[View.change] = change;
+    views[View.noise] = present & flushed(averages.noise + choose(holding.mask(q), ofRareMoves, ofSteps));
+
+    views[View.cycle] = present & flushed(unseasonal.quad(q));
+    views[View.jump] = present & flushed(jumps.quad(q));
+  }
+}
+
+/** Moves the key's averages on: by the lesson, or for the sensors that it has set aside, by the whole event. */
+export function keepAverages(lesson: Examination): void {
+  for (let q = 0; q < quads; q++) {
+    const averages = averagesOf[q];
+    const held = lesson.isAside.mask(q);
+    const present = ~whole.isAside.mask(q);
+    // A leap may be a lone spike, which is no drift.
+    const gradual = present & (abs(surprises.quad(q)) <= all(LEAP));
+    const seen = whole.viewsOf(q);
+    const taught = lesson.viewsOf(q);
+    const slowDrift = choose(held, whole.slowDrifts.quad(q), lesson.slowDrifts.quad(q));
+    averages.drift = choose(gradual, choose(held, seen[View.drift], taught[View.drift]), averages.drift);
+    averages.slowDrift = choose(gradual, slowDrift, averages.slowDrift);
+    averages.mode = choose(gradual, choose(held, seen[View.mode], taught[View.mode]), averages.mode);
+    averages.noise = choose(present, choose(held, seen[View.noise], taught[View.noise]), averages.noise);
+  }
+}
+
+/** Predicts each sensor from the others, and finds the mode. */
+function predict(examination: Examination, related: bool): void {
+  for (let q = 0; q < quads; q++) {
+    examination.levels.setQuad(q, flushed(levels.quad(q)));
+    examination.surprises.setQuad(q, flushed(surprises.quad(q)));
+  }
+  usualLevels.relations.predict(examination.levels, examination.isAside, examination.misfits, examination.predicted);
+  usualSteps.relations.predict(examination.surprises, examination.isAside, examination.changes, unused);
+  for (let q = 0; q < quads && !related; q++) {
+    examination.misfits.setQuad(q, levels.quad(q));
+    examination.changes.setQuad(q, surprises.quad(q));
+    examination.predicted.setQuad(q, ZERO);
+  }
+  examination.mode = likeliestMode(examination.levels);
+}
+
+/** A value less what is usual, as far as both are beyond `ordinary` on the same side. */
+function excused(value: Lanes, usual: Lanes, ordinary: Lanes): Lanes {
+  const excuse = usual - within(usual, ordinary);
+  return value - clamp(value - within(value, ordinary), min(ZERO, excuse), max(ZERO, excuse));
+}
+
+function pulled(average: Lanes, value: Lanes, rate: Lanes, tail: Lanes): Lanes {
+  const pull = value - average;
+  // Back to normal in one go, further than noise could take it: what was off is over.
+  const over = (abs(average) > tail) & (abs(value) < tail) & (abs(pull) > all(1.5) * tail);
+  return ~over & flushed(average + rate * within(pull, MOST_PULL * tail));
+}

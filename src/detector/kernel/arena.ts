@@ -1,0 +1,102 @@
+import { kernel, memory } from './kernel.js';
+
+const PAGE = 65_536;
+const CACHE_LINE = 64;
+/** WebAssembly addresses 4 GiB. Past this, everything is moved out, and comes back in as it is used. */
+const FULL = 3.5 * 2 ** 30;
+
+/** Some bytes of state, which hold no address and so can move: in the kernel's memory, or packed outside it. */
+export interface Plot {
+  /** 0 while it is outside. */
+  address: number;
+  readonly bytes: number;
+  packed: Uint8Array | null;
+}
+
+const BOTTOM = memory.buffer.byteLength;
+let top = BOTTOM;
+let heap = new Uint8Array(memory.buffer);
+const inside = new Set<Plot>();
+/** By their rounded size. */
+const vacancies = new Map<number, number[]>();
+
+/** A plot of zeros. */
+export function claim(bytes: number): Plot {
+  const plot = { address: take(bytes), bytes, packed: null };
+  heap.fill(0, plot.address, plot.address + bytes);
+  inside.add(plot);
+  return plot;
+}
+
+export function vacate(plot: Plot): void {
+  if (!inside.delete(plot)) return;
+  const size = rounded(plot.bytes);
+  if (!vacancies.has(size)) vacancies.set(size, []);
+  vacancies.get(size)!.push(plot.address);
+  plot.address = 0;
+}
+
+export function packed({ address, bytes, packed }: Plot): Uint8Array {
+  if (packed) return packed;
+  const desk = spare(bytes);
+  return heap.slice(desk, desk + kernel.pack(address, bytes, desk));
+}
+
+export function moveOut(plot: Plot): void {
+  plot.packed = packed(plot);
+  vacate(plot);
+}
+
+/** Returns whether what was packed is of the plot's size. */
+export function moveIn(plot: Plot): boolean {
+  const packed = plot.packed!;
+  plot.address = take(plot.bytes);
+  plot.packed = null;
+  inside.add(plot);
+  const desk = spare(Math.max(plot.bytes, packed.length));
+  heap.set(packed, desk);
+  return kernel.unpack(desk, plot.address, plot.bytes) === packed.length;
+}
+
+/** Call only while no address is in use. */
+export function makeRoom(full = FULL): void {
+  if (top <= full) return;
+  for (const plot of inside) moveOut(plot);
+  vacancies.clear();
+  top = BOTTOM;
+}
+
+export function copy(from: number, to: number, bytes: number): void {
+  heap.copyWithin(to, from, from + bytes);
+}
+
+/** The bytes that plots take in the kernel's memory, which Node does not count as its own. */
+export function bytesInUse(): number {
+  return [...inside].reduce((sum, { bytes }) => sum + rounded(bytes), 0);
+}
+
+/** Up by a sixteenth at most, so that what one plot leaves fits others. */
+export function rounded(bytes: number): number {
+  const step = Math.max(CACHE_LINE, 2 ** (27 - Math.clz32(bytes)));
+  return step * Math.ceil(bytes / step);
+}
+
+function take(bytes: number): number {
+  const size = rounded(bytes);
+  const vacancy = vacancies.get(size)?.pop();
+  if (vacancy !== undefined) return vacancy;
+  reach(top + size);
+  return (top += size) - size;
+}
+
+/** Room to pack so many bytes in, until the next plot is taken. */
+function spare(bytes: number): number {
+  reach(top + 2 * bytes + CACHE_LINE);
+  return top;
+}
+
+function reach(end: number): void {
+  if (end <= heap.length) return;
+  memory.grow(Math.ceil((end - heap.length + heap.length / 16) / PAGE));
+  heap = new Uint8Array(memory.buffer);
+}

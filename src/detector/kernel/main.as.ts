@@ -1,0 +1,20 @@
+// All that the kernel offers to the rest of the detector. It works on the blocks that were last bound.
+export { bindCalendar, blankCalendar } from '../expectation/calendar.as';
+export { centreOf, isIdle, locate, scaleOf } from '../expectation/gaussian.as';
+export { learnMode } from '../expectation/modes.as';
+export { suppose } from '../expectation/standardise.as';
+export { clearTrace, isTraceClear } from '../expectation/trace.as';
+export { keepAverages } from '../expectation/views.as';
+export { absent, begin, cleared, findings, findingScores, levels, offsets } from '../observation.as';
+export { readings, surprises, suspect, whole } from '../observation.as';
+export * from '../profile.as';
+export { levelQuantile } from '../ranks/histograms.as';
+export { isProven, isSteady, pareto, rankLevels, suddenOverreach } from '../ranks/ranks.as';
+export { holdSwings } from '../ranks/swings.as';
+export { learnCalibration } from '../score/calibration.as';
+export { declareSensor, trust } from '../sensors/habits.as';
+export { excuseStillness, previousReading } from '../sensors/health.as';
+export * from '../stored/v1/resume.as';
+export * from '../track.as';
+export { extents } from './layout.as';
+export * from './packing.as';

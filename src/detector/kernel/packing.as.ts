@@ -1,0 +1,38 @@
+// Much of a block is empty bins and slots, so its stored form leaves out each 16 bytes that repeat the last.
+// Every eight chunks are one byte, with a bit for each that is there, and then those chunks.
+
+/** Returns the length of what it wrote, which is at most `bytes + bytes / 128 + 17`. */
+export function pack(block: usize, bytes: usize, packed: usize): usize {
+  let to = packed;
+  let last = i32x4.splat(0);
+  for (let from = block; from < block + bytes;) {
+    const header = to++;
+    let present = 0;
+    for (let bit = 0; bit < 8 && from < block + bytes; bit++, from += 16) {
+      const chunk = v128.load(from);
+      const differs = i32(v128.any_true(v128.xor(chunk, last)));
+      v128.store(to, (last = chunk));
+      to += 16 * differs;
+      present |= differs << bit;
+    }
+    store<u8>(header, present);
+  }
+  return to - packed;
+}
+
+/** Returns how much it read. If that is not the length of what was packed, the block is of no use. */
+export function unpack(packed: usize, block: usize, bytes: usize): usize {
+  let from = packed;
+  let last = i32x4.splat(0);
+  for (let to = block; to < block + bytes;) {
+    const present: i32 = load<u8>(from++);
+    for (let bit = 0; bit < 8 && to < block + bytes; bit++, to += 16) {
+      if ((present >> bit) & 1) {
+        last = v128.load(from);
+        from += 16;
+      }
+      v128.store(to, last);
+    }
+  }
+  return from - packed;
+}

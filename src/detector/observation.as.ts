@@ -1,0 +1,98 @@
+// The event in hand. There is one for all profiles, and observation.ts shows it to the rest of the detector.
+import { Lanes } from './kernel/lanes.as';
+import { Doubles, Flags, Floats, Numbers, quadsOf, workspace } from './kernel/tables.as';
+import { Finding, MOST_FEATURES, STATISTICS, VIEWS } from './terms';
+
+/** How many sensors the bound profile has, and the quads that they fill. */
+export let size = 0;
+export let quads = 0;
+
+/** Counters are rates, and angles are unwrapped. NaN is missing. */
+export const readings = workspace<f64>();
+/** The key's accepted changes, which are taken off the readings. */
+export const offsets = workspace<f64>();
+/** The part of the change from the key's previous reading that was not foreseen. NaN if the sensor said nothing new. */
+export const steps = workspace<f64>();
+/** The reading and that step, in the sensor's standard deviations of each. */
+export const levels = workspace<f32>();
+export const surprises = workspace<f32>();
+/** How far the level lies outside what the calendar expects. NaN if it expects nothing. */
+export const unseasonal = workspace<f32>();
+/** How far the reading is from its recent course, in standard deviations of its steps. */
+export const jumps = workspace<f32>();
+/** A `Finding` for each sensor, and the score that it deserves. */
+export const findings = workspace<i32>();
+export const findingScores = workspace<f32>();
+/** Missing or excused. The others predict it, and nothing is learned from it. */
+export const absent = workspace<i32>();
+/** Whether it may be blamed, has a step, and mostly repeats itself. */
+export const suspect = workspace<i32>();
+export const stepped = workspace<i32>();
+export const holding = workspace<i32>();
+
+export function resize(sensors: i32): void {
+  size = sensors;
+  quads = quadsOf(sensors);
+  for (let j = size; j < 4 * quads; j++) {
+    clear(j);
+    absent[j] = 1;
+  }
+}
+
+export function clear(j: i32): void {
+  levels[j] = surprises[j] = jumps[j] = 0;
+  unseasonal[j] = NaN;
+  findings[j] = absent[j] = suspect[j] = stepped[j] = holding[j] = 0;
+}
+
+export function report(j: i32, finding: Finding, score: f64): void {
+  findings[j] = finding;
+  findingScores[j] = score as f32;
+}
+
+/** Lanes for each `View` of one quad. */
+export type Views = Numbers<Lanes>;
+
+/** The event in hand as it looks with some of its sensors set aside. One event may be examined several times. */
+@unmanaged
+export class Examination {
+  isAside: Flags = workspace<i32>();
+  /** The levels, with those that are set aside replaced by their predictions. */
+  levels: Floats = workspace<f32>();
+  /** The level that the other sensors predict for each, and how far it is from that, in standard deviations of it. */
+  predicted: Floats = workspace<f32>();
+  misfits: Floats = workspace<f32>();
+  /** The evidence against each sensor. */
+  evidence: Floats = workspace<f32>();
+  /** For each sensor, its farthest view over the most that it could reach in good health. 0 if none is far. */
+  overreach: Floats = workspace<f32>();
+  /** By `Statistic`. */
+  statistics: Doubles = workspace<f64>(STATISTICS);
+  /** By quad, and then by `View`. */
+  views: Floats = workspace<f32>(VIEWS * MOST_FEATURES);
+  evidenceByView: Floats = workspace<f32>(VIEWS * MOST_FEATURES);
+  /** As `levels` and `misfits`, for the surprises. */
+  surprises: Floats = workspace<f32>();
+  changes: Floats = workspace<f32>();
+  /** The slow drift in full, of which its view shows only a part. */
+  slowDrifts: Floats = workspace<f32>();
+  /** The machine's likeliest mode. */
+  mode: i32 = 0;
+
+  viewsOf(q: i32): Views {
+    return changetype<Views>(this.views.from(4 * VIEWS * q));
+  }
+
+  evidenceOf(q: i32): Views {
+    return changetype<Views>(this.evidenceByView.from(4 * VIEWS * q));
+  }
+}
+
+/** With all the sensors that are present, and with some more set aside. */
+export const whole = new Examination();
+export const cleared = new Examination();
+
+/** Starts an examination again, with just the absent sensors set aside. */
+export function begin(examination: Examination): void {
+  for (let q = 0; q < quads; q++) examination.isAside.setQuad(q, absent.quad(q));
+}

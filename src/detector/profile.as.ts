@@ -1,0 +1,202 @@
+// The way from an event's readings to its score, and back into what is learned. profile.ts is its face.
+import { consultCalendar, expectedByCalendar, learnQuickRhythm, restartOwnCycle } from './expectation/calendar.as';
+import { usualLevels, usualSteps } from './expectation/gaussian.as';
+import { bindModes, blankModes, inMode, learnMode, settleModes } from './expectation/modes.as';
+import { bindRhythm, blankRhythm, followRhythm, rhythm, settleRhythm } from './expectation/rhythm.as';
+import { skipExcusedSteps, standardise } from './expectation/standardise.as';
+import { view } from './expectation/views.as';
+import { bounded, lane } from './kernel/lanes.as';
+import { beginBlock, endBlock, record } from './kernel/layout.as';
+import { workspace } from './kernel/tables.as';
+import { begin, Examination, findings, findingScores, jumps, levels, quads, readings } from './observation.as';
+import { resize, size, stepped, steps, suspect, whole } from './observation.as';
+import { countViews } from './ranks/histograms.as';
+import { bindRanks, blankRanks, settleRanks } from './ranks/ranks.as';
+import { followSwings } from './ranks/swings.as';
+import { bindCalibration, blankCalibration, calibrated, learnCalibration } from './score/calibration.as';
+import { settleCalibration } from './score/calibration.as';
+import { weigh } from './score/evidence.as';
+import { bindHabits, habitsOf } from './sensors/habits.as';
+import { healthOf } from './sensors/health.as';
+import { Depth, EXCURSION, Finding, View } from './terms';
+
+const SHORTEST_BETWEEN_FITS: f64 = 16;
+const LONGEST_BETWEEN_FITS: f64 = 256;
+/** From this many events on, the costly sums take in one event in `SAMPLED`, with that weight. */
+const MATURE: f64 = 2048;
+const SAMPLED: f64 = 4;
+const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
+
+@unmanaged
+class Head {
+  learned: f64;
+  settledAt: f64;
+  /** The quarter of an hour of the first event that had a time. */
+  firstQuarter: f64;
+  /** From the settings: how many events it remembers, and a bit for each `View` and each `Finding` that is on. */
+  memory: f64;
+  views: i32;
+  findings: i32;
+  /** Whether a history was declared, which is taken to have shown every state of the machine. */
+  trained: bool;
+  hasCalendar: bool;
+}
+
+let head = changetype<Head>(0);
+/** Of the last examination. */
+let mostOverreach: f64 = 0;
+const stepless = workspace<i32>();
+
+export function bindProfile(address: usize, sensors: i32): i32 {
+  resize(sensors);
+  beginBlock(address);
+  head = record<Head>();
+  bindHabits(sensors);
+  usualLevels.bind(sensors);
+  usualSteps.bind(sensors);
+  bindModes(sensors);
+  bindRhythm(sensors);
+  bindRanks(sensors);
+  bindCalibration();
+  return endBlock();
+}
+
+export function blankProfile(): void {
+  head.firstQuarter = NaN;
+  for (let j = 0; j < size; j++) {
+    habitsOf[j].resolution = Infinity;
+    usualLevels.of[j].centre = usualSteps.of[j].centre = NaN;
+  }
+  blankModes();
+  blankRhythm();
+  blankRanks();
+  blankCalibration();
+}
+
+/** Takes in the sensors from `j` on, once the block has grown. */
+export function admitSensors(j: i32): void {
+  usualLevels.relations.admit(j);
+  usualSteps.relations.admit(j);
+}
+
+export function configure(memory: f64, views: i32, findings: i32, trained: bool, hasCalendar: bool): void {
+  head.memory = memory;
+  head.views = views;
+  head.findings = findings;
+  head.trained = trained;
+  head.hasCalendar = hasCalendar;
+}
+
+/** Whether the profile has lived long enough for a cycle to show. */
+export function needsCalendar(quarter: f64): bool {
+  if (isNaN(head.firstQuarter)) head.firstQuarter = quarter;
+  return rhythm.slots > 0 || Math.abs(quarter - head.firstQuarter) > 0;
+}
+
+/**
+ * Takes in the readings, moves the key's track on, and examines the event with all its sensors.
+ * @param quarter The quarter of an hour by the local clock. Like `time`, NaN if the event has none.
+ * @param afterBreak Whether the key had stopped sending, so that its previous event says little about this one.
+ * @returns Whether a sensor gave a reading that is too new to have a centre.
+ */
+export function look(time: f64, quarter: f64, afterBreak: bool, learning: bool, rehearsing: bool): bool {
+  for (let j = 0; j < size && afterBreak; j++) healthOf[j].reset();
+  const hasNewcomers = standardise(learning, rehearsing);
+  if (followRhythm(time) && head.hasCalendar) restartOwnCycle();
+  if (head.hasCalendar) consultCalendar(quarter, learning);
+  skipExcusedSteps();
+  for (let j = nextFinding(0); j < size; j = nextFinding(j + 1))
+    if (!suspect[j] || !((head.findings >> findings[j]) & 1)) findings[j] = Finding.none;
+  begin(whole);
+  examine(whole);
+  return hasNewcomers;
+}
+
+/** Views and weighs the event in hand without the sensors that the examination has set aside. */
+export function examine(examination: Examination): void {
+  view(examination, ((head.views >> View.relation) & 1) > 0);
+  const overreach = weigh(examination, head.views);
+  if (examination === whole) mostOverreach = overreach;
+}
+
+/** -log10 of the chance that a normal event is as unusual as the whole one in hand. */
+export function score(): f64 {
+  let score = calibrated(whole, head.trained);
+  for (let j = nextFinding(0); j < size; j = nextFinding(j + 1)) score = Math.max(score, findingScores[j]);
+  return score;
+}
+
+/** Whether no sensor of the event in hand has a finding, or reaches this share of its limit. */
+export function isWithinLimits(share: f64): bool {
+  return mostOverreach <= share && nextFinding(0) === size;
+}
+
+/**
+ * Learns the event in hand, but for the sensors that the examination has set aside.
+ * @param hurry Whether it is something new, which should be put to use soon.
+ */
+export function learn(examination: Examination, hurry: bool, depth: Depth): void {
+  // The golden ratio spreads the sample evenly, and cannot fall into step with a cycle in the stream.
+  const turn = head.learned * GOLDEN_RATIO;
+  const weight = head.learned < MATURE ? 1 : turn - Math.floor(turn) < 1 / SAMPLED ? SAMPLED : 0;
+  for (let q = 0; q < quads; q++)
+    stepless.setQuad(q, examination.isAside.quad(q) | (~stepped.mask(q) & i32x4.splat(1)));
+  usualLevels.learn(examination.levels, examination.isAside, weight);
+  usualSteps.learn(examination.surprises, stepless, weight);
+  if (head.hasCalendar) learnQuickRhythm(examination.isAside);
+  if (weight > 0) learnMode(examination, weight);
+  if (depth >= Depth.ranks) followSwings(examination);
+  if (depth >= Depth.ranks && weight > 0) countViews(examination, weight);
+  if (depth >= Depth.calibration) learnCalibration(examination);
+  const interval = bounded(hurry ? 0 : head.learned / 8, SHORTEST_BETWEEN_FITS, LONGEST_BETWEEN_FITS);
+  if (++head.learned - head.settledAt >= interval) settle();
+}
+
+/** Puts what was learned since the last time to use. */
+export function settle(): void {
+  const since = head.learned - head.settledAt;
+  const memory = head.memory;
+  if (since === 0) return;
+  head.settledAt = head.learned;
+  // A young profile forgets faster, since what it measured at first was measured against a worse fit.
+  const kept = Math.exp(-since / Math.min(memory, head.learned));
+  for (let j = 0; j < size; j++) if (habitsOf[j].readings > memory) habitsOf[j].weighAs(memory);
+  usualLevels.settle(memory);
+  settleModes(kept);
+  usualSteps.settle(memory);
+  settleRhythm(kept);
+  settleRanks(kept, Math.exp(-since / memory));
+  settleCalibration(kept);
+}
+
+/** Under 1 if every sensor of the event in hand is too new to be judged. */
+export function progress(): f64 {
+  let most: f64 = 0;
+  for (let j = 0; j < size && most < 1; j++) if (!isNaN(readings[j])) most = Math.max(most, habitsOf[j].progress);
+  return most;
+}
+
+/**
+ * What a sensor should have read, as one of its views sees it.
+ * @param predicted Its level, by the other sensors.
+ */
+export function expected(examination: Examination, j: i32, view: View, predicted: f64): f64 {
+  const usual = usualLevels.of[j];
+  if (view === View.cycle)
+    return head.hasCalendar && !isNaN(expectedByCalendar(j)) ? expectedByCalendar(j) : usual.centre;
+  if (view === View.change) return readings[j] - (stepped[j] ? steps[j] : 0);
+  if (view === View.jump) return readings[j] - jumps[j] * usualSteps.of[j].scale;
+  const misfit = examination.misfits[j];
+  const uncertainty: f64 = misfit === 0 ? 0 : (levels[j] - examination.predicted[j]) / misfit;
+  if (view === View.mode) predicted += uncertainty * lane(inMode(j >> 2, examination.mode).misfit, j);
+  // Partners in a state that was never seen can predict absurd levels, such as a tank that is less than empty.
+  return (
+    usual.centre + usual.scale * bounded(predicted, Math.min(levels[j], -EXCURSION), Math.max(levels[j], EXCURSION))
+  );
+}
+
+/** The first sensor from `j` on that has a finding, or else `size`. */
+function nextFinding(j: i32): i32 {
+  while (j < size && !findings[j]) j += j & 3 || v128.any_true(findings.quad(j >> 2)) ? 1 : 4;
+  return min(j, size);
+}

@@ -1,0 +1,70 @@
+// The past sizes of each view of each sensor. Every value was measured before it was counted.
+import { all, Lanes, ZERO } from '../kernel/lanes.as';
+import { numbers } from '../kernel/layout.as';
+import { Floats, quadsOf, workspace } from '../kernel/tables.as';
+import { Examination, levels, quads, stepped, unseasonal } from '../observation.as';
+import { View, VIEWS } from '../terms';
+import { Bins } from './bins.as';
+
+export const BINS = new Bins(-5, 9, 2);
+/** The level has a second histogram, of its low side alone. */
+const LOW_LEVEL = VIEWS;
+const HISTOGRAMS = VIEWS + 1;
+
+let counts = changetype<Floats>(0);
+const highSide = workspace<f32>(BINS.count);
+
+export function bindHistograms(sensors: i32): void {
+  counts = numbers<f32>(4 * quadsOf(sensors) * HISTOGRAMS * BINS.count);
+}
+
+export function histogram(j: i32, view: i32): Floats {
+  return counts.from((j * HISTOGRAMS + view) * BINS.count);
+}
+
+export function countViews(examination: Examination, weight: f64): void {
+  for (let q = 0; q < quads; q++) {
+    const weights = ~examination.isAside.mask(q) & all(weight);
+    count(q, View.level, levels.quad(q), weights);
+    count(q, LOW_LEVEL, levels.quad(q), (levels.quad(q) < ZERO) & weights);
+    for (let view = View.relation; view < VIEWS; view++) {
+      let taken = weights;
+      if (view === View.change) taken &= stepped.mask(q);
+      if (view === View.cycle) taken &= unseasonal.quad(q) === unseasonal.quad(q);
+      if (v128.any_true(taken)) count(q, view, examination.viewsOf(q)[view], taken);
+    }
+  }
+}
+
+export function fadeHistograms(kept: f64): void {
+  counts.scale(quads * HISTOGRAMS * BINS.count, kept);
+}
+
+/** The level that this share of a sensor's past lies under, in standard deviations. NaN if it has no past. */
+export function levelQuantile(j: i32, share: f64): f64 {
+  const both = histogram(j, View.level);
+  const low = histogram(j, LOW_LEVEL);
+  const total = BINS.total(both);
+  if (total === 0) return NaN;
+  if (share * total <= BINS.total(low)) return -BINS.exceededBy(low, share * total);
+  for (let bin = 0; bin < BINS.count; bin++) highSide[bin] = both[bin] - low[bin];
+  return BINS.exceededBy(highSide, (1 - share) * total);
+}
+
+/** The size of a sensor's past, over the part of it that is as far out as this level on its side. */
+export function rarity(j: i32, level: f64): f64 {
+  const both = histogram(j, View.level);
+  const lower = BINS.above(histogram(j, LOW_LEVEL), Math.abs(level));
+  const beyond = level < 0 ? lower : Math.max(0, BINS.above(both, level) - lower);
+  return (1 + BINS.total(both)) / (1 + beyond);
+}
+
+function count(q: i32, view: i32, values: Lanes, weights: Lanes): void {
+  const bins = BINS.ofEach(values);
+  const first = histogram(4 * q, view);
+  const stride = HISTOGRAMS * BINS.count;
+  first[i32x4.extract_lane(bins, 0)] += f32x4.extract_lane(weights, 0);
+  first[i32x4.extract_lane(bins, 1) + stride] += f32x4.extract_lane(weights, 1);
+  first[i32x4.extract_lane(bins, 2) + 2 * stride] += f32x4.extract_lane(weights, 2);
+  first[i32x4.extract_lane(bins, 3) + 3 * stride] += f32x4.extract_lane(weights, 3);
+}

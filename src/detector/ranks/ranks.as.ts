@@ -1,0 +1,179 @@
+// How rare each view of each sensor is, by its own past.
+import {
+  abs,
+  all,
+  choose,
+  everywhere,
+  flushed,
+  lane,
+  Lanes,
+  largest,
+  Mask,
+  max,
+  min,
+  ONE,
+  ZERO,
+} from '../kernel/lanes.as';
+import { table } from '../kernel/layout.as';
+import { quadsOf, Table, workspace } from '../kernel/tables.as';
+import { absent, Examination, levels, quads } from '../observation.as';
+import { MOST_FEATURES, View, VIEWS } from '../terms';
+import { bindHistograms, BINS, fadeHistograms, histogram, rarity } from './histograms.as';
+
+/**
+ * A view's tail begins at this many times the size that this share of its past exceeds. For a Gaussian that is about
+ * the top hundredth, but a fault must fill a tenth of the window to move it.
+ */
+const ANCHOR_SHARE = 0.1;
+const ANCHOR_TO_TAIL = all(1.5);
+/** By view. Ranks alone would make the least move of a nearly constant sensor as extreme as a real fault. */
+const LEAST_TAILS: StaticArray<f64> = [1, 1, 1, 0.5, 0.3, 0.5, 0.2, 0.2, 2];
+/** Until it has a few values to go by. */
+const FIRST_TAIL = all(3);
+const FEWEST_VALUES = all(8);
+/** A sensor whose jumps have a longer tail than this wanders, and has no course to jump from. */
+const ON_COURSE = all(4);
+/** With so many swings behind it, a view's past is worth half of a long one; its record is a limit; and a sure one. */
+const HALF_TRUSTED = all(10);
+const STEADY = all(40);
+const PROVEN: f64 = 400;
+/** But not if they last longer than this many moves on average. */
+const LONGEST_SWING = all(100);
+/** One swing raises a record by at most this ratio. */
+const MOST_RATCHET = all(1.5);
+/** A record fades this much more slowly than the rest of the past. */
+const RECORD_FADING = 0.2;
+/** A healthy view may go past its record by this ratio, or more if over this share of its past lies in its tail. */
+const LEAST_MARGIN = all(1.4);
+const TAIL_SHARE = 0.02;
+const NO_LIMIT = all(Infinity);
+
+/** One view of one quad. */
+@unmanaged
+export class Ranks {
+  /** The size at which its tail begins. */
+  tail: Lanes;
+  /** From 0 to 1. A view that only wanders has had few chances to show its range, however many events it has seen. */
+  trust: Lanes;
+  /** The most that it could be in good health. Infinite until it has shown how much that is. */
+  limit: Lanes;
+  /** The farthest that it has been and come back from, how many times it has swung, and the limit over the record. */
+  record: Lanes;
+  swings: Lanes;
+  margin: Lanes;
+
+  /** Notes the swings that have just ended, and how far they went. */
+  endSwings(ended: Mask, peaks: Lanes): void {
+    this.swings += ended & ONE;
+    this.record = max(this.record, ended & min(peaks, MOST_RATCHET * max(this.record, this.tail)));
+    this.limit = choose(ended, max(this.record, this.tail) * this.margin, this.limit);
+  }
+}
+
+let ranks = changetype<Table<Ranks>>(0);
+/** For the four sensors of a quad: the size of a view's past, and the sizes that two shares of it exceed. */
+const totals = workspace<f32>(4);
+const anchors = workspace<f32>(4);
+const extremes = workspace<f32>(4);
+/** For each sensor, how high and how low its level is on the standard Pareto scale. */
+export const pareto = workspace<f64>(2 * MOST_FEATURES);
+
+export function bindRanks(sensors: i32): void {
+  ranks = table<Ranks>(VIEWS * quadsOf(sensors));
+  bindHistograms(sensors);
+}
+
+export function blankRanks(): void {
+  for (let row = 0; row < VIEWS * quads; row++) {
+    ranks[row].tail = FIRST_TAIL;
+    ranks[row].limit = ranks[row].margin = NO_LIMIT;
+  }
+}
+
+export function ranksOf(q: i32, view: i32): Ranks {
+  return ranks[q * VIEWS + view];
+}
+
+export function tailOf(j: i32, view: i32): f64 {
+  return lane(ranksOf(j >> 2, view).tail, j);
+}
+
+/** Whether a sensor has shown how far it goes in good health. */
+export function isSteady(j: i32): bool {
+  return lane(min(ranksOf(j >> 2, View.level).limit, ranksOf(j >> 2, View.relation).limit), j) < Infinity;
+}
+
+/** Whether it has shown that so often that even a slow departure is a fault. */
+export function isProven(j: i32): bool {
+  return isSteady(j) && lane(ranksOf(j >> 2, View.relation).swings, j) >= PROVEN;
+}
+
+/** A sensor's farthest view of this event alone, without averages, over the most that it could be in good health. */
+export function suddenOverreach(examination: Examination, j: i32): f64 {
+  let most = ZERO;
+  for (let view = View.level; view <= View.change; view++)
+    most = max(most, abs(examination.viewsOf(j >> 2)[view]) / ranksOf(j >> 2, view).limit);
+  return lane(most, j);
+}
+
+/** Fills in `pareto`, and returns its largest number. Ordinary levels are not ranked, but for the outermost. */
+export function rankLevels(): f64 {
+  let farthest = ZERO;
+  for (let q = 0; q < quads; q++) farthest = max(farthest, levelsInTails(q));
+  const least = min(ONE, all(largest(farthest)));
+  let radius: f64 = 1;
+  for (let q = 0; q < quads; q++) {
+    for (let pair = 4 * q; pair < 4 * q + 4; pair++) pareto.setQuad(pair, f64x2.splat(1));
+    const sizes = levelsInTails(q);
+    for (let lanes = i32x4.bitmask((sizes >= least) & (sizes > ZERO)); lanes !== 0; lanes &= lanes - 1) {
+      const j = 4 * q + ctz(lanes);
+      const level = ranksOf(q, View.level);
+      // Past the record there is nothing to count, so the tail goes on as a power.
+      const rank = rarity(j, levels[j]) * lane(max(ONE, abs(levels.quad(q)) / max(level.record, level.tail)), j);
+      pareto[2 * j + i32(levels[j] < 0)] = rank;
+      if (rank > radius) radius = rank;
+    }
+  }
+  return radius;
+}
+
+/** Multiplies the weight of the past by `kept`, and that of its swings by `swingsKept`, and finds the tails anew. */
+export function settleRanks(kept: f64, swingsKept: f64): void {
+  const recordKept = all(Math.pow(kept, RECORD_FADING));
+  fadeHistograms(kept);
+  for (let q = 0; q < quads; q++) {
+    for (let k = 0; k < 4; k++) totals[k] = BINS.total(histogram(4 * q + k, View.change)) as f32;
+    const moves = totals.quad(0);
+    for (let view = 0; view < VIEWS; view++) {
+      const own = ranksOf(q, view);
+      own.swings = flushed(own.swings * all(swingsKept));
+      own.record = flushed(own.record * recordKept);
+      refit(own, q, view, moves);
+    }
+  }
+}
+
+function refit(own: Ranks, q: i32, view: i32, moves: Lanes): void {
+  for (let k = 0; k < 4; k++) {
+    const counts = histogram(4 * q + k, view);
+    const total = BINS.total(counts);
+    totals[k] = total as f32;
+    anchors[k] = BINS.exceededBy(counts, ANCHOR_SHARE * total) as f32;
+    extremes[k] = BINS.exceededBy(counts, TAIL_SHARE * total) as f32;
+  }
+  const anchored = max(all(LEAST_TAILS[view]), ANCHOR_TO_TAIL * anchors.quad(0));
+  const tail = (own.tail = choose(totals.quad(0) < FEWEST_VALUES, FIRST_TAIL, anchored));
+  const heaviness = max(ONE, extremes.quad(0) / tail);
+  const wanders = everywhere(view === View.jump) & (tail > ON_COURSE);
+  // The other views rest on expectations that are too rough to hold an event back by.
+  const limited = everywhere(view <= View.slowDrift || view === View.noise);
+  const steady = limited & (own.swings >= STEADY) & (own.swings * LONGEST_SWING >= moves);
+  own.trust = ~wanders & (own.swings / (own.swings + HALF_TRUSTED));
+  own.margin = choose(steady, LEAST_MARGIN * heaviness * heaviness * heaviness + HALF_TRUSTED / own.swings, NO_LIMIT);
+  // It rises only when a swing ends, so that a slow departure cannot push it ahead of itself.
+  own.limit = choose(steady, min(max(own.limit, tail), max(own.record, tail) * own.margin), NO_LIMIT);
+}
+
+function levelsInTails(q: i32): Lanes {
+  return ~absent.mask(q) & (abs(levels.quad(q)) / ranksOf(q, View.level).tail);
+}

@@ -1,0 +1,56 @@
+/**
+ * The swing that each view of each of a key's sensors is on. A swing leaves the middle and ends when it comes back
+ * across it. However many events it takes, it is one piece of evidence about how far the view goes in good health.
+ */
+import { abs, all, choose, Lanes, ZERO } from '../kernel/lanes.as';
+import { numbers } from '../kernel/layout.as';
+import { Numbers, quadsOf } from '../kernel/tables.as';
+import { Examination, quads, stepped, whole } from '../observation.as';
+import { View, VIEWS } from '../terms';
+import { ranksOf } from './ranks.as';
+
+/** A swing starts at this share of the tail. */
+const SWING = all(0.25);
+const UNCOUNTED = all(Infinity);
+
+/** The farthest point of each swing so far: 0 if there is none, infinite if it is not to count. */
+let peaks = changetype<Numbers<Lanes>>(0);
+
+export function bindSwings(sensors: i32): void {
+  peaks = numbers<Lanes>(VIEWS * quadsOf(sensors));
+}
+
+export function followSwings(examination: Examination): void {
+  for (let q = 0; q < quads; q++) {
+    const present = ~examination.isAside.mask(q);
+    const views = examination.viewsOf(q);
+    const own = peaks.from(q * VIEWS);
+    for (let view = 0; view < VIEWS; view++) {
+      const ranks = ranksOf(q, view);
+      const value = views[view];
+      const peak = own[view];
+      const reach = abs(peak);
+      const crossed = (view === View.change ? present & stepped.mask(q) : present) & ~(peak * value > ZERO);
+      const farthest = choose(abs(value) > reach, value, peak);
+      own[view] = choose(crossed, (abs(value) > SWING * ranks.tail) & value, farthest);
+      ranks.endSwings(crossed & (reach > ZERO) & (reach < UNCOUNTED), reach);
+    }
+  }
+}
+
+/**
+ * Takes the swings of the sensors that were held back on to where they are now.
+ * @param lesson Null if the whole event was held back.
+ * @param faulty Whether to discount those swings: the way out to a fault is no evidence of good health.
+ */
+export function holdSwings(lesson: Examination | null, faulty: bool): void {
+  for (let q = 0; q < quads; q++) {
+    const held = lesson ? lesson.isAside.mask(q) & ~whole.isAside.mask(q) : ~ZERO;
+    const own = peaks.from(q * VIEWS);
+    for (let view = 0; view < VIEWS; view++) {
+      let value = whole.viewsOf(q)[view];
+      if (faulty) value = choose(value < ZERO, -UNCOUNTED, UNCOUNTED);
+      own[view] = choose(faulty ? held : held & (abs(value) > abs(own[view])), value, own[view]);
+    }
+  }
+}

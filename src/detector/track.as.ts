@@ -1,0 +1,16 @@
+import { bindTraces } from './expectation/trace.as';
+import { beginBlock, endBlock } from './kernel/layout.as';
+import { bindSwings } from './ranks/swings.as';
+import { bindHealth, healthOf } from './sensors/health.as';
+
+export function bindTrack(address: usize, sensors: i32): i32 {
+  beginBlock(address);
+  bindHealth(sensors);
+  bindTraces(sensors);
+  bindSwings(sensors);
+  return endBlock();
+}
+
+export function blankTrack(sensors: i32): void {
+  for (let j = 0; j < sensors; j++) healthOf[j].reset();
+}
