@@ -35,12 +35,12 @@ async function inline(module) {
 
 function asModule(binary, declarations) {
   const members = [
-    ...[...declarations.matchAll(/export function (.*);/g)].map(([, signature]) => signature),
+    ...[...declarations.matchAll(/export function (\w+)(.*): (.*);/g)].map(([, name, given, made]) => `${name}: ${given} => ${made}`),
     ...[...declarations.matchAll(/export const (\w+): \{/g)].map(([, name]) => `${name}: { value: number }`),
   ];
   // An object is its address, and a truth comes back as 0 or 1.
   const typed = members.map((member) =>
-    member.replace(/__(Record|Internref)\d+(<\w+>)?( \| null)?/g, 'number').replace(/\): boolean$/, '): 0 | 1'),
+    member.replace(/__(Record|Internref)\d+(<\w+>)?( \| null)?/g, 'number').replace(/=> boolean$/, '=> 0 | 1'),
   );
   return `// Made by \`npm run build\` from main.as.ts.
 export interface Kernel {

@@ -1,5 +1,5 @@
 import { kernel, memory } from './kernel/kernel.js';
-import { STATISTICS, VIEWS, type View } from './terms.js';
+import { STATISTICS, VIEWS, type Finding, type View } from './terms.js';
 
 const { buffer } = memory;
 const addresses = new Uint32Array(buffer);
@@ -86,7 +86,7 @@ export class Observation {
   readonly offsets: Float64Array;
   readonly levels: Float32Array;
   readonly surprises: Float32Array;
-  readonly findings: Int32Array;
+  readonly findings: Int32Array & Record<number, Finding>;
   readonly findingScores: Float32Array;
   readonly absent: Int32Array;
   readonly suspect: Int32Array;

@@ -132,9 +132,9 @@ export class Cycle {
     standing.overdue = NaN;
     if (range.low > range.high) return;
     if (isNaN(standing.origin)) standing.origin = usualLevels.of[j].centre;
-    const low = range.low - standing.origin;
-    const high = range.high - standing.origin;
-    const centre = usualLevels.of[j].centre - standing.origin;
+    const low = inSingleRange(range.low - standing.origin);
+    const high = inSingleRange(range.high - standing.origin);
+    const centre = inSingleRange(usualLevels.of[j].centre - standing.origin);
     const slot = this.slot(j, this.hand.open);
     const elsewhere = this.slot(j, this.hand.open + Math.round(ELSEWHERE * this.hand.count));
     this.compare(standing, forecastError(j, slot, low, high), forecastError(j, elsewhere, low, high));
@@ -183,6 +183,10 @@ function miss(j: i32, seen: f64, usual: f64, last: f64): f64 {
   const distance = Math.abs(seen - (Math.abs(seen - usual) < Math.abs(seen - last) ? usual : last));
   const excess = bounded(distance / usualLevels.of[j].scale - CHANCE, 0, MOST_LEARNED);
   return excess * excess;
+}
+
+function inSingleRange(value: f64): f64 {
+  return bounded(value, -f32.MAX_VALUE, f32.MAX_VALUE);
 }
 
 function median(a: f64, b: f64, c: f64): f64 {
