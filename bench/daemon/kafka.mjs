@@ -29,8 +29,8 @@ export const kafkaToKafka = () =>
       return { measure, ours, baseline: `bare loop: ${Math.round(bare[figure])}`, target, met: meets?.(ratio) };
     };
     return [
-      row('Kafka to Kafka, events per second', 'perSecond', '0.5 times', (ratio) => ratio >= 0.5),
-      row('Kafka to Kafka, events per CPU second', 'perCpuSecond', '0.5 times', (ratio) => ratio >= 0.5),
+      row('Kafka to Kafka, events per second', 'perSecond', '0.9 times', (ratio) => ratio >= 0.9),
+      row('Kafka to Kafka, events per CPU second', 'perCpuSecond', '0.9 times', (ratio) => ratio >= 0.9),
       row(`Median latency at ${daemon.load} events a second, ms`, 'median'),
       row('p99 latency at that load, ms', 'p99', 'within 2 times', (ratio) => ratio <= 2),
       row('Bytes in a result', 'resultBytes'),

@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { startDaemon } from '../../test/support/tailwatch.mjs';
 import { MB, healthyPayload } from '../lib/daemon.mjs';
+import { FIRST_RELEASE, firstReleaseKeys } from './first-release.mjs';
 import { storeFleet } from './fleet.mjs';
 import { cpuSecondsOf, reach, withServices } from './services.mjs';
 
@@ -12,29 +13,38 @@ const SINGLE_KEY_EVENTS = 300_000;
 
 const megabytes = (bytes) => `${Math.round(bytes / MB)} MB`;
 
-export const manyKeys = () =>
-  withServices(async (services) => {
-    const many = await run(services, KEYS, EVENTS);
-    const one = await run(services, 1, SINGLE_KEY_EVENTS);
-    const ratio = many.rate / one.rate;
-    return [
-      {
-        measure: `Events per CPU second with ${KEYS} active keys, a checkpoint included`,
-        ours: `${Math.round(many.rate)} (${ratio.toFixed(2)} times)`,
-        baseline: `one key: ${Math.round(one.rate)}`,
-        target: '0.5 times',
-        met: ratio >= 0.5,
-      },
-      {
-        measure: `Peak memory of the process, with ${many.resident} keys in it`,
-        ours: `${megabytes(many.peak)}, of which state ${megabytes(many.state)}`,
-        target: '2 GB',
-        met: many.peak <= 2048 * MB,
-      },
-      { measure: 'A checkpoint of them all', ours: `${megabytes(many.written)}, ${many.checkpoint.toFixed(1)} CPU s` },
-      { measure: 'Starting and restoring them all', ours: `${many.restore.toFixed(1)} CPU s` },
-    ];
+export async function manyKeys() {
+  const [many, one] = await withServices(async (services) => [
+    await run(services, KEYS, EVENTS),
+    await run(services, 1, SINGLE_KEY_EVENTS),
+  ]);
+  const release = await firstReleaseKeys();
+  const againstRelease = (measure, figure) => ({
+    measure,
+    ours: `${many[figure].toFixed(1)} (${(many[figure] / release[figure]).toFixed(2)} times)`,
+    baseline: `${FIRST_RELEASE}: ${release[figure].toFixed(1)}`,
+    target: 'a third',
+    met: many[figure] <= release[figure] / 3,
   });
+  const ratio = many.rate / one.rate;
+  return [
+    {
+      measure: `Events per CPU second with ${KEYS} active keys, a checkpoint included`,
+      ours: `${Math.round(many.rate)} (${ratio.toFixed(2)} times)`,
+      baseline: `one key: ${Math.round(one.rate)}`,
+      target: '0.6 times',
+      met: ratio >= 0.6,
+    },
+    {
+      measure: `Peak memory of the process, with ${many.resident} keys in it`,
+      ours: `${megabytes(many.peak)}, of which state ${megabytes(many.state)}`,
+      target: '2 GB',
+      met: many.peak <= 2048 * MB,
+    },
+    againstRelease(`CPU seconds for a checkpoint of them all, of ${megabytes(many.written)}`, 'checkpoint'),
+    againstRelease('CPU seconds to start and restore them all', 'restore'),
+  ];
+}
 
 async function run(services, keys, events) {
   const [input, output] = [`keys-${keys}.in`, `keys-${keys}.out`];

@@ -3,8 +3,8 @@ import { fitKinds } from '../../dist/detector/kinds/fit.js';
 import { detectorSettingsSchema } from '../../dist/detector/settings.js';
 import { Random, SUPPORT_METHODS } from '../../dist/extremes/index.js';
 import { indices } from '../../dist/extremes/table.js';
-import { liveBytes } from '../lib/daemon.mjs';
 import { timed } from '../lib/measures.mjs';
+import { liveBytes } from '../lib/memory.mjs';
 
 const COPIES = 100;
 
@@ -30,12 +30,12 @@ function fullCatalogue(features) {
   return { catalogue, job, showAll: () => faults.map(show) };
 }
 
-function heapKilobytes(build) {
+async function heapKilobytes(build) {
   // Compiled code counts as heap too, so it is made first.
   indices(10).forEach(build);
-  const before = liveBytes();
+  const before = await liveBytes();
   const kept = indices(COPIES).map(build);
-  return (liveBytes() - before) / kept.length / 1000;
+  return ((await liveBytes()) - before) / kept.length / 1000;
 }
 
 /** In milliseconds, after a warm-up. */
@@ -47,10 +47,10 @@ function meanTime(work) {
 
 export const cost = {
   header: ['Features', 'Memory, KB (its own estimate)', 'Label, µs', 'Usual refit, ms', 'Of all kinds, ms'],
-  *rows() {
+  async *rows() {
     for (const features of [8, 38, 1000]) {
       const { catalogue, job, showAll } = fullCatalogue(features);
-      const memory = `${heapKilobytes(() => fullCatalogue(features).catalogue).toFixed(0)} (${(catalogue.bytes / 1000).toFixed(0)})`;
+      const memory = `${(await heapKilobytes(() => fullCatalogue(features).catalogue)).toFixed(0)} (${(catalogue.bytes / 1000).toFixed(0)})`;
       const slowest = (kinds) =>
         Math.max(...SUPPORT_METHODS.map((estimator) => meanTime(() => fitKinds({ ...job, kinds, estimator }))));
       const fewChanged = [...job.kinds.slice(0, 4), job.kinds.at(-1)];

@@ -7,6 +7,6 @@ import { simulated } from './simulated.mjs';
 
 for (const [, { header, rows }] of selectParts({ matching, simulated, recorded, cost }, process.argv.slice(2))) {
   printHeader(...header);
-  for (const row of rows()) printRow(...row);
+  for await (const row of rows()) printRow(...row);
   console.log();
 }

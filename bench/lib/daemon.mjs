@@ -1,7 +1,5 @@
 /** The real daemon, workers and folder store in this process, between a generated log and a sink that only encodes. */
 import { once } from 'node:events';
-import { setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
 import { FolderStore } from '../../dist/adapters/embedded/folder-store.js';
 import { createLogger } from '../../dist/cli/daemon/logger.js';
 import { configSchema, detectorSettings } from '../../dist/config/schema.js';
@@ -14,17 +12,6 @@ import { resultToJson } from '../../dist/formats/result-json.js';
 export const PARTITION = 'bench/0';
 export const MB = 2 ** 20;
 const BATCH = 2000;
-
-setFlagsFromString('--expose-gc');
-const collectGarbage = runInNewContext('gc');
-
-/** The bytes that are still in use after a collection. */
-export function liveBytes() {
-  collectGarbage();
-  collectGarbage();
-  const { heapUsed, arrayBuffers } = process.memoryUsage();
-  return heapUsed + arrayBuffers;
-}
 
 /** Healthy readings of 8 related sensors. */
 function payloads(random) {

@@ -1,7 +1,8 @@
 /** Memory over a long run with churning keys. Usage: npm run bench:soak -- [events] [keys] [state.memoryMb] */
 import { removeFolder, scratchFolder } from '../../test/support/folders.mjs';
-import { MB, liveBytes, startDaemon } from '../lib/daemon.mjs';
+import { MB, startDaemon } from '../lib/daemon.mjs';
 import { cpuSeconds } from '../lib/measures.mjs';
+import { liveBytes } from '../lib/memory.mjs';
 import { printHeader, printRow, verdict } from '../lib/report.mjs';
 
 const [events = 10_000_000, keys = 100_000, memoryMb = 128] = process.argv.slice(2).map(Number);
@@ -31,7 +32,7 @@ for (let step = 1; step <= STEPS; step++) {
   await feed(Math.floor(events / STEPS), keyAt);
   const rate = events / STEPS / (cpuSeconds() - before);
   const [{ offset, keys, residentKeys, residentBytes }] = daemon.partitions();
-  const [other, rss] = [liveBytes() - residentBytes, process.memoryUsage.rss()];
+  const [other, rss] = [(await liveBytes()) - residentBytes, process.memoryUsage.rss()];
   samples.push(other);
   const figures = [residentBytes / MB, other / MB, rss / MB, rate].map(Math.round);
   printRow(offset, keys, residentKeys, moved.evicted, moved.loaded, ...figures);

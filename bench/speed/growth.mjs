@@ -9,7 +9,7 @@ const LINEAR = 12;
 async function run(workload) {
   const script = fileURLToPath(new URL('workload.mjs', import.meta.url));
   const job = JSON.stringify({ features: 8, keys: 1, window: WINDOW, ...workload });
-  return JSON.parse(await output(process.execPath, ['--expose-gc', script, job]));
+  return JSON.parse(await output(process.execPath, [script, job]));
 }
 
 const whole = (value) => Math.round(value).toLocaleString('en');

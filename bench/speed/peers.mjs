@@ -13,22 +13,24 @@ import { mean, rankingQuality, variance } from '../lib/measures.mjs';
 import { installForest, installPython } from './peers/install.mjs';
 import { simulateTelemetry } from './telemetry.mjs';
 
-/** Three of the default windows, about as long as a server of SMD. */
+/** About as long as a server of SMD. */
 const ROWS = 50_000;
-const TARGET_FEATURES = 38;
 
 const script = (name) => fileURLToPath(new URL(`peers/${name}`, import.meta.url));
 const python = (name) => async () => [await installPython(name), script('python_peers.py'), name];
 
 const TAILWATCH = { command: () => [process.execPath, script('tailwatch.mjs')] };
+const forest = (thresholded) => async () => [
+  ...['java', `-Dthresholded=${thresholded}`, '-cp', await installForest()],
+  script('RandomCutForestPeer.java'),
+];
+
+/** `times` is by the number of features. */
 const PEERS = [
-  {
-    name: 'Random Cut Forest',
-    times: 30,
-    command: async () => ['java', '-cp', await installForest(), script('RandomCutForestPeer.java')],
-  },
-  { name: 'River HalfSpaceTrees', times: 2, command: python('river') },
-  { name: 'PySAD LODA', command: python('pysad') },
+  { name: 'Random Cut Forest', times: { 38: 30 }, command: forest(false) },
+  { name: 'Random Cut Forest as OpenSearch runs it', command: forest(true) },
+  { name: 'River HalfSpaceTrees', times: { 38: 2 }, command: python('river') },
+  { name: 'PySAD LODA', times: { 100: 2 }, command: python('pysad') },
 ];
 
 /** By the first half of the rows, which is not judged. Two of the peers would otherwise depend on the units. */
@@ -60,12 +62,12 @@ async function compare(title, data) {
     for (const peer of PEERS) {
       const theirs = await measure(peer, folder, data);
       const ratio = ours.rate / theirs.rate;
-      const judged = peer.times && data.table.columns === TARGET_FEATURES;
+      const times = peer.times?.[data.table.columns];
       rows.push({
         measure: `Events per CPU second, ${title}, against ${peer.name}`,
         ours: `${ours.text}: ${ratio.toFixed(1)} times`,
         baseline: theirs.text,
-        ...(judged && { target: `≥ ${peer.times} times`, met: ratio >= peer.times }),
+        ...(times && { target: `≥ ${times} times`, met: ratio >= times }),
       });
     }
     return rows;

@@ -1,12 +1,13 @@
 // Runs one workload in a fresh process, and prints its CPU seconds and the most memory that the detector held.
-// Usage: node --expose-gc workload.mjs '{"features": 8, "keys": 1, "events": 1000, "window": 16384}'
+// Usage: node workload.mjs '{"features": 8, "keys": 1, "events": 1000, "window": 16384}'
 import { InlineDetector } from '../../dist/detector/inline-detector.js';
 import { indices } from '../../dist/extremes/table.js';
 import { timed } from '../lib/measures.mjs';
+import { liveBytes } from '../lib/memory.mjs';
 import { feeder } from './feed.mjs';
 import { simulateTelemetry } from './telemetry.mjs';
 
-/** Memory is read this many times, since it rises and falls with the window's panes. */
+/** Memory is read this many times, since it rises and falls with the kinds that are kept. */
 const STAGES = 7;
 /** Enough to compile the hot code, in values rather than events so that wide events do not take long. */
 const WARM_UP_VALUES = 1_000_000;
@@ -21,22 +22,14 @@ function send(detector, names, from, to) {
   for (let row = from; row < to; row++) for (const name of names) feed(detector, name, row);
 }
 
-function liveBytes() {
-  // The buffers of typed arrays are released by the collection after the one that finds them dead.
-  globalThis.gc();
-  globalThis.gc();
-  const { heapUsed, arrayBuffers } = process.memoryUsage();
-  return heapUsed + arrayBuffers;
-}
-
-function measure() {
+async function measure() {
   const detector = newDetector();
   const names = indices(keys).map((key) => `machine-${key}`);
   let [seconds, peak] = [0, 0];
   for (const stage of indices(STAGES)) {
     const [from, to] = [stage, stage + 1].map((edge) => Math.round((events * edge) / STAGES));
     seconds += timed(() => send(detector, names, from, to));
-    peak = Math.max(peak, liveBytes());
+    peak = Math.max(peak, await liveBytes());
   }
   // Also keeps the detector alive through the last reading.
   if (detector.streams.size !== keys) throw new Error('The detector lost a key.');
@@ -44,6 +37,6 @@ function measure() {
 }
 
 send(newDetector(), ['warm-up'], 0, warmUpEvents);
-const { seconds, peak } = measure();
+const { seconds, peak } = await measure();
 // Against what is left once the detector is gone, which leaves out the code that was compiled meanwhile.
-console.log(JSON.stringify({ seconds, bytes: peak - liveBytes() }));
+console.log(JSON.stringify({ seconds, bytes: peak - (await liveBytes()) }));

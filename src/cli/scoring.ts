@@ -43,6 +43,7 @@ export class Scoring {
   forget(key: string): void {
     this.bytes -= this.sizes.get(key)?.bytes ?? 0;
     this.sizes.delete(key);
+    this.streams.get(key)?.shelve();
     this.detector.streams.delete(key);
   }
 

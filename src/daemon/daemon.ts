@@ -118,6 +118,8 @@ export class Daemon extends Operations implements DaemonApi {
   private assign(logs: readonly PartitionLog[]): void {
     if (this.stage === 'stopping') return logs.forEach((log) => log.leave?.());
     this.enter('running');
+    const lost = this.owned.filter(({ log }) => !logs.some(({ id }) => id === log.id));
+    for (const partition of lost) void partition.finished.then(() => partition.takeLeftover()?.shelve());
     this.owned = logs.map((log) => this.take(log));
     const partitions = logs.map(({ id }) => id);
     this.presence?.own(partitions);

@@ -54,6 +54,11 @@ export class Examination {
     return this;
   }
 
+  /** -log10 of the chance that a normal event is this unusual. */
+  score(): number {
+    return kernel.score(this.address);
+  }
+
   view(j: number, view: View): number {
     return this.views[placeOf(j, view)];
   }
@@ -85,7 +90,6 @@ export class Observation {
   readonly readings: Float64Array;
   readonly offsets: Float64Array;
   readonly levels: Float32Array;
-  readonly surprises: Float32Array;
   readonly findings: Int32Array & Record<number, Finding>;
   readonly findingScores: Float32Array;
   readonly absent: Int32Array;
@@ -98,7 +102,6 @@ export class Observation {
     this.readings = new Float64Array(buffer, kernel.readings.value, size);
     this.offsets = new Float64Array(buffer, kernel.offsets.value, size);
     this.levels = new Float32Array(buffer, kernel.levels.value, size);
-    this.surprises = new Float32Array(buffer, kernel.surprises.value, size);
     this.findings = new Int32Array(buffer, kernel.findings.value, size);
     this.findingScores = new Float32Array(buffer, kernel.findingScores.value, size);
     this.absent = new Int32Array(buffer, kernel.absent.value, size);
@@ -111,6 +114,11 @@ export class Observation {
   static of(size: number): Observation {
     if (!this.bySize.has(size)) this.bySize.set(size, new Observation(size));
     return this.bySize.get(size)!;
+  }
+
+  /** The sensors that have leapt in the last few events. */
+  leapers(): number[] {
+    return [...this.absent.keys()].filter((j) => !this.absent[j] && kernel.hasLeapt(j));
   }
 
   /** Whether no sensor has a finding, or reaches this share of its limit. */

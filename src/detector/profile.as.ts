@@ -8,7 +8,7 @@ import { view } from './expectation/views.as';
 import { bounded, lane } from './kernel/lanes.as';
 import { beginBlock, endBlock, record } from './kernel/layout.as';
 import { workspace } from './kernel/tables.as';
-import { begin, Examination, findings, findingScores, jumps, levels, quads, readings } from './observation.as';
+import { absent, begin, Examination, findings, findingScores, jumps, levels, quads, readings } from './observation.as';
 import { resize, size, stepped, steps, suspect, whole } from './observation.as';
 import { countViews } from './ranks/histograms.as';
 import { bindRanks, blankRanks, settleRanks } from './ranks/ranks.as';
@@ -119,10 +119,11 @@ export function examine(examination: Examination): void {
   if (examination === whole) mostOverreach = overreach;
 }
 
-/** -log10 of the chance that a normal event is as unusual as the whole one in hand. */
-export function score(): f64 {
-  let score = calibrated(whole, head.trained);
-  for (let j = nextFinding(0); j < size; j = nextFinding(j + 1)) score = Math.max(score, findingScores[j]);
+/** -log10 of the chance that a normal event is as unusual as an examination finds this one. */
+export function score(examination: Examination): f64 {
+  let score = calibrated(examination, head.trained);
+  for (let j = nextFinding(0); j < size; j = nextFinding(j + 1))
+    if (examination.isAside[j] === absent[j]) score = Math.max(score, findingScores[j]);
   return score;
 }
 

@@ -89,11 +89,6 @@ export class Profile {
     return kernel.progress();
   }
 
-  /** -log10 of the chance that a normal event is this unusual. */
-  score(): number {
-    return kernel.score();
-  }
-
   /** Fills in the observation's `pareto`, and returns the largest of it. */
   rankLevels(): number {
     return kernel.rankLevels();

@@ -213,9 +213,9 @@ export class Stream {
     model.kinds.advance(model.features.names);
     if (revertIfRepaired(profile, track)) policy.endStretch();
     profile.look(track, reading.time ?? NaN, afterBreak, learning);
-    if (dismissals.count > 0 && profile.score() >= Math.min(model.threshold, UNUSUAL) - 1)
+    if (dismissals.count > 0 && profile.observation.whole.score() >= Math.min(model.threshold, UNUSUAL) - 1)
       dismissals.excuse(profile, track, (feature) => model.features.indexOf(feature));
-    const score = rounded(profile.score());
+    const score = rounded(profile.observation.whole.score());
     const damex = model.damex(profile);
     const result = inHistory || progress < 1 ? warming(reading, progress) : scored(reading, score, damex);
     if (result.score !== null && score >= model.threshold) this.flag(result, reading.time, profile);

@@ -54,6 +54,8 @@ export enum Depth {
 
 /** The score from which learning takes an event as unusual. It is not the alert threshold, which so changes no score. */
 export const UNUSUAL = 3;
+/** And under which it takes one as plainly ordinary. */
+export const CALM = 2;
 /** The score of a finding that leaves no doubt, and so pages at once. */
 export const CERTAIN = 6;
 

@@ -33,8 +33,8 @@ type FleetEvent = Readings & {
 
 /** Every aircraft is healthy for this many events, which is enough to learn it. The first one then breaks at once. */
 export const HEALTHY_START = 400;
-/** The same with `flights`: about two of them. */
-export const HEALTHY_FLIGHTS = 3600;
+/** The same with `flights`: about five of them. */
+export const HEALTHY_FLIGHTS = 9000;
 const FIRST_FAULTS_WITHIN = 200;
 
 export const healthyStart = ({ flights }: FleetOptions): number => (flights ? HEALTHY_FLIGHTS : HEALTHY_START);

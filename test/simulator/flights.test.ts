@@ -50,7 +50,7 @@ describe('simulated flights', () => {
   });
 
   it('start healthy, and then have labelled faults in the air, each on its own sensors', () => {
-    const [events, twins] = [take(30_000), take(30_000, { faults: false })];
+    const [events, twins] = [take(65_000), take(65_000, { faults: false })];
     expect(events.findIndex(({ label }) => label === 1)).toBeGreaterThanOrEqual(6 * HEALTHY_FLIGHTS);
     expect(events.filter(({ label, phase }) => label === 1 && ['parked', 'taxi'].includes(phase))).toEqual([]);
     for (const { name, sensors } of FAULTS) {

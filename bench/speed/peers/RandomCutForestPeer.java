@@ -1,4 +1,6 @@
 import com.amazon.randomcutforest.RandomCutForest;
+import com.amazon.randomcutforest.config.TransformMethod;
+import com.amazon.randomcutforest.parkservices.ThresholdedRandomCutForest;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.DoubleBuffer;
@@ -7,9 +9,10 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
 
-/** Random Cut Forest with its defaults, under the protocol of ../peers.mjs. */
+/** Random Cut Forest under the protocol of ../peers.mjs: with its defaults, or with -Dthresholded=true. */
 public class RandomCutForestPeer {
   static final int WARM_UP_ROWS = 5000;
+  static final int SHINGLE = 8;
 
   public static void main(String[] args) throws Exception {
     int columns = Integer.parseInt(args[1]);
@@ -29,6 +32,27 @@ public class RandomCutForestPeer {
   }
 
   static double[] score(double[][] rows) {
+    return Boolean.getBoolean("thresholded") ? thresholded(rows) : plain(rows);
+  }
+
+  /** As OpenSearch sets it up. */
+  static double[] thresholded(double[][] rows) {
+    ThresholdedRandomCutForest forest =
+        ThresholdedRandomCutForest.builder()
+            .dimensions(SHINGLE * rows[0].length)
+            .shingleSize(SHINGLE)
+            .internalShinglingEnabled(true)
+            .numberOfTrees(50)
+            .transformMethod(TransformMethod.NORMALIZE)
+            .alertOnce(true)
+            .randomSeed(1)
+            .build();
+    double[] scores = new double[rows.length];
+    for (int i = 0; i < rows.length; i++) scores[i] = forest.process(rows[i], i).getRCFScore();
+    return scores;
+  }
+
+  static double[] plain(double[][] rows) {
     RandomCutForest forest = RandomCutForest.builder().dimensions(rows[0].length).randomSeed(1).build();
     double[] scores = new double[rows.length];
     for (int i = 0; i < rows.length; i++) {

@@ -58,17 +58,17 @@ export class Partition {
     return this.finished;
   }
 
+  /** A state that turns out to be stale must not stay in memory while its replacement loads. */
+  takeLeftover(): PartitionState | null {
+    const { leftover } = this;
+    this.leftover = null;
+    return leftover;
+  }
+
   private async succeed(predecessor: Partition | undefined): Promise<void> {
     if (!predecessor) return;
     await predecessor.finished;
     this.leftover = predecessor.takeLeftover();
-  }
-
-  /** A state that turns out to be stale must not stay in memory while its replacement loads. */
-  private takeLeftover(): PartitionState | null {
-    const { leftover } = this;
-    this.leftover = null;
-    return leftover;
   }
 
   private async run(): Promise<boolean> {
@@ -108,6 +108,7 @@ export class Partition {
   private retire({ holding: { state }, delivered }: Session): void {
     for (const { model } of state.models) this.context.refits.cancel(model);
     this.leftover = delivered ? state : null;
+    if (!delivered) state.shelve();
   }
 
   private recovered(): void {

@@ -53,8 +53,11 @@ function stateFrom(
   leftover: PartitionState | null,
 ) {
   if (head && leftover?.matches(head)) return leftover;
+  if (!head && leftover?.selfContained) {
+    leftover.rewriteAll();
+    return leftover;
+  }
+  leftover?.shelve();
   if (head) return context.memory.restoring(head.keys, () => PartitionState.load(id, context, reader, head));
-  if (!leftover?.selfContained) return PartitionState.empty(id, context);
-  leftover.rewriteAll();
-  return leftover;
+  return PartitionState.empty(id, context);
 }

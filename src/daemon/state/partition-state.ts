@@ -124,6 +124,11 @@ export class PartitionState {
     return this.whole && !this.unsaved && writtenAt === this.cutAt && isDeepStrictEqual(place, this.place);
   }
 
+  /** For a state that is being dropped: frees at once the memory that the collector cannot see. */
+  shelve(): void {
+    for (const { stream } of this.keys.live) stream.shelve();
+  }
+
   /** Runs a change that may fail or be abandoned halfway. */
   async mutate<T>(change: () => T | Promise<T>): Promise<T> {
     this.whole = false;

@@ -8,12 +8,16 @@ import { absent, levels, report, size, unseasonal } from '../observation.as';
 import { CERTAIN, Finding, QUARTER_HOUR, QUARTERS_A_DAY } from '../terms';
 import { Cycle } from './cycle.as';
 import { Forecast } from './forecast.as';
-import { usualLevels } from './gaussian.as';
+import { usualLevels, usualSteps } from './gaussian.as';
 import { MOST_SLOTS, rhythm } from './rhythm.as';
 
+const HOURS_A_DAY = 24;
 const HOURS_A_WEEK = 168;
 /** The day has the finest slots and the surest clock, so another cycle must have this many times less error. */
 const CLEARLY_BETTER: f64 = 2;
+
+/** Steps up to this share of a sensor's spread are too small to matter to a forecast. */
+const QUIET = 0.6;
 
 /** What the forecasts were made for. */
 @unmanaged
@@ -27,6 +31,8 @@ class Page {
 }
 
 export const day = new Cycle(QUARTERS_A_DAY);
+/** For a job that keeps to its hour, but not to its minute. */
+const hours = new Cycle(HOURS_A_DAY);
 const week = new Cycle(HOURS_A_WEEK);
 const own = new Cycle(MOST_SLOTS);
 let page = changetype<Page>(0);
@@ -38,6 +44,7 @@ export function bindCalendar(address: usize, sensors: i32): i32 {
   page = record<Page>();
   forecastOf = table<Forecast>(sensors);
   day.bind(sensors);
+  hours.bind(sensors);
   week.bind(sensors);
   own.bind(sensors);
   return endBlock();
@@ -46,6 +53,7 @@ export function bindCalendar(address: usize, sensors: i32): i32 {
 export function blankCalendar(): void {
   page.outdated = true;
   day.reset(QUARTERS_A_DAY);
+  hours.reset(HOURS_A_DAY);
   week.reset(HOURS_A_WEEK);
   restartOwnCycle();
 }
@@ -62,16 +70,20 @@ export function consultCalendar(quarter: f64, learning: bool): void {
   page.quarter = quarter;
   page.ownSlot = rhythm.slot;
   if (learning && isScheduled()) note(own, page.ownSlot, NONE_ASIDE);
-  if (learning && timed) {
+  if (learning && timed && !day.isPast(quarter)) {
+    if (quarter !== day.open) passQuarter(hours, quarter);
+    if (quarter !== day.open) passQuarter(week, quarter);
     note(day, quarter, NONE_ASIDE);
-    note(week, Math.floor(quarter / 4), NONE_ASIDE);
   }
   if (page.outdated) forecast();
   for (let j = 0; j < size && page.following > 0; j++) {
     const forecast = forecastOf[j];
     if (!forecast.exists || absent[j]) continue;
-    unseasonal[j] = forecast.misfit(levels[j], usualLevels.of[j]) as f32;
-    if (forecast.excuses(levels[j], usualLevels.of[j])) absent[j] = 1;
+    const usual = usualLevels.of[j];
+    // No calendar can foretell noise, so a sensor that is mostly noise strays from it in health.
+    const noise = usual.scale > 0 ? usualSteps.of[j].scale / usual.scale / QUIET : 0;
+    unseasonal[j] = (forecast.misfit(levels[j], usual) / Math.max(1, noise * noise * noise * noise)) as f32;
+    if (forecast.excuses(levels[j], usual)) absent[j] = 1;
     else if (!isNaN(forecast.overdue)) report(j, Finding.overdue, CERTAIN);
   }
 }
@@ -92,7 +104,22 @@ function isScheduled(): bool {
 }
 
 function note(cycle: Cycle, slot: f64, isAside: Flags): void {
-  if (cycle.note(slot, isAside)) page.outdated = true;
+  if (cycle.isPast(slot)) return;
+  if (slot !== cycle.open) {
+    cycle.turnTo(slot);
+    page.outdated = true;
+  }
+  cycle.note(isAside);
+}
+
+/** A cycle of hours is shown each quarter as it ends, and not each event. */
+function passQuarter(cycle: Cycle, next: f64): void {
+  if (cycle.open === hourOf(day.open)) cycle.absorb(day);
+  if (cycle.open !== hourOf(next) && !cycle.isPast(hourOf(next))) cycle.turnTo(hourOf(next));
+}
+
+function hourOf(quarter: f64): f64 {
+  return Math.floor(quarter / 4);
 }
 
 function forecast(): void {
@@ -102,9 +129,12 @@ function forecast(): void {
   for (let j = 0; j < size; j++) {
     const forecast = forecastOf[j];
     const daily = timed ? day.error(j, 1) : Infinity;
+    const hourly = timed ? CLEARLY_BETTER * hours.error(j, 1) : Infinity;
     const weekly = timed ? CLEARLY_BETTER * week.error(j, 1) : Infinity;
-    if (CLEARLY_BETTER * own.error(j, 1) < Math.min(daily, weekly)) forecast.make(j, own, page.ownSlot, isScheduled());
-    else if (weekly < daily) forecast.make(j, week, Math.floor(page.quarter / 4), true);
+    if (CLEARLY_BETTER * own.error(j, 1) < Math.min(daily, Math.min(hourly, weekly)))
+      forecast.make(j, own, page.ownSlot, isScheduled());
+    else if (weekly < Math.min(daily, hourly)) forecast.make(j, week, hourOf(page.quarter), true);
+    else if (hourly < daily) forecast.make(j, hours, hourOf(page.quarter), true);
     else if (daily < Infinity) forecast.make(j, day, page.quarter, true);
     else forecast.exists = false;
     page.following += i32(forecast.exists);

@@ -9,6 +9,8 @@ import { usualLevels } from './gaussian.as';
 const ELSEWHERE: f64 = 37 / 96;
 /** A cycle is real when its slots foretell a sensor this many times better than slots from elsewhere do. */
 const REAL: f64 = 2;
+/** And so many times better before the absence of an excursion is news. */
+const PUNCTUAL: f64 = 4;
 /** A cycle excuses a sensor after one turn, but must hold for this many to blame it. */
 export const PROVEN_TURNS = 3;
 /** A forecast may be off by this many standard deviations by chance, and none has less error than this. */
@@ -110,20 +112,37 @@ export class Cycle {
     return this.slots[j * this.mostSlots + min<u32>(place, count - 1)];
   }
 
-  /** Shows it the readings in hand, but for those that are set aside. Returns whether a slot has just been closed. */
-  note(slot: f64, isAside: Flags): bool {
-    const hand = this.hand;
-    // A late event is left out, but a clock that was far off must not hold the calendar.
-    if (slot < hand.open && slot > hand.open - hand.count) return false;
-    const closes = slot !== hand.open;
-    if (closes) for (let j = 0; j < size; j++) this.close(j);
-    hand.open = slot;
+  /** Whether an event in this slot comes too late to count. A clock that was far off must not hold the calendar. */
+  isPast(slot: f64): bool {
+    return slot < this.hand.open && slot > this.hand.open - this.hand.count;
+  }
+
+  get open(): f64 {
+    return this.hand.open;
+  }
+
+  /** Closes the open slot, and opens this one. */
+  turnTo(slot: f64): void {
+    for (let j = 0; j < size; j++) this.close(j);
+    this.hand.open = slot;
+  }
+
+  /** Widens the open slot to the readings in hand, but for those that are set aside. */
+  note(isAside: Flags): void {
+    const ranges = this.ranges;
     for (let j = 0; j < size; j++) {
-      const range = this.ranges[j];
+      const range = ranges[j];
       if (readings[j] < range.low && !isAside[j]) range.low = readings[j];
       if (readings[j] > range.high && !isAside[j]) range.high = readings[j];
     }
-    return closes;
+  }
+
+  /** Widens the open slot to that of a finer cycle. */
+  absorb(finer: Cycle): void {
+    for (let j = 0; j < size; j++) {
+      this.ranges[j].low = Math.min(this.ranges[j].low, finer.ranges[j].low);
+      this.ranges[j].high = Math.max(this.ranges[j].high, finer.ranges[j].high);
+    }
   }
 
   private close(j: i32): void {
@@ -168,8 +187,9 @@ export class Cycle {
     const level = usualLevels.of[j];
     const due = side * level.deviation(standing.origin + usual);
     if (!(due > EXCURSION && side * level.deviation(standing.origin + came) < due / 3)) return;
-    if (standing.kept > (1 + PROVEN_TURNS) * this.hand.count && due > 2 * EXCURSION)
-      standing.overdue = standing.origin + usual;
+    const reliable =
+      standing.kept > (1 + PROVEN_TURNS) * this.hand.count && PUNCTUAL * standing.error < standing.errorElsewhere;
+    if (reliable && due > 2 * EXCURSION) standing.overdue = standing.origin + usual;
     standing.kept = 0;
   }
 }

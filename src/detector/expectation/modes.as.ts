@@ -15,6 +15,8 @@ const APART = 0.3;
 /** The most that one sensor adds to a distance: when an event is judged, and when it is learned. */
 const MOST_JUDGED: f64 = 1;
 const MOST_TAUGHT: f64 = 4;
+/** Another mode must be nearer by this much to be taken for the machine's, or noise would flip between the two. */
+const LOYALTY = 0.75;
 /** A new mode starts out like the machine as a whole, and that is worth this many events. */
 const PRIOR_EVENTS: f64 = 16;
 /** A mode with more events than this is the dearer to give up, and one with fewer the cheaper. */
@@ -87,12 +89,13 @@ export function inMode(q: i32, mode: i32): InMode {
   return figures[q * MOST_MODES + mode];
 }
 
-export function likeliestMode(levels: Floats): i32 {
-  return nearest(levels, MOST_JUDGED, MOST_JUDGED);
+/** @param present The mode that the key was last in. */
+export function likeliestMode(levels: Floats, present: i32): i32 {
+  return nearest(levels, MOST_JUDGED, MOST_JUDGED, present);
 }
 
 export function learnMode(examination: Examination, weight: f64): void {
-  const closest = nearest(examination.levels, MOST_TAUGHT, 0);
+  const closest = nearest(examination.levels, MOST_TAUGHT, 0, -1);
   const index = distance > APART * size ? emptyModeOr(closest) : closest;
   const mode = modes[index];
   if (mode.away > AWAY || mode.weight === 0) mode.visits++;
@@ -130,13 +133,13 @@ export function settleModes(kept: f64): void {
 }
 
 /** @param handicap Added to the distance of a mode that is not familiar. */
-function nearest(levels: Floats, cap: f64, handicap: f64): i32 {
+function nearest(levels: Floats, cap: f64, handicap: f64, present: i32): i32 {
   let nearest = 0;
   distance = Infinity;
   for (let mode = 0; mode < MOST_MODES && modes[mode].weight > 0; mode++) {
     let apart = ZERO;
     for (let q = 0; q < quads; q++) apart += capped(levels.quad(q) - inMode(q, mode).level, cap);
-    const own = total(apart) + (modes[mode].isFamiliar ? 0 : handicap);
+    const own = total(apart) + (modes[mode].isFamiliar ? 0 : handicap) - (mode === present ? LOYALTY : 0);
     if (own >= distance) continue;
     distance = own;
     nearest = mode;

@@ -11,6 +11,8 @@ import { Trace, traceOf } from './trace.as';
 const AWAKE_TO_SCALE = 4;
 /** A sensor may be on a trend if its levels spread this many times as widely as its steps. */
 const TRENDING: f64 = 4;
+/** A sensor has come back once it is this many times nearer than it was. */
+const BACK: f64 = 2;
 const ROUNDING = 1e-12;
 
 /**
@@ -71,13 +73,13 @@ function follow(j: i32, trace: Trace, level: f64, usual: Spread, usualStep: Spre
     jumps[j] = inUnits(trace.offCourse(offTrend, unit * tailOf(j, View.jump)), unit) as f32;
   }
   // The way back from far out is no leap.
-  if (Math.abs(level * usual.scale - step) > 2 * EXCURSION * usual.scale && Math.abs(level) < EXCURSION)
-    trace.skipStep();
+  const distance = level * usual.scale;
+  if (Math.abs(distance - step) > Math.max(2 * EXCURSION * usual.scale, BACK * Math.abs(distance))) trace.skipStep();
   const unforeseen = (steps[j] = trace.unforeseen(step));
   const surprise = isNaN(unforeseen) ? 0 : usualStep.deviation(unforeseen);
   stepped[j] = i32(!isNaN(unforeseen));
   surprises[j] = surprise as f32;
-  trace.leapt = Math.abs(surprise) > LEAP;
+  trace.noteStep(Math.abs(surprise) > LEAP);
 }
 
 /** A flat sensor has no unit to measure a move in. All that is known is that none came in so many readings. */

@@ -1,6 +1,6 @@
 import { bounded, choose, Lanes, only, ZERO } from '../kernel/lanes.as';
-import { table } from '../kernel/layout.as';
-import { quadsOf, Table } from '../kernel/tables.as';
+import { numbers, table } from '../kernel/layout.as';
+import { Numbers, quadsOf, Table } from '../kernel/tables.as';
 
 /** How much of a step is still to be caught up with at the next event. Half suits noisy and smooth sensors alike. */
 const LAG_KEPT = 0.5;
@@ -10,6 +10,9 @@ export const SLOW_RATE: f64 = 1 / 32;
 const COURSE_PULL: f64 = 2;
 const FAR_COURSE: f64 = 30;
 
+/** For how many events a leap may be the start of trouble, which averages take that long to show. */
+const LEAP_MEMORY = 8;
+
 /** The recent past of one sensor of one key. */
 @unmanaged
 export class Trace {
@@ -18,8 +21,8 @@ export class Trace {
   /** How far the reading is from its course, and how far that course has given way to the present jump. */
   off: f64;
   givenWay: f64;
-  /** Whether the last step was a leap. */
-  leapt: bool;
+  /** `LEAP_MEMORY` if the last step was a leap, and one less with each step since. */
+  leapt: i32;
   /** Events in a row that a flat sensor has been off its value. */
   awake: i32;
 
@@ -28,7 +31,7 @@ export class Trace {
     const lag = this.lag;
     let unforeseen = step + LAG_KEPT * lag;
     // After a leap, it has either come back from a spike or stayed at a new level. Neither is a second leap.
-    if (this.leapt) unforeseen = Math.abs(step + lag) < Math.abs(step) ? step + lag : step;
+    if (this.leapt === LEAP_MEMORY) unforeseen = Math.abs(step + lag) < Math.abs(step) ? step + lag : step;
     this.lag = isNaN(unforeseen) ? 0 : unforeseen;
     return unforeseen;
   }
@@ -49,10 +52,14 @@ export class Trace {
     return off;
   }
 
+  noteStep(isLeap: bool): void {
+    this.leapt = isLeap ? LEAP_MEMORY : max(0, this.leapt - 1);
+  }
+
   /** Makes the next step say nothing. */
   skipStep(): void {
     this.lag = NaN;
-    this.leapt = false;
+    this.leapt = 0;
   }
 }
 
@@ -65,10 +72,13 @@ export class Averages {
   noise: Lanes;
 }
 
+/** The mode that the key was last in. */
+export let lastMode = changetype<Numbers<i32>>(0);
 export let traceOf = changetype<Table<Trace>>(0);
 export let averagesOf = changetype<Table<Averages>>(0);
 
 export function bindTraces(size: i32): void {
+  lastMode = numbers<i32>(1);
   traceOf = table<Trace>(size);
   averagesOf = table<Averages>(quadsOf(size));
 }
@@ -83,6 +93,10 @@ export function clearTrace(j: i32): void {
   averages.slowDrift = choose(only(j), ZERO, averages.slowDrift);
   averages.mode = choose(only(j), ZERO, averages.mode);
   averages.noise = choose(only(j), ZERO, averages.noise);
+}
+
+export function hasLeapt(j: i32): bool {
+  return traceOf[j].leapt > 0;
 }
 
 /** Whether it has had no reading since it was cleared. */

@@ -6,16 +6,18 @@ import { size } from '../observation.as';
 import { LEAP, View } from '../terms';
 import { usualLevels, usualSteps } from './gaussian.as';
 import { inMode, likeliestMode, modes } from './modes.as';
-import { averagesOf, SLOW_RATE } from './trace.as';
+import { averagesOf, lastMode, SLOW_RATE } from './trace.as';
 
 /** The weight of one event in a drift and in the noise. */
-const DRIFT_RATE = all(1 / 8);
+const DRIFT_RATE = all(1 / 6);
 const NOISE_RATE = all(1 / 16);
 /** One event pulls on an average by at most this many tails, so that averages show what lasts. */
-const MOST_PULL = all(4);
+const MOST_PULL = all(6);
 /** In tails: the most that one step counts for in the noise, and what a Gaussian one does on average. */
-const MOST_NOISE = all(2);
+const MOST_NOISE = all(3);
 const USUAL_NOISE = all(0.32);
+/** That limit keeps a lone spike out. It rises this many times as fast as the noise, so that a roar is heard in full. */
+const ROAR = all(4);
 /** A sensor that seldom moves has little noise to average, so each move counts for this much more. */
 const RARE_MOVE = all(4);
 /** In standard deviations: what is usual in a mode excuses a reading, or an average, only beyond this. */
@@ -58,7 +60,7 @@ export function view(examination: Examination, related: bool): void {
     views[View.slowDrift] = present & (slowDrift * min(max(all(0.25), drift / slowDrift), ONE));
 
     const change = present & stepped.mask(q) & examination.changes.quad(q);
-    const movement = min(MOST_NOISE, abs(change) / ranksOf(q, View.change).tail);
+    const movement = min(max(MOST_NOISE, ROAR * averages.noise), abs(change) / ranksOf(q, View.change).tail);
     const ofRareMoves = all(SLOW_RATE) * (RARE_MOVE * min(ONE, movement) - averages.noise);
     const ofSteps = stepped.mask(q) & (NOISE_RATE * (movement - USUAL_NOISE - averages.noise));
     views[View.change] = change;
@@ -71,6 +73,7 @@ export function view(examination: Examination, related: bool): void {
 
 /** Moves the key's averages on: by the lesson, or for the sensors that it has set aside, by the whole event. */
 export function keepAverages(lesson: Examination): void {
+  lastMode[0] = lesson.mode;
   for (let q = 0; q < quads; q++) {
     const averages = averagesOf[q];
     const held = lesson.isAside.mask(q);
@@ -100,7 +103,7 @@ function predict(examination: Examination, related: bool): void {
     examination.changes.setQuad(q, surprises.quad(q));
     examination.predicted.setQuad(q, ZERO);
   }
-  examination.mode = likeliestMode(examination.levels);
+  examination.mode = likeliestMode(examination.levels, lastMode[0]);
 }
 
 /** A value less what is usual, as far as both are beyond `ordinary` on the same side. */
@@ -112,6 +115,6 @@ function excused(value: Lanes, usual: Lanes, ordinary: Lanes): Lanes {
 function pulled(average: Lanes, value: Lanes, rate: Lanes, tail: Lanes): Lanes {
   const pull = value - average;
   // Back to normal in one go, further than noise could take it: what was off is over.
-  const over = (abs(average) > tail) & (abs(value) < tail) & (abs(pull) > all(1.5) * tail);
+  const over = (abs(average) > tail) & (abs(value) < max(tail, all(0.25) * abs(average))) & (abs(pull) > all(1.5) * tail);
   return ~over & flushed(average + rate * within(pull, MOST_PULL * tail));
 }

@@ -66,6 +66,8 @@ export const storedIncidentsSchema = z.object({
   run: run.nullable(),
   /** The evidence for a page that has built up. */
   urge: z.number().min(0).default(0),
+  /** How many brief, gross runs there have lately been, and their mean score. */
+  blips: z.object({ count: z.number().min(0), score: z.number() }).default({ count: 0, score: 0 }),
   /** Who was to blame for the last incident that closed. */
   lastBlamed: z.array(contributor).default([]),
   open: z.object({ anomaly: incident.nullable(), silence: incident.nullable() }),

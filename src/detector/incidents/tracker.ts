@@ -6,14 +6,17 @@ import { storedIncidentsSchema, type Run } from './stored.js';
 
 /** An anomaly this far above the threshold pages at once. */
 const GROSS_BY = 2.2;
+/** But a gross run of so few anomalies is a blip, and after this many lately, one pages only if it scores twice theirs. */
+const LONGEST_BLIP = 2;
+const TIRING_BLIPS = 2.5;
+const BLIPS_KEPT = 1 - 1 / 3000;
 /** Short of that, scores from this far under the threshold are evidence for a page, and this much of it opens one. */
 const URGE_FROM = 0.9;
 const URGE_TO_OPEN = 20;
-/** An incident closes after this many calm events and one more for each anomaly in it, up to a limit. */
-const CALM_LEAST = 30;
-const CALM_MOST = 70;
+/** An incident closes after this many calm events, and one more for each anomaly in it. */
+const CALM_EVENTS = 20;
 /** Or after this many events without an anomaly, calm or not. */
-const LONGEST_HOVER = 120;
+const LONGEST_LULL = 80;
 
 const NONE: readonly Incident[] = Object.freeze([]);
 
@@ -28,6 +31,7 @@ export class IncidentTracker {
   private readonly threshold: number;
   private run: Run | null = null;
   private urge = 0;
+  private blips = { count: 0, score: 0 };
   private lastBlamed: Contributor[] = [];
   /** The last message about each open incident. A key that falls silent in mid-fault has both. */
   private open: Record<Incident['type'], Incident | null> = { anomaly: null, silence: null };
@@ -42,8 +46,8 @@ export class IncidentTracker {
   }
 
   static restore(key: string, settings: DetectorSettings, stored: unknown): IncidentTracker {
-    const { run, urge, lastBlamed, open } = storedIncidentsSchema.parse(stored);
-    return Object.assign(new IncidentTracker(key, settings), { run, urge, lastBlamed, open });
+    const { run, urge, blips, lastBlamed, open } = storedIncidentsSchema.parse(stored);
+    return Object.assign(new IncidentTracker(key, settings), { run, urge, blips, lastBlamed, open });
   }
 
   /** The open incident, with its figures up to date. A fault comes before a silence. */
@@ -94,13 +98,14 @@ export class IncidentTracker {
   }
 
   snapshot(): z.infer<typeof storedIncidentsSchema> {
-    const { run, urge, lastBlamed, open } = this;
-    return structuredClone({ version: 1, run, urge, lastBlamed, open });
+    const { run, urge, blips, lastBlamed, open } = this;
+    return structuredClone({ version: 1, run, urge, blips, lastBlamed, open });
   }
 
   private follow(result: Result, time: number | null): readonly Incident[] {
     if (result.score === null || result.muted) return NONE;
     this.urge = Math.max(0, this.urge + result.score - this.threshold + URGE_FROM);
+    this.blips.count *= BLIPS_KEPT;
     if (result.anomaly) this.run ??= startRun(result.id, time);
     const { run } = this;
     if (!run) return NONE;
@@ -117,7 +122,7 @@ export class IncidentTracker {
   private isOver({ calmEvents, sinceAnomaly, lastTroubled, figures }: Run, time: number | null): boolean {
     const { closeAfter } = this.settings.incidents;
     if (closeAfter !== 'auto') return calmEvents > 0 && lasts(closeAfter, calmEvents, lastTroubled, time);
-    return calmEvents >= Math.min(CALM_MOST, CALM_LEAST + figures.events) || sinceAnomaly >= LONGEST_HOVER;
+    return calmEvents >= CALM_EVENTS + figures.events || sinceAnomaly >= LONGEST_LULL;
   }
 
   private announce(run: Run, time: number | null): readonly Incident[] {
@@ -126,9 +131,20 @@ export class IncidentTracker {
     const { openAfter } = this.settings.incidents;
     const due =
       openAfter === 'auto'
-        ? this.urge >= URGE_TO_OPEN || (run.figures.peakScore ?? 0) >= this.threshold + GROSS_BY
+        ? this.isWorthAPage(run)
         : lasts(openAfter, run.figures.events, 0, time === null ? null : run.troubledFor);
     return due ? this.begin('anomaly', run.firstEventId, run.start, time) : NONE;
+  }
+
+  private isWorthAPage({ figures }: Run): boolean {
+    const { blips } = this;
+    const isTiresome =
+      blips.count >= TIRING_BLIPS && figures.events <= LONGEST_BLIP && figures.peakScore! < 2 * blips.score;
+    return !isTiresome && (this.urge >= URGE_TO_OPEN || this.isGross(figures));
+  }
+
+  private isGross({ peakScore }: Run['figures']): boolean {
+    return (peakScore ?? 0) >= this.threshold + GROSS_BY;
   }
 
   private begin(type: Incident['type'], eventId: string, start: number | null, time: number | null): Incident[] {
@@ -149,6 +165,9 @@ export class IncidentTracker {
   private endRun(resolution: Resolution, time: number | null): readonly Incident[] {
     const closed = this.end('anomaly', resolution, time);
     this.lastBlamed = closed.at(0)?.contributors ?? this.lastBlamed;
+    const { blips, run } = this;
+    if (run && run.figures.events <= LONGEST_BLIP && this.isGross(run.figures))
+      blips.score += (run.figures.peakScore! - blips.score) / ++blips.count;
     this.run = null;
     this.urge = 0;
     return closed;

@@ -5,7 +5,7 @@ import { storedCount, storedTable } from '../snapshot.js';
 import { bytesOf, withRows, NO_NUMBERS } from '../vectors.js';
 
 /** After this many anomalies the dossier is closed, and so the kind is settled. */
-const SETTLED = 80;
+const SETTLED = 50;
 /** A sensor with at least this share of its evidence on each side is swinging. */
 const BOTH_SIDES = 0.2;
 /** The logarithm of a sensor's place on the Pareto scale, for each unit of evidence. */

@@ -1,6 +1,6 @@
 import { argMax } from '../../extremes/vectors.js';
 import type { Examination, Observation } from '../observation.js';
-import { Finding, Statistic, View } from '../terms.js';
+import { CALM, Finding, Statistic, View } from '../terms.js';
 import { clamp } from '../vectors.js';
 
 /** Trouble is narrow if it lies in at most this share of the sensors, or one, and in no more than this many. */
@@ -29,6 +29,30 @@ export function withoutCulprits(observation: Observation, held: readonly number[
     culprit = worst(observation, cleared.examine(), held);
   }
   return cleared;
+}
+
+/**
+ * The event in hand without the few sensors that leapt when the trouble began: if they are still all that is wrong with
+ * it, or if one of them is a culprit too. Otherwise the event as it was.
+ * @param cleared The event without its culprits, or null.
+ */
+export function withoutLeapers(
+  observation: Observation,
+  leapers: readonly number[],
+  cleared: Examination | null,
+): Examination | null {
+  const { whole } = observation;
+  if (leapers.length === 0 || leapers.length > mostNarrow(observation.size)) return cleared;
+  if (
+    cleared
+      ? !leapers.some((j) => cleared.isAside[j])
+      : !leapers.includes(argMax(whole.evidence)) || whole.score() < CALM
+  )
+    return cleared;
+  const without = cleared ?? observation.cleared.begin();
+  for (const j of leapers) if (!without.isAside[j]) without.setAside(j);
+  without.examine();
+  return cleared ?? (without.score() < CALM ? without : null);
 }
 
 /** Whether the event in hand is unusual mostly for its steps, or is mostly explained by a mode that the machine has. */

@@ -4,18 +4,17 @@ import type { Examination, Observation } from '../observation.js';
 import type { Profile } from '../profile.js';
 import type { DetectorSettings } from '../settings.js';
 import { storedCount } from '../snapshot.js';
-import { LEAP, UNUSUAL } from '../terms.js';
+import { CALM, UNUSUAL } from '../terms.js';
 import type { Track } from '../track.js';
-import { isOnKnownGround, mostNarrow, withoutCulprits } from './culprits.js';
+import { isOnKnownGround, mostNarrow, withoutCulprits, withoutLeapers } from './culprits.js';
 
-/** The scores from which trouble cannot be chance, and from which a broad change is held back. */
+/** The score from which trouble cannot be chance. */
 const GROSS = 4.5;
-const GROSS_BROAD = 5;
 /** The first events of a stretch of trouble show how it came on, and so many ordinary ones in a row end a longer one. */
 const ONSET = 3;
 const REST = 10;
 /** So many events of a mild stretch count as false alarms in the calibration, in case that is what they are. */
-const COUNTED = 16;
+const COUNTED = 3;
 /** But not for so many events after a gross one, when it is more likely the same fault again. */
 const WARY = 256;
 /** In a declared history, trouble that lasts longer than this is vouched for. */
@@ -24,9 +23,10 @@ const SPIKE = 8;
 const EARNED = 0.25;
 const FIRST_CREDIT = 200;
 const MOST_CREDIT = 1000;
-/** A broad change is the likelier to be a new state of the machine: it costs more, and is held back for less long. */
+/** A broad change is the likelier to be a new state of the machine, and so costs more. */
 const BROAD_COST = 2.5;
-const LONGEST_BROAD = 100;
+/** For how many events such a change is held back at most, and a sensor for no more than having leapt. */
+const LONGEST_DOUBT = 128;
 /** A sensor is travelling once it is this many standard deviations out, and this many times as far as at first. */
 const FAR = 50;
 const FARTHER = 3;
@@ -44,7 +44,7 @@ const stretchSchema = z.object({
   events: storedCount,
   unusual: storedCount,
   elapsed: z.number().min(0),
-  /** How many events in a row have been troubled, or else ordinary. */
+  /** How many events in a row have been plainly out, and how many ordinary. */
   run: storedCount,
   calm: storedCount,
   /** Whether it has been gross at all, from its onset, and in many sensors. */
@@ -178,16 +178,18 @@ export class Policy {
     }
     const mayHold = !vouched || this.stretch.run < SPIKE;
     let cleared = mayHold ? withoutCulprits(observation, this.stretch.held) : null;
-    const stretch = this.follow(profile, cleared !== null, occasion);
+    const hasCulprits = cleared !== null;
+    const stretch = this.follow(observation, hasCulprits, occasion);
+    if (mayHold && stretch.events <= LONGEST_DOUBT) cleared = withoutLeapers(observation, stretch.leapt, cleared);
     if (cleared) stretch.held = [...cleared.aside];
     stretch.underWay ||= isUnderWay(stretch, observation);
     if (stretch.underWay) cleared = null;
-    const broad = !cleared && score >= (stretch.broad ? UNUSUAL : GROSS_BROAD) && !isOnKnownGround(observation);
+    const broad = !cleared && score >= (stretch.broad ? UNUSUAL : GROSS) && !isOnKnownGround(observation);
     stretch.broad ||= broad;
 
     const isSure = (j: number) => (stretch.abrupt ? profile.isSteady(j) : profile.isProven(j));
     const isPlain = (j: number) => observation.findings[j] || (!stretch.broad && isSure(j));
-    if (cleared ? stretch.held.every(isPlain) : !broad) {
+    if (cleared ? hasCulprits && stretch.held.some(isPlain) : !broad) {
       this.credit = Math.min(MOST_CREDIT, this.credit + EARNED);
       return cleared ?? whole;
     }
@@ -199,31 +201,29 @@ export class Policy {
   /** Whether there is credit to hold an event back. What may be a new state draws on the first credit only briefly. */
   private spend(mayBeState: boolean): boolean {
     const { events } = this.stretch;
+    const cost = mayBeState ? BROAD_COST : 1;
     const affordable =
-      mayBeState && events > REST ? this.credit >= FIRST_CREDIT && events <= LONGEST_BROAD : this.credit >= BROAD_COST;
-    if (affordable) this.credit -= mayBeState ? BROAD_COST : 1;
+      mayBeState && events > REST ? this.credit >= FIRST_CREDIT && events <= LONGEST_DOUBT : this.credit >= cost;
+    if (affordable) this.credit -= cost;
     return affordable;
   }
 
-  private follow(
-    { observation: { surprises, levels } }: Profile,
-    hasCulprits: boolean,
-    { score, gap }: Occasion,
-  ): Stretch {
+  private follow(observation: Observation, hasCulprits: boolean, { score, gap }: Occasion): Stretch {
     const { stretch } = this;
-    const troubled = hasCulprits || score >= UNUSUAL;
+    const isOut = hasCulprits || score >= UNUSUAL;
+    const troubled = isOut || (stretch.held.length > 0 && score >= CALM);
     if (!troubled && stretch.events === 0) return stretch;
     if (stretch.events++ > 0) stretch.elapsed += Number.isNaN(gap) ? UNTIMED_EVENT : gap;
     stretch.unusual += Number(score >= UNUSUAL);
-    stretch.run = troubled ? stretch.run + 1 : 0;
+    stretch.run = isOut ? stretch.run + 1 : 0;
     stretch.calm = troubled ? 0 : stretch.calm + 1;
     stretch.gross ||= score >= GROSS;
     if (stretch.events <= ONSET) {
       stretch.abrupt = stretch.gross;
-      stretch.leapt = [...surprises.keys()].filter((j) => Math.abs(surprises[j]) > LEAP || stretch.leapt.includes(j));
+      stretch.leapt = observation.leapers();
     }
-    if (stretch.events <= COUNTED)
-      stretch.reach = levels.reduce((most, level) => Math.max(most, Math.abs(level)), stretch.reach);
+    if (stretch.events <= REST)
+      stretch.reach = observation.levels.reduce((most, level) => Math.max(most, Math.abs(level)), stretch.reach);
     if (stretch.calm >= (stretch.events <= ONSET ? 1 : REST)) this.endStretch();
     return this.stretch;
   }

@@ -22,12 +22,12 @@ import { bindHistograms, BINS, fadeHistograms, histogram, rarity } from './histo
 
 /**
  * A view's tail begins at this many times the size that this share of its past exceeds. For a Gaussian that is about
- * the top hundredth, but a fault must fill a tenth of the window to move it.
+ * the top fiftieth, but a fault must fill an eighth of the window to move it.
  */
-const ANCHOR_SHARE = 0.1;
+const ANCHOR_SHARE = 0.125;
 const ANCHOR_TO_TAIL = all(1.5);
 /** By view. Ranks alone would make the least move of a nearly constant sensor as extreme as a real fault. */
-const LEAST_TAILS: StaticArray<f64> = [1, 1, 1, 0.5, 0.3, 0.5, 0.2, 0.2, 2];
+const LEAST_TAILS: StaticArray<f64> = [1, 1.25, 1, 0.5, 0.3, 0.5, 0.2, 0.2, 2];
 /** Until it has a few values to go by. */
 const FIRST_TAIL = all(3);
 const FEWEST_VALUES = all(8);
@@ -98,9 +98,11 @@ export function tailOf(j: i32, view: i32): f64 {
   return lane(ranksOf(j >> 2, view).tail, j);
 }
 
-/** Whether a sensor has shown how far it goes in good health. */
+/** Whether a sensor has shown how far it goes in good health. A setting has not, however much its partners swing. */
 export function isSteady(j: i32): bool {
-  return lane(min(ranksOf(j >> 2, View.level).limit, ranksOf(j >> 2, View.relation).limit), j) < Infinity;
+  const level = ranksOf(j >> 2, View.level);
+  const limit = min(level.limit, ranksOf(j >> 2, View.relation).limit);
+  return lane(limit, j) < Infinity && lane(level.trust, j) >= 0.5;
 }
 
 /** Whether it has shown that so often that even a slow departure is a fault. */

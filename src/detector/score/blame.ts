@@ -1,16 +1,21 @@
-import { argMax } from '../../extremes/vectors.js';
+import { argMax, sum } from '../../extremes/vectors.js';
 import type { Contributor, Direction } from '../messages.js';
 import type { Examination, Observation } from '../observation.js';
 import { Finding, View, VIEWS } from '../terms.js';
 import type { Track } from '../track.js';
+import { clamp } from '../vectors.js';
 import { NAME_OF_FINDING, NAME_OF_VIEW } from './view-names.js';
 
 /** The evidence from which a sensor's level is plainly off, whatever the others say. */
-const PLAINLY_OFF = 0.5;
-/** Short of that, a sensor with this many times the evidence of any other is the culprit. */
-const STANDS_OUT = 1.2;
+const PLAINLY_OFF = 1;
+/** Short of that, so many of the most suspect sensors are tried as the culprit. */
+const TRIED = 3;
+/** Of two that have parted, either explains it. Each is a culprit that explains this share of what the best does. */
+const AS_WELL = 0.9;
 /** About the evidence that makes an event ten times rarer. */
 const EVIDENCE_PER_SCORE = 1.5;
+
+const AVERAGED = [View.drift, View.slowDrift, View.mode];
 
 /** The case against one sensor. */
 export interface Blame {
@@ -37,29 +42,42 @@ export function apportionBlame(observation: Observation, track: Track): Blame[] 
   return blames.sort((a, b) => b.evidence - a.evidence);
 }
 
-function setCulpritsAside({ size, absent, findings, whole }: Observation, cleared: Examination): void {
+function setCulpritsAside(observation: Observation, cleared: Examination): void {
+  const { size, absent, findings, whole } = observation;
   for (let j = 0; j < size; j++)
     if (!absent[j] && (findings[j] || whole.evidenceOf(j, View.level) >= PLAINLY_OFF)) cleared.setAside(j);
   if (cleared.aside.length > 0) return;
+  // Ranks can make a partner look worse than the sensor at fault. That is the one whose absence explains most.
   const { evidence } = whole;
-  const first = argMax(evidence);
-  if (evidence.every((against, j) => j === first || STANDS_OUT * against < evidence[first])) cleared.setAside(first);
+  const suspects = [...evidence.keys()].sort((a, b) => evidence[b] - evidence[a]).slice(0, TRIED);
+  const explained = suspects.map((suspect) => {
+    cleared.begin().setAside(suspect);
+    cleared.examine();
+    return sum(evidence.map((against, j) => against - cleared.evidence[j] + carried(observation, cleared, j)));
+  });
+  const most = Math.max(0, ...explained);
+  cleared.begin();
+  suspects.forEach((suspect, i) => explained[i] >= AS_WELL * most && cleared.setAside(suspect));
 }
 
 function blameOne(observation: Observation, track: Track, examination: Examination, sensor: number): Blame {
   const finding: Finding = observation.findings[sensor];
-  const predicted = observation.cleared.predicted[sensor];
+  const { cleared } = observation;
+  const predicted = cleared.predicted[sensor];
   const plain = examination.evidenceOf(sensor, View.level) >= PLAINLY_OFF;
   const shown = plain ? View.level : finding === Finding.overdue ? View.cycle : strongestView(examination, sensor);
   const value = examination.view(sensor, shown);
   const blame: Blame = {
     sensor,
-    evidence: examination.evidence[sensor],
+    evidence: examination.evidence[sensor] - carried(observation, examination, sensor),
     view: shown === View.noise && value < 0 ? 'frozen' : NAME_OF_VIEW[shown],
     side: value < 0 ? 'low' : 'high',
     reading: observation.readings[sensor],
     expected: examination.expected(sensor, shown, predicted),
   };
+  // A lone culprit answers for the worst that it made any sensor look.
+  if (cleared.aside.length === 1 && cleared.isAside[sensor])
+    blame.evidence = examination.evidence[argMax(examination.evidence)];
   if (finding === Finding.none) return blame;
   blame.evidence += EVIDENCE_PER_SCORE * observation.findingScores[sensor];
   if (plain) return blame;
@@ -68,6 +86,12 @@ function blameOne(observation: Observation, track: Track, examination: Examinati
   const expected = examination.expected(sensor, View.relation, predicted);
   const side = finding === Finding.awoken && blame.reading > expected ? 'high' : 'low';
   return { ...blame, view: NAME_OF_FINDING[finding], side, expected };
+}
+
+/** A sensor's averages still carry a partner's fault, as far as leaving that partner out explains its present misfit. */
+function carried({ whole }: Observation, examination: Examination, sensor: number): number {
+  const explained = 1 - clamp(examination.misfits[sensor] / whole.misfits[sensor] || 0, 0, 1);
+  return explained * sum(AVERAGED.map((view) => examination.evidenceOf(sensor, view)));
 }
 
 function strongestView(examination: Examination, sensor: number): View {

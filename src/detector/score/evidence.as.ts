@@ -6,6 +6,8 @@ import { Statistic, View, VIEWS } from '../terms';
 
 /** A view short of its tail is a little evidence too, so that ordinary events can be put in order. */
 const BODY = all(0.02);
+/** Other faults show in several views at once, but what is wrong only for its time shows in one. */
+const CYCLE_WEIGHT = all(1.5);
 
 /**
  * Fills in an examination's evidence, overreach and statistics, and returns the most overreach of any sensor.
@@ -67,5 +69,6 @@ function weighQuad(examination: Examination, q: i32, used: i32): Lanes {
 /** A sensor that only wanders is judged less by where it is, and more by its steps. */
 function weight(q: i32, view: i32): Lanes {
   if (view === View.change) return all(2) - all(0.5) * (ranksOf(q, View.level).trust + ranksOf(q, View.relation).trust);
-  return view === View.noise || view === View.cycle ? ONE : ranksOf(q, view).trust;
+  if (view === View.cycle) return CYCLE_WEIGHT;
+  return view === View.noise ? ONE : ranksOf(q, view).trust;
 }

@@ -4,15 +4,23 @@ import { Bins } from '../ranks/bins.as';
 
 export const BINS = new Bins(-7, 11, 3);
 /** Unusual events come together, so the tail is measured on the maxima of blocks of this many. */
-const BLOCK = 32;
-/** The tail starts where this share of the blocks reach. Its slope is measured from `SPAN` times as many. */
-const TOP_SHARE = 0.05;
+const BLOCK = 40;
+/**
+ * The tail starts where a share of the blocks reach, and its slope is measured from `SPAN` times as many. A fit to the
+ * very top takes past faults for habits. A wider one is sturdier but reads further ahead, and so must be earned:
+ * the share is the times that the statistic has risen anew, over `RISES_FOR_ALL`.
+ */
+const LEAST_SHARE = 0.05;
+const MOST_SHARE = 0.2;
+const RISES_FOR_ALL: f64 = 2500;
+/** It has fallen back at this share of what one event in ten exceeds. */
+const FALLEN = 0.7;
 const FEWEST_TOP: f64 = 2;
-const SPAN: f64 = 5;
+const SPAN: f64 = 6;
 /** The events of one block count as at most this many, or else long runs would make any score seem common. */
-const MOST_IN_BLOCK: f64 = 8;
+const MOST_IN_BLOCK: f64 = 5;
 /** A guess at a decade, and how many blocks that is worth. Like a sum of parts, it grows with the root of the level. */
-const PRIOR_DECADE = 0.85;
+const PRIOR_DECADE = 1.15;
 const PRIOR_BLOCKS: f64 = 2;
 const LEAST_DECADE = 0.3;
 /** How many independent values each block is worth, when the slope is doubted. */
@@ -29,6 +37,9 @@ export class Tail {
   decade: f64;
   /** How many blocks that rests on. */
   support: f64;
+  /** How many times the statistic has risen past `tenth`, and whether it is up now. */
+  rises: f64;
+  isUp: bool;
   /** The events of the open block, and the bin of its maximum. */
   inBlock: i32;
   highest: i32;
@@ -53,6 +64,9 @@ export class Tail {
   learn(value: f64, events: Floats, blocks: Floats): void {
     const bin = BINS.of(value);
     events[bin] += 1;
+    const isUp = value > (this.isUp ? FALLEN * this.tenth : this.tenth);
+    this.rises += f64(isUp && !this.isUp);
+    this.isUp = isUp;
     this.highest = max(this.highest, bin);
     if (++this.inBlock < BLOCK) return;
     blocks[this.highest] += 1;
@@ -64,10 +78,12 @@ export class Tail {
     const eventCount = BINS.total(events);
     const blockCount = BINS.total(blocks);
     if (blockCount < 1) return;
-    const top = Math.min(blockCount / 2, Math.max(FEWEST_TOP, TOP_SHARE * blockCount));
+    const share = bounded(this.rises / RISES_FOR_ALL, LEAST_SHARE, MOST_SHARE);
+    const top = Math.min(blockCount / 2, Math.max(FEWEST_TOP, share * blockCount));
     const wider = Math.min(0.75 * blockCount, SPAN * top);
     const start = (this.start = BINS.exceededBy(blocks, top));
-    const measured = (start - BINS.exceededBy(blocks, wider)) / Math.log10(wider / top);
+    const measured =
+      (start - BINS.exceededBy(blocks, wider)) / Math.log10(rate(wider / blockCount) / rate(top / blockCount));
     const prior = PRIOR_DECADE * Math.sqrt(1 + start);
     this.tenth = Math.min(start, BINS.exceededBy(events, eventCount / 10));
     this.startScore = Math.max(
@@ -76,7 +92,13 @@ export class Tail {
     );
     this.decade = Math.max(LEAST_DECADE, (measured * top + prior * PRIOR_BLOCKS) / (top + PRIOR_BLOCKS));
     this.support = DOUBT * wider;
+    this.rises *= kept;
     events.scale(BINS.count / 4, kept);
     blocks.scale(BINS.count / 4, kept);
   }
+}
+
+/** How many excesses a block has on average, if this share of the blocks have one. */
+function rate(share: f64): f64 {
+  return -Math.log1p(-share);
 }

@@ -4,7 +4,9 @@ import { Table } from '../kernel/tables.as';
 /** A new sensor is blamed for nothing until it has given this many readings. */
 const READINGS_TO_TRUST: f64 = 128;
 /** A run of repeats or of blanks is a fault from this length, however short the sensor's own have been. */
-const SHORTEST_FAULTY_RUN: f64 = 20;
+export const SHORTEST_FAULTY_RUN: f64 = 20;
+/** A freeze that ends within this many times its limit may be a habit, and is learned as one. */
+const PLAUSIBLE_RUN: f64 = 2;
 /** A measuring sensor turns round at least this often. Interpolated, set and counted values do not. */
 const LEAST_TURNS = 0.05;
 
@@ -19,7 +21,9 @@ export class Habits {
   gaps: f64;
   /** Its smallest move. */
   resolution: f64;
+  /** Its longest runs of one value, of standing still but for a flicker, and of blanks. */
   longestRepeat: f64;
+  longestRest: f64;
   longestGap: f64;
   /** As declared: a full turn if it is an angle, and the least deviations down and up that count. */
   turn: f64;
@@ -55,10 +59,15 @@ export class Habits {
     return this.moves > READINGS_TO_TRUST * (1 + this.turns);
   }
 
-  /** How many repeats in a row mean that it is frozen. Only a sensor that is always in motion can be. */
-  get repeatLimit(): f64 {
+  /** How long a run means that it is frozen, by the longest of that sort. Only a sensor that is always in motion can be. */
+  frozenAfter(longest: f64): f64 {
     const lively = 2 * this.moves > this.readings && this.turns > LEAST_TURNS * this.readings;
-    return lively ? limitOver(this.longestRepeat) : Infinity;
+    return lively ? limitOver(longest) : Infinity;
+  }
+
+  /** The longest run of a sort, now that one has ended. */
+  longestWith(longest: f64, run: f64): f64 {
+    return run > longest && run < PLAUSIBLE_RUN * this.frozenAfter(longest) ? run : longest;
   }
 
   /** How many blanks in a row mean that it is gone. */

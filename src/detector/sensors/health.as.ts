@@ -2,10 +2,8 @@ import { table } from '../kernel/layout.as';
 import { Table } from '../kernel/tables.as';
 import { readings, report, size } from '../observation.as';
 import { CERTAIN, Finding, UNUSUAL } from '../terms';
-import { Habits, habitsOf } from './habits.as';
+import { Habits, habitsOf, SHORTEST_FAULTY_RUN } from './habits.as';
 
-/** A freeze that ends within this many times its limit may be a habit, and is learned as one. */
-const PLAUSIBLE_RUN: f64 = 2;
 /** A sensor that has gone is reported for this many events, and then done without. */
 const TOLD_MISSING: f64 = 8;
 /** A sensor that keeps within this share of its usual step is standing still, though its last digit may flicker. */
@@ -18,13 +16,14 @@ export class Health {
   previous: f64;
   lastMove: f64;
   rest: f64;
-  /** How many times in a row it has stood still, or been blank. -Infinity while that run is no fault. */
+  /** How many times in a row it has given one value, stood still, or been blank. -Infinity while that run is no fault. */
   repeats: f64;
+  rests: f64;
   blanks: f64;
 
   reset(): void {
     this.previous = this.rest = NaN;
-    this.lastMove = this.repeats = 0;
+    this.lastMove = this.repeats = this.rests = 0;
     this.blanks = -Infinity;
   }
 
@@ -37,9 +36,9 @@ export class Health {
     }
     const previous = this.previous;
     const blanks = this.blanks;
-    this.previous = reading;
     this.blanks = 0;
     const teaches = !this.checkStillness(j, habits, FLICKER * usualStep, learning) && learning;
+    this.previous = reading;
     if (teaches) habits.noteReading(blanks);
 
     let step = reading - previous;
@@ -54,21 +53,34 @@ export class Health {
     return seen ? step : NaN;
   }
 
+  /** Its present run over the one that means frozen. */
+  stillness(habits: Habits): f64 {
+    return Math.max(
+      this.repeats / habits.frozenAfter(habits.longestRepeat),
+      this.rests / habits.frozenAfter(habits.longestRest),
+    );
+  }
+
   /** Returns whether the sensor is frozen, or was until that was accepted. */
   private checkStillness(j: i32, habits: Habits, flicker: f64, learning: bool): bool {
     const reading = readings[j];
-    const repeats = this.repeats;
     // Zero is where a sensor rests when its machine does. If it should not be there, the other views say so.
-    if (reading === 0 || !(Math.abs(reading - this.rest) <= flicker)) {
-      if (repeats > habits.longestRepeat && learning && repeats < PLAUSIBLE_RUN * habits.repeatLimit)
-        habits.longestRepeat = repeats;
-      this.rest = reading;
+    const rests = Math.abs(reading - this.rest) <= flicker && reading !== 0;
+    if (rests && reading === this.previous) this.repeats++;
+    else if (this.repeats !== 0) {
+      if (learning) habits.longestRepeat = habits.longestWith(habits.longestRepeat, this.repeats);
       this.repeats = 0;
+    }
+    if (!rests) {
+      if (this.rests > 0 && learning) habits.longestRest = habits.longestWith(habits.longestRest, this.rests);
+      this.rest = reading;
+      this.rests = 0;
       return false;
     }
-    const times = ++this.repeats / habits.repeatLimit;
+    if (++this.rests < SHORTEST_FAULTY_RUN) return this.rests < 0;
+    const times = this.stillness(habits);
     if (times >= 1) report(j, Finding.frozen, UNUSUAL + Math.log2(times));
-    return times >= 1 || repeats < 0;
+    return times >= 1;
   }
 
   private checkBlank(j: i32, habits: Habits): void {
@@ -90,7 +102,10 @@ export function previousReading(j: i32): f64 {
 
 /** Excuses the sensors that are standing still, until they move again. */
 export function excuseStillness(): void {
-  for (let j = 0; j < size; j++) if (healthOf[j].repeats >= habitsOf[j].repeatLimit) healthOf[j].repeats = -Infinity;
+  for (let j = 0; j < size; j++) {
+    const health = healthOf[j];
+    if (health.stillness(habitsOf[j]) >= 1) health.repeats = health.rests = -Infinity;
+  }
 }
 
 /** A counter that starts again falls most of the way to zero. */

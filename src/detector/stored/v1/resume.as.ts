@@ -14,13 +14,13 @@ export function resumeHabits(j: i32, readings: f64, moves: f64, resolution: f64,
   habits.moves = moves;
   habits.turns = moves / 2;
   habits.resolution = resolution;
-  habits.longestRepeat = longestRun;
+  habits.longestRepeat = habits.longestRest = longestRun;
   habits.gaps = habits.longestGap = 0;
 }
 
 export function resumeHealth(j: i32, reading: f64, repeats: f64): void {
   healthOf[j].previous = healthOf[j].rest = reading;
-  healthOf[j].repeats = repeats;
+  healthOf[j].repeats = healthOf[j].rests = repeats;
 }
 
 export function resumeLevel(j: i32, centre: f64, scale: f64, weight: f64, sum: f64, squares: f64): void {
