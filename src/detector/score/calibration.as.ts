@@ -14,7 +14,7 @@ import { BINS, Tail } from './tail.as';
  * Tails are read beyond their data, where they overstate a little, so many small parts may add up to more than 1.
  */
 const COLD_SHARES: StaticArray<f64> = [0.4, 0.05, 0.1, 0.3, 0.15, 0.25];
-const TRAINED_SHARES: StaticArray<f64> = [0.4, 0.35, 0.02, 0.15, 0.05, 0.03];
+const TRAINED_SHARES: StaticArray<f64> = [0.4, 0.35, 0.02, 0.3, 0.02, 0.02];
 
 let tails = changetype<Table<Tail>>(0);
 let counts = changetype<Floats>(0);

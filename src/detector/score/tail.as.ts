@@ -12,7 +12,7 @@ const BLOCK = 40;
  */
 const LEAST_SHARE = 0.05;
 const MOST_SHARE = 0.2;
-const RISES_FOR_ALL: f64 = 2500;
+const RISES_FOR_ALL: f64 = 4000;
 /** It has fallen back at this share of what one event in ten exceeds. */
 const FALLEN = 0.7;
 const FEWEST_TOP: f64 = 2;
