@@ -6,7 +6,7 @@ const COMPILED_KERNEL = `${FOLDER}/compiled.ts`;
 
 const OPTIONS = [
   ...['--outFile', 'kernel.wasm', '--bindings', 'raw', '--runtime', 'stub', '--uncheckedBehavior', 'always'],
-  ...['--optimizeLevel', '3', '--shrinkLevel', '0', '--noAssert', '--debug', '--disableWarning', '112'],
+  ...['--optimizeLevel', '3', '--shrinkLevel', '0', '--noAssert', '--lowMemoryUnused', '--debug', '--disableWarning', '112'],
   // A shared memory keeps its views valid when it grows. No other thread is given it.
   ...['--enable', 'simd,threads', '--importMemory', '--sharedMemory'],
   ...['--initialMemory', '32', '--maximumMemory', '65536'],

@@ -1,5 +1,5 @@
 // The event in hand. There is one for all profiles, and observation.ts shows it to the rest of the detector.
-import { Lanes } from './kernel/lanes.as';
+import { all, Lanes, ZERO } from './kernel/lanes.as';
 import { Doubles, Flags, Floats, Numbers, quadsOf, workspace } from './kernel/tables.as';
 import { Finding, MOST_FEATURES, STATISTICS, VIEWS } from './terms';
 
@@ -23,6 +23,8 @@ export const jumps = workspace<f32>();
 /** A `Finding` for each sensor, and the score that it deserves. */
 export const findings = workspace<i32>();
 export const findingScores = workspace<f32>();
+/** False only if there is none. */
+export let hasFindings = false;
 /** Missing or excused. The others predict it, and nothing is learned from it. */
 export const absent = workspace<i32>();
 /** Whether it may be blamed, has a step, and mostly repeats itself. */
@@ -45,7 +47,22 @@ export function clear(j: i32): void {
   findings[j] = absent[j] = suspect[j] = stepped[j] = holding[j] = 0;
 }
 
+/** Clears what is only written for the few sensors that have it. */
+export function clearAll(): void {
+  hasFindings = false;
+  for (let q = 0; q < quads; q++) {
+    jumps.setQuad(q, ZERO);
+    unseasonal.setQuad(q, all(NaN));
+    findings.setQuad(q, ZERO);
+  }
+}
+
+export function clearOffsets(): void {
+  for (let pair = 0; pair < 2 * quads; pair++) offsets.setQuad(pair, ZERO);
+}
+
 export function report(j: i32, finding: Finding, score: f64): void {
+  hasFindings = true;
   findings[j] = finding;
   findingScores[j] = score as f32;
 }

@@ -9,7 +9,7 @@ import { bounded, lane } from './kernel/lanes.as';
 import { beginBlock, endBlock, record } from './kernel/layout.as';
 import { workspace } from './kernel/tables.as';
 import { absent, begin, Examination, findings, findingScores, jumps, levels, quads, readings } from './observation.as';
-import { resize, size, stepped, steps, suspect, whole } from './observation.as';
+import { hasFindings, resize, size, stepped, steps, suspect, whole } from './observation.as';
 import { countViews } from './ranks/histograms.as';
 import { bindRanks, blankRanks, settleRanks } from './ranks/ranks.as';
 import { followSwings } from './ranks/swings.as';
@@ -21,7 +21,7 @@ import { healthOf } from './sensors/health.as';
 import { Depth, EXCURSION, Finding, View } from './terms';
 
 const SHORTEST_BETWEEN_FITS: f64 = 16;
-const LONGEST_BETWEEN_FITS: f64 = 256;
+const LONGEST_BETWEEN_FITS: f64 = 512;
 /** From this many events on, the costly sums take in one event in `SAMPLED`, with that weight. */
 const MATURE: f64 = 2048;
 const SAMPLED: f64 = 4;
@@ -198,6 +198,7 @@ export function expected(examination: Examination, j: i32, view: View, predicted
 
 /** The first sensor from `j` on that has a finding, or else `size`. */
 function nextFinding(j: i32): i32 {
-  while (j < size && !findings[j]) j += j & 3 || v128.any_true(findings.quad(j >> 2)) ? 1 : 4;
-  return min(j, size);
+  if (!hasFindings) return size;
+  while (j < size && !findings[j]) j++;
+  return j;
 }

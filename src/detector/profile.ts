@@ -75,7 +75,8 @@ export class Profile {
     const { offsets } = this.observation;
     const quarter = this.clock.quarterAt(time);
     if (!this.calendar.exists && learning && kernel.needsCalendar(quarter)) this.openCalendar();
-    for (let j = 0; j < offsets.length; j++) offsets[j] = gauges.shifted ? gauges.offset(j) : 0;
+    if (gauges.shifted) for (let j = 0; j < offsets.length; j++) offsets[j] = gauges.offset(j);
+    else kernel.clearOffsets();
     if (kernel.look(time, quarter, afterBreak, learning, rehearsing) && learning) this.noteNewcomers();
   }
 

@@ -1,6 +1,6 @@
-import { all, flushed, ONE, sqrt, within, ZERO } from '../kernel/lanes.as';
+import { all, flushed, Lanes, ONE, sqrt, within, ZERO } from '../kernel/lanes.as';
 import { numbers } from '../kernel/layout.as';
-import { Doubles, Flags, Floats, quadsOf, workspace } from '../kernel/tables.as';
+import { Doubles, Flags, Floats, quadsOf, Table, workspace } from '../kernel/tables.as';
 import { size } from '../observation.as';
 import { GROUP_SIZE, MOST_LEARNED } from '../terms';
 import { invert } from './invert.as';
@@ -19,6 +19,15 @@ const diagonalLeft = workspace<f32>(GROUP_SIZE);
 const rescaling = workspace<f32>(GROUP_SIZE);
 const covariance = workspace<f64>(GROUP_SIZE * GROUP_SIZE);
 
+/** Four rows of a matrix, for one quad of its columns. */
+@unmanaged
+class Tile {
+  a: Lanes;
+  b: Lanes;
+  c: Lanes;
+  d: Lanes;
+}
+
 /** How the sensors of each group move together: a Gaussian model that predicts each of them from the others. */
 @unmanaged
 export class Relations {
@@ -29,6 +38,7 @@ export class Relations {
   private diagonal: Floats = changetype<Floats>(0);
   /** The lower triangle of each group by rows, each filled up to a quad, so that a new sensor only appends. */
   private products: Floats = changetype<Floats>(0);
+  /** In tiles, row after row. */
   private precision: Floats = changetype<Floats>(0);
 
   /** @param ridge No sensor is taken to be predictable to better than this share of its variance. */
@@ -65,11 +75,12 @@ export class Relations {
       this.weights[first / GROUP_SIZE] += weight;
       for (let q = 0; 4 * q < members; q++)
         given.setQuad(q, flushed(within(values.from(first).quad(q), all(MOST_LEARNED))));
-      for (let j = 0; j < members; j++) {
-        const row = this.productsOf(first + j);
-        const weighted = (weight as f32) * given[j];
+      const learned = given;
+      let row = this.productsOf(first);
+      for (let j = 0; j < members; row = row.from(4 * quadsOf(++j))) {
+        const weighted = (weight as f32) * learned[j];
         this.sums[first + j] += weighted;
-        for (let q = 0; 4 * q <= j; q++) row.setQuad(q, row.quad(q) + f32x4.splat(weighted) * given.quad(q));
+        for (let q = 0; 4 * q <= j; q++) row.setQuad(q, row.quad(q) + f32x4.splat(weighted) * learned.quad(q));
         if (isAside[first + j]) row[j] += (weight as f32) / this.diagonal[first + j];
       }
     }
@@ -121,9 +132,15 @@ export class Relations {
     }
     invert(covariance, width, ridge);
     const precision = this.precision.from(first * GROUP_SIZE);
-    for (let cell = 0; cell < width * width; cell++) precision[cell] = covariance[cell] as f32;
-    precision.scale((width * width) / 4, 1);
-    for (let j = 0; j < width; j++) this.diagonal[first + j] = precision[j * width + j];
+    for (let j = 0; j < width; j++) {
+      const row = covariance.from(j * width);
+      for (let q = 0; 4 * q < width; q++) {
+        const low = f32x4.demote_f64x2_zero(row.quad(2 * q));
+        const high = f32x4.demote_f64x2_zero(row.quad(2 * q + 1));
+        precision.setQuad(placeOf(j, q, width / 4), flushed(f32x4.shuffle(low, high, 0, 1, 4, 5)));
+      }
+      this.diagonal[first + j] = row[j] as f32;
+    }
   }
 
   private predictGroup(first: i32, values: Floats, isAside: Flags, misfits: Floats, predicted: Floats): void {
@@ -169,24 +186,30 @@ function triangle(rows: i32): i32 {
 /** `pull` = `matrix` × `given`. The matrix is symmetric, so its rows serve as its columns. */
 function multiply(matrix: Floats, quads: i32): void {
   for (let q = 0; q < quads; q++) pull.setQuad(q, ZERO);
-  for (let j = 0; j < 4 * quads; j += 4) {
-    const rows = matrix.from(4 * quads * j);
-    const a = f32x4.splat(given[j]);
-    const b = f32x4.splat(given[j + 1]);
-    const c = f32x4.splat(given[j + 2]);
-    const d = f32x4.splat(given[j + 3]);
+  for (let j = 0; j < quads; j++) {
+    const tiles = changetype<Table<Tile>>(matrix.from(16 * quads * j));
+    const a = f32x4.splat(given[4 * j]);
+    const b = f32x4.splat(given[4 * j + 1]);
+    const c = f32x4.splat(given[4 * j + 2]);
+    const d = f32x4.splat(given[4 * j + 3]);
+    const sums = pull;
     for (let q = 0; q < quads; q++) {
-      const pair = a * rows.quad(q) + b * rows.quad(quads + q);
-      pull.setQuad(q, pull.quad(q) + pair + (c * rows.quad(2 * quads + q) + d * rows.quad(3 * quads + q)));
+      const tile = tiles[q];
+      sums.setQuad(q, sums.quad(q) + (a * tile.a + b * tile.b + (c * tile.c + d * tile.d)));
     }
   }
+}
+
+/** Where a row's quad lies in a matrix of tiles, in quads. */
+function placeOf(row: i32, q: i32, quads: i32): i32 {
+  return 4 * ((row >> 2) * quads + q) + (row & 3);
 }
 
 /** Takes a sensor out of the matrix that is left after the first `after` were. */
 function eliminate(precision: Floats, quads: i32, after: i32): void {
   const sensor = removed[after];
   const column = columns.from(after * GROUP_SIZE);
-  for (let q = 0; q < quads; q++) column.setQuad(q, precision.quad(sensor * quads + q));
+  for (let q = 0; q < quads; q++) column.setQuad(q, precision.quad(placeOf(sensor, q, quads)));
   for (let a = 0; a < after; a++) {
     const earlier = columns.from(a * GROUP_SIZE);
     const factor = flushed(all(earlier[sensor] / earlier[removed[a]]));

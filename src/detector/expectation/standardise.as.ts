@@ -1,11 +1,12 @@
-import { absent, clear, holding, jumps, levels, offsets, readings, report, size } from '../observation.as';
+import { ZERO } from '../kernel/lanes.as';
+import { absent, clear, clearAll, holding, jumps, levels, offsets, quads, readings, report, size } from '../observation.as';
 import { stepped, steps, surprises, suspect } from '../observation.as';
 import { tailOf } from '../ranks/ranks.as';
 import { habitsOf } from '../sensors/habits.as';
 import { healthOf } from '../sensors/health.as';
 import { EXCURSION, Finding, LEAP, UNUSUAL, View } from '../terms';
 import { inUnits, Spread, usualLevels, usualSteps } from './gaussian.as';
-import { Trace, traceOf } from './trace.as';
+import { traceOf } from './trace.as';
 
 /** A flat sensor that has been off its value for this many events has shown a scale. */
 const AWAKE_TO_SCALE = 4;
@@ -25,23 +26,26 @@ export function standardise(learning: bool, rehearsing: bool): bool {
   const levelOf = usualLevels.of;
   const stepOf = usualSteps.of;
   let hasNewcomers = false;
+  clearAll();
   for (let j = 0; j < size; j++) {
     const habits = habitsOf[j];
     const usual = levelOf[j];
-    clear(j);
-    steps[j] = healthOf[j].check(j, habits, stepOf[j].scale, learning);
+    const step = healthOf[j].check(j, habits, stepOf[j].scale, learning);
     const reading = (readings[j] -= offsets[j]);
     suspect[j] = i32(rehearsing || habits.isTrusted);
     holding[j] = i32(habits.holdsItsValue);
     if (isNaN(reading - usual.centre)) {
+      levels[j] = surprises[j] = 0;
+      stepped[j] = 0;
       absent[j] = 1;
       hasNewcomers = hasNewcomers || !isNaN(reading);
       continue;
     }
-    if (usual.scale === 0) checkFlat(j, learning);
+    if (usual.scale === 0) checkFlat(j, step, learning);
     const level = usual.deviation(reading);
     levels[j] = level as f32;
-    follow(j, traceOf[j], level, usual, stepOf[j]);
+    follow(j, step, reading - usual.centre, usual, stepOf[j]);
+    absent[j] = 0;
     if (!habits.tolerates(reading - usual.centre)) continue;
     suspect[j] = 0;
     // So far out, it would mislead the other sensors.
@@ -52,7 +56,10 @@ export function standardise(learning: bool, rehearsing: bool): bool {
 
 /** The way back from a level that was excused is no leap. */
 export function skipExcusedSteps(): void {
-  for (let j = 0; j < size; j++) if (absent[j] && levels[j] !== 0) traceOf[j].skipStep();
+  for (let q = 0; q < quads; q++) {
+    const excused = absent.mask(q) & ~(levels.quad(q) === ZERO);
+    for (let lanes = i32x4.bitmask(excused); lanes !== 0; lanes &= lanes - 1) traceOf[4 * q + ctz(lanes)].skipStep();
+  }
 }
 
 /** Puts a reading in hand as if it had stood for a while, so that only its level says anything. */
@@ -64,8 +71,9 @@ export function suppose(j: i32, reading: f64): void {
   if (!absent[j]) levels[j] = usual.deviation(reading) as f32;
 }
 
-function follow(j: i32, trace: Trace, level: f64, usual: Spread, usualStep: Spread): void {
-  const step = steps[j];
+/** @param distance Of the reading from the sensor's centre. */
+function follow(j: i32, step: f64, distance: f64, usual: Spread, usualStep: Spread): void {
+  const trace = traceOf[j];
   const unit = usualStep.scale;
   if (usual.scale > TRENDING * unit && unit > 0 && !holding[j]) {
     // A steady trend shows twice in an unforeseen step: in the step itself, and in the lag.
@@ -73,8 +81,8 @@ function follow(j: i32, trace: Trace, level: f64, usual: Spread, usualStep: Spre
     jumps[j] = inUnits(trace.offCourse(offTrend, unit * tailOf(j, View.jump)), unit) as f32;
   }
   // The way back from far out is no leap.
-  const distance = level * usual.scale;
-  if (Math.abs(distance - step) > Math.max(2 * EXCURSION * usual.scale, BACK * Math.abs(distance))) trace.skipStep();
+  const former = Math.abs(distance - step);
+  if (former > 2 * EXCURSION * usual.scale && former > BACK * Math.abs(distance) && usual.scale > 0) trace.skipStep();
   const unforeseen = (steps[j] = trace.unforeseen(step));
   const surprise = isNaN(unforeseen) ? 0 : usualStep.deviation(unforeseen);
   stepped[j] = i32(!isNaN(unforeseen));
@@ -83,14 +91,14 @@ function follow(j: i32, trace: Trace, level: f64, usual: Spread, usualStep: Spre
 }
 
 /** A flat sensor has no unit to measure a move in. All that is known is that none came in so many readings. */
-function checkFlat(j: i32, learning: bool): void {
+function checkFlat(j: i32, step: f64, learning: bool): void {
   const usual = usualLevels.of[j];
   const distance = Math.abs(readings[j] - usual.centre);
   const awake = distance > ROUNDING * Math.abs(usual.centre);
   const before = traceOf[j].awake;
   traceOf[j].awake = awake ? min(before + 1, AWAKE_TO_SCALE) : 0;
   if (learning && (awake ? before === AWAKE_TO_SCALE || !suspect[j] : before > 0)) {
-    const move = awake ? distance : isNaN(steps[j]) ? 0 : Math.abs(steps[j]);
+    const move = awake ? distance : isNaN(step) ? 0 : Math.abs(step);
     usual.scale = move / 2;
     usualSteps.of[j].place(0, move);
   } else if (awake) {

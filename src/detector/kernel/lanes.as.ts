@@ -11,7 +11,7 @@ export function everywhere(holds: bool): Mask {
   return i32x4.splat(-i32(holds));
 }
 
-export const ZERO = all(0);
+export const ZERO = i32x4(0, 0, 0, 0);
 export const ONE = all(1);
 
 export function choose(mask: Mask, then: Lanes, otherwise: Lanes): Lanes {

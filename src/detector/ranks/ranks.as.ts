@@ -2,6 +2,7 @@
 import {
   abs,
   all,
+  any,
   choose,
   everywhere,
   flushed,
@@ -65,7 +66,9 @@ export class Ranks {
   /** Notes the swings that have just ended, and how far they went. */
   endSwings(ended: Mask, peaks: Lanes): void {
     this.swings += ended & ONE;
-    this.record = max(this.record, ended & min(peaks, MOST_RATCHET * max(this.record, this.tail)));
+    const reach = max(this.record, this.tail);
+    if (!any(ended & ((peaks > this.record) | (this.limit < reach * this.margin)))) return;
+    this.record = max(this.record, ended & min(peaks, MOST_RATCHET * reach));
     this.limit = choose(ended, max(this.record, this.tail) * this.margin, this.limit);
   }
 }
@@ -92,6 +95,11 @@ export function blankRanks(): void {
 
 export function ranksOf(q: i32, view: i32): Ranks {
   return ranks[q * VIEWS + view];
+}
+
+/** By `View`. */
+export function ranksOfQuad(q: i32): Table<Ranks> {
+  return changetype<Table<Ranks>>(ranks[q * VIEWS]);
 }
 
 export function tailOf(j: i32, view: i32): f64 {

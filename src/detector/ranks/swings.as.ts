@@ -2,12 +2,12 @@
  * The swing that each view of each of a key's sensors is on. A swing leaves the middle and ends when it comes back
  * across it. However many events it takes, it is one piece of evidence about how far the view goes in good health.
  */
-import { abs, all, choose, Lanes, ZERO } from '../kernel/lanes.as';
+import { abs, all, any, choose, Lanes, ZERO } from '../kernel/lanes.as';
 import { numbers } from '../kernel/layout.as';
 import { Numbers, quadsOf } from '../kernel/tables.as';
 import { Examination, quads, stepped, whole } from '../observation.as';
 import { View, VIEWS } from '../terms';
-import { ranksOf } from './ranks.as';
+import { ranksOfQuad } from './ranks.as';
 
 /** A swing starts at this share of the tail. */
 const SWING = all(0.25);
@@ -25,15 +25,17 @@ export function followSwings(examination: Examination): void {
     const present = ~examination.isAside.mask(q);
     const views = examination.viewsOf(q);
     const own = peaks.from(q * VIEWS);
+    const ranks = ranksOfQuad(q);
     for (let view = 0; view < VIEWS; view++) {
-      const ranks = ranksOf(q, view);
       const value = views[view];
       const peak = own[view];
+      if (view >= View.cycle && !any(value | peak)) continue;
       const reach = abs(peak);
+      const size = abs(value);
       const crossed = (view === View.change ? present & stepped.mask(q) : present) & ~(peak * value > ZERO);
-      const farthest = choose(abs(value) > reach, value, peak);
-      own[view] = choose(crossed, (abs(value) > SWING * ranks.tail) & value, farthest);
-      ranks.endSwings(crossed & (reach > ZERO) & (reach < UNCOUNTED), reach);
+      const starts = (size > SWING * ranks[view].tail) & value;
+      own[view] = choose(crossed, starts, choose(size > reach, value, peak));
+      ranks[view].endSwings(crossed & (reach > ZERO) & (reach < UNCOUNTED), reach);
     }
   }
 }

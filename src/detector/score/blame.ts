@@ -1,9 +1,9 @@
-import { argMax, sum } from '../../extremes/vectors.js';
+import { argMax } from '../../extremes/vectors.js';
+import { kernel } from '../kernel/kernel.js';
 import type { Contributor, Direction } from '../messages.js';
 import type { Examination, Observation } from '../observation.js';
 import { Finding, View, VIEWS } from '../terms.js';
 import type { Track } from '../track.js';
-import { clamp } from '../vectors.js';
 import { NAME_OF_FINDING, NAME_OF_VIEW } from './view-names.js';
 
 /** The evidence from which a sensor's level is plainly off, whatever the others say. */
@@ -15,7 +15,6 @@ const AS_WELL = 0.9;
 /** About the evidence that makes an event ten times rarer. */
 const EVIDENCE_PER_SCORE = 1.5;
 
-const AVERAGED = [View.drift, View.slowDrift, View.mode];
 
 /** The case against one sensor. */
 export interface Blame {
@@ -48,16 +47,25 @@ function setCulpritsAside(observation: Observation, cleared: Examination): void 
     if (!absent[j] && (findings[j] || whole.evidenceOf(j, View.level) >= PLAINLY_OFF)) cleared.setAside(j);
   if (cleared.aside.length > 0) return;
   // Ranks can make a partner look worse than the sensor at fault. That is the one whose absence explains most.
-  const { evidence } = whole;
-  const suspects = [...evidence.keys()].sort((a, b) => evidence[b] - evidence[a]).slice(0, TRIED);
+  const suspects = mostSuspect(whole.evidence);
   const explained = suspects.map((suspect) => {
     cleared.begin().setAside(suspect);
     cleared.examine();
-    return sum(evidence.map((against, j) => against - cleared.evidence[j] + carried(observation, cleared, j)));
+    return kernel.evidenceExplained();
   });
   const most = Math.max(0, ...explained);
   cleared.begin();
   suspects.forEach((suspect, i) => explained[i] >= AS_WELL * most && cleared.setAside(suspect));
+}
+
+function mostSuspect(evidence: Float32Array): number[] {
+  const suspects: number[] = [];
+  while (suspects.length < Math.min(TRIED, evidence.length)) {
+    let next = -1;
+    for (let j = 0; j < evidence.length; j++) if ((next < 0 || evidence[j] > evidence[next]) && !suspects.includes(j)) next = j;
+    suspects.push(next);
+  }
+  return suspects;
 }
 
 function blameOne(observation: Observation, track: Track, examination: Examination, sensor: number): Blame {
@@ -69,7 +77,7 @@ function blameOne(observation: Observation, track: Track, examination: Examinati
   const value = examination.view(sensor, shown);
   const blame: Blame = {
     sensor,
-    evidence: examination.evidence[sensor] - carried(observation, examination, sensor),
+    evidence: examination === cleared ? Math.max(0, kernel.evidenceLeft(sensor)) : examination.evidence[sensor],
     view: shown === View.noise && value < 0 ? 'frozen' : NAME_OF_VIEW[shown],
     side: value < 0 ? 'low' : 'high',
     reading: observation.readings[sensor],
@@ -86,12 +94,6 @@ function blameOne(observation: Observation, track: Track, examination: Examinati
   const expected = examination.expected(sensor, View.relation, predicted);
   const side = finding === Finding.awoken && blame.reading > expected ? 'high' : 'low';
   return { ...blame, view: NAME_OF_FINDING[finding], side, expected };
-}
-
-/** A sensor's averages still carry a partner's fault, as far as leaving that partner out explains its present misfit. */
-function carried({ whole }: Observation, examination: Examination, sensor: number): number {
-  const explained = 1 - clamp(examination.misfits[sensor] / whole.misfits[sensor] || 0, 0, 1);
-  return explained * sum(AVERAGED.map((view) => examination.evidenceOf(sensor, view)));
 }
 
 function strongestView(examination: Examination, sensor: number): View {

@@ -1,7 +1,7 @@
 // Turns the rank of each view into evidence: the logarithm of how far out it is in its own tail.
-import { abs, all, any, choose, everywhere, Lanes, largest, log, max, ONE, total, ZERO } from '../kernel/lanes.as';
+import { abs, all, any, choose, Lanes, largest, log, max, ONE, total, ZERO } from '../kernel/lanes.as';
 import { Examination, quads, suspect } from '../observation.as';
-import { ranksOf } from '../ranks/ranks.as';
+import { ranksOf, ranksOfQuad } from '../ranks/ranks.as';
 import { Statistic, View, VIEWS } from '../terms';
 
 /** A view short of its tail is a little evidence too, so that ordinary events can be put in order. */
@@ -53,15 +53,15 @@ function weighQuad(examination: Examination, q: i32, used: i32): Lanes {
   const views = examination.viewsOf(q);
   const evidence = examination.evidenceOf(q);
   const blamable = suspect.mask(q);
+  const ranks = ranksOfQuad(q);
   let overreach = ZERO;
   for (let view = 0; view < VIEWS; view++) {
-    const ranks = ranksOf(q, view);
-    const size = blamable & everywhere(((used >> view) & 1) > 0) & (abs(views[view]) / ranks.tail);
+    const size = (used >> view) & 1 ? blamable & (abs(views[view]) / ranks[view].tail) : ZERO;
     const far = size > ONE;
     evidence[view] = BODY * size * size;
     if (!any(far)) continue;
     evidence[view] = choose(far, weight(q, view) * (BODY + log(max(ONE, size))), evidence[view]);
-    overreach = max(overreach, far & (abs(views[view]) / ranks.limit));
+    overreach = max(overreach, far & (abs(views[view]) / ranks[view].limit));
   }
   return overreach;
 }

@@ -14,6 +14,8 @@ export class Features {
   readonly declared: FeatureSettings[] = [];
   /** Those whose kind changed since the snapshot, and which are learned anew under a new index. */
   readonly redeclared: string[] = [];
+  /** Whether none is a counter or an angle. */
+  allGauges = true;
   private readonly indices = new Map<string, number>();
   private readonly layouts = new WeakMap<readonly string[], Int32Array>();
 
@@ -59,6 +61,7 @@ export class Features {
     this.indices.set(name, this.names.length);
     this.names.push(name);
     this.declared.push(declared);
+    this.allGauges &&= declared.kind === 'gauge';
     return declared;
   }
 }

@@ -1,6 +1,6 @@
 import type { FeatureSettings } from '../settings.js';
 import { storedTable } from '../snapshot.js';
-import { bytesOf, clamp, withRows, NO_NUMBERS } from '../vectors.js';
+import { bytesOf, withRows, NO_NUMBERS } from '../vectors.js';
 
 /** Between these, the products and ratios of readings stay finite. */
 const LARGEST = 1e150;
@@ -31,11 +31,16 @@ export class Gauges {
   }
 
   grow(size: number): void {
-    this.table = withRows(this.table, size, BLANK);
+    if (this.table.length < size * WIDTH) this.table = withRows(this.table, size, BLANK);
+  }
+
+  readGauge(j: number, value: number): number {
+    this.table[j * WIDTH + VALUE] = value;
+    return inRange(value);
   }
 
   /**
-   * A counter's rate, an angle unwrapped, or the value itself. The offset is still in it.
+   * A counter's rate, or an angle unwrapped. The offset is still in it.
    * @param time NaN if the event has none.
    * @param centre The model's level, which an angle is unwrapped around; NaN if there is none yet.
    */
@@ -44,10 +49,10 @@ export class Gauges {
     const at = j * WIDTH;
     let reading = value;
     if (kind === 'counter') reading = rate(value - table[at + VALUE], time - table[at + TIME]);
-    else if (kind === 'angle') reading -= turn * Math.round((value - table[at + OFFSET] - centre) / turn || 0);
+    else reading -= turn * Math.round((value - table[at + OFFSET] - centre) / turn || 0);
     table[at + VALUE] = value;
     table[at + TIME] = time;
-    return Math.abs(reading) < SMALLEST ? 0 : clamp(reading, -LARGEST, LARGEST);
+    return inRange(reading);
   }
 
   offset(j: number): number {
@@ -93,6 +98,11 @@ export class Gauges {
   get bytes(): number {
     return bytesOf(this.table);
   }
+}
+
+function inRange(reading: number): number {
+  const size = Math.abs(reading);
+  return size < SMALLEST ? 0 : size > LARGEST ? Math.sign(reading) * LARGEST : reading;
 }
 
 /** Per second, or per event without times. At a reset the increase is unknown, so the reading is missing. */

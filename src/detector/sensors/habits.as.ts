@@ -89,7 +89,7 @@ export class Habits {
 
   noteMove(step: f64, turned: bool): void {
     this.moves++;
-    this.turns += f64(turned);
+    this.turns += f64(i32(turned));
     if (Math.abs(step) < this.resolution) this.resolution = Math.abs(step);
   }
 

@@ -16,15 +16,20 @@ export function readEvent(
   gauges: Gauges,
   readings: Float64Array,
 ): boolean {
+  const { declared, allGauges } = known.features;
   let any = false;
   gauges.grow(readings.length);
-  readings.fill(NaN);
+  if (layout.length < readings.length) readings.fill(NaN);
   for (let i = 0; i < layout.length; i++) {
-    if (!Number.isFinite(values[i])) continue;
-    any = true;
     const j = layout[i];
-    const declared = known.features.declared[j];
-    readings[j] = gauges.read(j, values[i], time ?? NaN, declared, declared.kind === 'angle' ? known.centre(j) : NaN);
+    const value = values[i];
+    if (!Number.isFinite(value)) {
+      readings[j] = NaN;
+      continue;
+    }
+    any = true;
+    if (allGauges || declared[j].kind === 'gauge') readings[j] = gauges.readGauge(j, value);
+    else readings[j] = gauges.read(j, value, time ?? NaN, declared[j], known.centre(j));
   }
   return any;
 }
