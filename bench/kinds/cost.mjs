@@ -1,5 +1,6 @@
 import { Catalogue } from '../../dist/detector/kinds/catalogue.js';
 import { fitKinds } from '../../dist/detector/kinds/fit.js';
+import { readKinds } from '../../dist/detector/kinds/flat.js';
 import { detectorSettingsSchema } from '../../dist/detector/settings.js';
 import { Random, SUPPORT_METHODS } from '../../dist/extremes/index.js';
 import { indices } from '../../dist/extremes/table.js';
@@ -26,7 +27,7 @@ function fullCatalogue(features) {
     if (i < 100) catalogue.install(fitKinds(catalogue.fitInput()), names);
   });
   const job = catalogue.fitInput();
-  job.kinds = catalogue.snapshot().kinds;
+  job.kinds = readKinds(catalogue.snapshot().kinds);
   return { catalogue, job, showAll: () => faults.map(show) };
 }
 

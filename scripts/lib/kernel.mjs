@@ -6,7 +6,17 @@ const COMPILED_KERNEL = `${FOLDER}/compiled.ts`;
 
 const OPTIONS = [
   ...['--outFile', 'kernel.wasm', '--bindings', 'raw', '--runtime', 'stub', '--uncheckedBehavior', 'always'],
-  ...['--optimizeLevel', '3', '--shrinkLevel', '0', '--noAssert', '--lowMemoryUnused', '--debug', '--disableWarning', '112'],
+  ...[
+    '--optimizeLevel',
+    '3',
+    '--shrinkLevel',
+    '0',
+    '--noAssert',
+    '--lowMemoryUnused',
+    '--debug',
+    '--disableWarning',
+    '112',
+  ],
   // A shared memory keeps its views valid when it grows. No other thread is given it.
   ...['--enable', 'simd,threads', '--importMemory', '--sharedMemory'],
   ...['--initialMemory', '32', '--maximumMemory', '65536'],
@@ -35,7 +45,9 @@ async function inline(module) {
 
 function asModule(binary, declarations) {
   const members = [
-    ...[...declarations.matchAll(/export function (\w+)(.*): (.*);/g)].map(([, name, given, made]) => `${name}: ${given} => ${made}`),
+    ...[...declarations.matchAll(/export function (\w+)(.*): (.*);/g)].map(
+      ([, name, given, made]) => `${name}: ${given} => ${made}`,
+    ),
     ...[...declarations.matchAll(/export const (\w+): \{/g)].map(([, name]) => `${name}: { value: number }`),
   ];
   // An object is its address, and a truth comes back as 0 or 1.

@@ -41,19 +41,19 @@ export class Model {
   constructor(
     readonly settings: DetectorSettings,
     { reference, train = 0, freeze = false }: Start = {},
+    stored?: StoredModel,
   ) {
     this.threshold = thresholdOf(settings.alert);
     this.train = train;
     this.freeze = freeze;
-    restoring('the reference model', () =>
-      this.load(reference && { ...fromReference(reference, settings.model), train, freeze }),
-    );
+    if (!reference) this.load(stored);
+    else
+      restoring('the reference model', () => this.load({ ...fromReference(reference, settings.model), train, freeze }));
   }
 
   /** The notes say what changed settings made the model forget. */
   static restore(settings: DetectorSettings, snapshot: Snapshot): { model: Model; notes: string[] } {
-    const model = new Model(settings);
-    restoring('the model', () => model.load(fromParts(snapshot, settings.model)));
+    const model = restoring('the model', () => new Model(settings, {}, fromParts(snapshot, settings.model)));
     const notes = model.features.redeclared.map(
       (name) => `the kind of feature ${JSON.stringify(name)} changed, so it is learned anew`,
     );

@@ -1,5 +1,17 @@
 import { ZERO } from '../kernel/lanes.as';
-import { absent, clear, clearAll, holding, jumps, levels, offsets, quads, readings, report, size } from '../observation.as';
+import {
+  absent,
+  clear,
+  clearAll,
+  holding,
+  jumps,
+  levels,
+  offsets,
+  quads,
+  readings,
+  report,
+  size,
+} from '../observation.as';
 import { stepped, steps, surprises, suspect } from '../observation.as';
 import { tailOf } from '../ranks/ranks.as';
 import { habitsOf } from '../sensors/habits.as';

@@ -115,6 +115,7 @@ function excused(value: Lanes, usual: Lanes, ordinary: Lanes): Lanes {
 function pulled(average: Lanes, value: Lanes, rate: Lanes, tail: Lanes): Lanes {
   const pull = value - average;
   // Back to normal in one go, further than noise could take it: what was off is over.
-  const over = (abs(average) > tail) & (abs(value) < max(tail, all(0.25) * abs(average))) & (abs(pull) > all(1.5) * tail);
+  const over =
+    (abs(average) > tail) & (abs(value) < max(tail, all(0.25) * abs(average))) & (abs(pull) > all(1.5) * tail);
   return ~over & flushed(average + rate * within(pull, MOST_PULL * tail));
 }

@@ -99,7 +99,15 @@ export class IncidentTracker {
 
   snapshot(): z.infer<typeof storedIncidentsSchema> {
     const { run, urge, blips, lastBlamed, open } = this;
-    return structuredClone({ version: 1, run, urge, blips, lastBlamed, open });
+    // Messages and contributors are never changed, only replaced.
+    return {
+      version: 1,
+      run: run && { ...run, figures: { ...run.figures } },
+      urge,
+      blips: { ...blips },
+      lastBlamed,
+      open: { ...open },
+    };
   }
 
   private follow(result: Result, time: number | null): readonly Incident[] {

@@ -18,6 +18,7 @@ const abandoned = new FinalizationRegistry<Plot>(vacate);
 export class Layout {
   private address = 0;
   private sensors = 0;
+  private readonly sizes = new Map<number, number>();
 
   constructor(
     /** Returns how many tables such a block has. */
@@ -30,6 +31,11 @@ export class Layout {
     if (address !== this.address || sensors !== this.sensors) this.bindTables(address, sensors);
     this.address = address;
     this.sensors = sensors;
+  }
+
+  bytesFor(sensors: number): number {
+    if (!this.sizes.has(sensors)) this.sizes.set(sensors, this.measure(sensors).bytes);
+    return this.sizes.get(sensors)!;
   }
 
   /** The size of a block, and where its tables lie in it. This leaves no block bound. */
@@ -52,7 +58,7 @@ export class Block {
   ) {
     if (!stored) return;
     makeRoom();
-    this.adopt({ address: 0, bytes: layout.measure(stored.sensors).bytes, packed: stored.packed }, stored.sensors);
+    this.adopt({ address: 0, bytes: layout.bytesFor(stored.sensors), packed: stored.packed }, stored.sensors);
     if (!moveIn(this.plot!))
       throw new SnapshotError(`cannot restore the state of ${stored.sensors} sensors: it is cut or padded`);
   }

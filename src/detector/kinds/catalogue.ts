@@ -1,3 +1,4 @@
+import type { z } from 'zod';
 import { radiusOf } from '../../extremes/sample.js';
 import { isoTime } from '../duration.js';
 import type { Cluster, ClusterSummary, DamexScore } from '../messages.js';
@@ -5,9 +6,10 @@ import type { DetectorSettings } from '../settings.js';
 import { describeFace } from './coordinates.js';
 import { ExtremeFaces } from './extreme-faces.js';
 import type { KindsFit, KindsJob } from './fit.js';
+import { flattenFaces, flattenKinds } from './flat.js';
 import { Labeller } from './labeller.js';
 import { findKind } from './shelf.js';
-import { storedCatalogueSchema, storedFitSchema, type StoredCatalogue } from './stored.js';
+import { storedCatalogueSchema, storedFitSchema } from './stored.js';
 import { mergeClusters } from './summaries.js';
 
 const MOST_NAMES = 256;
@@ -115,8 +117,12 @@ export class Catalogue {
   }
 
   snapshot(): unknown {
-    const { faces, labeller, names } = this;
-    return { version: 1, faces: faces.snapshot(), ...labeller.snapshot(), names: [...names] } satisfies StoredCatalogue;
+    const { counts, events } = this.faces.snapshot();
+    const { kinds, ...rest } = this.labeller.snapshot();
+    const faces = { counts: flattenFaces(counts), events };
+    return { version: 2, faces, kinds: flattenKinds(kinds), ...rest, names: [...this.names] } satisfies z.input<
+      typeof storedCatalogueSchema
+    >;
   }
 
   get bytes(): number {

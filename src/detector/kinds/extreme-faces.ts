@@ -1,5 +1,6 @@
 import { argMax } from '../../extremes/vectors.js';
 import type { DamexScore } from '../messages.js';
+import { rounded } from '../results.js';
 import { largestCoordinates, sameFace, type Face } from './coordinates.js';
 import { capacityFor } from './shelf.js';
 import type { StoredCatalogue } from './stored.js';
@@ -45,7 +46,7 @@ export class ExtremeFaces {
     this.events++;
     const threshold = RARITY * levels.length;
     // The paper says nothing below the threshold. No mass exceeds the number of coordinates, so this outranks them all.
-    if (radius < threshold) return { extreme: false, radius, score: levels.length / radius };
+    if (radius < threshold) return { extreme: false, radius: rounded(radius), score: rounded(levels.length / radius) };
 
     const face = largestCoordinates(levels, EPSILON * threshold, LARGEST_FACE);
     const entry = this.entryFor(face, 2 * capacityFor(levels.length));

@@ -69,9 +69,10 @@ export class Labeller {
     );
   }
 
+  /** The kinds are not copies. */
   snapshot(): Stored {
     const { kinds, latest, run, wantsRefit } = this;
-    return { trail: this.trail.snapshot(), kinds: kinds.map((kind) => ({ ...kind })), latest, run, wantsRefit };
+    return { trail: this.trail.snapshot(), kinds, latest, run, wantsRefit };
   }
 
   get bytes(): number {

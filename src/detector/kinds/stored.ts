@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { storedCount as count, storedDoubles } from '../snapshot.js';
+import { readFaces, readKinds } from './flat.js';
 
 const face = z.array(count).min(1);
 const positive = z.number().positive();
@@ -25,23 +26,31 @@ const kind = z.object({
   lastRun: count,
 });
 
-export const storedCatalogueSchema = z.object({
-  version: z.literal(1),
-  faces: z.object({
-    /** The face, its recent and earlier counts, and its last event. Tuples, because every checkpoint holds many. */
-    counts: z.array(z.tuple([face, count, count, count])),
-    events: count,
-  }),
+const common = {
   trail: z.object({ sums: storedDoubles, weight: z.number().min(0) }),
-  kinds: z.array(kind),
   /** The face of the last anomaly's kind. */
   latest: face.nullable(),
   run: count,
   names: z.array(z.tuple([z.string(), z.string()])),
   wantsRefit: z.boolean(),
-});
+};
 
-export type StoredCatalogue = z.infer<typeof storedCatalogueSchema>;
+export const storedCatalogueSchema = z.discriminatedUnion('version', [
+  z.object({
+    version: z.literal(1),
+    faces: z.object({ counts: z.array(z.tuple([face, count, count, count])), events: count }),
+    kinds: z.array(kind),
+    ...common,
+  }),
+  z.object({
+    version: z.literal(2),
+    faces: z.object({ counts: storedDoubles.transform(readFaces), events: count }),
+    kinds: storedDoubles.transform(readKinds),
+    ...common,
+  }),
+]);
+
+export type StoredCatalogue = z.output<typeof storedCatalogueSchema>;
 
 const component = z
   .object({ face, weight: positive, centre: z.array(positive), concentration: positive, noiseRate: positive })

@@ -15,7 +15,6 @@ const AS_WELL = 0.9;
 /** About the evidence that makes an event ten times rarer. */
 const EVIDENCE_PER_SCORE = 1.5;
 
-
 /** The case against one sensor. */
 export interface Blame {
   sensor: number;
@@ -62,7 +61,8 @@ function mostSuspect(evidence: Float32Array): number[] {
   const suspects: number[] = [];
   while (suspects.length < Math.min(TRIED, evidence.length)) {
     let next = -1;
-    for (let j = 0; j < evidence.length; j++) if ((next < 0 || evidence[j] > evidence[next]) && !suspects.includes(j)) next = j;
+    for (let j = 0; j < evidence.length; j++)
+      if ((next < 0 || evidence[j] > evidence[next]) && !suspects.includes(j)) next = j;
     suspects.push(next);
   }
   return suspects;

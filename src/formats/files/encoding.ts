@@ -1,4 +1,4 @@
-import { isUtf8 } from 'node:buffer';
+import { isAscii, isUtf8 } from 'node:buffer';
 import { quote, UsageError } from '../../errors.js';
 
 type Chunks = AsyncIterable<Buffer> | Iterable<Buffer>;
@@ -47,6 +47,8 @@ class UnmarkedDecoder implements Decoder {
   }
 
   private decode(bytes: Buffer): string | Promise<string> {
+    // Several times as fast as decoding it as UTF-8.
+    if (isAscii(bytes)) return bytes.toString('latin1');
     return isUtf8(bytes) ? bytes.toString() : this.decodeMixed(bytes);
   }
 
