@@ -12,7 +12,7 @@ import { PARTITION, startDaemon } from '../lib/daemon.mjs';
 const TEMPLATES = 20;
 
 /**
- * Stores a checkpoint of many keys with full windows. Filling 10,000 windows would take 160 million events, so the keys
+ * Stores a checkpoint of many keys with full windows. Filling 10,000 windows would take 650 million events, so the keys
  * are copies of a few, whose different ages spread their refits out.
  */
 export async function storeFleet(options, partition, keys) {
@@ -46,6 +46,7 @@ async function copy(records, claim, keys) {
   const put = new Map([
     [RECORD.head, encodePart({ ...head, place: null, keys, nextSerial: keys })],
     [RECORD.recent, encodePart(await reader.recent())],
+    [RECORD.docket, encodePart(await reader.docket(head))],
   ]);
   await claim.write({ put, remove: [] });
 }

@@ -21,7 +21,7 @@ import { healthOf } from './sensors/health.as';
 import { Depth, EXCURSION, Finding, View } from './terms';
 
 const SHORTEST_BETWEEN_FITS: f64 = 16;
-const LONGEST_BETWEEN_FITS: f64 = 512;
+const LONGEST_BETWEEN_FITS: f64 = 256;
 /** From this many events on, the costly sums take in one event in `SAMPLED`, with that weight. */
 const MATURE: f64 = 2048;
 const SAMPLED: f64 = 4;
@@ -167,7 +167,7 @@ export function settle(): void {
   usualSteps.settle(memory);
   settleRhythm(kept);
   settleRanks(kept, Math.exp(-since / memory));
-  settleCalibration(kept);
+  settleCalibration(kept, head.trained);
 }
 
 /** Under 1 if every sensor of the event in hand is too new to be judged. */

@@ -14,7 +14,7 @@ import { until } from '../support/until.mjs';
 
 /** About eight flights, so that the first take-off, which rightly pages, is one among several. */
 const REAL_ROWS = 42_000;
-const SIMULATED_ROWS = 12_000;
+const SIMULATED_ROWS = 16_000;
 /** The rows after a fault in which averages still carry it. They count as neither healthy nor faulty. */
 const AFTERMATH = 30;
 

@@ -8,7 +8,7 @@ import { storedIncidentsSchema, type Run } from './stored.js';
 const GROSS_BY = 2.2;
 /** But a gross run of so few anomalies is a blip, and after this many lately, one pages only if it scores twice theirs. */
 const LONGEST_BLIP = 2;
-const TIRING_BLIPS = 2.5;
+const TIRING_BLIPS = 2;
 const BLIPS_KEPT = 1 - 1 / 3000;
 /** Short of that, scores from this far under the threshold are evidence for a page, and this much of it opens one. */
 const URGE_FROM = 0.9;

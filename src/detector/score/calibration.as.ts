@@ -14,7 +14,11 @@ import { BINS, Tail } from './tail.as';
  * Tails are read beyond their data, where they overstate a little, so many small parts may add up to more than 1.
  */
 const COLD_SHARES: StaticArray<f64> = [0.4, 0.05, 0.1, 0.3, 0.15, 0.25];
-const TRAINED_SHARES: StaticArray<f64> = [0.4, 0.35, 0.02, 0.3, 0.02, 0.02];
+const TRAINED_SHARES: StaticArray<f64> = [0.35, 0.45, 0.01, 0.15, 0.01, 0.01];
+
+/** How many rises would earn a fit to all the blocks: see `Tail`. A history leaves fewer states still to come. */
+const COLD_RISES: f64 = 4000;
+const TRAINED_RISES: f64 = 2000;
 
 let tails = changetype<Table<Tail>>(0);
 let counts = changetype<Floats>(0);
@@ -44,8 +48,9 @@ export function learnCalibration(examination: Examination): void {
   for (let k = 0; k < STATISTICS; k++) tails[k].learn(examination.statistics[k], eventsOf(k), blocksOf(k));
 }
 
-export function settleCalibration(kept: f64): void {
-  for (let k = 0; k < STATISTICS; k++) tails[k].settle(kept, eventsOf(k), blocksOf(k));
+export function settleCalibration(kept: f64, trained: bool): void {
+  for (let k = 0; k < STATISTICS; k++)
+    tails[k].settle(kept, trained ? TRAINED_RISES : COLD_RISES, eventsOf(k), blocksOf(k));
 }
 
 function eventsOf(statistic: i32): Floats {

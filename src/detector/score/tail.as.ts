@@ -8,11 +8,10 @@ const BLOCK = 40;
 /**
  * The tail starts where a share of the blocks reach, and its slope is measured from `SPAN` times as many. A fit to the
  * very top takes past faults for habits. A wider one is sturdier but reads further ahead, and so must be earned:
- * the share is the times that the statistic has risen anew, over `RISES_FOR_ALL`.
+ * the share is the times that the statistic has risen anew, over those that would earn a fit to all.
  */
 const LEAST_SHARE = 0.05;
 const MOST_SHARE = 0.2;
-const RISES_FOR_ALL: f64 = 4000;
 /** It has fallen back at this share of what one event in ten exceeds. */
 const FALLEN = 0.7;
 const FEWEST_TOP: f64 = 2;
@@ -24,7 +23,7 @@ const PRIOR_DECADE = 1.15;
 const PRIOR_BLOCKS: f64 = 2;
 const LEAST_DECADE = 0.3;
 /** How many independent values each block is worth, when the slope is doubted. */
-const DOUBT: f64 = 4;
+const DOUBT: f64 = 6;
 
 /** The upper tail of one statistic over past events. Evidence is logarithmic, so its excesses are near exponential. */
 @unmanaged
@@ -74,11 +73,11 @@ export class Tail {
   }
 
   /** Refits, then multiplies the weight of the past by `kept`. */
-  settle(kept: f64, events: Floats, blocks: Floats): void {
+  settle(kept: f64, risesForAll: f64, events: Floats, blocks: Floats): void {
     const eventCount = BINS.total(events);
     const blockCount = BINS.total(blocks);
     if (blockCount < 1) return;
-    const share = bounded(this.rises / RISES_FOR_ALL, LEAST_SHARE, MOST_SHARE);
+    const share = bounded(this.rises / risesForAll, LEAST_SHARE, MOST_SHARE);
     const top = Math.min(blockCount / 2, Math.max(FEWEST_TOP, share * blockCount));
     const wider = Math.min(0.75 * blockCount, SPAN * top);
     const start = (this.start = BINS.exceededBy(blocks, top));

@@ -237,7 +237,7 @@ describe('the memory of kinds', () => {
   });
 
   it('refuses a stored shape that it does not know', () => {
-    expect(() => Catalogue.restore(new Rig().settings, { version: 2 }, null)).toThrow(/version/);
+    expect(() => Catalogue.restore(new Rig().settings, { version: 3 }, null)).toThrow(/version/);
   });
 });
 
