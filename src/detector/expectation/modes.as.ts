@@ -91,7 +91,8 @@ export function inMode(q: i32, mode: i32): InMode {
 
 /** @param present The mode that the key was last in. */
 export function likeliestMode(levels: Floats, present: i32): i32 {
-  return nearest(levels, MOST_JUDGED, MOST_JUDGED, present);
+  // Of two sensors, neither can outvote the other, so loyalty would keep a key in a mode that it has left.
+  return nearest(levels, MOST_JUDGED, MOST_JUDGED, size === 2 ? -1 : present);
 }
 
 export function learnMode(examination: Examination, weight: f64): void {
