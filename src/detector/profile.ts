@@ -105,6 +105,11 @@ export class Profile {
     return kernel.isProven(j) === 1;
   }
 
+  /** Whether it mostly repeats itself and has shown no range. */
+  isSetting(j: number): boolean {
+    return kernel.isSetting(j) === 1;
+  }
+
   /** Learns the event, but for the sensors that the examination has set aside. `hurry` if it is something new. */
   learn(examination: Examination, hurry = false, depth = Depth.calibration): void {
     kernel.learn(examination.address, hurry, depth);

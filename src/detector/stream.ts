@@ -176,7 +176,7 @@ export class Stream {
   }
 
   get bytes(): number {
-    return 1500 + this.track.bytes + this.dossier.bytes + this.dismissals.bytes;
+    return 2400 + this.track.bytes + this.dossier.bytes + this.dismissals.bytes;
   }
 
   private get progress(): number {

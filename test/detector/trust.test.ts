@@ -53,7 +53,7 @@ describe.each([1, 2])('with seed %i', (seed) => {
       setting: [29.6, 29.7, 29.65, 30.4][Math.min(3, Math.floor(i / 2000))],
       height: speed + random.normal(),
     })).map((event, i) => ({ ...event, time: event.time + DAY * Math.min(3, Math.floor(i / 2000)) }));
-    expect(alertShare(watch(events).results, 7500)).toBeLessThan(0.01);
+    expect(alertShare(watch(events).results, 6200)).toBeLessThan(0.01);
   });
 
   test('of three sensors that move together, the one that drifts is blamed, and names the kind alone', () => {

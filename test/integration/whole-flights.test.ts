@@ -124,10 +124,10 @@ describeWith(['kafka', 'redis'], 'whole flights with injected faults, replayed i
         .soft(healthy.filter(({ anomaly }) => anomaly).length / healthy.length, 'healthy rows flagged')
         .toBeLessThan(0.01);
 
-      // Most of these faults hide in a flight's own movement: docs/detection.md has the share that pages.
+      // Many of these faults hide in a flight's own movement: docs/detection.md has the share that pages.
       const episodes = episodesOf(culprits, results, incidents);
       const paged = episodes.filter(({ blamed }) => blamed !== undefined);
-      expect.soft(paged.length, 'faults that paged').toBeGreaterThanOrEqual(3);
+      expect.soft(paged.length, 'faults that paged').toBeGreaterThanOrEqual(episodes.length / 2);
       expect(paged.filter(({ sensors, blamed }) => !sensors.includes(blamed))).toEqual([]);
     },
   );

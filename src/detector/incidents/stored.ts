@@ -55,6 +55,8 @@ const run = z.object({
   sinceAnomaly: storedCount.default(0),
   /** Whether what it showed has been taken as normal, so that calm is no recovery. */
   accepted: z.boolean().default(false),
+  /** By how many anomalies the first of its contributors leads all others together. */
+  lead: storedCount.default(0),
   figures,
 });
 

@@ -213,6 +213,7 @@ function startRun(firstEventId: string, start: number | null): Run {
     calmEvents: 0,
     sinceAnomaly: 0,
     accepted: false,
+    lead: 0,
     figures: noFigures(),
   };
 }
@@ -228,11 +229,18 @@ function advance(run: Run, calm: boolean, time: number | null): void {
   run.lastTroubled = time;
 }
 
-function count({ figures }: Run, { cluster, contributors }: Result, score: number): void {
+function count(run: Run, { cluster, contributors }: Result, score: number): void {
+  const { figures } = run;
   figures.events++;
   // A stray anomaly as a fault dies down must not rename it.
   if (cluster?.id === figures.cluster?.id || 2 * score > (figures.peakScore ?? 0)) figures.cluster = cluster;
-  if (score > (figures.peakScore ?? -Infinity)) Object.assign(figures, { peakScore: score, contributors });
+  // A jolt in the midst of a mild fault must not take the blame for it.
+  const agrees = contributors.at(0)?.feature === figures.contributors.at(0)?.feature;
+  const isPeak = score > (figures.peakScore ?? -Infinity);
+  const outvotes = !agrees && run.lead === 0 && 2 * score > (figures.peakScore ?? 0);
+  run.lead = agrees ? run.lead + 1 : isPeak || outvotes ? 1 : Math.max(0, run.lead - 1);
+  if (isPeak || outvotes) figures.contributors = contributors;
+  if (isPeak) figures.peakScore = score;
 }
 
 /** Each reason needs a figure to multiply, so messages grow only with the logarithm of an incident's size. */

@@ -9,7 +9,7 @@ export { absent, begin, cleared, clearOffsets, findings, findingScores, levels, 
 export { readings, suspect, whole } from '../observation.as';
 export * from '../profile.as';
 export { levelQuantile } from '../ranks/histograms.as';
-export { isProven, isSteady, pareto, rankLevels, suddenOverreach } from '../ranks/ranks.as';
+export { isProven, isSetting, isSteady, pareto, rankLevels, suddenOverreach } from '../ranks/ranks.as';
 export { holdSwings } from '../ranks/swings.as';
 export * from '../score/blame.as';
 export { learnCalibration } from '../score/calibration.as';

@@ -23,7 +23,7 @@ const SPIKE = 8;
 const EARNED = 0.25;
 const FIRST_CREDIT = 200;
 const MOST_CREDIT = 1000;
-/** A broad change is the likelier to be a new state of the machine, and so costs more. */
+/** A change in many sensors, or in a setting, is the likelier to be a new state of the machine, and so costs more. */
 const BROAD_COST = 2.5;
 /** For how many events such a change is held back at most, and a sensor for no more than having leapt. */
 const LONGEST_DOUBT = 128;
@@ -193,7 +193,8 @@ export class Policy {
       this.credit = Math.min(MOST_CREDIT, this.credit + EARNED);
       return cleared ?? whole;
     }
-    if (mayHold && (this.spend(broad) || this.acceptAfter !== 'auto')) return cleared;
+    const mayBeState = broad || stretch.held.every((j) => profile.isSetting(j));
+    if (mayHold && (this.spend(mayBeState) || this.acceptAfter !== 'auto')) return cleared;
     stretch.admitted++;
     return whole;
   }

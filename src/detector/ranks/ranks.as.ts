@@ -17,7 +17,7 @@ import {
 } from '../kernel/lanes.as';
 import { table } from '../kernel/layout.as';
 import { quadsOf, Table, workspace } from '../kernel/tables.as';
-import { absent, Examination, levels, quads } from '../observation.as';
+import { absent, Examination, holding, levels, quads } from '../observation.as';
 import { MOST_FEATURES, View, VIEWS } from '../terms';
 import { bindHistograms, BINS, fadeHistograms, histogram, rarity } from './histograms.as';
 
@@ -111,6 +111,11 @@ export function isSteady(j: i32): bool {
   const level = ranksOf(j >> 2, View.level);
   const limit = min(level.limit, ranksOf(j >> 2, View.relation).limit);
   return lane(limit, j) < Infinity && lane(level.trust, j) >= 0.5;
+}
+
+/** Whether it mostly repeats itself and has shown no range, like a value that somebody sets. */
+export function isSetting(j: i32): bool {
+  return holding[j] > 0 && !isSteady(j);
 }
 
 /** Whether it has shown that so often that even a slow departure is a fault. */
