@@ -9,6 +9,8 @@ export type Readings = Record<SensorName, number>;
 const PERSISTENCE = 0.6;
 const FAULT_EVENTS = [15, 40] as const;
 const HEALTHY_EVENTS = [150, 300] as const;
+/** A fault that falls due on the ground waits this long in the air, or it would always strike with the rotation. */
+const AFTER_LIFT_OFF = 20;
 const SEVERITY = [0.8, 1.6] as const;
 /** Faults are sized by the noise in cruise. To stand out from what a whole flight does, they must be this much larger. */
 const IN_WHOLE_FLIGHTS = 4;
@@ -41,7 +43,7 @@ export class Aircraft {
     // Faults happen only in the air: an engine that is off has no oil pressure to lose.
     const airborne = this.flights?.airborne ?? true;
     if (this.fault ? isDue || !airborne : isDue && airborne) this.breakOrMend();
-    this.eventsLeft--;
+    this.eventsLeft = airborne ? this.eventsLeft - 1 : Math.max(AFTER_LIFT_OFF, this.eventsLeft - 1);
     this.conditions.forEach((value, i) => {
       this.conditions[i] = PERSISTENCE * value + Math.sqrt(1 - PERSISTENCE ** 2) * this.random.normal();
     });
