@@ -6,23 +6,13 @@ const COMPILED_KERNEL = `${FOLDER}/compiled.ts`;
 
 const OPTIONS = [
   ...['--outFile', 'kernel.wasm', '--bindings', 'raw', '--runtime', 'stub', '--uncheckedBehavior', 'always'],
-  ...[
-    '--optimizeLevel',
-    '3',
-    '--shrinkLevel',
-    '0',
-    '--noAssert',
-    '--lowMemoryUnused',
-    '--debug',
-    '--disableWarning',
-    '112',
-  ],
+  ...['--optimizeLevel', '3', '--shrinkLevel', '0', '--noAssert', '--debug', '--disableWarning', '112'],
   // A shared memory keeps its views valid when it grows. No other thread is given it.
   ...['--enable', 'simd,threads', '--importMemory', '--sharedMemory'],
   ...['--initialMemory', '32', '--maximumMemory', '65536'],
 ];
 /** In Binaryen's expressions. Node inlines nothing in WebAssembly, so the small steps of the loops must be by now. */
-const LARGEST_INLINED = 100;
+const LARGEST_INLINED = 200;
 
 /** Compiles the `.as.ts` files to WebAssembly, as a module of the source, since the detector reads no file. */
 export async function compileKernel() {
@@ -40,7 +30,8 @@ export async function compileKernel() {
 async function inline(module) {
   const { default: binaryen } = await import('assemblyscript/binaryen');
   binaryen.setAlwaysInlineMaxSize(LARGEST_INLINED);
-  module.runPasses(['inlining']);
+  // A pass inlines one level of calls.
+  module.runPasses(['inlining-optimizing', 'inlining-optimizing']);
 }
 
 function asModule(binary, declarations) {

@@ -26,18 +26,19 @@ export function lasts(span: Span, events: number, start: number | null, end: num
   return (start === null || end === null ? events * UNTIMED_EVENT : end - start) >= milliseconds(span);
 }
 
-const padded = (count: number, digits: number): string[] =>
-  Array.from({ length: count }, (_, value) => String(value).padStart(digits, '0'));
-const [SECONDS, MILLISECONDS] = [padded(60, 2), padded(1000, 3)];
-let lastMinute = { start: NaN, text: '' };
+const padded = (count: number, digits: number, after: string): string[] =>
+  Array.from({ length: count }, (_, value) => String(value).padStart(digits, '0') + after);
+const [MINUTES, SECONDS, MILLISECONDS] = [padded(60, 2, ':'), padded(60, 2, '.'), padded(1000, 3, 'Z')];
+let lastHour = { start: NaN, text: '' };
 
-/** As `toISOString`, which is slow enough to show in every event's cost, and so is called once for each minute. */
+/** As `toISOString`, which is slow enough to show in every event's cost, and so is called once for each hour. */
 export function isoTime(time: number | null): string | null {
   if (time === null) return null;
   const whole = Math.trunc(time);
-  const start = Math.floor(whole / UNITS.m) * UNITS.m;
-  if (start !== lastMinute.start)
-    lastMinute = { start, text: new Date(start).toISOString().slice(0, -'00.000Z'.length) };
+  const start = Math.floor(whole / UNITS.h) * UNITS.h;
+  if (start !== lastHour.start)
+    lastHour = { start, text: new Date(start).toISOString().slice(0, -'00:00.000Z'.length) };
   const within = (whole - start) | 0;
-  return `${lastMinute.text}${SECONDS[(within / 1000) | 0]}.${MILLISECONDS[within % 1000]}Z`;
+  const seconds = (within / 1000) | 0;
+  return lastHour.text + MINUTES[(seconds / 60) | 0] + SECONDS[seconds % 60] + MILLISECONDS[within % 1000];
 }

@@ -1,28 +1,37 @@
-import { sum } from '../extremes/vectors.js';
+import { largestOf, sum } from '../extremes/vectors.js';
 import type { Contributor } from './messages.js';
-import type { Blame } from './score/blame.js';
+import type { Observation } from './observation.js';
+import { expectedOf, readingOf, type Blame } from './score/blame.js';
 import type { Features } from './sensors/features.js';
-import type { Gauges } from './sensors/gauges.js';
+import type { Track } from './track.js';
+import { numbersFrom } from './vectors.js';
 
 const MOST_CONTRIBUTORS = 8;
 const LEAST_SHARE = 0.02;
 
-/** The sensors to blame, as the key's operator knows them. */
-export function contributorsOf(blames: readonly Blame[], features: Features, gauges: Gauges): Contributor[] {
-  const total = sum(blames.map(({ evidence }) => evidence));
-  return blames
-    .slice(0, MOST_CONTRIBUTORS)
-    .map(({ sensor, reading, evidence, view, ...blame }): Contributor => {
-      const { value, expected } = gauges.inOwnTerms(sensor, reading, blame.expected, features.declared[sensor]);
-      const share = total > 0 ? evidence / total : 1 / blames.length;
-      return {
-        feature: features.names[sensor],
-        direction: value < expected ? 'low' : 'high',
-        value,
-        expected,
-        share,
-        view,
-      };
-    })
-    .filter(({ share }, rank) => rank === 0 || share >= LEAST_SHARE);
+/** The sensors to blame for the anomaly in hand, the guiltiest first, as the key's operator knows them. */
+export function contributorsOf(
+  blames: readonly Blame[],
+  observation: Observation,
+  { names, declared }: Features,
+  track: Track,
+): Contributor[] {
+  const guilt = numbersFrom(blames, (blame) => blame.guilt);
+  const total = sum(guilt);
+  const contributors: Contributor[] = [];
+  for (const place of largestOf(guilt, MOST_CONTRIBUTORS)) {
+    const share = total > 0 ? guilt[place] / total : 1 / blames.length;
+    if (share < LEAST_SHARE && contributors.length > 0) break;
+    const blame = blames[place];
+    const { sensor, view } = blame;
+    const { value, expected } = track.gauges.inOwnTerms(
+      sensor,
+      readingOf(observation, track, blame),
+      expectedOf(observation, blame),
+      declared[sensor],
+    );
+    const direction = value < expected ? 'low' : 'high';
+    contributors.push({ feature: names[sensor], direction, value, expected, share, view });
+  }
+  return contributors;
 }

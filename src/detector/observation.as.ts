@@ -1,5 +1,5 @@
 // The event in hand. There is one for all profiles, and observation.ts shows it to the rest of the detector.
-import { all, Lanes, ZERO } from './kernel/lanes.as';
+import { all, choose, Lanes, Mask, ZERO } from './kernel/lanes.as';
 import { Doubles, Flags, Floats, Numbers, quadsOf, workspace } from './kernel/tables.as';
 import { Finding, MOST_FEATURES, STATISTICS, VIEWS } from './terms';
 
@@ -11,9 +11,9 @@ export let quads = 0;
 export const readings = workspace<f64>();
 /** The key's accepted changes, which are taken off the readings. */
 export const offsets = workspace<f64>();
-/** The part of the change from the key's previous reading that was not foreseen. NaN if the sensor said nothing new. */
+/** The change from the key's previous reading. */
 export const steps = workspace<f64>();
-/** The reading and that step, in the sensor's standard deviations of each. */
+/** The reading, and the part of its step that was not foreseen, in the sensor's standard deviations of each. */
 export const levels = workspace<f32>();
 export const surprises = workspace<f32>();
 /** How far the level lies outside what the calendar expects. NaN if it expects nothing. */
@@ -37,6 +37,7 @@ export function resize(sensors: i32): void {
   quads = quadsOf(sensors);
   for (let j = size; j < 4 * quads; j++) {
     clear(j);
+    readings[j] = NaN;
     absent[j] = 1;
   }
 }
@@ -58,13 +59,13 @@ export function clearAll(): void {
 }
 
 export function clearOffsets(): void {
-  for (let pair = 0; pair < 2 * quads; pair++) offsets.setQuad(pair, ZERO);
+  for (let q = 0; q < quads; q++) offsets.setPairs(q, ZERO, ZERO);
 }
 
-export function report(j: i32, finding: Finding, score: f64): void {
+export function report(q: i32, found: Mask, finding: Finding, scores: Lanes): void {
   hasFindings = true;
-  findings[j] = finding;
-  findingScores[j] = score as f32;
+  findings.setQuad(q, choose(found, i32x4.splat(finding), findings.quad(q)));
+  findingScores.setQuad(q, choose(found, scores, findingScores.quad(q)));
 }
 
 /** Lanes for each `View` of one quad. */

@@ -54,6 +54,13 @@ export class Examination {
     return this;
   }
 
+  /** Examines the event afresh, without these sensors. */
+  without(sensors: readonly number[]): this {
+    this.begin();
+    for (const j of sensors) if (!this.isAside[j]) this.setAside(j);
+    return this.examine();
+  }
+
   /** -log10 of the chance that a normal event is this unusual. */
   score(): number {
     return kernel.score(this.address);
@@ -118,7 +125,9 @@ export class Observation {
 
   /** The sensors that have leapt in the last few events. */
   leapers(): number[] {
-    return [...this.absent.keys()].filter((j) => !this.absent[j] && kernel.hasLeapt(j));
+    const leapers = [];
+    for (let j = 0; j < this.size; j++) if (!this.absent[j] && kernel.hasLeapt(j)) leapers.push(j);
+    return leapers;
   }
 
   /** Whether no sensor has a finding, or reaches this share of its limit. */

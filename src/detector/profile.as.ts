@@ -1,30 +1,55 @@
 // The way from an event's readings to its score, and back into what is learned. profile.ts is its face.
 import { consultCalendar, expectedByCalendar, learnQuickRhythm, restartOwnCycle } from './expectation/calendar.as';
-import { usualLevels, usualSteps } from './expectation/gaussian.as';
+import { persistence, usualLevels, usualSteps } from './expectation/gaussian.as';
 import { bindModes, blankModes, inMode, learnMode, settleModes } from './expectation/modes.as';
 import { bindRhythm, blankRhythm, followRhythm, rhythm, settleRhythm } from './expectation/rhythm.as';
 import { skipExcusedSteps, standardise } from './expectation/standardise.as';
 import { view } from './expectation/views.as';
-import { bounded, lane } from './kernel/lanes.as';
+import { signs } from './kernel/doubles.as';
+import { bounded, isNumber, lane, largest } from './kernel/lanes.as';
 import { beginBlock, endBlock, record } from './kernel/layout.as';
 import { workspace } from './kernel/tables.as';
-import { absent, begin, Examination, findings, findingScores, jumps, levels, quads, readings } from './observation.as';
-import { hasFindings, resize, size, stepped, steps, suspect, whole } from './observation.as';
+import {
+  absent,
+  begin,
+  Examination,
+  findings,
+  findingScores,
+  jumps,
+  levels,
+  quads,
+  readings,
+  hasFindings,
+  resize,
+  size,
+  stepped,
+  steps,
+  suspect,
+  whole,
+} from './observation.as';
 import { countViews } from './ranks/histograms.as';
 import { bindRanks, blankRanks, settleRanks } from './ranks/ranks.as';
 import { followSwings } from './ranks/swings.as';
-import { bindCalibration, blankCalibration, calibrated, learnCalibration } from './score/calibration.as';
-import { settleCalibration } from './score/calibration.as';
+import {
+  bindCalibration,
+  blankCalibration,
+  calibrated,
+  learnCalibration,
+  settleCalibration,
+} from './score/calibration.as';
 import { weigh } from './score/evidence.as';
-import { bindHabits, habitsOf } from './sensors/habits.as';
-import { healthOf } from './sensors/health.as';
+import { bindNovelty, settleNovelty } from './score/novelty.as';
+import { bindHabits, blankHabits, habitsOf, settleHabits } from './sensors/habits.as';
+import { blankHealth } from './sensors/health.as';
 import { Depth, EXCURSION, Finding, View } from './terms';
 
 const SHORTEST_BETWEEN_FITS: f64 = 16;
 const LONGEST_BETWEEN_FITS: f64 = 256;
-/** From this many events on, the costly sums take in one event in `SAMPLED`, with that weight. */
+/** From this age on, the costly sums take in only one event in `SAMPLED`, with that weight. */
 const MATURE: f64 = 2048;
 const SAMPLED: f64 = 4;
+/** From this age on, both that and refits are half as frequent. */
+const OLD: f64 = 8192;
 const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
 
 @unmanaged
@@ -58,15 +83,15 @@ export function bindProfile(address: usize, sensors: i32): i32 {
   bindRhythm(sensors);
   bindRanks(sensors);
   bindCalibration();
+  bindNovelty(sensors);
   return endBlock();
 }
 
 export function blankProfile(): void {
   head.firstQuarter = NaN;
-  for (let j = 0; j < size; j++) {
-    habitsOf[j].resolution = Infinity;
-    usualLevels.of[j].centre = usualSteps.of[j].centre = NaN;
-  }
+  blankHabits();
+  usualLevels.blank();
+  usualSteps.blank();
   blankModes();
   blankRhythm();
   blankRanks();
@@ -100,7 +125,7 @@ export function needsCalendar(quarter: f64): bool {
  * @returns Whether a sensor gave a reading that is too new to have a centre.
  */
 export function look(time: f64, quarter: f64, afterBreak: bool, learning: bool, rehearsing: bool): bool {
-  for (let j = 0; j < size && afterBreak; j++) healthOf[j].reset();
+  if (afterBreak) blankHealth(size);
   const hasNewcomers = standardise(learning, rehearsing);
   if (followRhythm(time) && head.hasCalendar) restartOwnCycle();
   if (head.hasCalendar) consultCalendar(quarter, learning);
@@ -139,17 +164,18 @@ export function isWithinLimits(share: f64): bool {
 export function learn(examination: Examination, hurry: bool, depth: Depth): void {
   // The golden ratio spreads the sample evenly, and cannot fall into step with a cycle in the stream.
   const turn = head.learned * GOLDEN_RATIO;
-  const weight = head.learned < MATURE ? 1 : turn - Math.floor(turn) < 1 / SAMPLED ? SAMPLED : 0;
-  for (let q = 0; q < quads; q++)
-    stepless.setQuad(q, examination.isAside.quad(q) | (~stepped.mask(q) & i32x4.splat(1)));
+  const thrift: f64 = head.learned < OLD ? 1 : 2;
+  const stride: f64 = head.learned < MATURE ? 1 : thrift * SAMPLED;
+  const weight = turn - Math.floor(turn) < 1 / stride ? stride : 0;
+  for (let q = 0; q < quads; q++) stepless.setMask(q, examination.isAside.mask(q) | ~stepped.mask(q));
   usualLevels.learn(examination.levels, examination.isAside, weight);
   usualSteps.learn(examination.surprises, stepless, weight);
   if (head.hasCalendar) learnQuickRhythm(examination.isAside);
   if (weight > 0) learnMode(examination, weight);
-  if (depth >= Depth.ranks) followSwings(examination);
+  if (depth >= Depth.ranks) followSwings(examination, weight > 0);
   if (depth >= Depth.ranks && weight > 0) countViews(examination, weight);
   if (depth >= Depth.calibration) learnCalibration(examination);
-  const interval = bounded(hurry ? 0 : head.learned / 8, SHORTEST_BETWEEN_FITS, LONGEST_BETWEEN_FITS);
+  const interval = bounded(hurry ? 0 : head.learned / 8, SHORTEST_BETWEEN_FITS, thrift * LONGEST_BETWEEN_FITS);
   if (++head.learned - head.settledAt >= interval) settle();
 }
 
@@ -161,10 +187,11 @@ export function settle(): void {
   head.settledAt = head.learned;
   // A young profile forgets faster, since what it measured at first was measured against a worse fit.
   const kept = Math.exp(-since / Math.min(memory, head.learned));
-  for (let j = 0; j < size; j++) if (habitsOf[j].readings > memory) habitsOf[j].weighAs(memory);
-  usualLevels.settle(memory);
+  settleHabits(memory);
+  usualLevels.settle(memory, persistence());
   settleModes(kept);
-  usualSteps.settle(memory);
+  settleNovelty(head.learned, memory);
+  usualSteps.settle(memory, 1);
   settleRhythm(kept);
   settleRanks(kept, Math.exp(-since / memory));
   settleCalibration(kept, head.trained);
@@ -173,7 +200,8 @@ export function settle(): void {
 /** Under 1 if every sensor of the event in hand is too new to be judged. */
 export function progress(): f64 {
   let most: f64 = 0;
-  for (let j = 0; j < size && most < 1; j++) if (!isNaN(readings[j])) most = Math.max(most, habitsOf[j].progress);
+  for (let q = 0; q < quads && most < 1; q++)
+    most = Math.max(most, largest(isNumber(signs(readings, q)) & habitsOf[q].progress));
   return most;
 }
 
@@ -182,17 +210,16 @@ export function progress(): f64 {
  * @param predicted Its level, by the other sensors.
  */
 export function expected(examination: Examination, j: i32, view: View, predicted: f64): f64 {
-  const usual = usualLevels.of[j];
-  if (view === View.cycle)
-    return head.hasCalendar && !isNaN(expectedByCalendar(j)) ? expectedByCalendar(j) : usual.centre;
+  const centre = usualLevels.centres[j];
+  if (view === View.cycle) return head.hasCalendar && !isNaN(expectedByCalendar(j)) ? expectedByCalendar(j) : centre;
   if (view === View.change) return readings[j] - (stepped[j] ? steps[j] : 0);
-  if (view === View.jump) return readings[j] - jumps[j] * usualSteps.of[j].scale;
+  if (view === View.jump) return readings[j] - jumps[j] * usualSteps.scales[j];
   const misfit = examination.misfits[j];
   const uncertainty: f64 = misfit === 0 ? 0 : (levels[j] - examination.predicted[j]) / misfit;
   if (view === View.mode) predicted += uncertainty * lane(inMode(j >> 2, examination.mode).misfit, j);
   // Partners in a state that was never seen can predict absurd levels, such as a tank that is less than empty.
   return (
-    usual.centre + usual.scale * bounded(predicted, Math.min(levels[j], -EXCURSION), Math.max(levels[j], EXCURSION))
+    centre + usualLevels.scales[j] * bounded(predicted, Math.min(levels[j], -EXCURSION), Math.max(levels[j], EXCURSION))
   );
 }
 

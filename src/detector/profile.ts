@@ -90,6 +90,11 @@ export class Profile {
     return kernel.progress();
   }
 
+  /** The least that the event should score, for how far the machine has come from its earlier levels. */
+  novelty(): number {
+    return kernel.novelty();
+  }
+
   /** Fills in the observation's `pareto`, and returns the largest of it. */
   rankLevels(): number {
     return kernel.rankLevels();
@@ -103,11 +108,6 @@ export class Profile {
   /** Whether it has shown that so often that even a slow departure is a fault. */
   isProven(j: number): boolean {
     return kernel.isProven(j) === 1;
-  }
-
-  /** Whether it mostly repeats itself and has shown no range. */
-  isSetting(j: number): boolean {
-    return kernel.isSetting(j) === 1;
   }
 
   /** Learns the event, but for the sensors that the examination has set aside. `hurry` if it is something new. */

@@ -216,9 +216,10 @@ export class Stream {
     if (dismissals.count > 0 && profile.observation.whole.score() >= Math.min(model.threshold, UNUSUAL) - 1)
       dismissals.excuse(profile, track, (feature) => model.features.indexOf(feature));
     const score = rounded(profile.observation.whole.score());
+    const told = Math.max(score, rounded(profile.novelty()));
     const damex = model.damex(profile);
-    const result = inHistory || progress < 1 ? warming(reading, progress) : scored(reading, score, damex);
-    if (result.score !== null && score >= model.threshold) this.flag(result, reading.time, profile);
+    const result = inHistory || progress < 1 ? warming(reading, progress) : scored(reading, told, damex);
+    if (result.score !== null && told >= model.threshold) this.flag(result, reading.time, profile);
 
     const { sinceAccepted } = policy;
     if (sinceAccepted !== null) refineLevels(profile, track, sinceAccepted);
@@ -230,13 +231,13 @@ export class Stream {
     const { state, track } = this;
     const { features, kinds } = this.model;
     const recent = state.lastAnomaly !== null && state.events - state.lastAnomaly <= SAME_OCCURRENCE;
-    const blames = apportionBlame(profile.observation, track);
+    const blames = apportionBlame(profile.observation);
     const continues = recent || (this.incidents.running && this.dossier.fits(blames));
     if (!continues) this.dossier = new Dossier();
     this.dossier.add(blames, profile.size);
     result.anomaly = true;
     result.cluster = kinds.catalogue.label(this.dossier.onParetoScale(), features.names, time, continues);
-    result.contributors = contributorsOf(blames, features, track.gauges);
+    result.contributors = contributorsOf(blames, profile.observation, features, track);
     if (state.muted) result.muted = true;
     state.anomalies++;
     state.lastAnomaly = state.events;

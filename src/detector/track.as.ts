@@ -1,7 +1,7 @@
 import { bindTraces } from './expectation/trace.as';
 import { beginBlock, endBlock } from './kernel/layout.as';
 import { bindSwings } from './ranks/swings.as';
-import { bindHealth, healthOf } from './sensors/health.as';
+import { bindHealth, blankHealth } from './sensors/health.as';
 
 export function bindTrack(address: usize, sensors: i32): i32 {
   beginBlock(address);
@@ -12,5 +12,5 @@ export function bindTrack(address: usize, sensors: i32): i32 {
 }
 
 export function blankTrack(sensors: i32): void {
-  for (let j = 0; j < sensors; j++) healthOf[j].reset();
+  blankHealth(sensors);
 }

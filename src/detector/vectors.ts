@@ -19,6 +19,16 @@ export function withRows<T extends Numbers>(table: T, rows: number, blank: Array
   return longer;
 }
 
+/**
+ * As `map`, whose arrays are of one sort or another in V8, by their values and by whether the caller is optimised yet.
+ * Each new sort that reaches a function has it compiled again. These are all of one.
+ */
+export function numbersFrom<T>(items: readonly T[], toNumber: (item: T, place: number) => number): number[] {
+  const numbers = new Array<number>(items.length).fill(NaN);
+  for (let place = 0; place < items.length; place++) numbers[place] = toNumber(items[place], place);
+  return numbers;
+}
+
 export function scaleAll(values: Numbers, factor: number): void {
   for (let i = 0; i < values.length; i++) values[i] *= factor;
 }

@@ -19,6 +19,19 @@ export function argMax(values: ArrayLike<number>): number {
   return best;
 }
 
+/** The positions of at most `count` values that reach `least`: the largest first, and the first of equals. */
+export function largestOf(values: ArrayLike<number>, count: number, least = -Infinity): number[] {
+  const positions: number[] = [];
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i];
+    if (!(value >= least) || (positions.length === count && value <= values[positions[count - 1]])) continue;
+    let place = Math.min(positions.length, count - 1);
+    for (; place > 0 && value > values[positions[place - 1]]; place--) positions[place] = positions[place - 1];
+    positions[place] = i;
+  }
+  return positions;
+}
+
 /** A position, drawn with a probability proportional to its weight. */
 export function drawWeighted(random: Random, weights: ArrayLike<number>): number {
   let left = random.uniform() * sum(weights);

@@ -56,6 +56,35 @@ describe.each([1, 2])('with seed %i', (seed) => {
     expect(alertShare(watch(events).results, 6200)).toBeLessThan(0.01);
   });
 
+  test('a machine that has moved far stays a little suspect after that is learned, but stops alerting', () => {
+    const moved = (i, random, { speed, heat }) => i >= 6000 && { speed: speed + 5000, heat: heat + 200 };
+    const events = fan({ events: 8000, seed }, (i, random, usual) => ({
+      flow: random.normal() + (i >= 6000 ? 80 : 0),
+      draw: random.normal() - (i >= 6000 ? 80 : 0),
+      ...moved(i, random, usual),
+    }));
+    const { results } = watch(events);
+    const median = (from, to) =>
+      results
+        .slice(from, to)
+        .map(({ score }) => score)
+        .sort((a, b) => a - b)[(to - from) >> 1];
+    expect(median(5000, 6000)).toBeLessThan(0.5);
+    expect(median(7000, 8000)).toBeGreaterThan(1.8);
+    expect(alertShare(results, 7000)).toBeLessThan(0.005);
+  });
+
+  test('when a sensor is far from its level and two others have parted a little, it is blamed first', () => {
+    const { results } = watch(
+      fan({ events: 4100, seed }, (i, random, { speed }) => ({
+        shaft: speed + 2 * random.normal() + (i >= 4000 ? 12 : 0),
+        flow: random.normal() + (i >= 4050 ? 9 : 0),
+      })),
+    );
+    expect(blamed(results[4049])[0]).toMatch(/shaft|speed/);
+    expect(results.slice(4055).filter((result) => blamed(result)[0] !== 'flow')).toEqual([]);
+  });
+
   test('of three sensors that move together, the one that drifts is blamed, and names the kind alone', () => {
     const { results } = watch(
       fan({ events: 4200, seed }, (i, random, { speed }) => ({

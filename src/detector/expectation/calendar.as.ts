@@ -2,6 +2,7 @@
  * What each sensor does at this point of the day, the week or the machine's own rhythm, if anything in particular.
  * It is most of a profile's state, so it has a block of its own, which a short-lived key never needs.
  */
+import { all, only } from '../kernel/lanes.as';
 import { beginBlock, endBlock, record, table } from '../kernel/layout.as';
 import { Flags, Table, workspace } from '../kernel/tables.as';
 import { absent, levels, report, size, unseasonal } from '../observation.as';
@@ -79,12 +80,12 @@ export function consultCalendar(quarter: f64, learning: bool): void {
   for (let j = 0; j < size && page.following > 0; j++) {
     const forecast = forecastOf[j];
     if (!forecast.exists || absent[j]) continue;
-    const usual = usualLevels.of[j];
+    const scale = usualLevels.scales[j];
     // No calendar can foretell noise, so a sensor that is mostly noise strays from it in health.
-    const noise = usual.scale > 0 ? usualSteps.of[j].scale / usual.scale / QUIET : 0;
-    unseasonal[j] = (forecast.misfit(levels[j], usual) / Math.max(1, noise * noise * noise * noise)) as f32;
-    if (forecast.excuses(levels[j], usual)) absent[j] = 1;
-    else if (!isNaN(forecast.overdue)) report(j, Finding.overdue, CERTAIN);
+    const noise = scale > 0 ? usualSteps.scales[j] / scale / QUIET : 0;
+    unseasonal[j] = (forecast.misfit(j, levels[j]) / Math.max(1, noise * noise * noise * noise)) as f32;
+    if (forecast.excuses(j, levels[j])) absent[j] = 1;
+    else if (!isNaN(forecast.overdue)) report(j >> 2, only(j), Finding.overdue, all(CERTAIN));
   }
 }
 

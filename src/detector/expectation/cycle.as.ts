@@ -1,7 +1,8 @@
-import { bounded } from '../kernel/lanes.as';
-import { record, table } from '../kernel/layout.as';
-import { Flags, Table } from '../kernel/tables.as';
-import { readings, size } from '../observation.as';
+import { lowerTo, raiseTo } from '../kernel/doubles.as';
+import { bounded, ZERO } from '../kernel/lanes.as';
+import { doubles, record, table } from '../kernel/layout.as';
+import { Doubles, Flags, Table } from '../kernel/tables.as';
+import { quads, readings, size } from '../observation.as';
 import { EXCURSION, MOST_LEARNED } from '../terms';
 import { usualLevels } from './gaussian.as';
 
@@ -26,18 +27,6 @@ export class Slot {
   usualHigh: f32;
   lastLow: f32;
   lastHigh: f32;
-}
-
-/** One sensor's range in the open slot. */
-@unmanaged
-class Range {
-  low: f64;
-  high: f64;
-
-  reset(): void {
-    this.low = Infinity;
-    this.high = -Infinity;
-  }
 }
 
 /** How well one sensor keeps to a cycle. */
@@ -71,14 +60,17 @@ class Hand {
 export class Cycle {
   of: Table<Standing> = changetype<Table<Standing>>(0);
   private hand: Hand = changetype<Hand>(0);
-  private ranges: Table<Range> = changetype<Table<Range>>(0);
+  /** Each sensor's range in the open slot. */
+  private lows: Doubles = changetype<Doubles>(0);
+  private highs: Doubles = changetype<Doubles>(0);
   private slots: Table<Slot> = changetype<Table<Slot>>(0);
 
   constructor(private mostSlots: i32) {}
 
   bind(sensors: i32): void {
     this.hand = record<Hand>();
-    this.ranges = table<Range>(sensors);
+    this.lows = doubles(sensors);
+    this.highs = doubles(sensors);
     this.of = table<Standing>(sensors);
     this.slots = table<Slot>(sensors * this.mostSlots);
   }
@@ -92,8 +84,8 @@ export class Cycle {
       standing.origin = standing.overdue = NaN;
       standing.error = standing.errorElsewhere = standing.compared = standing.kept = 0;
       standing.verdict = Infinity;
-      this.ranges[j].reset();
     }
+    for (let j = 0; j < 4 * quads; j++) this.empty(j);
     for (let row = 0; row < size * this.mostSlots; row++) {
       const slot = this.slots[row];
       slot.usualLow = slot.usualHigh = slot.lastLow = slot.lastHigh = NaN;
@@ -129,31 +121,28 @@ export class Cycle {
 
   /** Widens the open slot to the readings in hand, but for those that are set aside. */
   note(isAside: Flags): void {
-    const ranges = this.ranges;
-    for (let j = 0; j < size; j++) {
-      const range = ranges[j];
-      if (readings[j] < range.low && !isAside[j]) range.low = readings[j];
-      if (readings[j] > range.high && !isAside[j]) range.high = readings[j];
+    for (let q = 0; q < quads; q++) {
+      lowerTo(~isAside.mask(q), readings, this.lows, q);
+      raiseTo(~isAside.mask(q), readings, this.highs, q);
     }
   }
 
   /** Widens the open slot to that of a finer cycle. */
   absorb(finer: Cycle): void {
-    for (let j = 0; j < size; j++) {
-      this.ranges[j].low = Math.min(this.ranges[j].low, finer.ranges[j].low);
-      this.ranges[j].high = Math.max(this.ranges[j].high, finer.ranges[j].high);
+    for (let q = 0; q < quads; q++) {
+      lowerTo(~ZERO, finer.lows, this.lows, q);
+      raiseTo(~ZERO, finer.highs, this.highs, q);
     }
   }
 
   private close(j: i32): void {
     const standing = this.of[j];
-    const range = this.ranges[j];
     standing.overdue = NaN;
-    if (range.low > range.high) return;
-    if (isNaN(standing.origin)) standing.origin = usualLevels.of[j].centre;
-    const low = inSingleRange(range.low - standing.origin);
-    const high = inSingleRange(range.high - standing.origin);
-    const centre = inSingleRange(usualLevels.of[j].centre - standing.origin);
+    if (this.lows[j] > this.highs[j]) return;
+    if (isNaN(standing.origin)) standing.origin = usualLevels.centres[j];
+    const low = inSingleRange(this.lows[j] - standing.origin);
+    const high = inSingleRange(this.highs[j] - standing.origin);
+    const centre = inSingleRange(usualLevels.centres[j] - standing.origin);
     const slot = this.slot(j, this.hand.open);
     const elsewhere = this.slot(j, this.hand.open + Math.round(ELSEWHERE * this.hand.count));
     this.compare(standing, forecastError(j, slot, low, high), forecastError(j, elsewhere, low, high));
@@ -161,13 +150,18 @@ export class Cycle {
     slot.usualHigh = median(high, slot.lastHigh, isNaN(slot.usualHigh) ? centre : slot.usualHigh) as f32;
     slot.lastLow = low as f32;
     slot.lastHigh = high as f32;
-    range.reset();
+    this.empty(j);
 
     const before = this.slot(j, this.hand.open - 1);
     const earlier = this.slot(j, this.hand.open - 2);
     standing.kept++;
     this.checkKept(j, -1, before.usualLow, Math.min(low, Math.min(before.lastLow, earlier.lastLow)));
     this.checkKept(j, 1, before.usualHigh, Math.max(high, Math.max(before.lastHigh, earlier.lastHigh)));
+  }
+
+  private empty(j: i32): void {
+    this.lows[j] = Infinity;
+    this.highs[j] = -Infinity;
   }
 
   private compare(standing: Standing, here: f64, elsewhere: f64): void {
@@ -184,9 +178,8 @@ export class Cycle {
   /** An excursion may come a slot early or late. A tall one's absence is news if none has been missed for several turns. */
   private checkKept(j: i32, side: f64, usual: f64, came: f64): void {
     const standing = this.of[j];
-    const level = usualLevels.of[j];
-    const due = side * level.deviation(standing.origin + usual);
-    if (!(due > EXCURSION && side * level.deviation(standing.origin + came) < due / 3)) return;
+    const due = side * usualLevels.deviation(j, standing.origin + usual);
+    if (!(due > EXCURSION && side * usualLevels.deviation(j, standing.origin + came) < due / 3)) return;
     const reliable =
       standing.kept > (1 + PROVEN_TURNS) * this.hand.count && PUNCTUAL * standing.error < standing.errorElsewhere;
     if (reliable && due > 2 * EXCURSION) standing.overdue = standing.origin + usual;
@@ -201,7 +194,7 @@ function forecastError(j: i32, slot: Slot, low: f64, high: f64): f64 {
 
 function miss(j: i32, seen: f64, usual: f64, last: f64): f64 {
   const distance = Math.abs(seen - (Math.abs(seen - usual) < Math.abs(seen - last) ? usual : last));
-  const excess = bounded(distance / usualLevels.of[j].scale - CHANCE, 0, MOST_LEARNED);
+  const excess = bounded(distance / usualLevels.scales[j] - CHANCE, 0, MOST_LEARNED);
   return excess * excess;
 }
 

@@ -1,7 +1,7 @@
 import { bounded } from '../kernel/lanes.as';
 import { EXCURSION } from '../terms';
 import { Cycle, PROVEN_TURNS } from './cycle.as';
-import { Spread } from './gaussian.as';
+import { usualLevels } from './gaussian.as';
 
 /** How much further than usual an excursion may go. */
 const HEADROOM = 1.5;
@@ -46,18 +46,18 @@ export class Forecast {
   }
 
   /** Whether a level is an excursion that is usual at this time. */
-  excuses(level: f64, spread: Spread): bool {
+  excuses(j: i32, level: f64): bool {
     if (!this.excusing || Math.abs(level) <= EXCURSION) return false;
-    const due = spread.deviation(level > 0 ? this.usualHigh : this.usualLow);
+    const due = usualLevels.deviation(j, level > 0 ? this.usualHigh : this.usualLow);
     return Math.abs(due) > EXCURSION && level / due > 0 && level / due < HEADROOM;
   }
 
   /** How far a level is outside what is expected, in standard deviations; NaN if the cycle is too new to say. */
-  misfit(level: f64, spread: Spread): f64 {
+  misfit(j: i32, level: f64): f64 {
     if (!this.proven) return NaN;
     // An excursion may come a slot early or late, but one that lasts is missed in its own slot.
-    const low = spread.deviation(this.innerLow > spread.centre ? this.innerLow : this.outerLow);
-    const high = spread.deviation(this.innerHigh < spread.centre ? this.innerHigh : this.outerHigh);
+    const low = usualLevels.deviation(j, this.innerLow > usualLevels.centres[j] ? this.innerLow : this.outerLow);
+    const high = usualLevels.deviation(j, this.innerHigh < usualLevels.centres[j] ? this.innerHigh : this.outerHigh);
     // What lies outside the sensor's whole range is for the other views to weigh.
     const inRange = bounded(level, low < -EXCURSION ? low : -EXCURSION, high > EXCURSION ? high : EXCURSION);
     return inRange - bounded(inRange, low, high);

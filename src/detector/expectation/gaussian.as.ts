@@ -1,38 +1,18 @@
-import { all, lane, Lanes, ONE, within, ZERO } from '../kernel/lanes.as';
-import { table } from '../kernel/layout.as';
-import { Flags, Floats, quadsOf, Table, workspace } from '../kernel/tables.as';
+import { ABSURD } from '../kernel/doubles.as';
+import { all, bounded, lane, Lanes, Mask, ONE, within, ZERO } from '../kernel/lanes.as';
+import { doubles, numbers, table } from '../kernel/layout.as';
+import { Doubles, Flags, Floats, quadsOf, Table, workspace } from '../kernel/tables.as';
 import { quads, size } from '../observation.as';
-import { habitsOf } from '../sensors/habits.as';
+import { grainOf } from '../sensors/habits.as';
 import { MOST_LEARNED } from '../terms';
 import { Relations } from './relations.as';
 
 /** No level, and no step, is taken to be predictable to better than this share of its variance. */
 const LEVEL_RIDGE = 0.005;
 const STEP_RIDGE = 0.1;
-/** In standard deviations. Past this, a deviation grows only as its logarithm, which single precision can square. */
-const ABSURD = 1e9;
-
-/** Where one quantity of one sensor lies. */
-@unmanaged
-export class Spread {
-  /** NaN while the sensor is too new to have one. */
-  centre: f64;
-  /** The standard deviation. 0 while the sensor is flat. */
-  scale: f64;
-  /** How many values it stands for, after forgetting, and the sum of their squared deviations. */
-  weight: f64;
-  squares: f64;
-
-  /** In standard deviations; 0 for a sensor that has none. */
-  deviation(value: f64): f64 {
-    return this.scale > 0 ? inUnits(value - this.centre, this.scale) : 0;
-  }
-
-  place(centre: f64, scale: f64): void {
-    this.centre = centre;
-    this.scale = scale;
-  }
-}
+/** A level takes this many events times the square of its range, in steps, to forget where it was: 1 for pure noise. */
+const PERSISTENCE = 1.5;
+const MOST_PERSISTENCE: f64 = 16;
 
 /** The deviations of one quad since the last refit. */
 @unmanaged
@@ -49,15 +29,45 @@ export const ratios = workspace<f32>();
 /** The centre and scale of one quantity of each sensor, and how these move together. */
 @unmanaged
 export class Gaussian {
-  of: Table<Spread> = changetype<Table<Spread>>(0);
+  /** NaN while the sensor is too new to have one. */
+  centres: Doubles = changetype<Doubles>(0);
+  /** The standard deviations. 0 while the sensor is flat. */
+  scales: Doubles = changetype<Doubles>(0);
+  /** How many values each stands for, after forgetting, and the sum of their squared deviations. */
+  weights: Doubles = changetype<Doubles>(0);
+  squares: Doubles = changetype<Doubles>(0);
+  private scaled: Flags = changetype<Flags>(0);
   recent: Table<Moments> = changetype<Table<Moments>>(0);
 
   constructor(public relations: Relations) {}
 
   bind(sensors: i32): void {
-    this.of = table<Spread>(sensors);
+    this.centres = doubles(sensors);
+    this.scales = doubles(sensors);
+    this.weights = doubles(sensors);
+    this.squares = doubles(sensors);
+    this.scaled = numbers<i32>(4 * quadsOf(sensors));
     this.recent = table<Moments>(quadsOf(sensors));
     this.relations.bind(sensors);
+  }
+
+  blank(): void {
+    for (let j = 0; j < 4 * quads; j++) this.centres[j] = NaN;
+  }
+
+  place(j: i32, centre: f64, scale: f64): void {
+    this.centres[j] = centre;
+    this.scales[j] = scale;
+    this.scaled[j] = i32(scale > 0);
+  }
+
+  hasScale(q: i32): Mask {
+    return this.scaled.mask(q);
+  }
+
+  /** In standard deviations; 0 for a sensor that has none. */
+  deviation(j: i32, value: f64): f64 {
+    return this.scales[j] > 0 ? bounded((value - this.centres[j]) / this.scales[j], -ABSURD, ABSURD) : 0;
   }
 
   /** @param weight Of this event in the relations, which are costly and so may take only a sample. */
@@ -74,56 +84,61 @@ export class Gaussian {
   }
 
   /** Puts what was learned to use, keeping at most `memory` events. */
-  settle(memory: f64): void {
+  settle(memory: f64, persistence: f64): void {
     for (let q = 0; q < quads; q++) {
       const recent = this.recent[q];
       shifts.setQuad(q, ZERO);
       ratios.setQuad(q, ONE);
-      for (let j = 4 * q; j < min(size, 4 * q + 4); j++) refit(j, this.of[j], recent, memory);
+      for (let j = 4 * q; j < min(size, 4 * q + 4); j++) this.refit(j, recent, memory);
       recent.count = recent.sum = recent.squares = ZERO;
     }
-    this.relations.settle(ratios, memory);
+    this.relations.settle(ratios, memory, persistence);
   }
-}
 
-export function inUnits(distance: f64, unit: f64): f64 {
-  const units = distance / unit;
-  return Math.abs(units) > ABSURD ? tamed(units) : units;
-}
-
-function tamed(units: f64): f64 {
-  return copysign(ABSURD * (1 + Math.log(Math.min(Math.abs(units), f64.MAX_VALUE) / ABSURD)), units);
-}
-
-function refit(j: i32, spread: Spread, recent: Moments, memory: f64): void {
-  const weight = (spread.weight += lane(recent.count, j));
-  if (spread.scale === 0 || weight === 0) return;
-  const shift = lane(recent.sum, j) / weight;
-  const scatter = Math.max(0, spread.squares + lane(recent.squares, j) - weight * shift * shift);
-  const ratio = Math.max(Math.sqrt((scatter + 1) / (weight + 1)), habitsOf[j].grain / spread.scale);
-  const kept = Math.min(1, memory / weight);
-  spread.place(spread.centre + shift * spread.scale, spread.scale * ratio);
-  spread.weight *= kept;
-  spread.squares = (scatter * kept) / (ratio * ratio);
-  shifts[j] = shift as f32;
-  ratios[j] = Math.min(ratio, ABSURD) as f32;
+  private refit(j: i32, recent: Moments, memory: f64): void {
+    const scale = this.scales[j];
+    const weight = (this.weights[j] += lane(recent.count, j));
+    if (scale === 0 || weight === 0) return;
+    const shift = lane(recent.sum, j) / weight;
+    const scatter = Math.max(0, this.squares[j] + lane(recent.squares, j) - weight * shift * shift);
+    const ratio = Math.max(Math.sqrt((scatter + 1) / (weight + 1)), grainOf(j) / scale);
+    const kept = Math.min(1, memory / weight);
+    this.place(j, this.centres[j] + shift * scale, scale * ratio);
+    this.weights[j] *= kept;
+    this.squares[j] = (scatter * kept) / (ratio * ratio);
+    shifts[j] = shift as f32;
+    ratios[j] = Math.min(ratio, ABSURD) as f32;
+  }
 }
 
 export const usualLevels = new Gaussian(new Relations(LEVEL_RIDGE));
 export const usualSteps = new Gaussian(new Relations(STEP_RIDGE));
 
+/** How many events are worth one independent sight of the levels. */
+export function persistence(): f64 {
+  let sum: f64 = 0;
+  let sensors: f64 = 0;
+  for (let j = 0; j < size; j++) {
+    const range = usualLevels.scales[j] / usualSteps.scales[j];
+    if (!(range > 0)) continue;
+    sum += Math.min(MOST_PERSISTENCE, PERSISTENCE * range * range);
+    sensors++;
+  }
+  return sensors > 0 ? sum / sensors : 1;
+}
+
 export function centreOf(j: i32): f64 {
-  return usualLevels.of[j].centre;
+  return usualLevels.centres[j];
 }
 
 export function scaleOf(j: i32): f64 {
-  return usualLevels.of[j].scale;
+  return usualLevels.scales[j];
 }
 
 /** Gives a sensor its first centre and scale, of its levels and of its steps. */
 export function locate(j: i32, centre: f64, scale: f64, stepCentre: f64, stepScale: f64): void {
-  usualLevels.of[j].place(centre, scale);
-  usualSteps.of[j].place(stepCentre, stepScale);
+  usualLevels.place(j, centre, scale);
+  usualSteps.place(j, stepCentre, stepScale);
 }
 
 /** Whether no sensor has a scale yet. */

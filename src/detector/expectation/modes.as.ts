@@ -123,7 +123,7 @@ export function settleModes(kept: f64): void {
     for (let q = 0; q < quads; q++) inMode(q, a).level = (inMode(q, a).level - shifts.quad(q)) / ratios.quad(q);
     for (let b = 0; b < a; b++) {
       let apart = ZERO;
-      for (let q = 0; q < quads; q++) apart += capped(inMode(q, a).level - inMode(q, b).level, MOST_TAUGHT);
+      for (let q = 0; q < quads; q++) apart += capped(inMode(q, a).level - inMode(q, b).level, all(MOST_TAUGHT));
       const cost = total(apart) * Math.sqrt(Math.min(modes[a].weight, modes[b].weight) / ESTABLISHED);
       if (cost >= spare.cost) continue;
       spare.cost = cost;
@@ -138,14 +138,21 @@ function nearest(levels: Floats, cap: f64, handicap: f64, present: i32): i32 {
   let nearest = 0;
   distance = Infinity;
   for (let mode = 0; mode < MOST_MODES && modes[mode].weight > 0; mode++) {
-    let apart = ZERO;
-    for (let q = 0; q < quads; q++) apart += capped(levels.quad(q) - inMode(q, mode).level, cap);
-    const own = total(apart) + (modes[mode].isFamiliar ? 0 : handicap) - (mode === present ? LOYALTY : 0);
+    const own =
+      distanceTo(mode, levels, all(cap)) + (modes[mode].isFamiliar ? 0 : handicap) - (mode === present ? LOYALTY : 0);
     if (own >= distance) continue;
     distance = own;
     nearest = mode;
   }
   return nearest;
+}
+
+function distanceTo(mode: i32, levels: Floats, cap: Lanes): f64 {
+  const rows = figures;
+  let apart = ZERO;
+  for (let q = 0, row = mode, end = quads; q < end; q++, row += MOST_MODES)
+    apart += capped(levels.quad(q) - rows[row].level, cap);
+  return total(apart);
 }
 
 /** A free place, or one that is worth freeing for the event in hand. */
@@ -170,6 +177,6 @@ function emptyModeOr(otherwise: i32): i32 {
   return spare.freed;
 }
 
-function capped(difference: Lanes, cap: f64): Lanes {
-  return min(all(cap), difference * difference);
+function capped(difference: Lanes, cap: Lanes): Lanes {
+  return min(cap, difference * difference);
 }

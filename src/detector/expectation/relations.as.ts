@@ -1,3 +1,4 @@
+import { narrowed } from '../kernel/doubles.as';
 import { all, flushed, Lanes, ONE, sqrt, within, ZERO } from '../kernel/lanes.as';
 import { numbers } from '../kernel/layout.as';
 import { Doubles, Flags, Floats, quadsOf, Table, workspace } from '../kernel/tables.as';
@@ -5,7 +6,6 @@ import { size } from '../observation.as';
 import { GROUP_SIZE, MOST_LEARNED } from '../terms';
 import { invert } from './invert.as';
 
-/** Few events for the number of sensors would show relations that are not there. */
 const RIDGE_PER_SENSOR = 0.3;
 /** Past this many events, single precision would lose what one more adds to the sums. */
 const LONGEST_MEMORY: f64 = 262_144;
@@ -86,8 +86,12 @@ export class Relations {
     }
   }
 
-  /** Refits, keeping at most `memory` events. `ratios` says by how much each sensor's scale has just grown. */
-  settle(ratios: Floats, memory: f64): void {
+  /**
+   * Refits, keeping at most `memory` events.
+   * @param ratios By how much each sensor's scale has just grown.
+   * @param persistence How many events are worth one independent value.
+   */
+  settle(ratios: Floats, memory: f64, persistence: f64): void {
     for (let first = 0; first < size; first += GROUP_SIZE) {
       const weight = this.weights[first / GROUP_SIZE];
       if (weight === 0) continue;
@@ -107,40 +111,41 @@ export class Relations {
       }
       for (let j = 0; j < members; j++) sums[j] = 0;
       this.weights[first / GROUP_SIZE] = kept;
-      this.fit(first, weight);
+      this.fit(first, this.ridgeFor(members / weight, persistence));
     }
   }
 
   /** Makes room for the sensors from `j` on, which start unrelated to the others. */
   admit(j: i32): void {
     for (let first = j - (j % GROUP_SIZE); first < size; first += GROUP_SIZE)
-      this.fit(first, this.weights[first / GROUP_SIZE]);
+      this.fit(first, this.ridgeFor(membersFrom(first) / this.weights[first / GROUP_SIZE], 1));
   }
 
-  /** @param events How many the sums rest on. */
-  private fit(first: i32, events: f64): void {
+  private fit(first: i32, ridge: f64): void {
     const members = membersFrom(first);
     const width = 4 * quadsOf(members);
     const weight = Math.max(1, this.weights[first / GROUP_SIZE]);
-    const ridge = events > 0 ? this.ridge + (RIDGE_PER_SENSOR * members) / events : 0;
     const sums = this.sums.from(first);
     for (let j = 0; j < width; j++) {
       const row = this.productsOf(first + j);
-      for (let k = 0; k <= j; k++)
-        covariance[j * width + k] = covariance[k * width + j] = (row[k] - (sums[j] / weight) * sums[k]) / weight;
+      for (let k = 0; k <= j; k++) covariance[j * width + k] = (row[k] - (sums[j] / weight) * sums[k]) / weight;
       covariance[j * width + j] = Math.max(1, covariance[j * width + j]) + ridge;
     }
     invert(covariance, width, ridge);
     const precision = this.precision.from(first * GROUP_SIZE);
     for (let j = 0; j < width; j++) {
       const row = covariance.from(j * width);
-      for (let q = 0; 4 * q < width; q++) {
-        const low = f32x4.demote_f64x2_zero(row.quad(2 * q));
-        const high = f32x4.demote_f64x2_zero(row.quad(2 * q + 1));
-        precision.setQuad(placeOf(j, q, width / 4), flushed(f32x4.shuffle(low, high, 0, 1, 4, 5)));
-      }
+      for (let q = 0; 4 * q < width; q++)
+        precision.setQuad(placeOf(j, q, width / 4), flushed(narrowed(row.firstPair(q), row.secondPair(q))));
       this.diagonal[first + j] = row[j] as f32;
     }
+  }
+
+  /** Few events for the number of sensors would show relations that are not there, and more so if values persist. */
+  private ridgeFor(sensorsAnEvent: f64, persistence: f64): f64 {
+    if (sensorsAnEvent === Infinity) return 0;
+    const crowding = persistence * sensorsAnEvent;
+    return this.ridge + RIDGE_PER_SENSOR * sensorsAnEvent + Math.min(1, crowding * crowding);
   }
 
   private predictGroup(first: i32, values: Floats, isAside: Flags, misfits: Floats, predicted: Floats): void {
@@ -186,15 +191,15 @@ function triangle(rows: i32): i32 {
 /** `pull` = `matrix` × `given`. The matrix is symmetric, so its rows serve as its columns. */
 function multiply(matrix: Floats, quads: i32): void {
   for (let q = 0; q < quads; q++) pull.setQuad(q, ZERO);
-  for (let j = 0; j < quads; j++) {
-    const tiles = changetype<Table<Tile>>(matrix.from(16 * quads * j));
-    const a = f32x4.splat(given[4 * j]);
-    const b = f32x4.splat(given[4 * j + 1]);
-    const c = f32x4.splat(given[4 * j + 2]);
-    const d = f32x4.splat(given[4 * j + 3]);
-    const sums = pull;
+  const tiles = changetype<Table<Tile>>(matrix);
+  const sums = pull;
+  for (let j = 0, place = 0; j < quads; j++) {
+    const a = given.spread(4 * j);
+    const b = given.spread(4 * j + 1);
+    const c = given.spread(4 * j + 2);
+    const d = given.spread(4 * j + 3);
     for (let q = 0; q < quads; q++) {
-      const tile = tiles[q];
+      const tile = tiles[place++];
       sums.setQuad(q, sums.quad(q) + (a * tile.a + b * tile.b + (c * tile.c + d * tile.d)));
     }
   }

@@ -1,4 +1,6 @@
-import { ZERO } from '../kernel/lanes.as';
+import { inUnits, ratio, signs, subtract } from '../kernel/doubles.as';
+import { abs, all, any, everywhere, holds, isNumber, only, ZERO } from '../kernel/lanes.as';
+import { workspace } from '../kernel/tables.as';
 import {
   absent,
   clear,
@@ -10,110 +12,120 @@ import {
   quads,
   readings,
   report,
-  size,
+  stepped,
+  steps,
+  surprises,
+  suspect,
 } from '../observation.as';
-import { stepped, steps, surprises, suspect } from '../observation.as';
-import { tailOf } from '../ranks/ranks.as';
-import { habitsOf } from '../sensors/habits.as';
-import { healthOf } from '../sensors/health.as';
+import { ranksOf } from '../ranks/ranks.as';
+import { declaredOf, habitsOf } from '../sensors/habits.as';
+import { checkHealth } from '../sensors/health.as';
 import { EXCURSION, Finding, LEAP, UNUSUAL, View } from '../terms';
-import { inUnits, Spread, usualLevels, usualSteps } from './gaussian.as';
-import { traceOf } from './trace.as';
+import { usualLevels, usualSteps } from './gaussian.as';
+import { awakeFor, traceIn, traceOf } from './trace.as';
 
 /** A flat sensor that has been off its value for this many events has shown a scale. */
 const AWAKE_TO_SCALE = 4;
-/** A sensor may be on a trend if its levels spread this many times as widely as its steps. */
-const TRENDING: f64 = 4;
+/** A sensor may be on a trend if its steps spread less than this share as widely as its levels. */
+const TRENDING = all(0.25);
 /** A sensor has come back once it is this many times nearer than it was. */
-const BACK: f64 = 2;
+const BACK = all(2);
 const ROUNDING = 1e-12;
+
+/** Of each reading from its sensor's centre. */
+const distances = workspace<f64>();
 
 /**
  * Puts the readings in hand in standard deviations, says which sensors are absent, and moves the key's traces on.
- * This alone needs double precision, and so goes sensor by sensor.
  * @param rehearsing Whether even new sensors are weighed, since a warm-up must show what they will do later.
  * @returns Whether a sensor gave a reading that is too new to have a centre.
  */
 export function standardise(learning: bool, rehearsing: bool): bool {
-  const levelOf = usualLevels.of;
-  const stepOf = usualSteps.of;
-  let hasNewcomers = false;
+  let newcomers = ZERO;
   clearAll();
-  for (let j = 0; j < size; j++) {
-    const habits = habitsOf[j];
-    const usual = levelOf[j];
-    const step = healthOf[j].check(j, habits, stepOf[j].scale, learning);
-    const reading = (readings[j] -= offsets[j]);
-    suspect[j] = i32(rehearsing || habits.isTrusted);
-    holding[j] = i32(habits.holdsItsValue);
-    if (isNaN(reading - usual.centre)) {
-      levels[j] = surprises[j] = 0;
-      stepped[j] = 0;
-      absent[j] = 1;
-      hasNewcomers = hasNewcomers || !isNaN(reading);
-      continue;
-    }
-    if (usual.scale === 0) checkFlat(j, step, learning);
-    const level = usual.deviation(reading);
-    levels[j] = level as f32;
-    follow(j, step, reading - usual.centre, usual, stepOf[j]);
-    absent[j] = 0;
-    if (!habits.tolerates(reading - usual.centre)) continue;
-    suspect[j] = 0;
-    // So far out, it would mislead the other sensors.
-    absent[j] = i32(Math.abs(level) > EXCURSION);
+  for (let q = 0; q < quads; q++) stepped.setMask(q, checkHealth(q, usualSteps.scales, learning));
+  for (let q = 0; q < quads; q++) {
+    const habits = habitsOf[q];
+    subtract(readings, readings, offsets, q);
+    subtract(distances, readings, usualLevels.centres, q);
+    const present = isNumber(signs(distances, q));
+    absent.setMask(q, ~present);
+    suspect.setMask(q, everywhere(rehearsing) | habits.isTrusted);
+    holding.setMask(q, habits.holdsItsValue);
+    if (any(~present)) newcomers |= ~present & isNumber(signs(readings, q));
+    if (any(present & ~usualLevels.hasScale(q))) checkFlat(q, learning);
+    levels.setQuad(q, inUnits(present & usualLevels.hasScale(q), distances, usualLevels.scales, q));
   }
-  return hasNewcomers;
+  for (let q = 0; q < quads; q++) {
+    follow(q);
+    if (any(habitsOf[q].declared)) tolerate(q);
+  }
+  return any(newcomers);
 }
 
 /** The way back from a level that was excused is no leap. */
 export function skipExcusedSteps(): void {
-  for (let q = 0; q < quads; q++) {
-    const excused = absent.mask(q) & ~(levels.quad(q) === ZERO);
-    for (let lanes = i32x4.bitmask(excused); lanes !== 0; lanes &= lanes - 1) traceOf[4 * q + ctz(lanes)].skipStep();
-  }
+  for (let q = 0; q < quads; q++) traceOf[q].skipSteps(absent.mask(q) & (abs(levels.quad(q)) > ZERO));
 }
 
 /** Puts a reading in hand as if it had stood for a while, so that only its level says anything. */
 export function suppose(j: i32, reading: f64): void {
-  const usual = usualLevels.of[j];
   clear(j);
   suspect[j] = 1;
-  absent[j] = i32(isNaN(reading - usual.centre) || usual.scale === 0);
-  if (!absent[j]) levels[j] = usual.deviation(reading) as f32;
+  absent[j] = i32(isNaN(reading - usualLevels.centres[j]) || usualLevels.scales[j] === 0);
+  if (!absent[j]) levels[j] = usualLevels.deviation(j, reading) as f32;
 }
 
-/** @param distance Of the reading from the sensor's centre. */
-function follow(j: i32, step: f64, distance: f64, usual: Spread, usualStep: Spread): void {
-  const trace = traceOf[j];
-  const unit = usualStep.scale;
-  if (usual.scale > TRENDING * unit && unit > 0 && !holding[j]) {
-    // A steady trend shows twice in an unforeseen step: in the step itself, and in the lag.
-    const offTrend = isNaN(step) ? 0 : step - usualStep.centre / 2;
-    jumps[j] = inUnits(trace.offCourse(offTrend, unit * tailOf(j, View.jump)), unit) as f32;
-  }
+/** Fills in the surprises and the jumps, and moves the trace on. */
+function follow(q: i32): void {
+  const trace = traceIn(usualSteps.scales, q);
+  const present = ~absent.mask(q);
+  const level = levels.quad(q);
+  const hasUnit = usualSteps.hasScale(q);
+  let hasStep = present & stepped.mask(q);
+  const step = inUnits(hasStep & hasUnit, steps, usualSteps.scales, q);
+  const usual = hasUnit & ratio(usualSteps.centres, usualSteps.scales, q);
+  const stride = ratio(usualSteps.scales, usualLevels.scales, q);
+
+  const hasCourse = present & hasUnit & (stride < TRENDING) & ~holding.mask(q);
+  // A steady trend shows twice in an unforeseen step: in the step itself, and in the lag.
+  if (any(hasCourse))
+    jumps.setQuad(q, trace.offCourse(hasCourse, hasStep & (step - all(0.5) * usual), ranksOf(q, View.jump).tail));
+
   // The way back from far out is no leap.
-  const former = Math.abs(distance - step);
-  if (former > 2 * EXCURSION * usual.scale && former > BACK * Math.abs(distance) && usual.scale > 0) trace.skipStep();
-  const unforeseen = (steps[j] = trace.unforeseen(step));
-  const surprise = isNaN(unforeseen) ? 0 : usualStep.deviation(unforeseen);
-  stepped[j] = i32(!isNaN(unforeseen));
-  surprises[j] = surprise as f32;
-  trace.noteStep(Math.abs(surprise) > LEAP);
+  const former = abs(level - step * stride);
+  hasStep &= ~trace.afresh & ~((former > all(2 * EXCURSION)) & (former > BACK * abs(level)) & usualLevels.hasScale(q));
+  const unforeseen = hasStep & trace.unforeseen(step);
+  const surprise = hasStep & (unforeseen - usual);
+  stepped.setMask(q, hasStep);
+  surprises.setQuad(q, surprise);
+  trace.note(present, unforeseen, abs(surprise) > all(LEAP));
+}
+
+/** Excuses the deviations that were declared harmless. */
+function tolerate(q: i32): void {
+  for (let j = 4 * q; j < 4 * q + 4; j++) {
+    if (!holds(habitsOf[q].declared, j) || !declaredOf[j].tolerates(distances[j])) continue;
+    suspect[j] = 0;
+    // So far out, it would mislead the other sensors.
+    absent[j] = i32(Math.abs(levels[j]) > EXCURSION);
+  }
 }
 
 /** A flat sensor has no unit to measure a move in. All that is known is that none came in so many readings. */
-function checkFlat(j: i32, step: f64, learning: bool): void {
-  const usual = usualLevels.of[j];
-  const distance = Math.abs(readings[j] - usual.centre);
-  const awake = distance > ROUNDING * Math.abs(usual.centre);
-  const before = traceOf[j].awake;
-  traceOf[j].awake = awake ? min(before + 1, AWAKE_TO_SCALE) : 0;
-  if (learning && (awake ? before === AWAKE_TO_SCALE || !suspect[j] : before > 0)) {
-    const move = awake ? distance : isNaN(step) ? 0 : Math.abs(step);
-    usual.scale = move / 2;
-    usualSteps.of[j].place(0, move);
-  } else if (awake) {
-    report(j, Finding.awoken, Math.log10(Math.pow(10, UNUSUAL) + usual.weight) + before);
+function checkFlat(q: i32, learning: bool): void {
+  for (let j = 4 * q; j < 4 * q + 4; j++) {
+    if (absent[j] || usualLevels.scales[j] > 0) continue;
+    const distance = Math.abs(distances[j]);
+    const awake = distance > ROUNDING * Math.abs(usualLevels.centres[j]);
+    const before = awakeFor[j];
+    awakeFor[j] = awake ? min(before + 1, AWAKE_TO_SCALE) : 0;
+    if (learning && (awake ? before === AWAKE_TO_SCALE || !suspect[j] : before > 0)) {
+      const move = awake ? distance : stepped[j] ? Math.abs(steps[j]) : 0;
+      usualLevels.place(j, usualLevels.centres[j], move / 2);
+      usualSteps.place(j, 0, move);
+    } else if (awake) {
+      report(q, only(j), Finding.awoken, all(Math.log10(Math.pow(10, UNUSUAL) + usualLevels.weights[j]) + before));
+    }
   }
 }

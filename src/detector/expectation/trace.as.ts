@@ -1,65 +1,67 @@
-import { bounded, choose, Lanes, only, ZERO } from '../kernel/lanes.as';
-import { numbers, table } from '../kernel/layout.as';
-import { Numbers, quadsOf, Table } from '../kernel/tables.as';
+import { copyWhere, differ, ratio } from '../kernel/doubles.as';
+import { abs, all, choose, flushed, holds, Lanes, Mask, max, ONE, only, within, ZERO } from '../kernel/lanes.as';
+import { doubles, numbers, table } from '../kernel/layout.as';
+import { Doubles, Numbers, quadsOf, Table } from '../kernel/tables.as';
 
 /** How much of a step is still to be caught up with at the next event. Half suits noisy and smooth sensors alike. */
-const LAG_KEPT = 0.5;
+const LAG_KEPT = all(0.5);
 /** The weight of one event in a slow average. */
-export const SLOW_RATE: f64 = 1 / 32;
+export const SLOW_RATE = all(1 / 32);
 /** In tails: the most that one event pulls on a course, and the farthest that a jump, however absurd, leaves it. */
-const COURSE_PULL: f64 = 2;
-const FAR_COURSE: f64 = 30;
-
+const COURSE_PULL = all(2);
+const FAR_COURSE = all(30);
 /** For how many events a leap may be the start of trouble, which averages take that long to show. */
-const LEAP_MEMORY = 8;
+const LEAP_MEMORY = all(8);
+/** A unit that has shrunk by more than this has nothing to do with the last. */
+const MOST_RESCALING = all(1e6);
 
-/** The recent past of one sensor of one key. */
+/** The recent past of one quad of one key, in standard deviations of its steps. */
 @unmanaged
 export class Trace {
-  /** How far the last reading was from a quick average of those before. NaN to start afresh. */
-  lag: f64;
+  /** How far the last reading was from a quick average of those before. */
+  lag: Lanes;
+  /** Where the next step is to say nothing. */
+  afresh: Mask;
   /** How far the reading is from its course, and how far that course has given way to the present jump. */
-  off: f64;
-  givenWay: f64;
+  off: Lanes;
+  givenWay: Lanes;
   /** `LEAP_MEMORY` if the last step was a leap, and one less with each step since. */
-  leapt: i32;
-  /** Events in a row that a flat sensor has been off its value. */
-  awake: i32;
+  leapt: Lanes;
 
-  /** The part of a step that the sensor's recent readings did not foretell. NaN if it says nothing. */
-  unforeseen(step: f64): f64 {
-    const lag = this.lag;
-    let unforeseen = step + LAG_KEPT * lag;
+  /** The part of a step that the sensor's recent readings did not foretell. */
+  unforeseen(step: Lanes): Lanes {
     // After a leap, it has either come back from a spike or stayed at a new level. Neither is a second leap.
-    if (this.leapt === LEAP_MEMORY) unforeseen = Math.abs(step + lag) < Math.abs(step) ? step + lag : step;
-    this.lag = isNaN(unforeseen) ? 0 : unforeseen;
-    return unforeseen;
+    const afterLeap = choose(abs(step + this.lag) < abs(step), step + this.lag, step);
+    return choose(this.leapt === LEAP_MEMORY, afterLeap, step + LAG_KEPT * this.lag);
+  }
+
+  /** Moves on the sensors that are present. */
+  note(present: Mask, unforeseen: Lanes, leapt: Mask): void {
+    this.lag = choose(present, flushed(unforeseen), this.lag);
+    this.afresh &= ~present;
+    this.leapt = choose(leapt, LEAP_MEMORY, max(ZERO, this.leapt - (present & ONE)));
   }
 
   /**
-   * How far the sensor is from the course that it was on, which gives way slowly.
+   * How far the sensors that have a course are from it. It gives way slowly.
    * @param step Less the sensor's trend.
    * @param tail The distance that is unusual.
    */
-  offCourse(step: f64, tail: f64): f64 {
+  offCourse(hasCourse: Mask, step: Lanes, tail: Lanes): Lanes {
     let off = this.off + step;
     const fromFormer = off + this.givenWay;
     // The way back from a jump is no second one.
-    if (Math.abs(step) > tail && Math.abs(fromFormer) < Math.abs(off) / 2) off = fromFormer;
-    const given = SLOW_RATE * bounded(off, -COURSE_PULL * tail, COURSE_PULL * tail);
-    this.givenWay = f64(Math.abs(off) > tail / 2) * (this.givenWay + given);
-    this.off = bounded(off - given, -FAR_COURSE * tail, FAR_COURSE * tail);
-    return off;
+    off = choose((abs(step) > tail) & (abs(fromFormer + fromFormer) < abs(off)), fromFormer, off);
+    const given = SLOW_RATE * within(off, COURSE_PULL * tail);
+    this.givenWay = choose(hasCourse, (abs(off + off) > tail) & (this.givenWay + given), this.givenWay);
+    this.off = choose(hasCourse, flushed(within(off - given, FAR_COURSE * tail)), this.off);
+    return hasCourse & off;
   }
 
-  noteStep(isLeap: bool): void {
-    this.leapt = isLeap ? LEAP_MEMORY : max(0, this.leapt - 1);
-  }
-
-  /** Makes the next step say nothing. */
-  skipStep(): void {
-    this.lag = NaN;
-    this.leapt = 0;
+  /** Makes the next step of these sensors say nothing. */
+  skipSteps(skipped: Mask): void {
+    this.afresh |= skipped;
+    this.leapt &= ~skipped;
   }
 }
 
@@ -76,30 +78,52 @@ export class Averages {
 export let lastMode = changetype<Numbers<i32>>(0);
 export let traceOf = changetype<Table<Trace>>(0);
 export let averagesOf = changetype<Table<Averages>>(0);
+/** Events in a row that each flat sensor has been off its value. */
+export let awakeFor = changetype<Numbers<i32>>(0);
+/** The standard deviations that the traces are in. */
+let units = changetype<Doubles>(0);
 
-export function bindTraces(size: i32): void {
+export function bindTraces(sensors: i32): void {
   lastMode = numbers<i32>(1);
-  traceOf = table<Trace>(size);
-  averagesOf = table<Averages>(quadsOf(size));
+  traceOf = table<Trace>(quadsOf(sensors));
+  averagesOf = table<Averages>(quadsOf(sensors));
+  awakeFor = numbers<i32>(4 * quadsOf(sensors));
+  units = doubles(sensors);
+}
+
+/** A quad's trace, in these units. A refit in the midst of a spike must not make a leap of the way back. */
+export function traceIn(scales: Doubles, q: i32): Trace {
+  const trace = traceOf[q];
+  if (!differ(units, scales, q)) return trace;
+  let factor = ratio(units, scales, q);
+  factor &= factor < MOST_RESCALING;
+  trace.lag *= factor;
+  trace.off *= factor;
+  trace.givenWay *= factor;
+  copyWhere(~ZERO, scales, units, q);
+  return trace;
 }
 
 /** Forgets the past of a sensor whose level has been moved. */
 export function clearTrace(j: i32): void {
-  const trace = traceOf[j];
-  trace.off = trace.givenWay = trace.awake = 0;
-  trace.skipStep();
+  const trace = traceOf[j >> 2];
   const averages = averagesOf[j >> 2];
-  averages.drift = choose(only(j), ZERO, averages.drift);
-  averages.slowDrift = choose(only(j), ZERO, averages.slowDrift);
-  averages.mode = choose(only(j), ZERO, averages.mode);
-  averages.noise = choose(only(j), ZERO, averages.noise);
+  const others = ~only(j);
+  awakeFor[j] = 0;
+  trace.skipSteps(only(j));
+  trace.off &= others;
+  trace.givenWay &= others;
+  averages.drift &= others;
+  averages.slowDrift &= others;
+  averages.mode &= others;
+  averages.noise &= others;
 }
 
 export function hasLeapt(j: i32): bool {
-  return traceOf[j].leapt > 0;
+  return holds(traceOf[j >> 2].leapt > ZERO, j);
 }
 
 /** Whether it has had no reading since it was cleared. */
 export function isTraceClear(j: i32): bool {
-  return isNaN(traceOf[j].lag);
+  return holds(traceOf[j >> 2].afresh, j);
 }

@@ -1,8 +1,32 @@
-import { abs, all, choose, clamp, everywhere, flushed, Lanes, max, min, ONE, within, ZERO } from '../kernel/lanes.as';
+import {
+  abs,
+  all,
+  choose,
+  clamp,
+  everywhere,
+  flushed,
+  Lanes,
+  Mask,
+  max,
+  min,
+  ONE,
+  within,
+  ZERO,
+} from '../kernel/lanes.as';
 import { workspace } from '../kernel/tables.as';
-import { Examination, holding, jumps, levels, quads, stepped, surprises, unseasonal, whole } from '../observation.as';
+import {
+  Examination,
+  holding,
+  jumps,
+  levels,
+  quads,
+  size,
+  stepped,
+  surprises,
+  unseasonal,
+  whole,
+} from '../observation.as';
 import { ranksOf } from '../ranks/ranks.as';
-import { size } from '../observation.as';
 import { LEAP, View } from '../terms';
 import { usualLevels, usualSteps } from './gaussian.as';
 import { inMode, likeliestMode, modes } from './modes.as';
@@ -53,7 +77,7 @@ export function view(examination: Examination, related: bool): void {
 
     const lasting = room * excused(misfit, familiar & usual.misfit, ORDINARY_AVERAGE);
     const drift = pulled(averages.drift, lasting, DRIFT_RATE, tail);
-    const slowDrift = pulled(averages.slowDrift, lasting, all(SLOW_RATE), tail);
+    const slowDrift = pulled(averages.slowDrift, lasting, SLOW_RATE, tail);
     examination.slowDrifts.setQuad(q, slowDrift);
     views[View.drift] = present & drift;
     // Mostly as far as the quicker average agrees, so that a fault that is over does not linger.
@@ -61,7 +85,7 @@ export function view(examination: Examination, related: bool): void {
 
     const change = present & stepped.mask(q) & examination.changes.quad(q);
     const movement = min(max(MOST_NOISE, ROAR * averages.noise), abs(change) / ranksOf(q, View.change).tail);
-    const ofRareMoves = all(SLOW_RATE) * (RARE_MOVE * min(ONE, movement) - averages.noise);
+    const ofRareMoves = SLOW_RATE * (RARE_MOVE * min(ONE, movement) - averages.noise);
     const ofSteps = stepped.mask(q) & (NOISE_RATE * (movement - USUAL_NOISE - averages.noise));
     views[View.change] = change;
     views[View.noise] = present & flushed(averages.noise + choose(holding.mask(q), ofRareMoves, ofSteps));
@@ -75,19 +99,20 @@ export function view(examination: Examination, related: bool): void {
 export function keepAverages(lesson: Examination): void {
   lastMode[0] = lesson.mode;
   for (let q = 0; q < quads; q++) {
-    const averages = averagesOf[q];
-    const held = lesson.isAside.mask(q);
-    const present = ~whole.isAside.mask(q);
-    // A leap may be a lone spike, which is no drift.
-    const gradual = present & (abs(surprises.quad(q)) <= all(LEAP));
-    const seen = whole.viewsOf(q);
-    const taught = lesson.viewsOf(q);
-    const slowDrift = choose(held, whole.slowDrifts.quad(q), lesson.slowDrifts.quad(q));
-    averages.drift = choose(gradual, choose(held, seen[View.drift], taught[View.drift]), averages.drift);
-    averages.slowDrift = choose(gradual, slowDrift, averages.slowDrift);
-    averages.mode = choose(gradual, choose(held, seen[View.mode], taught[View.mode]), averages.mode);
-    averages.noise = choose(present, choose(held, seen[View.noise], taught[View.noise]), averages.noise);
+    moveAverages(q, lesson, ~lesson.isAside.mask(q));
+    if (lesson !== whole) moveAverages(q, whole, ~whole.isAside.mask(q) & lesson.isAside.mask(q));
   }
+}
+
+function moveAverages(q: i32, examination: Examination, moved: Mask): void {
+  const averages = averagesOf[q];
+  const views = examination.viewsOf(q);
+  // A leap may be a lone spike, which is no drift.
+  const gradual = moved & (abs(surprises.quad(q)) <= all(LEAP));
+  averages.drift = choose(gradual, views[View.drift], averages.drift);
+  averages.slowDrift = choose(gradual, examination.slowDrifts.quad(q), averages.slowDrift);
+  averages.mode = choose(gradual, views[View.mode], averages.mode);
+  averages.noise = choose(moved, views[View.noise], averages.noise);
 }
 
 /** Predicts each sensor from the others, and finds the mode. */

@@ -22,6 +22,10 @@ export function any(mask: Mask): bool {
   return v128.any_true(mask);
 }
 
+export function isNumber(values: Lanes): Mask {
+  return values === values;
+}
+
 export function abs(values: Lanes): Lanes {
   return f32x4.abs(values);
 }
@@ -82,9 +86,19 @@ export function lane(values: Lanes, j: i32): f64 {
   return load<f32>(SPILL + 4 * (j & 3));
 }
 
+/** Whether its quad's mask holds for sensor `j`. */
+export function holds(mask: Mask, j: i32): bool {
+  return ((i32x4.bitmask(mask) >> (j & 3)) & 1) > 0;
+}
+
 /** Holds for sensor `j` alone, in its quad. */
 export function only(j: i32): Mask {
   return i32x4.eq(i32x4(0, 1, 2, 3), i32x4.splat(j & 3));
+}
+
+/** A quad's numbers, with that of sensor `j` replaced. */
+export function withLane(values: Lanes, j: i32, value: f64): Lanes {
+  return choose(only(j), all(value), values);
 }
 
 /** `clamp` for one number. */

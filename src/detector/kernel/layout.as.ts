@@ -1,6 +1,6 @@
 // A block of state is a few tables, one after another. Binding it gives each its address.
 // This order, and the fields of the records, are the stored format.
-import { Numbers, Table, workspace } from './tables.as';
+import { Doubles, Numbers, quadsOf, Table, workspace } from './tables.as';
 
 const MOST_TABLES = 64;
 const CHUNK = 16;
@@ -34,6 +34,11 @@ export function record<T>(): T {
 
 export function table<T>(rows: i32): Table<T> {
   return changetype<Table<T>>(take(rows * offsetof<T>()));
+}
+
+/** One for each sensor, filled up to a quad. */
+export function doubles(sensors: i32): Doubles {
+  return numbers<f64>(4 * quadsOf(sensors));
 }
 
 export function numbers<T>(length: i32): Numbers<T> {

@@ -5,14 +5,26 @@ export { learnMode } from '../expectation/modes.as';
 export { suppose } from '../expectation/standardise.as';
 export { clearTrace, hasLeapt, isTraceClear } from '../expectation/trace.as';
 export { keepAverages } from '../expectation/views.as';
-export { absent, begin, cleared, clearOffsets, findings, findingScores, levels, offsets } from '../observation.as';
-export { readings, suspect, whole } from '../observation.as';
+export {
+  absent,
+  begin,
+  cleared,
+  clearOffsets,
+  findings,
+  findingScores,
+  levels,
+  offsets,
+  readings,
+  suspect,
+  whole,
+} from '../observation.as';
 export * from '../profile.as';
 export { levelQuantile } from '../ranks/histograms.as';
-export { isProven, isSetting, isSteady, pareto, rankLevels, suddenOverreach } from '../ranks/ranks.as';
+export { isProven, isSteady, pareto, rankLevels, suddenOverreach } from '../ranks/ranks.as';
 export { holdSwings } from '../ranks/swings.as';
 export * from '../score/blame.as';
 export { learnCalibration } from '../score/calibration.as';
+export { novelty } from '../score/novelty.as';
 export { declareSensor, trust } from '../sensors/habits.as';
 export { excuseStillness, previousReading } from '../sensors/health.as';
 export * from '../stored/v1/resume.as';

@@ -33,9 +33,32 @@ export class Numbers<T> {
     v128.store(changetype<usize>(this) + 16 * q, values);
   }
 
+  /** One number, in all four lanes. */
+  spread(index: i32): Lanes {
+    return v128.load32_splat(changetype<usize>(this) + 4 * index);
+  }
+
+  /** Of doubles, whose quads are two pairs. */
+  firstPair(q: i32): v128 {
+    return v128.load(changetype<usize>(this) + 32 * q);
+  }
+
+  secondPair(q: i32): v128 {
+    return v128.load(changetype<usize>(this) + 32 * q, 16);
+  }
+
+  setPairs(q: i32, first: v128, second: v128): void {
+    v128.store(changetype<usize>(this) + 32 * q, first);
+    v128.store(changetype<usize>(this) + 32 * q, second, 16);
+  }
+
   /** Of flags, which are 0 or 1. */
   mask(q: i32): Mask {
     return i32x4.neg(this.quad(q));
+  }
+
+  setMask(q: i32, mask: Mask): void {
+    this.setQuad(q, i32x4.neg(mask));
   }
 
   scale(quads: i32, factor: f64): void {

@@ -3,7 +3,7 @@ import { radiusOf } from '../../extremes/sample.js';
 import { isoTime } from '../duration.js';
 import type { Cluster, ClusterSummary, DamexScore } from '../messages.js';
 import type { DetectorSettings } from '../settings.js';
-import { describeFace } from './coordinates.js';
+import { describeFace, type Face } from './coordinates.js';
 import { ExtremeFaces } from './extreme-faces.js';
 import type { KindsFit, KindsJob } from './fit.js';
 import { flattenFaces, flattenKinds } from './flat.js';
@@ -29,6 +29,8 @@ export class Catalogue {
   private labeller = new Labeller();
   /** By cluster id, so that a name outlasts its kind, and can be given before the kind is seen. */
   private names = new Map<string, string>();
+  /** The last label, which the next anomaly is likely to get too. */
+  private named?: { face: Face } & ReturnType<typeof describeFace>;
 
   constructor(private readonly settings: DetectorSettings) {
     this.faces = new ExtremeFaces(settings.model.window);
@@ -61,7 +63,8 @@ export class Catalogue {
   label(blame: Float64Array, names: readonly string[], time: number | null, continues: boolean): Cluster {
     const moment = { time, event: this.faces.events, continues };
     const [{ kind, probability }, ...others] = this.labeller.label(blame, moment, this.fit?.components ?? []);
-    const { id, features } = describeFace(kind.face, names);
+    if (this.named?.face !== kind.face) this.named = { face: kind.face, ...describeFace(kind.face, names) };
+    const { id, features } = this.named;
     const cluster: Cluster = { id, features: features.map(({ feature }) => feature), probability, known: kind.known };
     const name = this.names.get(id);
     if (name !== undefined) cluster.name = name;

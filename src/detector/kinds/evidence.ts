@@ -1,4 +1,3 @@
-import { dot } from '../../extremes/vectors.js';
 import { NO_NUMBERS } from '../vectors.js';
 
 /** How an anomaly's blame is spread over the sensors, whatever its size. */
@@ -30,11 +29,16 @@ export class Trail {
 
   /** @returns Whether the event looks like the ones before it. */
   follow(blame: Float64Array, continues: boolean): boolean {
+    const { sums } = this;
     const logs = new Float64Array(blame.length);
-    for (let j = 0; j < logs.length; j++) logs[j] = Math.log(blame[j]);
-    const same =
-      continues && dot(this.sums, logs) > SAME_FAULT * Math.sqrt(dot(this.sums, this.sums) * dot(logs, logs));
-    if (same) for (let j = 0; j < this.sums.length; j++) logs[j] += MEMORY * this.sums[j];
+    let [shared, before, now] = [0, 0, 0];
+    for (let j = 0; j < logs.length; j++) if (blame[j] !== 1) now += (logs[j] = Math.log(blame[j])) ** 2;
+    for (let j = 0; j < sums.length; j++) {
+      shared += sums[j] * logs[j];
+      before += sums[j] ** 2;
+    }
+    const same = continues && shared > SAME_FAULT * Math.sqrt(before * now);
+    if (same) for (let j = 0; j < sums.length; j++) logs[j] += MEMORY * sums[j];
     this.weight = 1 + (same ? MEMORY * this.weight : 0);
     this.sums = logs;
     return same;

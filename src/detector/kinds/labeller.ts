@@ -1,6 +1,7 @@
 import { MIN_COUNT } from '../../extremes/groups.js';
 import type { MixtureComponent } from '../../extremes/mixture/component.js';
 import { sum } from '../../extremes/vectors.js';
+import { numbersFrom } from '../vectors.js';
 import { sameFace, type Face } from './coordinates.js';
 import { Trail } from './evidence.js';
 import { match, type Anomaly, type Candidate } from './matching.js';
@@ -94,7 +95,7 @@ export class Labeller {
     const face = faceOf(kind.profile, kind.face);
     if (sameFace(face, kind.face)) return kind;
     const successor = findKind(this.kinds, face) ?? this.add(face, kind.profile);
-    kind.profile = { coordinates: kind.face, strengths: kind.face.map(() => 1) };
+    kind.profile = { coordinates: kind.face, strengths: numbersFrom(kind.face, () => 1) };
     kind.episodes = [];
     kind.occurrences = 0;
     return successor;
@@ -103,12 +104,12 @@ export class Labeller {
   private record(kind: Kind, { evidence, profile }: Anomaly, { time, event, continues }: Moment): void {
     const lately = kind.lastRun === this.run || event - kind.lastEvent <= INTERLEAVED;
     const episode = continues && lately ? kind.episodes.at(-1) : undefined;
-    const strengths = kind.face.map((j) => evidence.strengths[j]);
+    const strengths = numbersFrom(kind.face, (j) => evidence.strengths[j]);
     if (episode) {
       const count = ++kind.latestCount;
       kind.episodes = kind.episodes.with(
         -1,
-        episode.map((mean, i) => mean + (strengths[i] - mean) / count),
+        numbersFrom(episode, (mean, i) => mean + (strengths[i] - mean) / count),
       );
     } else {
       kind.episodes = kind.episodes.concat([strengths]).slice(-EPISODES_PER_KIND);

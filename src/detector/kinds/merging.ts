@@ -1,4 +1,5 @@
 import { dot } from '../../extremes/vectors.js';
+import { numbersFrom } from '../vectors.js';
 import { ALIKE } from './matching.js';
 import { strengthAt, type Profile } from './profile.js';
 import type { Kind } from './shelf.js';
@@ -29,6 +30,6 @@ function absorb(older: Kind, younger: Kind): void {
 }
 
 function cosine(a: Profile, b: Profile): number {
-  const shared = a.coordinates.map((j) => strengthAt(b, j));
+  const shared = numbersFrom(a.coordinates, (j) => strengthAt(b, j));
   return dot(a.strengths, shared) / Math.sqrt(dot(a.strengths, a.strengths) * dot(b.strengths, b.strengths));
 }

@@ -1,4 +1,4 @@
-import { dot } from '../../extremes/vectors.js';
+import { numbersFrom } from '../vectors.js';
 import { largestCoordinates, type Face } from './coordinates.js';
 import type { Evidence } from './evidence.js';
 
@@ -19,7 +19,7 @@ const INCUMBENCY = 1.4;
 
 export function profileOf({ strengths, chance }: Evidence): Profile {
   const coordinates = largestCoordinates(strengths, Math.max(chance, IN_PROFILE), LARGEST_PROFILE);
-  return { coordinates, strengths: coordinates.map((j) => strengths[j]) };
+  return { coordinates, strengths: numbersFrom(coordinates, (j) => strengths[j]) };
 }
 
 export function strengthAt({ coordinates, strengths }: Profile, coordinate: number): number {
@@ -30,19 +30,19 @@ export function strengthAt({ coordinates, strengths }: Profile, coordinate: numb
 /** The sensors that name a profile. Given the face in use, it changes only for a clear difference. */
 export function faceOf({ coordinates, strengths }: Profile, current?: Face): Face {
   const favour = (j: number) => (!current ? 1 : current.includes(j) ? INCUMBENCY : 1 / INCUMBENCY);
-  const claims = coordinates.map((j, place) => strengths[place] * favour(j));
-  return largestCoordinates(claims, IN_FACE * Math.max(...strengths), LARGEST_FACE).map((place) => coordinates[place]);
+  const claims = numbersFrom(coordinates, (j, place) => strengths[place] * favour(j));
+  return largestCoordinates(claims, IN_FACE * Math.max(...strengths), LARGEST_FACE, coordinates);
 }
 
 /** The mean of `count` anomalies, from the mean of the earlier ones and the last one's evidence and own profile. */
 export function averaged(mean: Profile, evidence: Evidence, own: Profile, count: number): Profile {
-  const all = mean.coordinates.concat(own.coordinates.filter((j) => !mean.coordinates.includes(j)));
-  all.sort((a, b) => a - b);
-  const strengths = all.map((j) => strengthAt(mean, j) * (1 - 1 / count) + evidence.strengths[j] / count);
+  const strength = (j: number) => strengthAt(mean, j) * (1 - 1 / count) + evidence.strengths[j] / count;
+  const claims = new Array<number>(evidence.strengths.length).fill(NaN);
+  for (const j of mean.coordinates) claims[j] = strength(j);
   // A sensor that joins late starts low, so what the last anomaly blames is kept however weak its mean.
-  const claims = all.map((j, place) => strengths[place] + (own.coordinates.includes(j) ? IN_PROFILE : 0));
-  const kept = largestCoordinates(claims, IN_PROFILE, LARGEST_PROFILE);
-  return { coordinates: kept.map((place) => all[place]), strengths: kept.map((place) => strengths[place]) };
+  for (const j of own.coordinates) claims[j] = strength(j) + IN_PROFILE;
+  const coordinates = largestCoordinates(claims, IN_PROFILE, LARGEST_PROFILE);
+  return { coordinates, strengths: numbersFrom(coordinates, strength) };
 }
 
 /**
@@ -52,19 +52,21 @@ export function averaged(mean: Profile, evidence: Evidence, own: Profile, count:
 export function resemblance(profile: Profile, evidence: Evidence, own: Profile): number {
   const { coordinates, strengths } = profile;
   let product = 0;
-  let squares = 0;
-  for (let place = 0; place < coordinates.length; place++) {
-    const seen = evidence.strengths[coordinates[place]];
-    product += strengths[place] * seen;
-    squares += seen * seen;
-  }
+  for (let place = 0; place < coordinates.length; place++)
+    product += strengths[place] * evidence.strengths[coordinates[place]];
   if (product === 0) return 0;
+  let squares = 0;
+  let expected = 0;
+  for (let place = 0; place < coordinates.length; place++) {
+    squares += evidence.strengths[coordinates[place]] ** 2;
+    expected += strengths[place] ** 2;
+  }
   // A full profile had to leave sensors out, which may be as strong as its weakest.
   const allowed = coordinates.length === LARGEST_PROFILE ? Math.min(...strengths) : 0;
   for (let place = 0; place < own.coordinates.length; place++) {
     if (!coordinates.includes(own.coordinates[place])) squares += Math.max(0, own.strengths[place] - allowed) ** 2;
   }
-  return Math.min(1, product / Math.sqrt(squares * dot(strengths, strengths)));
+  return Math.min(1, product / Math.sqrt(squares * expected));
 }
 
 export const profileBytes = ({ coordinates }: Profile): number => 136 + 16 * coordinates.length;

@@ -31,28 +31,18 @@ export function withoutCulprits(observation: Observation, held: readonly number[
   return cleared;
 }
 
-/**
- * The event in hand without the few sensors that leapt when the trouble began: if they are still all that is wrong with
- * it, or if one of them is a culprit too. Otherwise the event as it was.
- * @param cleared The event without its culprits, or null.
- */
-export function withoutLeapers(
-  observation: Observation,
-  leapers: readonly number[],
-  cleared: Examination | null,
-): Examination | null {
-  const { whole } = observation;
-  if (leapers.length === 0 || leapers.length > mostNarrow(observation.size)) return cleared;
-  if (
-    cleared
-      ? !leapers.some((j) => cleared.isAside[j])
-      : !leapers.includes(argMax(whole.evidence)) || whole.score() < CALM
-  )
-    return cleared;
-  const without = cleared ?? observation.cleared.begin();
-  for (const j of leapers) if (!without.isAside[j]) without.setAside(j);
-  without.examine();
-  return cleared ?? (without.score() < CALM ? without : null);
+/** Sets aside the sensors that leapt together with a culprit, when the trouble began. */
+export function setCompanionsAside(cleared: Examination, leapers: readonly number[]): void {
+  const others = leapers.filter((j) => !cleared.isAside[j]);
+  if (others.length === 0 || others.length === leapers.length) return;
+  for (const j of others) cleared.setAside(j);
+  cleared.examine();
+}
+
+/** The event in hand without the sensors that leapt when the trouble began; null unless they are all that is wrong. */
+export function withoutLeapers({ whole, cleared }: Observation, leapers: readonly number[]): Examination | null {
+  if (!leapers.includes(argMax(whole.evidence))) return null;
+  return cleared.without(leapers).score() < CALM ? cleared : null;
 }
 
 /** Whether the event in hand is unusual mostly for its steps, or is mostly explained by a mode that the machine has. */

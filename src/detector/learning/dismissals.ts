@@ -45,9 +45,7 @@ export class Dismissals {
     for (const state of this.states) {
       const sensors = state.map(({ feature }) => indexOf(feature) ?? -1);
       const present = sensors.filter((j) => j >= 0 && !observation.absent[j]);
-      cleared.begin();
-      for (const j of present) cleared.setAside(j);
-      const { predicted } = cleared.examine();
+      const { predicted } = cleared.without(present);
       const fits = state.every(({ least, most }, i) => {
         const j = sensors[i];
         if (!present.includes(j)) return true;

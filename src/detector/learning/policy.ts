@@ -6,7 +6,7 @@ import type { DetectorSettings } from '../settings.js';
 import { storedCount } from '../snapshot.js';
 import { CALM, UNUSUAL } from '../terms.js';
 import type { Track } from '../track.js';
-import { isOnKnownGround, mostNarrow, withoutCulprits, withoutLeapers } from './culprits.js';
+import { isOnKnownGround, mostNarrow, setCompanionsAside, withoutCulprits, withoutLeapers } from './culprits.js';
 
 /** The score from which trouble cannot be chance. */
 const GROSS = 4.5;
@@ -23,10 +23,8 @@ const SPIKE = 8;
 const EARNED = 0.25;
 const FIRST_CREDIT = 200;
 const MOST_CREDIT = 1000;
-/** A change in many sensors, or in a setting, is the likelier to be a new state of the machine, and so costs more. */
-const BROAD_COST = 2.5;
-/** For how many events such a change is held back at most, and a sensor for no more than having leapt. */
-const LONGEST_DOUBT = 128;
+/** A change in many sensors, or in some that have shown no range, may be a new state. It is held back this long at most. */
+const LONGEST_DOUBT = 160;
 /** A sensor is travelling once it is this many standard deviations out, and this many times as far as at first. */
 const FAR = 50;
 const FARTHER = 3;
@@ -86,9 +84,9 @@ export interface Occasion {
 }
 
 /**
- * What a key's events teach. Everything is learned, with two exceptions. A few steady sensors that have gone beyond
- * all their past are held back, and the rest of the event is learned. A gross change in many sensors is held back
- * whole. Only a plain fault is held back for as long as it lasts: all else is held on credit. See docs/detection.md.
+ * What a key's events teach. Everything is learned but trouble: a few sensors that have leapt or gone beyond all their
+ * past are held back from the rest of the event, and a gross change in many sensors is held back whole. Only a plain
+ * fault is held back for as long as it lasts. All else is held on credit. See docs/detection.md.
  */
 export class Policy {
   private stretch: Stretch;
@@ -180,7 +178,11 @@ export class Policy {
     let cleared = mayHold ? withoutCulprits(observation, this.stretch.held) : null;
     const hasCulprits = cleared !== null;
     const stretch = this.follow(observation, hasCulprits, occasion);
-    if (mayHold && stretch.events <= LONGEST_DOUBT) cleared = withoutLeapers(observation, stretch.leapt, cleared);
+    if (stretch.events === 0) return this.earn(whole);
+    if (mayHold && stretch.events <= LONGEST_DOUBT && stretch.leapt.length <= mostNarrow(observation.size)) {
+      if (cleared) setCompanionsAside(cleared, stretch.leapt);
+      else if (score >= CALM) cleared = withoutLeapers(observation, stretch.leapt);
+    }
     if (cleared) stretch.held = [...cleared.aside];
     stretch.underWay ||= isUnderWay(stretch, observation);
     if (stretch.underWay) cleared = null;
@@ -189,23 +191,24 @@ export class Policy {
 
     const isSure = (j: number) => (stretch.abrupt ? profile.isSteady(j) : profile.isProven(j));
     const isPlain = (j: number) => observation.findings[j] || (!stretch.broad && isSure(j));
-    if (cleared ? hasCulprits && stretch.held.some(isPlain) : !broad) {
-      this.credit = Math.min(MOST_CREDIT, this.credit + EARNED);
-      return cleared ?? whole;
-    }
-    const mayBeState = broad || stretch.held.every((j) => profile.isSetting(j));
+    if (cleared ? hasCulprits && stretch.held.some(isPlain) : !broad) return this.earn(cleared ?? whole);
+    const mayBeState = broad || !stretch.held.some((j) => profile.isSteady(j));
     if (mayHold && (this.spend(mayBeState) || this.acceptAfter !== 'auto')) return cleared;
     stretch.admitted++;
     return whole;
   }
 
+  private earn(lesson: Examination): Examination {
+    this.credit = Math.min(MOST_CREDIT, this.credit + EARNED);
+    return lesson;
+  }
+
   /** Whether there is credit to hold an event back. What may be a new state draws on the first credit only briefly. */
   private spend(mayBeState: boolean): boolean {
     const { events } = this.stretch;
-    const cost = mayBeState ? BROAD_COST : 1;
     const affordable =
-      mayBeState && events > REST ? this.credit >= FIRST_CREDIT && events <= LONGEST_DOUBT : this.credit >= cost;
-    if (affordable) this.credit -= cost;
+      mayBeState && events > REST ? this.credit >= FIRST_CREDIT && events <= LONGEST_DOUBT : this.credit >= 1;
+    if (affordable) this.credit--;
     return affordable;
   }
 

@@ -1,5 +1,5 @@
 // The past sizes of each view of each sensor. Every value was measured before it was counted.
-import { all, Lanes, ZERO } from '../kernel/lanes.as';
+import { all, isNumber, Lanes, ZERO } from '../kernel/lanes.as';
 import { numbers } from '../kernel/layout.as';
 import { Floats, quadsOf, workspace } from '../kernel/tables.as';
 import { Examination, levels, quads, stepped, unseasonal } from '../observation.as';
@@ -30,7 +30,7 @@ export function countViews(examination: Examination, weight: f64): void {
     for (let view = View.relation; view < VIEWS; view++) {
       let taken = weights;
       if (view === View.change) taken &= stepped.mask(q);
-      if (view === View.cycle) taken &= unseasonal.quad(q) === unseasonal.quad(q);
+      if (view === View.cycle) taken &= isNumber(unseasonal.quad(q));
       if (v128.any_true(taken)) count(q, view, examination.viewsOf(q)[view], taken);
     }
   }

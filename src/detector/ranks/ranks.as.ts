@@ -17,7 +17,7 @@ import {
 } from '../kernel/lanes.as';
 import { table } from '../kernel/layout.as';
 import { quadsOf, Table, workspace } from '../kernel/tables.as';
-import { absent, Examination, holding, levels, quads } from '../observation.as';
+import { absent, Examination, levels, quads } from '../observation.as';
 import { MOST_FEATURES, View, VIEWS } from '../terms';
 import { bindHistograms, BINS, fadeHistograms, histogram, rarity } from './histograms.as';
 
@@ -48,6 +48,7 @@ const RECORD_FADING = 0.2;
 const LEAST_MARGIN = all(1.4);
 const TAIL_SHARE = 0.02;
 const NO_LIMIT = all(Infinity);
+const ORDINARY_RANKS = f64x2.splat(1);
 
 /** One view of one quad. */
 @unmanaged
@@ -102,20 +103,11 @@ export function ranksOfQuad(q: i32): Table<Ranks> {
   return changetype<Table<Ranks>>(ranks[q * VIEWS]);
 }
 
-export function tailOf(j: i32, view: i32): f64 {
-  return lane(ranksOf(j >> 2, view).tail, j);
-}
-
 /** Whether a sensor has shown how far it goes in good health. A setting has not, however much its partners swing. */
 export function isSteady(j: i32): bool {
   const level = ranksOf(j >> 2, View.level);
   const limit = min(level.limit, ranksOf(j >> 2, View.relation).limit);
   return lane(limit, j) < Infinity && lane(level.trust, j) >= 0.5;
-}
-
-/** Whether it mostly repeats itself and has shown no range, like a value that somebody sets. */
-export function isSetting(j: i32): bool {
-  return holding[j] > 0 && !isSteady(j);
 }
 
 /** Whether it has shown that so often that even a slow departure is a fault. */
@@ -138,7 +130,8 @@ export function rankLevels(): f64 {
   const least = min(ONE, all(largest(farthest)));
   let radius: f64 = 1;
   for (let q = 0; q < quads; q++) {
-    for (let pair = 4 * q; pair < 4 * q + 4; pair++) pareto.setQuad(pair, f64x2.splat(1));
+    pareto.setPairs(2 * q, ORDINARY_RANKS, ORDINARY_RANKS);
+    pareto.setPairs(2 * q + 1, ORDINARY_RANKS, ORDINARY_RANKS);
     const sizes = levelsInTails(q);
     for (let lanes = i32x4.bitmask((sizes >= least) & (sizes > ZERO)); lanes !== 0; lanes &= lanes - 1) {
       const j = 4 * q + ctz(lanes);

@@ -2,12 +2,12 @@
  * The swing that each view of each of a key's sensors is on. A swing leaves the middle and ends when it comes back
  * across it. However many events it takes, it is one piece of evidence about how far the view goes in good health.
  */
-import { abs, all, any, choose, Lanes, ZERO } from '../kernel/lanes.as';
+import { abs, all, choose, Lanes, Mask, ZERO } from '../kernel/lanes.as';
 import { numbers } from '../kernel/layout.as';
-import { Numbers, quadsOf } from '../kernel/tables.as';
-import { Examination, quads, stepped, whole } from '../observation.as';
+import { Numbers, quadsOf, Table } from '../kernel/tables.as';
+import { Examination, quads, stepped, Views, whole } from '../observation.as';
 import { View, VIEWS } from '../terms';
-import { ranksOfQuad } from './ranks.as';
+import { Ranks, ranksOfQuad } from './ranks.as';
 
 /** A swing starts at this share of the tail. */
 const SWING = all(0.25);
@@ -20,24 +20,29 @@ export function bindSwings(sensors: i32): void {
   peaks = numbers<Lanes>(VIEWS * quadsOf(sensors));
 }
 
-export function followSwings(examination: Examination): void {
+/** @param sampled Whether to follow the averages too, which move too slowly to need every event. */
+export function followSwings(examination: Examination, sampled: bool): void {
   for (let q = 0; q < quads; q++) {
     const present = ~examination.isAside.mask(q);
     const views = examination.viewsOf(q);
     const own = peaks.from(q * VIEWS);
     const ranks = ranksOfQuad(q);
-    for (let view = 0; view < VIEWS; view++) {
-      const value = views[view];
-      const peak = own[view];
-      if (view >= View.cycle && !any(value | peak)) continue;
-      const reach = abs(peak);
-      const size = abs(value);
-      const crossed = (view === View.change ? present & stepped.mask(q) : present) & ~(peak * value > ZERO);
-      const starts = (size > SWING * ranks[view].tail) & value;
-      own[view] = choose(crossed, starts, choose(size > reach, value, peak));
-      ranks[view].endSwings(crossed & (reach > ZERO) & (reach < UNCOUNTED), reach);
-    }
+    follow(View.level, present, views, own, ranks);
+    follow(View.relation, present, views, own, ranks);
+    follow(View.change, present & stepped.mask(q), views, own, ranks);
+    for (let view = View.drift; view < VIEWS && sampled; view++) follow(view, present, views, own, ranks);
   }
+}
+
+function follow(view: View, present: Mask, views: Views, peaks: Views, ranks: Table<Ranks>): void {
+  const value = views[view];
+  const peak = peaks[view];
+  const reach = abs(peak);
+  const size = abs(value);
+  const crossed = present & ~(peak * value > ZERO);
+  const starts = (size > SWING * ranks[view].tail) & value;
+  peaks[view] = choose(crossed, starts, choose(size > reach, value, peak));
+  ranks[view].endSwings(crossed & (reach > ZERO) & (reach < UNCOUNTED), reach);
 }
 
 /**

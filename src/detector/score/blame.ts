@@ -1,9 +1,10 @@
-import { argMax } from '../../extremes/vectors.js';
-import { kernel } from '../kernel/kernel.js';
+import { argMax, largestOf } from '../../extremes/vectors.js';
+import { kernel, memory } from '../kernel/kernel.js';
 import type { Contributor, Direction } from '../messages.js';
 import type { Examination, Observation } from '../observation.js';
-import { Finding, View, VIEWS } from '../terms.js';
+import { Finding, View } from '../terms.js';
 import type { Track } from '../track.js';
+import { numbersFrom } from '../vectors.js';
 import { NAME_OF_FINDING, NAME_OF_VIEW } from './view-names.js';
 
 /** The evidence from which a sensor's level is plainly off, whatever the others say. */
@@ -15,90 +16,91 @@ const AS_WELL = 0.9;
 /** About the evidence that makes an event ten times rarer. */
 const EVIDENCE_PER_SCORE = 1.5;
 
+const against = new Float32Array(memory.buffer, kernel.against.value);
+const guilt = new Float32Array(memory.buffer, kernel.guilt.value);
+const strongest: Int32Array & Record<number, View> = new Int32Array(memory.buffer, kernel.strongest.value);
+
 /** The case against one sensor. */
 export interface Blame {
   sensor: number;
+  /** All that is against it, which tells one kind of fault from another; and how much of that is its own doing. */
   evidence: number;
+  guilt: number;
+  /** The view that shows it best, and what users call that. */
+  shown: View;
   view: Contributor['view'];
   /** Which way it is off. Too little movement counts as low, and too much as high. */
   side: Direction;
-  reading: number;
-  expected: number;
 }
 
-/** The case against each sensor of an anomaly, the strongest first. */
-export function apportionBlame(observation: Observation, track: Track): Blame[] {
-  const { size, suspect, absent, findings, whole, cleared } = observation;
+/** The case against each sensor of the anomaly in hand. */
+export function apportionBlame(observation: Observation): Blame[] {
+  const { size, suspect, absent, findings, cleared } = observation;
   // A sensor that is far out makes every sensor related to it look wrong too. Judge those without it.
-  setCulpritsAside(observation, cleared.begin());
-  cleared.examine();
+  examineWithoutCulprits(observation);
+  kernel.weighBlame();
+  if (cleared.aside.length === 1) answerForAll(cleared.aside[0], observation.whole.evidence);
   const blames = [];
   for (let j = 0; j < size; j++) {
-    if (suspect[j] && (!absent[j] || findings[j] === Finding.missing))
-      blames.push(blameOne(observation, track, cleared.isAside[j] ? whole : cleared, j));
+    if (!suspect[j] || (absent[j] && findings[j] !== Finding.missing)) continue;
+    blames.push(findings[j] ? withFinding(observation, blameOne(observation, j)) : blameOne(observation, j));
   }
-  return blames.sort((a, b) => b.evidence - a.evidence);
+  return blames;
 }
 
-function setCulpritsAside(observation: Observation, cleared: Examination): void {
-  const { size, absent, findings, whole } = observation;
+/** What a blamed sensor of the anomaly in hand read, or last read if it is gone. */
+export const readingOf = ({ findings, readings }: Observation, track: Track, { sensor }: Blame): number =>
+  findings[sensor] === Finding.missing ? track.previous(sensor) : readings[sensor];
+
+/** And what it should have read. */
+export const expectedOf = (observation: Observation, { sensor, shown }: Blame): number =>
+  judgedBy(observation, sensor).expected(sensor, shown, observation.cleared.predicted[sensor]);
+
+const judgedBy = ({ whole, cleared }: Observation, sensor: number) => (cleared.isAside[sensor] ? whole : cleared);
+
+const isPlainlyOff = (observation: Observation, sensor: number): boolean =>
+  judgedBy(observation, sensor).evidenceOf(sensor, View.level) >= PLAINLY_OFF;
+
+function examineWithoutCulprits({ size, absent, findings, whole, cleared }: Observation): Examination {
+  cleared.begin();
   for (let j = 0; j < size; j++)
     if (!absent[j] && (findings[j] || whole.evidenceOf(j, View.level) >= PLAINLY_OFF)) cleared.setAside(j);
-  if (cleared.aside.length > 0) return;
+  if (cleared.aside.length > 0) return cleared.examine();
   // Ranks can make a partner look worse than the sensor at fault. That is the one whose absence explains most.
-  const suspects = mostSuspect(whole.evidence);
-  const explained = suspects.map((suspect) => {
-    cleared.begin().setAside(suspect);
-    cleared.examine();
+  const suspects = largestOf(whole.evidence, TRIED).reverse();
+  const explained = numbersFrom(suspects, (suspect) => {
+    cleared.without([suspect]);
     return kernel.evidenceExplained();
   });
   const most = Math.max(0, ...explained);
-  cleared.begin();
-  suspects.forEach((suspect, i) => explained[i] >= AS_WELL * most && cleared.setAside(suspect));
+  const culprits = suspects.filter((_, i) => explained[i] >= AS_WELL * most);
+  // The most suspect was tried last, and is often the only one.
+  return culprits.length === 1 && culprits[0] === suspects.at(-1) ? cleared : cleared.without(culprits);
 }
 
-function mostSuspect(evidence: Float32Array): number[] {
-  const suspects: number[] = [];
-  while (suspects.length < Math.min(TRIED, evidence.length)) {
-    let next = -1;
-    for (let j = 0; j < evidence.length; j++)
-      if ((next < 0 || evidence[j] > evidence[next]) && !suspects.includes(j)) next = j;
-    suspects.push(next);
-  }
-  return suspects;
+/** A lone culprit answers for the worst that it made any sensor look. */
+function answerForAll(culprit: number, evidence: Float32Array): void {
+  const worst = evidence[argMax(evidence)];
+  if (against[culprit] > 0) guilt[culprit] *= worst / against[culprit];
+  against[culprit] = worst;
 }
 
-function blameOne(observation: Observation, track: Track, examination: Examination, sensor: number): Blame {
-  const finding: Finding = observation.findings[sensor];
-  const { cleared } = observation;
-  const predicted = cleared.predicted[sensor];
-  const plain = examination.evidenceOf(sensor, View.level) >= PLAINLY_OFF;
-  const shown = plain ? View.level : finding === Finding.overdue ? View.cycle : strongestView(examination, sensor);
-  const value = examination.view(sensor, shown);
-  const blame: Blame = {
-    sensor,
-    evidence: examination === cleared ? Math.max(0, kernel.evidenceLeft(sensor)) : examination.evidence[sensor],
-    view: shown === View.noise && value < 0 ? 'frozen' : NAME_OF_VIEW[shown],
-    side: value < 0 ? 'low' : 'high',
-    reading: observation.readings[sensor],
-    expected: examination.expected(sensor, shown, predicted),
-  };
-  // A lone culprit answers for the worst that it made any sensor look.
-  if (cleared.aside.length === 1 && cleared.isAside[sensor])
-    blame.evidence = examination.evidence[argMax(examination.evidence)];
-  if (finding === Finding.none) return blame;
+function blameOne(observation: Observation, sensor: number): Blame {
+  const shown = isPlainlyOff(observation, sensor) ? View.level : strongest[sensor];
+  const isLow = judgedBy(observation, sensor).view(sensor, shown) < 0;
+  const view = shown === View.noise && isLow ? 'frozen' : NAME_OF_VIEW[shown];
+  return { sensor, evidence: against[sensor], guilt: guilt[sensor], shown, view, side: isLow ? 'low' : 'high' };
+}
+
+function withFinding(observation: Observation, blame: Blame): Blame {
+  const { sensor } = blame;
+  const finding = observation.findings[sensor];
   blame.evidence += EVIDENCE_PER_SCORE * observation.findingScores[sensor];
-  if (plain) return blame;
-  if (finding === Finding.overdue) return { ...blame, side: blame.reading < blame.expected ? 'low' : 'high' };
-  if (finding === Finding.missing) blame.reading = track.previous(sensor);
-  const expected = examination.expected(sensor, View.relation, predicted);
-  const side = finding === Finding.awoken && blame.reading > expected ? 'high' : 'low';
-  return { ...blame, view: NAME_OF_FINDING[finding], side, expected };
-}
-
-function strongestView(examination: Examination, sensor: number): View {
-  let strongest = View.level;
-  for (let view = 1; view < VIEWS; view++)
-    if (examination.evidenceOf(sensor, view) > examination.evidenceOf(sensor, strongest)) strongest = view;
-  return strongest;
+  blame.guilt += EVIDENCE_PER_SCORE * observation.findingScores[sensor];
+  if (isPlainlyOff(observation, sensor)) return blame;
+  blame.shown = finding === Finding.overdue ? View.cycle : View.relation;
+  blame.view = NAME_OF_FINDING[finding];
+  const isStill = finding === Finding.frozen || finding === Finding.missing;
+  blame.side = !isStill && observation.readings[sensor] > expectedOf(observation, blame) ? 'high' : 'low';
+  return blame;
 }

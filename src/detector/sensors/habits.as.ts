@@ -1,101 +1,87 @@
-import { table } from '../kernel/layout.as';
-import { Table } from '../kernel/tables.as';
+import { lowerTo, sizes } from '../kernel/doubles.as';
+import { all, any, choose, everywhere, Lanes, Mask, max, min, ONE, only, ZERO } from '../kernel/lanes.as';
+import { doubles, table } from '../kernel/layout.as';
+import { Doubles, quadsOf, Table, workspace } from '../kernel/tables.as';
+import { quads, steps } from '../observation.as';
 
 /** A new sensor is blamed for nothing until it has given this many readings. */
-const READINGS_TO_TRUST: f64 = 128;
+const READINGS_TO_TRUST = all(128);
 /** A run of repeats or of blanks is a fault from this length, however short the sensor's own have been. */
-export const SHORTEST_FAULTY_RUN: f64 = 20;
+export const SHORTEST_FAULTY_RUN = all(20);
 /** A freeze that ends within this many times its limit may be a habit, and is learned as one. */
-const PLAUSIBLE_RUN: f64 = 2;
+const PLAUSIBLE_RUN = all(2);
 /** A measuring sensor turns round at least this often. Interpolated, set and counted values do not. */
-const LEAST_TURNS = 0.05;
+const LEAST_TURNS = all(0.05);
+/** Single precision must still be able to add one. */
+const MOST_READINGS = all(1e6);
 
-/** How one sensor reports, whatever it reads: how often it moves, how finely, and how long it rests. */
+/** How the sensors of one quad report, whatever they read: how often they move, and how long they rest. */
 @unmanaged
 export class Habits {
-  readings: f64;
+  readings: Lanes;
   /** Readings that differ from the one before, and moves that go the other way than the one before. */
-  moves: f64;
-  turns: f64;
+  moves: Lanes;
+  turns: Lanes;
   /** Readings that came after one or more blanks. */
-  gaps: f64;
-  /** Its smallest move. */
-  resolution: f64;
-  /** Its longest runs of one value, of standing still but for a flicker, and of blanks. */
-  longestRepeat: f64;
-  longestRest: f64;
-  longestGap: f64;
-  /** As declared: a full turn if it is an angle, and the least deviations down and up that count. */
-  turn: f64;
-  leastFall: f64;
-  leastRise: f64;
+  gaps: Lanes;
+  /** The longest runs of one value, of standing still but for a flicker, and of blanks. */
+  longestRepeat: Lanes;
+  longestRest: Lanes;
+  longestGap: Lanes;
+  /** Those that have something `Declared`. */
+  declared: Mask;
 
   /** From 0 for a new sensor to 1 for one that may be blamed. */
-  get progress(): f64 {
-    return this.isTrusted ? 1 : this.readings / READINGS_TO_TRUST;
+  get progress(): Lanes {
+    return min(ONE, this.readings / READINGS_TO_TRUST);
   }
 
-  get isTrusted(): bool {
+  get isTrusted(): Mask {
     return this.readings >= READINGS_TO_TRUST;
   }
 
-  /** Half its smallest move: no deviation under this means anything. */
-  get grain(): f64 {
-    return this.resolution < Infinity ? this.resolution / 2 : 0;
-  }
-
   /** Whether it mostly repeats itself, like a switch or a slow sensor, so that a repeat says nothing. */
-  get holdsItsValue(): bool {
-    return 4 * this.moves < this.readings;
+  get holdsItsValue(): Mask {
+    return all(4) * this.moves < this.readings;
   }
 
   /** Whether it mostly leaves blanks between its readings, which then stand until the next. */
-  get leavesBlanks(): bool {
-    return 2 * this.gaps > this.readings;
+  get leavesBlanks(): Mask {
+    return this.gaps + this.gaps > this.readings;
   }
 
   /** Whether it has moved one way for as long as it has been watched, as a counter does. */
-  get neverTurns(): bool {
-    return this.moves > READINGS_TO_TRUST * (1 + this.turns);
+  get neverTurns(): Mask {
+    return this.moves > READINGS_TO_TRUST * (ONE + this.turns);
   }
 
   /** How long a run means that it is frozen, by the longest of that sort. Only a sensor that is always in motion can be. */
-  frozenAfter(longest: f64): f64 {
-    const lively = 2 * this.moves > this.readings && this.turns > LEAST_TURNS * this.readings;
-    return lively ? limitOver(longest) : Infinity;
+  frozenAfter(longest: Lanes): Lanes {
+    const lively = (this.moves + this.moves > this.readings) & (this.turns > LEAST_TURNS * this.readings);
+    return choose(lively, limitOver(longest), all(Infinity));
   }
 
-  /** The longest run of a sort, now that one has ended. */
-  longestWith(longest: f64, run: f64): f64 {
-    return run > longest && run < PLAUSIBLE_RUN * this.frozenAfter(longest) ? run : longest;
+  /** The longest run of a sort, now that these have ended. */
+  longestWith(longest: Lanes, runs: Lanes): Lanes {
+    return choose((runs > longest) & (runs < PLAUSIBLE_RUN * this.frozenAfter(longest)), runs, longest);
   }
 
   /** How many blanks in a row mean that it is gone. */
-  get gapLimit(): f64 {
-    return Math.ceil(limitOver(this.longestGap));
+  get gapLimit(): Lanes {
+    return f32x4.ceil(limitOver(this.longestGap));
   }
 
-  /** Whether a deviation is one that was declared harmless. */
-  tolerates(deviation: f64): bool {
-    return i32(deviation > -this.leastFall) + i32(deviation < this.leastRise) === 2;
-  }
-
-  noteReading(blanksBefore: f64): void {
-    this.readings++;
-    if (blanksBefore <= 0) return;
-    this.gaps++;
-    this.longestGap = Math.max(this.longestGap, blanksBefore);
-  }
-
-  noteMove(step: f64, turned: bool): void {
-    this.moves++;
-    this.turns += f64(i32(turned));
-    if (Math.abs(step) < this.resolution) this.resolution = Math.abs(step);
+  noteReadings(given: Mask, blanksBefore: Lanes): void {
+    this.readings += given & ONE;
+    const afterGap = given & (blanksBefore > ZERO);
+    if (!any(afterGap)) return;
+    this.gaps += afterGap & ONE;
+    this.longestGap = max(this.longestGap, afterGap & blanksBefore);
   }
 
   /** Takes its counts to be of this many readings. */
-  weighAs(readings: f64): void {
-    const factor = this.readings > 0 ? readings / this.readings : 0;
+  weighAs(readings: Lanes): void {
+    const factor = (this.readings > ZERO) & (readings / this.readings);
     this.readings = readings;
     this.moves *= factor;
     this.turns *= factor;
@@ -103,25 +89,67 @@ export class Habits {
   }
 }
 
-export let habitsOf = changetype<Table<Habits>>(0);
+/** From the settings: a full turn if the sensor is an angle, and the least deviations down and up that count. */
+@unmanaged
+export class Declared {
+  turn: f64;
+  leastFall: f64;
+  leastRise: f64;
 
-export function bindHabits(size: i32): void {
-  habitsOf = table<Habits>(size);
+  tolerates(deviation: f64): bool {
+    return deviation > -this.leastFall && deviation < this.leastRise;
+  }
+}
+
+export let habitsOf = changetype<Table<Habits>>(0);
+export let declaredOf = changetype<Table<Declared>>(0);
+/** Each sensor's smallest move. */
+export let resolutions = changetype<Doubles>(0);
+const moves = workspace<f64>();
+
+export function bindHabits(sensors: i32): void {
+  habitsOf = table<Habits>(quadsOf(sensors));
+  declaredOf = table<Declared>(sensors);
+  resolutions = doubles(sensors);
+}
+
+export function blankHabits(): void {
+  for (let j = 0; j < 4 * quads; j++) resolutions[j] = Infinity;
+}
+
+/** Notes the steps in hand of the sensors that moved, some of which turned round. */
+export function noteMoves(q: i32, moved: Mask, turned: Mask): void {
+  habitsOf[q].moves += moved & ONE;
+  habitsOf[q].turns += moved & turned & ONE;
+  sizes(moves, steps, q);
+  lowerTo(moved, moves, resolutions, q);
+}
+
+export function settleHabits(memory: f64): void {
+  for (let q = 0; q < quads; q++) habitsOf[q].weighAs(min(habitsOf[q].readings, min(all(memory), MOST_READINGS)));
+}
+
+/** Half a sensor's smallest move: no deviation under this means anything. */
+export function grainOf(j: i32): f64 {
+  return resolutions[j] < Infinity ? resolutions[j] / 2 : 0;
 }
 
 export function declareSensor(j: i32, turn: f64, leastFall: f64, leastRise: f64): void {
-  const habits = habitsOf[j];
-  habits.turn = turn;
-  habits.leastFall = leastFall;
-  habits.leastRise = leastRise;
+  const declared = declaredOf[j];
+  const habits = habitsOf[j >> 2];
+  declared.turn = turn;
+  declared.leastFall = leastFall;
+  declared.leastRise = leastRise;
+  habits.declared = choose(only(j), everywhere(turn + leastFall + leastRise > 0), habits.declared);
 }
 
 /** Lets a sensor of the first history be blamed, however short that was. */
 export function trust(j: i32): void {
-  if (!habitsOf[j].isTrusted) habitsOf[j].weighAs(READINGS_TO_TRUST);
+  const habits = habitsOf[j >> 2];
+  habits.weighAs(max(habits.readings, only(j) & READINGS_TO_TRUST));
 }
 
 /** A sensor that has long runs has a heavy tail of them, so the margin grows with the longest. */
-function limitOver(longest: f64): f64 {
-  return Math.max(SHORTEST_FAULTY_RUN, longest * Math.max(3, longest / 8));
+function limitOver(longest: Lanes): Lanes {
+  return max(SHORTEST_FAULTY_RUN, longest * max(all(3), longest / all(8)));
 }

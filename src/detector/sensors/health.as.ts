@@ -1,114 +1,163 @@
-import { table } from '../kernel/layout.as';
-import { Table } from '../kernel/tables.as';
-import { readings, report, size } from '../observation.as';
+// Follows what each sensor of one key really says: a new value, an old one again, or nothing.
+import { copyWhere, ratio, signs, subtract } from '../kernel/doubles.as';
+import {
+  abs,
+  all,
+  any,
+  choose,
+  everywhere,
+  holds,
+  isNumber,
+  Lanes,
+  log,
+  Mask,
+  max,
+  ONE,
+  ZERO,
+} from '../kernel/lanes.as';
+import { doubles, table } from '../kernel/layout.as';
+import { Doubles, quadsOf, Table, workspace } from '../kernel/tables.as';
+import { quads, readings, report, steps } from '../observation.as';
 import { CERTAIN, Finding, UNUSUAL } from '../terms';
-import { Habits, habitsOf, SHORTEST_FAULTY_RUN } from './habits.as';
+import { declaredOf, Habits, habitsOf, noteMoves, SHORTEST_FAULTY_RUN } from './habits.as';
 
 /** A sensor that has gone is reported for this many events, and then done without. */
-const TOLD_MISSING: f64 = 8;
+const TOLD_MISSING = all(8);
 /** A sensor that keeps within this share of its usual step is standing still, though its last digit may flicker. */
-const FLICKER = 0.02;
+const FLICKER = all(0.02);
+/** The length of a run that is no fault, however long it goes on. */
+const EXCUSED = all(-Infinity);
 
-/** Follows what one sensor of one key really says: a new value, an old one again, or nothing. */
+/** Of one quad. */
 @unmanaged
 export class Health {
-  /** The last reading, the last move, and the reading at which it last came to rest. */
-  previous: f64;
-  lastMove: f64;
-  rest: f64;
-  /** How many times in a row it has given one value, stood still, or been blank. -Infinity while that run is no fault. */
-  repeats: f64;
-  rests: f64;
-  blanks: f64;
+  /** Whether the last move was up, or down. */
+  rose: Mask;
+  fell: Mask;
+  /** How many times in a row it has given one value, stood still, or been blank. */
+  repeats: Lanes;
+  rests: Lanes;
+  blanks: Lanes;
 
-  reset(): void {
-    this.previous = this.rest = NaN;
-    this.lastMove = this.repeats = this.rests = 0;
-    this.blanks = -Infinity;
-  }
-
-  /** Reports a sensor that is frozen or gone, and fills in a reading that still stands. Returns its step, or NaN. */
-  check(j: i32, habits: Habits, usualStep: f64, learning: bool): f64 {
-    const reading = readings[j];
-    if (isNaN(reading)) {
-      this.checkBlank(j, habits);
-      return NaN;
-    }
-    const previous = this.previous;
-    const blanks = this.blanks;
-    this.blanks = 0;
-    const teaches = !this.checkStillness(j, habits, FLICKER * usualStep, learning) && learning;
-    this.previous = reading;
-    if (teaches) habits.noteReading(blanks);
-
-    let step = reading - previous;
-    if (habits.turn > 0) step -= habits.turn * Math.round(step / habits.turn);
-    if (step === 0) return habits.holdsItsValue ? NaN : 0;
-    const turned = step * this.lastMove < 0;
-    if (isNaN(step) || (habits.neverTurns && turned && isReset(previous, reading))) return NaN;
-    this.lastMove = step;
-    // After a long gap, the step is the sum of many that nobody saw.
-    const seen = blanks < 2 || habits.leavesBlanks;
-    if (teaches) habits.noteMove(step, turned);
-    return seen ? step : NaN;
-  }
-
-  /** Its present run over the one that means frozen. */
-  stillness(habits: Habits): f64 {
-    return Math.max(
+  /** The present run over the one that means frozen. */
+  stillness(habits: Habits): Lanes {
+    return max(
       this.repeats / habits.frozenAfter(habits.longestRepeat),
       this.rests / habits.frozenAfter(habits.longestRest),
     );
   }
-
-  /** Returns whether the sensor is frozen, or was until that was accepted. */
-  private checkStillness(j: i32, habits: Habits, flicker: f64, learning: bool): bool {
-    const reading = readings[j];
-    // Zero is where a sensor rests when its machine does. If it should not be there, the other views say so.
-    const rests = Math.abs(reading - this.rest) <= flicker && reading !== 0;
-    if (rests && reading === this.previous) this.repeats++;
-    else if (this.repeats !== 0) {
-      if (learning) habits.longestRepeat = habits.longestWith(habits.longestRepeat, this.repeats);
-      this.repeats = 0;
-    }
-    if (!rests) {
-      if (this.rests > 0 && learning) habits.longestRest = habits.longestWith(habits.longestRest, this.rests);
-      this.rest = reading;
-      this.rests = 0;
-      return false;
-    }
-    if (++this.rests < SHORTEST_FAULTY_RUN) return this.rests < 0;
-    const times = this.stillness(habits);
-    if (times >= 1) report(j, Finding.frozen, UNUSUAL + Math.log2(times));
-    return times >= 1;
-  }
-
-  private checkBlank(j: i32, habits: Habits): void {
-    const overdue = ++this.blanks - habits.gapLimit;
-    if (overdue >= 0 && overdue < TOLD_MISSING) report(j, Finding.missing, CERTAIN);
-    else if (overdue < 0 && habits.leavesBlanks) readings[j] = this.previous;
-  }
 }
 
 export let healthOf = changetype<Table<Health>>(0);
+/** Each sensor's last reading, and the one at which it last came to rest. */
+export let previous = changetype<Doubles>(0);
+export let restingAt = changetype<Doubles>(0);
+const fromRest = workspace<f64>();
 
 export function bindHealth(sensors: i32): void {
-  healthOf = table<Health>(sensors);
+  healthOf = table<Health>(quadsOf(sensors));
+  previous = doubles(sensors);
+  restingAt = doubles(sensors);
+}
+
+export function blankHealth(sensors: i32): void {
+  for (let j = 0; j < 4 * quadsOf(sensors); j++) previous[j] = restingAt[j] = NaN;
+  for (let q = 0; q < quadsOf(sensors); q++) {
+    const health = healthOf[q];
+    health.rose = health.fell = health.repeats = health.rests = ZERO;
+    health.blanks = EXCUSED;
+  }
+}
+
+/**
+ * Fills in a quad's steps, and the readings that still stand, and reports the sensors that are frozen or gone.
+ * @returns Those whose step says something.
+ */
+export function checkHealth(q: i32, usualSteps: Doubles, learning: bool): Mask {
+  const health = healthOf[q];
+  const habits = habitsOf[q];
+  const reading = signs(readings, q);
+  const given = isNumber(reading);
+  const blanks = health.blanks;
+  health.blanks = ~given & (blanks + ONE);
+  subtract(steps, readings, previous, q);
+  if (any(habits.declared)) unwrapSteps(q);
+  const step = signs(steps, q);
+  const teaches = ~checkStillness(q, reading, step, usualSteps, learning) & given & everywhere(learning);
+  habits.noteReadings(teaches, blanks);
+
+  const turned = ((step > ZERO) & health.fell) | ((step < ZERO) & health.rose);
+  let moved = abs(step) > ZERO;
+  if (any(turned & habits.neverTurns)) moved &= ~(turned & habits.neverTurns & resets(q));
+  health.rose = choose(moved, step > ZERO, health.rose);
+  health.fell = choose(moved, step < ZERO, health.fell);
+  noteMoves(q, moved & teaches, turned);
+
+  copyWhere(given, readings, previous, q);
+  if (any(health.blanks > ZERO)) checkBlanks(q);
+  // After a long gap, the step is the sum of many that nobody saw.
+  const seen = (blanks <= ONE) | habits.leavesBlanks;
+  return (moved & seen) | ((step === ZERO) & ~habits.holdsItsValue);
 }
 
 export function previousReading(j: i32): f64 {
-  return healthOf[j].previous;
+  return previous[j];
 }
 
 /** Excuses the sensors that are standing still, until they move again. */
 export function excuseStillness(): void {
-  for (let j = 0; j < size; j++) {
-    const health = healthOf[j];
-    if (health.stillness(habitsOf[j]) >= 1) health.repeats = health.rests = -Infinity;
+  for (let q = 0; q < quads; q++) {
+    const health = healthOf[q];
+    const frozen = health.stillness(habitsOf[q]) >= ONE;
+    health.repeats = choose(frozen, EXCUSED, health.repeats);
+    health.rests = choose(frozen, EXCUSED, health.rests);
+  }
+}
+
+/** Takes the signs of the readings and steps. Returns the sensors that are frozen, or were until that was accepted. */
+function checkStillness(q: i32, reading: Lanes, step: Lanes, usualSteps: Doubles, learning: bool): Mask {
+  const health = healthOf[q];
+  const habits = habitsOf[q];
+  const given = isNumber(reading);
+  subtract(fromRest, readings, restingAt, q);
+  // Zero is where a sensor rests when its machine does. If it should not be there, the other views say so.
+  const repeating = (step === ZERO) & (abs(reading) > ZERO);
+  const resting = repeating | ((abs(ratio(fromRest, usualSteps, q)) <= FLICKER) & (abs(reading) > ZERO));
+  copyWhere(given & ~resting, readings, restingAt, q);
+
+  const repeated = given & ~repeating & health.repeats;
+  const rested = given & ~resting & health.rests;
+  if (learning && any((repeated > habits.longestRepeat) | (rested > habits.longestRest))) {
+    habits.longestRepeat = habits.longestWith(habits.longestRepeat, repeated);
+    habits.longestRest = habits.longestWith(habits.longestRest, rested);
+  }
+  health.repeats = choose(given, repeating & (health.repeats + ONE), health.repeats);
+  health.rests = choose(given, resting & (health.rests + ONE), health.rests);
+  if (!any(abs(health.rests) >= SHORTEST_FAULTY_RUN)) return ZERO;
+
+  const times = resting & health.stillness(habits);
+  const frozen = times >= ONE;
+  if (any(frozen)) report(q, frozen, Finding.frozen, all(UNUSUAL) + all(Math.LOG2E) * log(max(ONE, times)));
+  return frozen | (health.rests < ZERO);
+}
+
+function checkBlanks(q: i32): void {
+  const blank = healthOf[q].blanks > ZERO;
+  const overdue = healthOf[q].blanks - habitsOf[q].gapLimit;
+  const gone = (overdue >= ZERO) & (overdue < TOLD_MISSING);
+  if (any(gone)) report(q, gone, Finding.missing, all(CERTAIN));
+  copyWhere(blank & (overdue < ZERO) & habitsOf[q].leavesBlanks, previous, readings, q);
+}
+
+/** An angle steps the short way round. */
+function unwrapSteps(q: i32): void {
+  for (let j = 4 * q; j < 4 * q + 4; j++) {
+    const turn = holds(habitsOf[q].declared, j) ? declaredOf[j].turn : 0;
+    if (turn > 0) steps[j] -= turn * Math.round(steps[j] / turn);
   }
 }
 
 /** A counter that starts again falls most of the way to zero. */
-function isReset(previous: f64, reading: f64): bool {
-  return reading >= 0 && reading < previous / 2;
+function resets(q: i32): Mask {
+  return (signs(readings, q) >= ZERO) & (signs(previous, q) > ZERO) & (ratio(readings, previous, q) < all(0.5));
 }

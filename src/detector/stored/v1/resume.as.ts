@@ -2,34 +2,34 @@
 import { day } from '../../expectation/calendar.as';
 import { LEAST_ERROR } from '../../expectation/cycle.as';
 import { usualLevels } from '../../expectation/gaussian.as';
-import { all, choose, only } from '../../kernel/lanes.as';
-import { habitsOf } from '../../sensors/habits.as';
-import { healthOf } from '../../sensors/health.as';
+import { withLane, ZERO } from '../../kernel/lanes.as';
+import { habitsOf, resolutions } from '../../sensors/habits.as';
+import { healthOf, previous, restingAt } from '../../sensors/health.as';
 import { GROUP_SIZE, QUARTERS_A_DAY } from '../../terms';
 
 /** That format counted neither turns nor gaps. */
 export function resumeHabits(j: i32, readings: f64, moves: f64, resolution: f64, longestRun: f64): void {
-  const habits = habitsOf[j];
-  habits.readings = readings;
-  habits.moves = moves;
-  habits.turns = moves / 2;
-  habits.resolution = resolution;
-  habits.longestRepeat = habits.longestRest = longestRun;
-  habits.gaps = habits.longestGap = 0;
+  const habits = habitsOf[j >> 2];
+  habits.readings = withLane(habits.readings, j, readings);
+  habits.moves = withLane(habits.moves, j, moves);
+  habits.turns = withLane(habits.turns, j, moves / 2);
+  habits.longestRepeat = habits.longestRest = withLane(habits.longestRepeat, j, longestRun);
+  habits.gaps = habits.longestGap = ZERO;
+  resolutions[j] = resolution;
 }
 
 export function resumeHealth(j: i32, reading: f64, repeats: f64): void {
-  healthOf[j].previous = healthOf[j].rest = reading;
-  healthOf[j].repeats = healthOf[j].rests = repeats;
+  const health = healthOf[j >> 2];
+  previous[j] = restingAt[j] = reading;
+  health.repeats = health.rests = withLane(health.repeats, j, repeats);
 }
 
 export function resumeLevel(j: i32, centre: f64, scale: f64, weight: f64, sum: f64, squares: f64): void {
-  const usual = usualLevels.of[j];
   const recent = usualLevels.recent[j >> 2];
-  usual.place(centre, scale);
-  usual.weight = weight;
-  usual.squares = squares;
-  recent.sum = choose(only(j), all(sum), recent.sum);
+  usualLevels.place(j, centre, scale);
+  usualLevels.weights[j] = weight;
+  usualLevels.squares[j] = squares;
+  recent.sum = withLane(recent.sum, j, sum);
 }
 
 /** @param weight Of the sensor's group. */
@@ -44,7 +44,7 @@ export function resumeProduct(j: i32, k: i32, product: f32): void {
 }
 
 export function refitLevels(): void {
-  usualLevels.settle(Infinity);
+  usualLevels.settle(Infinity, 1);
 }
 
 /** Takes a range around `origin` for usual in a quarter of an hour, and the sensor for one that follows the day. */
