@@ -1,6 +1,6 @@
 import { Catalogue } from '../../dist/detector/kinds/catalogue.js';
 import { fitKinds } from '../../dist/detector/kinds/fit.js';
-import { readKinds } from '../../dist/detector/kinds/flat.js';
+import { KINDS } from '../../dist/detector/kinds/flat.js';
 import { detectorSettingsSchema } from '../../dist/detector/settings.js';
 import { Random, SUPPORT_METHODS } from '../../dist/extremes/index.js';
 import { indices } from '../../dist/extremes/table.js';
@@ -26,8 +26,7 @@ function fullCatalogue(features) {
     indices(3).forEach(() => show(blame));
     if (i < 100) catalogue.install(fitKinds(catalogue.fitInput()), names);
   });
-  const job = catalogue.fitInput();
-  job.kinds = readKinds(catalogue.snapshot().kinds);
+  const job = { ...catalogue.fitInput(), since: -1 };
   return { catalogue, job, showAll: () => faults.map(show) };
 }
 
@@ -54,7 +53,8 @@ export const cost = {
       const memory = `${(await heapKilobytes(() => fullCatalogue(features).catalogue)).toFixed(0)} (${(catalogue.bytes / 1000).toFixed(0)})`;
       const slowest = (kinds) =>
         Math.max(...SUPPORT_METHODS.map((estimator) => meanTime(() => fitKinds({ ...job, kinds, estimator }))));
-      const fewChanged = [...job.kinds.slice(0, 4), job.kinds.at(-1)];
+      const kinds = KINDS.read(job.kinds);
+      const fewChanged = KINDS.flatten([...kinds.slice(0, 4), kinds.at(-1)]);
       const label = (1000 * meanTime(showAll)) / showAll().length;
       yield [features, memory, label.toFixed(0), slowest(fewChanged).toFixed(1), slowest(job.kinds).toFixed(1)];
     }

@@ -7,6 +7,8 @@ import { removeFolder, scratchFolder } from '../../test/support/folders.mjs';
 import { sensorNames, simulateTelemetry } from './telemetry.mjs';
 
 const [ROWS, COLUMNS] = [500_000, 38];
+/** The two take turns, since a shared machine's speed changes from one quarter of a minute to the next. */
+const ROUNDS = 4;
 const BIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 
 const PRINT_CPU = `process.on('exit', () => console.error(JSON.stringify(process.cpuUsage())))`;
@@ -47,8 +49,11 @@ function scoreRows() {
   try {
     const [events, results] = [join(folder, 'events.jsonl'), join(folder, 'results.jsonl')];
     writeEvents(events);
-    const bare = cpuSecondsOf(['--input-type=module', '--eval', READ_AND_PARSE, events], results);
-    const ours = cpuSecondsOf([BIN, 'score', events], results);
+    let [bare, ours] = [0, 0];
+    for (let round = 0; round < ROUNDS; round++) {
+      bare += cpuSecondsOf(['--input-type=module', '--eval', READ_AND_PARSE, events], results) / ROUNDS;
+      ours += cpuSecondsOf([BIN, 'score', events], results) / ROUNDS;
+    }
     return [
       {
         measure: `CPU time of \`score\` on ${ROWS.toLocaleString('en')} JSON lines, against reading and parsing them`,

@@ -36,7 +36,7 @@ export const daemonSettingsSchema = z.strictObject({
         .optional()
         .transform((megabytes) => megabytes ?? defaultBudgetMb())
         .describe(
-          'Past this much state, idle keys move to the store. Unset: what the heap and the container allow, up to 1024.',
+          'Past this much state, idle keys move to the store. Unset: what the heap and the container allow, up to 1536.',
         ),
       forgetAfter: z
         .union([durationSchema, never])

@@ -38,7 +38,7 @@ import {
   settleCalibration,
 } from './score/calibration.as';
 import { weigh } from './score/evidence.as';
-import { bindNovelty, settleNovelty } from './score/novelty.as';
+import { bindNovelty, novelty, settleNovelty } from './score/novelty.as';
 import { bindHabits, blankHabits, habitsOf, settleHabits } from './sensors/habits.as';
 import { blankHealth } from './sensors/health.as';
 import { Depth, EXCURSION, Finding, View } from './terms';
@@ -150,6 +150,11 @@ export function score(examination: Examination): f64 {
   for (let j = nextFinding(0); j < size; j = nextFinding(j + 1))
     if (examination.isAside[j] === absent[j]) score = Math.max(score, findingScores[j]);
   return score;
+}
+
+/** The least that the event in hand should score, for how far the machine has come from its earlier levels. */
+export function leastScore(): f64 {
+  return (head.views >> View.level) & 1 ? novelty() : 0;
 }
 
 /** Whether no sensor of the event in hand has a finding, or reaches this share of its limit. */

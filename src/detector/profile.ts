@@ -91,8 +91,8 @@ export class Profile {
   }
 
   /** The least that the event should score, for how far the machine has come from its earlier levels. */
-  novelty(): number {
-    return kernel.novelty();
+  leastScore(): number {
+    return kernel.leastScore();
   }
 
   /** Fills in the observation's `pareto`, and returns the largest of it. */

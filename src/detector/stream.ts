@@ -216,7 +216,8 @@ export class Stream {
     if (dismissals.count > 0 && profile.observation.whole.score() >= Math.min(model.threshold, UNUSUAL) - 1)
       dismissals.excuse(profile, track, (feature) => model.features.indexOf(feature));
     const score = rounded(profile.observation.whole.score());
-    const told = Math.max(score, rounded(profile.novelty()));
+    // Learning goes by the score alone: the floor is for what has been learned already.
+    const told = Math.max(score, rounded(profile.leastScore()));
     const damex = model.damex(profile);
     const result = inHistory || progress < 1 ? warming(reading, progress) : scored(reading, told, damex);
     if (result.score !== null && told >= model.threshold) this.flag(result, reading.time, profile);

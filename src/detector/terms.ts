@@ -71,5 +71,8 @@ export const MOST_FEATURES = 4096;
 /** Sensors are related within groups of this many, so that the cost per event grows only linearly past it. */
 export const GROUP_SIZE = 128;
 
+/** Each table of a block is filled up to this many bytes. */
+export const CHUNK = 16;
+
 export const QUARTER_HOUR = 900_000;
 export const QUARTERS_A_DAY = 96;

@@ -29,10 +29,6 @@ export function numbersFrom<T>(items: readonly T[], toNumber: (item: T, place: n
   return numbers;
 }
 
-export function scaleAll(values: Numbers, factor: number): void {
-  for (let i = 0; i < values.length; i++) values[i] *= factor;
-}
-
 /** Roughly what an object and its arrays take in memory. */
 export const bytesOf = (...arrays: ArrayBufferView[]): number =>
   arrays.reduce((bytes, { byteLength }) => bytes + 200 + byteLength, 100);

@@ -57,30 +57,43 @@ export const decodeSnapshot = (bytes: Uint8Array): Map<string, unknown> =>
 
 function encode(magic: string, value: unknown): Buffer {
   const arrays: Uint8Array[] = [];
-  const json = Buffer.from(JSON.stringify(toJson(value, arrays)));
-  const bytes = Buffer.concat([Buffer.alloc(JSON_AT), json, ...arrays]);
+  const json = JSON.stringify(toJson(value, arrays));
+  const length = Buffer.byteLength(json);
+  const bytes = Buffer.allocUnsafe(arrays.reduce((total, array) => total + array.length, JSON_AT + length));
+  let at = JSON_AT + bytes.write(json, JSON_AT);
+  for (const array of arrays) {
+    bytes.set(array, at);
+    at += array.length;
+  }
   bytes.write(magic, 'latin1');
   bytes.writeUInt16LE(VERSION, VERSION_AT);
-  bytes.writeUInt32LE(json.length, LENGTH_AT);
+  bytes.writeUInt32LE(length, LENGTH_AT);
   bytes.writeUInt32LE(crc32(bytes.subarray(VERSION_AT)), CHECKSUM_AT);
   return bytes;
 }
 
+/** Copies only the lists and objects in which something must be replaced. */
 function toJson(value: unknown, arrays: Uint8Array[]): unknown {
   if (typeof value === 'number') return Object.is(value, -0) ? '$-0' : Number.isFinite(value) ? value : `$${value}`;
   if (typeof value === 'string') return value.startsWith('$') ? `$${value}` : value;
   if (typeof value === 'boolean' || value === null) return value;
   if (value === undefined) return '$undefined';
   if (Array.isArray(value)) {
-    const items: unknown[] = [];
-    for (const item of value) items.push(toJson(item, arrays));
+    let items: unknown[] = value;
+    for (let i = 0; i < value.length; i++) {
+      const item = toJson(value[i], arrays);
+      if (item !== value[i]) (items = items === value ? [...value] : items)[i] = item;
+    }
     return items;
   }
   if (ArrayBuffer.isView(value)) return arrayTag(value, arrays);
   if (typeof value !== 'object' || Symbol.toStringTag in value || value instanceof Date) throw unstorable(value);
-  // A spread defines every field, `__proto__` included, so that the assignments below only replace values.
-  const fields: Record<string, unknown> = { ...value };
-  for (const name in fields) fields[name] = toJson(fields[name], arrays);
+  let fields = value as Record<string, unknown>;
+  for (const name in value) {
+    const field = toJson(fields[name], arrays);
+    // A spread defines every field, `__proto__` included, so that the assignment only replaces a value.
+    if (field !== fields[name]) (fields = fields === value ? { ...fields } : fields)[name] = field;
+  }
   return fields;
 }
 

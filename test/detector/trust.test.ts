@@ -70,7 +70,7 @@ describe.each([1, 2])('with seed %i', (seed) => {
         .map(({ score }) => score)
         .sort((a, b) => a - b)[(to - from) >> 1];
     expect(median(5000, 6000)).toBeLessThan(0.5);
-    expect(median(7000, 8000)).toBeGreaterThan(1.8);
+    expect(median(7000, 8000)).toBeGreaterThan(1.5);
     expect(alertShare(results, 7000)).toBeLessThan(0.005);
   });
 

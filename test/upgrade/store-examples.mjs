@@ -1,7 +1,7 @@
 /**
  * Stores what this build writes for the story: by the library, in a folder and in Redis, under each scope.
  * Run it once for each new stored format, and keep the earlier examples:
- *   node test/upgrade/store-examples.mjs test/upgrade/fixtures/v1
+ *   node test/upgrade/store-examples.mjs test/upgrade/fixtures/vN
  */
 import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';

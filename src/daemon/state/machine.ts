@@ -11,6 +11,8 @@ const YOUNG_GENERATION = (parseInt(process.versions.node) < 22 ? 48 : 192) * MB;
 const FIXED_COST = 384 * MB;
 /** The keys' share of the memory beyond that. The rest is for a checkpoint of them, for garbage and for cards. */
 const KEYS_SHARE = 0.45;
+/** Enough for 10,000 warm keys of 8 features. */
+const MOST_BY_DEFAULT_MB = 1536;
 
 /** In bytes. */
 export interface Machine {
@@ -29,7 +31,7 @@ export function thisMachine(): Machine {
 
 export function defaultBudgetMb({ heap, memory }: Machine = thisMachine()): number {
   // Most of a key that has warmed up is in typed arrays, which are outside the heap.
-  return Math.floor(Math.max(8, Math.min(1024, heap / MB, (KEYS_SHARE * (memory - FIXED_COST)) / MB)));
+  return Math.floor(Math.max(8, Math.min(MOST_BY_DEFAULT_MB, heap / MB, (KEYS_SHARE * (memory - FIXED_COST)) / MB)));
 }
 
 /** The bytes for what stays in memory of every key, wherever its state is. */

@@ -1,12 +1,11 @@
 import { z } from 'zod';
 import { SnapshotError, storedBytes, storedCount } from '../snapshot.js';
-import { MOST_FEATURES } from '../terms.js';
+import { CHUNK, MOST_FEATURES } from '../terms.js';
 import { claim, copy, makeRoom, moveIn, moveOut, packed, rounded, vacate, type Plot } from './arena.js';
 import { kernel, memory } from './kernel.js';
 
 /** What a block's own objects take. */
 const OVERHEAD = 300;
-const CHUNK = 16;
 
 export const storedBlockSchema = z.object({ sensors: storedCount.max(MOST_FEATURES), packed: storedBytes });
 export type StoredBlock = z.infer<typeof storedBlockSchema>;
@@ -14,11 +13,17 @@ export type StoredBlock = z.infer<typeof storedBlockSchema>;
 const extents = new Uint32Array(memory.buffer, kernel.extents.value);
 const abandoned = new FinalizationRegistry<Plot>(vacate);
 
+/** The size of a block, and where its tables lie in it. */
+interface Plan {
+  bytes: number;
+  tables: { bytes: number; start: number }[];
+}
+
 /** One sort of block. The kernel works on one block of each sort at a time. */
 export class Layout {
   private address = 0;
   private sensors = 0;
-  private readonly sizes = new Map<number, number>();
+  private readonly plans = new Map<number, Plan>();
 
   constructor(
     /** Returns how many tables such a block has. */
@@ -33,13 +38,13 @@ export class Layout {
     this.sensors = sensors;
   }
 
-  bytesFor(sensors: number): number {
-    if (!this.sizes.has(sensors)) this.sizes.set(sensors, this.measure(sensors).bytes);
-    return this.sizes.get(sensors)!;
+  /** This may leave no block bound. */
+  plan(sensors: number): Plan {
+    if (!this.plans.has(sensors)) this.plans.set(sensors, this.measure(sensors));
+    return this.plans.get(sensors)!;
   }
 
-  /** The size of a block, and where its tables lie in it. This leaves no block bound. */
-  measure(sensors: number): { bytes: number; tables: { bytes: number; start: number }[] } {
+  private measure(sensors: number): Plan {
     const length = this.bindTables((this.address = 0), sensors);
     const tables = Array.from({ length }, (_, i) => ({ bytes: extents[2 * i], start: extents[2 * i + 1] }));
     const last = tables[length - 1];
@@ -58,7 +63,7 @@ export class Block {
   ) {
     if (!stored) return;
     makeRoom();
-    this.adopt({ address: 0, bytes: layout.bytesFor(stored.sensors), packed: stored.packed }, stored.sensors);
+    this.adopt({ address: 0, bytes: layout.plan(stored.sensors).bytes, packed: stored.packed }, stored.sensors);
     if (!moveIn(this.plot!))
       throw new SnapshotError(`cannot restore the state of ${stored.sensors} sensors: it is cut or padded`);
   }
@@ -78,7 +83,7 @@ export class Block {
   grow(sensors: number): void {
     const { layout, plot: old } = this;
     if (old && sensors <= this.sensors) return;
-    const [from, to] = [layout.measure(this.sensors), layout.measure(sensors)];
+    const [from, to] = [layout.plan(this.sensors), layout.plan(sensors)];
     const plot = claim(to.bytes);
     layout.bind(plot.address, sensors);
     layout.blank(sensors);

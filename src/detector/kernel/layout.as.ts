@@ -1,9 +1,9 @@
 // A block of state is a few tables, one after another. Binding it gives each its address.
 // This order, and the fields of the records, are the stored format.
+import { CHUNK } from '../terms';
 import { Doubles, Numbers, quadsOf, Table, workspace } from './tables.as';
 
 const MOST_TABLES = 64;
-const CHUNK = 16;
 
 /** The length in bytes of each table of the last block to be bound, and where it starts. */
 export const extents = workspace<usize>(2 * MOST_TABLES);

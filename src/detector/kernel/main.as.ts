@@ -24,7 +24,6 @@ export { isProven, isSteady, pareto, rankLevels, suddenOverreach } from '../rank
 export { holdSwings } from '../ranks/swings.as';
 export * from '../score/blame.as';
 export { learnCalibration } from '../score/calibration.as';
-export { novelty } from '../score/novelty.as';
 export { declareSensor, trust } from '../sensors/habits.as';
 export { excuseStillness, previousReading } from '../sensors/health.as';
 export * from '../stored/v1/resume.as';

@@ -6,10 +6,10 @@ import type { DetectorSettings } from '../settings.js';
 import { describeFace, type Face } from './coordinates.js';
 import { ExtremeFaces } from './extreme-faces.js';
 import type { KindsFit, KindsJob } from './fit.js';
-import { flattenFaces, flattenKinds } from './flat.js';
+import { COMPONENTS } from './flat.js';
+import { Folded } from './folded.js';
 import { Labeller } from './labeller.js';
-import { findKind } from './shelf.js';
-import { storedCatalogueSchema, storedFitSchema } from './stored.js';
+import { storedCatalogueSchema, storedFitSchema, type StoredFit } from './stored.js';
 import { mergeClusters } from './summaries.js';
 
 const MOST_NAMES = 256;
@@ -23,8 +23,9 @@ const LEAST_ALTERNATIVE = 0.001;
  * They may get longer, but never shorter.
  */
 export class Catalogue {
-  /** Never changed, only replaced, and stored apart from the snapshot. */
-  fit: KindsFit | null = null;
+  /** The mixture, and the last event that it covers; -1 before the first fit. */
+  private components = new Folded(COMPONENTS);
+  private fittedUntil = -1;
   private faces: ExtremeFaces;
   private labeller = new Labeller();
   /** By cluster id, so that a name outlasts its kind, and can be given before the kind is seen. */
@@ -39,11 +40,18 @@ export class Catalogue {
   static restore(settings: DetectorSettings, stored: unknown, fit: unknown): Catalogue {
     const { faces, names, trail, kinds, latest, run, wantsRefit } = storedCatalogueSchema.parse(stored);
     const catalogue = new Catalogue(settings);
-    catalogue.fit = storedFitSchema.parse(fit) ?? null;
+    const fitted = storedFitSchema.parse(fit);
+    catalogue.components = new Folded(COMPONENTS, fitted?.components);
+    catalogue.fittedUntil = fitted?.event ?? -1;
     catalogue.faces = new ExtremeFaces(settings.model.window, faces);
     catalogue.labeller = Labeller.restore({ trail, kinds, latest, run, wantsRefit });
     catalogue.names = new Map(names);
     return catalogue;
+  }
+
+  /** It changes only at `install`, and so is stored apart from the snapshot. */
+  get fit(): StoredFit | null {
+    return this.fittedUntil < 0 ? null : { event: this.fittedUntil, components: this.components.fold() };
   }
 
   /** Whether an unknown kind has come back since the last `fitInput`, so that a refit would catalogue it. */
@@ -62,7 +70,7 @@ export class Catalogue {
    */
   label(blame: Float64Array, names: readonly string[], time: number | null, continues: boolean): Cluster {
     const moment = { time, event: this.faces.events, continues };
-    const [{ kind, probability }, ...others] = this.labeller.label(blame, moment, this.fit?.components ?? []);
+    const [{ kind, probability }, ...others] = this.labeller.label(blame, moment, this.components.items);
     if (this.named?.face !== kind.face) this.named = { face: kind.face, ...describeFace(kind.face, names) };
     const { id, features } = this.named;
     const cluster: Cluster = { id, features: features.map(({ feature }) => feature), probability, known: kind.known };
@@ -79,18 +87,15 @@ export class Catalogue {
 
   /** The job for `fitKinds`. Taking it clears `wantsRefit`, so that a fit that fails is not asked for again at once. */
   fitInput(): KindsJob {
-    const { labeller, fit } = this;
+    const { labeller, components, fittedUntil: since } = this;
     labeller.wantsRefit = false;
-    const kinds = labeller.kinds.map(({ face, known, episodes, lastEvent }) => {
-      const unchanged = known && lastEvent <= (fit?.event ?? -1);
-      return { face, known, episodes: unchanged ? [] : episodes };
-    });
-    const start = fit?.components.filter(({ face }) => findKind(labeller.kinds, face)) ?? [];
-    return { estimator: this.settings.model.estimator, event: this.faces.events, kinds, start };
+    const { estimator } = this.settings.model;
+    return { estimator, event: this.faces.events, since, kinds: labeller.shelf.fold(), start: components.fold() };
   }
 
   install(fit: KindsFit, features: readonly string[]): void {
-    this.fit = fit;
+    this.components.items = [...fit.components];
+    this.fittedUntil = fit.event;
     this.labeller.admit(fit.components.map(({ face }) => face));
     this.labeller.merge((older, younger) => {
       const [kept, lost] = [older, younger].map((face) => describeFace(face, features).id);
@@ -112,7 +117,7 @@ export class Catalogue {
 
   /** The commonest first. A feature that was declared anew has two coordinates, so two kinds may share an id. */
   summary(names: readonly string[]): ClusterSummary[] {
-    const kinds = this.labeller.kinds.map(({ face, known, count, lastTime }) => {
+    const kinds = this.labeller.shelf.peek().map(({ face, known, count, lastTime }) => {
       const { id, features } = describeFace(face, names);
       return { id, features, name: this.names.get(id) ?? null, known, count, lastSeen: isoTime(lastTime) };
     });
@@ -120,17 +125,12 @@ export class Catalogue {
   }
 
   snapshot(): unknown {
-    const { counts, events } = this.faces.snapshot();
-    const { kinds, ...rest } = this.labeller.snapshot();
-    const faces = { counts: flattenFaces(counts), events };
-    return { version: 2, faces, kinds: flattenKinds(kinds), ...rest, names: [...this.names] } satisfies z.input<
-      typeof storedCatalogueSchema
-    >;
+    const [faces, names] = [this.faces.snapshot(), [...this.names]];
+    return { version: 2, faces, ...this.labeller.snapshot(), names } satisfies z.input<typeof storedCatalogueSchema>;
   }
 
   get bytes(): number {
-    let bytes = 400 + this.faces.bytes + this.labeller.bytes;
-    for (const { face } of this.fit?.components ?? []) bytes += 216 + 16 * face.length;
+    let bytes = 400 + this.faces.bytes + this.labeller.bytes + this.components.bytes;
     for (const [id, name] of this.names) bytes += 80 + id.length + name.length;
     return bytes;
   }

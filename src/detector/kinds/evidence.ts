@@ -23,6 +23,7 @@ const HIGHEST_CHANCE = 0.6;
  */
 export class Trail {
   constructor(
+    /** Replaced, never changed. */
     private sums: Float64Array = NO_NUMBERS,
     private weight = 0,
   ) {}
@@ -62,7 +63,7 @@ export class Trail {
   }
 
   snapshot(): { sums: Float64Array; weight: number } {
-    return { sums: this.sums.slice(), weight: this.weight };
+    return { sums: this.sums, weight: this.weight };
   }
 
   get coordinates(): number {

@@ -1,17 +1,16 @@
-import { argMax } from '../../extremes/vectors.js';
 import type { DamexScore } from '../messages.js';
 import { rounded } from '../results.js';
-import { largestCoordinates, sameFace, type Face } from './coordinates.js';
+import { NO_NUMBERS } from '../vectors.js';
+import { largestCoordinates, type Face } from './coordinates.js';
 import { capacityFor } from './shelf.js';
 import type { StoredCatalogue } from './stored.js';
 
-/** The extreme events of one face: in the current half of the window, and in the half before. */
-interface FaceCount {
-  readonly face: Face;
-  recent: number;
-  earlier: number;
-  lastEvent: number;
-}
+/** A face's row: its extreme events in this half of the window and in the half before, its last one, and the face. */
+const RECENT = 0;
+const EARLIER = 1;
+const LAST_EVENT = 2;
+const SIZE = 3;
+const FACE = 4;
 
 /** The threshold (n/k) is this many times the number of coordinates, so at most one normal event in 50 is extreme. */
 const RARITY = 50;
@@ -28,14 +27,15 @@ const RUN_GAP = 8;
 export class ExtremeFaces {
   /** How many events it has seen. */
   events: number;
-  private counts: FaceCount[];
+  /** Rows end to end, the oldest first. */
+  private readonly counts: number[] = [];
 
   constructor(
     private readonly window: number,
-    { counts, events }: StoredCatalogue['faces'] = { counts: [], events: 0 },
+    { counts, events }: StoredCatalogue['faces'] = { counts: NO_NUMBERS, events: 0 },
   ) {
     this.events = events;
-    this.counts = counts.map(([face, recent, earlier, lastEvent]) => ({ face, recent, earlier, lastEvent }));
+    for (let at = 0; at < counts.length; at++) this.counts.push(counts[at]);
   }
 
   /** Scores an event against the earlier ones, then counts it. */
@@ -49,37 +49,55 @@ export class ExtremeFaces {
     if (radius < threshold) return { extreme: false, radius: rounded(radius), score: rounded(levels.length / radius) };
 
     const face = largestCoordinates(levels, EPSILON * threshold, LARGEST_FACE);
-    const entry = this.entryFor(face, 2 * capacityFor(levels.length));
-    const mass = Math.min(levels.length, (countOf(entry) * threshold) / Math.max(1, covered));
-    if (countOf(entry) === 0 || this.events - entry.lastEvent > RUN_GAP) entry.recent++;
-    entry.lastEvent = this.events;
+    const { counts } = this;
+    const row = this.rowOf(face, 2 * capacityFor(levels.length));
+    const count = this.countIn(row);
+    if (count === 0 || this.events - counts[row + LAST_EVENT] > RUN_GAP) counts[row + RECENT]++;
+    counts[row + LAST_EVENT] = this.events;
+    const mass = Math.min(levels.length, (count * threshold) / Math.max(1, covered));
     return { extreme: true, radius, score: mass / radius };
   }
 
   snapshot(): StoredCatalogue['faces'] {
-    const { counts, events } = this;
-    return { counts: counts.map(({ face, recent, earlier, lastEvent }) => [face, recent, earlier, lastEvent]), events };
+    return { counts: new Float64Array(this.counts), events: this.events };
   }
 
   get bytes(): number {
-    return this.counts.reduce((total, { face }) => total + 116 + 8 * face.length, 100);
+    return 100 + 10 * this.counts.length;
   }
 
   /** A full table gives up its lightest face, the oldest of equals. */
-  private entryFor(face: Face, capacity: number): FaceCount {
-    const found = this.counts.find((entry) => sameFace(entry.face, face));
-    if (found) return found;
-    if (this.counts.length >= capacity) this.counts.splice(argMax(this.counts.map((entry) => -countOf(entry))), 1);
-    const entry = { face, recent: 0, earlier: 0, lastEvent: 0 };
-    this.counts.push(entry);
-    return entry;
+  private rowOf(face: Face, capacity: number): number {
+    const { counts } = this;
+    let [rows, lightest] = [0, 0];
+    for (let row = 0; row < counts.length; row += this.lengthOf(row), rows++) {
+      if (this.isOf(face, row)) return row;
+      if (this.countIn(row) < this.countIn(lightest)) lightest = row;
+    }
+    if (rows >= capacity) counts.splice(lightest, this.lengthOf(lightest));
+    return counts.push(0, 0, 0, face.length, ...face) - FACE - face.length;
   }
 
   private slide(): void {
-    this.counts = this.counts
-      .filter(({ recent }) => recent > 0)
-      .map(({ face, recent, lastEvent }) => ({ face, recent: 0, earlier: recent, lastEvent }));
+    const { counts } = this;
+    for (let row = 0; row < counts.length;) {
+      [counts[row + EARLIER], counts[row + RECENT]] = [counts[row + RECENT], 0];
+      if (this.countIn(row) > 0) row += this.lengthOf(row);
+      else counts.splice(row, this.lengthOf(row));
+    }
+  }
+
+  private isOf(face: Face, row: number): boolean {
+    let same = this.counts[row + SIZE] === face.length;
+    for (let i = 0; same && i < face.length; i++) same = this.counts[row + FACE + i] === face[i];
+    return same;
+  }
+
+  private countIn(row: number): number {
+    return this.counts[row + RECENT] + this.counts[row + EARLIER];
+  }
+
+  private lengthOf(row: number): number {
+    return FACE + this.counts[row + SIZE];
   }
 }
-
-const countOf = ({ recent, earlier }: FaceCount): number => recent + earlier;

@@ -3,19 +3,20 @@ import { fitMixture } from '../../extremes/mixture/fit.js';
 import type { SupportMethod } from '../../extremes/support.js';
 import { tableFromRows } from '../../extremes/table.js';
 import { columnsOf, sameFace, type Face } from './coordinates.js';
+import { COMPONENTS, KINDS } from './flat.js';
 import { recurringKinds } from './recurrence.js';
-import type { Kind } from './shelf.js';
+import { findKind, type Kind } from './shelf.js';
 
 type KindSample = Pick<Kind, 'face' | 'known' | 'episodes'>;
 
 export interface KindsJob {
   estimator: SupportMethod;
-  /** The number of the last event that it covers. */
+  /** The number of the last event that it covers, and of the last that the fit before it did. */
   event: number;
-  /** A known kind that has not been seen since the last fit comes without episodes. */
-  kinds: KindSample[];
-  /** The components of the known kinds, to start from. */
-  start: MixtureComponent[];
+  since: number;
+  /** Flat: the kinds, and the components of that fit, to start from. */
+  kinds: Float64Array;
+  start: Float64Array;
 }
 
 export interface KindsFit {
@@ -34,26 +35,18 @@ export const mixtureValue = (strength: number): number => 1 + 10 * strength;
 export const LIVE_MIXTURE = { momentConstraint: false, noiseRate: 1, priorCount: 1, maxIterations: 3, tolerance: 1e-2 };
 
 /** Admits the kinds that have recurred, and fits the mixture to those that were seen since the last fit. */
-export function fitKinds({ estimator, event, kinds, start }: KindsJob): KindsFit {
+export function fitKinds({ estimator, event, since, ...flat }: KindsJob): KindsFit {
+  const kinds = KINDS.read(flat.kinds);
+  const start = COMPONENTS.read(flat.start).filter(({ face }) => findKind(kinds, face));
   const known = kinds.filter((kind) => kind.known);
   const unknown = kinds.filter((kind) => !kind.known);
   const admitted = recurringKinds(estimator, unknown);
-  const changed = [...known.filter(({ episodes }) => episodes.length > 0), ...admitted];
+  const changed = [...known.filter(({ episodes, lastEvent }) => episodes.length > 0 && lastEvent > since), ...admitted];
   const unchanged = start.filter(({ face }) => !changed.some((kind) => sameFace(kind.face, face)));
   const components = [...unchanged, ...fitComponents(changed, start)];
   // Each kind keeps the same few episodes, however common it is, so no kind is likelier than another beforehand.
   const weight = 1 / components.length;
-  // Literals, because spread copies take twice the memory, and every key keeps these.
-  return {
-    event,
-    components: components.map(({ face, centre, concentration, noiseRate }) => ({
-      face,
-      weight,
-      centre,
-      concentration,
-      noiseRate,
-    })),
-  };
+  return { event, components: components.map((component) => ({ ...component, weight })) };
 }
 
 function fitComponents(kinds: readonly KindSample[], start: readonly MixtureComponent[]): MixtureComponent[] {

@@ -1,21 +1,30 @@
-/** Kinds and counts of faces as runs of doubles. As objects, they took most of the time to store and restore a key. */
+/** Kinds and the mixture's components as runs of doubles. This is their stored format. */
+import type { MixtureComponent } from '../../extremes/mixture/component.js';
 import { SnapshotError } from '../snapshot.js';
 import type { Face } from './coordinates.js';
-import type { Kind } from './shelf.js';
+import type { Folding } from './folded.js';
+import { kindBytes, type Kind } from './shelf.js';
 
-/** The face, its recent and earlier counts, and its last event. */
-export type FaceRow = [Face, number, number, number];
+export const KINDS: Folding<Kind> = { flatten: flattenKinds, read: readKinds, bytes: kindBytes };
 
-export function flattenFaces(rows: readonly FaceRow[]): Float64Array {
-  const flat: number[] = [];
-  for (const [face, recent, earlier, lastEvent] of rows) flat.push(face.length, ...face, recent, earlier, lastEvent);
-  return new Float64Array(flat);
-}
+export const COMPONENTS: Folding<MixtureComponent> = {
+  flatten: (components) =>
+    new Float64Array(
+      components.flatMap(({ face, centre, weight, concentration, noiseRate }) => [
+        ...[face.length, ...face, ...centre],
+        ...[weight, concentration, noiseRate],
+      ]),
+    ),
+  read: (flat) =>
+    new Reader(flat).all((read) => {
+      const face = read.face();
+      const [centre, [weight, concentration, noiseRate]] = [read.numbers(face.length), read.numbers(3)];
+      return { face, weight, centre, concentration, noiseRate };
+    }),
+  bytes: ({ face }) => 216 + 16 * face.length,
+};
 
-export const readFaces = (flat: Float64Array): FaceRow[] =>
-  new Reader(flat).all((read) => [read.face(), read.count(), read.count(), read.count()]);
-
-export function flattenKinds(kinds: readonly Kind[]): Float64Array {
+function flattenKinds(kinds: readonly Kind[]): Float64Array {
   const flat: number[] = [];
   for (const kind of kinds) {
     const { face, profile, episodes } = kind;
@@ -27,7 +36,7 @@ export function flattenKinds(kinds: readonly Kind[]): Float64Array {
   return new Float64Array(flat);
 }
 
-export function readKinds(flat: Float64Array): Kind[] {
+function readKinds(flat: Float64Array): Kind[] {
   return new Reader(flat).all((read) => {
     const [face, coordinates] = [read.face(), read.face()];
     return {
@@ -80,7 +89,7 @@ class Reader {
   }
 
   numbers(length: number): number[] {
-    const numbers = new Array<number>(length);
+    const numbers = new Array<number>(length).fill(NaN);
     for (let i = 0; i < length; i++) numbers[i] = this.flat[this.at++];
     return numbers;
   }

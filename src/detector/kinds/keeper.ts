@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { Catalogue } from './catalogue.js';
 import { RefitSchedule, storedScheduleSchema } from './schedule.js';
+import { storedJobSchema } from './stored.js';
 import type { RefitJob, RefitOutcome } from '../refit.js';
 import type { DetectorSettings } from '../settings.js';
 
@@ -8,7 +9,7 @@ export const storedKindsSchema = z.object({
   catalogue: z.unknown(),
   fit: z.unknown(),
   schedule: storedScheduleSchema,
-  job: z.custom<RefitJob>((job) => typeof job === 'object' && job !== null && 'kinds' in job).nullable(),
+  job: z.object({ kinds: storedJobSchema }).nullable(),
   /** Whether the job failed. A job that succeeded is simply run again. */
   failed: z.boolean(),
 });

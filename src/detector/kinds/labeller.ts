@@ -1,13 +1,14 @@
 import { MIN_COUNT } from '../../extremes/groups.js';
 import type { MixtureComponent } from '../../extremes/mixture/component.js';
-import { sum } from '../../extremes/vectors.js';
 import { numbersFrom } from '../vectors.js';
 import { sameFace, type Face } from './coordinates.js';
 import { Trail } from './evidence.js';
+import { KINDS } from './flat.js';
+import { Folded } from './folded.js';
 import { match, type Anomaly, type Candidate } from './matching.js';
 import { withoutTwins } from './merging.js';
 import { averaged, faceOf, profileOf } from './profile.js';
-import { capacityFor, EPISODES_PER_KIND, findKind, kindBytes, newKind, trimmed, type Kind } from './shelf.js';
+import { capacityFor, EPISODES_PER_KIND, findKind, newKind, trimmed, type Kind } from './shelf.js';
 import type { StoredCatalogue } from './stored.js';
 
 type Stored = Pick<StoredCatalogue, 'trail' | 'kinds' | 'latest' | 'run' | 'wantsRefit'>;
@@ -27,62 +28,64 @@ const LONGEST_PAUSE = 8;
 
 /** Gives each anomaly a kind, and keeps track of the kinds' occurrences. */
 export class Labeller {
-  kinds: Kind[] = [];
+  shelf = new Folded(KINDS);
   /** An unknown kind has come back. */
   wantsRefit = false;
   private trail = new Trail();
   private latest: Face | null = null;
   private run = 0;
 
-  static restore({ trail, ...rest }: Stored): Labeller {
-    return Object.assign(new Labeller(), rest, { trail: new Trail(trail.sums.slice(), trail.weight) });
+  static restore({ trail, kinds, ...rest }: Stored): Labeller {
+    return Object.assign(new Labeller(), rest, {
+      shelf: new Folded(KINDS, kinds),
+      trail: new Trail(trail.sums, trail.weight),
+    });
   }
 
   /** The anomaly's kind, then the alternatives. */
   label(blame: Float64Array, moment: Moment, components: readonly MixtureComponent[]): Candidate[] {
     if (!moment.continues) this.run++;
-    const latest = this.latest && findKind(this.kinds, this.latest);
+    const latest = this.latest && findKind(this.shelf.items, this.latest);
     const unbroken = moment.continues && moment.event - (latest?.lastEvent ?? -Infinity) <= LONGEST_PAUSE;
     const same = this.trail.follow(blame, unbroken);
     const evidence = this.trail.evidence();
     const ongoing = same && latest ? latest : undefined;
     const anomaly = { evidence, profile: profileOf(evidence), ongoing };
 
-    const { best, alternatives } = match(anomaly, this.kinds, components);
+    const { best, alternatives } = match(anomaly, this.shelf.items, components);
     const kind = best ? this.settled(best.kind) : this.add(faceOf(anomaly.profile), anomaly.profile);
     this.record(kind, anomaly, moment);
-    if (kind.latestCount === 1) this.kinds = trimmed(this.kinds, capacityFor(blame.length), this.run, kind);
+    if (kind.latestCount === 1) this.shelf.items = trimmed(this.shelf.items, capacityFor(blame.length), this.run, kind);
     this.latest = kind.face;
     return [{ kind, probability: best?.probability ?? 1 }, ...alternatives];
   }
 
   /** Marks the kinds with these faces as known. */
   admit(faces: readonly Face[]): void {
-    for (const kind of this.kinds) kind.known ||= faces.some((face) => sameFace(face, kind.face));
-    this.kinds = trimmed(this.kinds, capacityFor(this.trail.coordinates), this.run);
+    for (const kind of this.shelf.items) kind.known ||= faces.some((face) => sameFace(face, kind.face));
+    this.shelf.items = trimmed(this.shelf.items, capacityFor(this.trail.coordinates), this.run);
   }
 
   /** Merges the kinds that have turned out to be one, but for the one in hand, whose id must stay while it lasts. */
   merge(join: (older: Face, younger: Face) => boolean, event: number): void {
-    this.kinds = withoutTwins(
-      this.kinds,
+    this.shelf.items = withoutTwins(
+      this.shelf.items,
       (older, younger) => event - younger.lastEvent > INTERLEAVED && join(older.face, younger.face),
     );
   }
 
-  /** The kinds are not copies. */
   snapshot(): Stored {
-    const { kinds, latest, run, wantsRefit } = this;
-    return { trail: this.trail.snapshot(), kinds, latest, run, wantsRefit };
+    const { shelf, latest, run, wantsRefit } = this;
+    return { trail: this.trail.snapshot(), kinds: shelf.fold(), latest, run, wantsRefit };
   }
 
   get bytes(): number {
-    return this.trail.bytes + sum(this.kinds.map(kindBytes));
+    return this.trail.bytes + this.shelf.bytes;
   }
 
   private add(face: Face, profile: Kind['profile']): Kind {
     const kind = newKind(face, profile, this.run);
-    this.kinds.push(kind);
+    this.shelf.items.push(kind);
     return kind;
   }
 
@@ -94,7 +97,7 @@ export class Labeller {
     if (kind.known || kind.occurrences !== 1 || kind.lastRun !== this.run) return kind;
     const face = faceOf(kind.profile, kind.face);
     if (sameFace(face, kind.face)) return kind;
-    const successor = findKind(this.kinds, face) ?? this.add(face, kind.profile);
+    const successor = findKind(this.shelf.items, face) ?? this.add(face, kind.profile);
     kind.profile = { coordinates: kind.face, strengths: numbersFrom(kind.face, () => 1) };
     kind.episodes = [];
     kind.occurrences = 0;

@@ -5,7 +5,6 @@ import { profileBytes, type Profile } from './profile.js';
 /** One occurrence of a kind, however long: the mean strength of each sensor of the face. */
 type Episode = number[];
 
-/** Its arrays are replaced, never changed, so a refit can share them. */
 export interface Kind {
   /** What its id is made from. */
   readonly face: Face;

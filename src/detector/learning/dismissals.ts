@@ -66,6 +66,6 @@ export class Dismissals {
   }
 
   get bytes(): number {
-    return 50 + 150 * this.states.flat().length;
+    return this.states.reduce((bytes, { length }) => bytes + 150 * length, 50);
   }
 }

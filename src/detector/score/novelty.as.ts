@@ -7,11 +7,12 @@ import { all, flushed, Lanes, ONE, total, within, ZERO } from '../kernel/lanes.a
 import { record, table } from '../kernel/layout.as';
 import { quadsOf, Table } from '../kernel/tables.as';
 import { absent, levels, quads, suspect } from '../observation.as';
+import { CALM } from '../terms';
 
 /** So many events are worth one independent sight of the machine. */
 const EVENTS_A_SIGHT: f64 = 10;
-/** Healthy machines move on too, so this alone must never raise an alert at a usual rate. */
-const LEAST_CHANCE: f64 = 0.005;
+/** Healthy machines move on too, so by this alone an event must stay calm. */
+const LEAST_CHANCE: f64 = Math.pow(10, -CALM);
 /** Keeps the squares finite. */
 const FARTHEST = all(1e9);
 

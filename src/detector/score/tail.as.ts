@@ -11,7 +11,7 @@ const BLOCK = 40;
  * the share is the times that the statistic has risen anew, over those that would earn a fit to all.
  */
 const LEAST_SHARE = 0.05;
-const MOST_SHARE = 0.2;
+const MOST_SHARE = 0.15;
 /** It has fallen back at this share of what one event in ten exceeds. */
 const FALLEN = 0.7;
 const FEWEST_TOP: f64 = 2;

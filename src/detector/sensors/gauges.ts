@@ -20,10 +20,11 @@ export const storedGaugesSchema = storedTable(WIDTH);
 /** Turns the raw values of one key into readings, and keeps the levels that were accepted for it. */
 export class Gauges {
   /** False only if every offset is 0, as it is for most keys. */
-  shifted: boolean;
+  shifted = false;
 
   constructor(private table: Float64Array = NO_NUMBERS) {
-    this.shifted = table.some((value, at) => at % WIDTH >= OFFSET && value !== 0);
+    for (let at = 0; at < table.length; at += WIDTH)
+      this.shifted ||= table[at + OFFSET] !== 0 || table[at + FORMER_OFFSET] !== 0;
   }
 
   get size(): number {

@@ -5,7 +5,8 @@ import { buffer } from 'node:stream/consumers';
 import { createGunzip } from 'node:zlib';
 import { fileProblem, InputError } from '../../errors.js';
 
-const CHUNK_BYTES = 2 ** 17;
+/** V8 maps fresh pages for each string of 128 KiB or more. */
+const CHUNK_BYTES = 120 * 1024;
 const SIGNATURE_BYTES = 4;
 const GZIP = '1f8b';
 const UNREAD_FORMATS = Object.entries({

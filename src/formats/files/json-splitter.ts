@@ -1,4 +1,4 @@
-import type { Row, Splitter } from './format.js';
+import type { Row, Splitter } from './row.js';
 
 /**
  * Cuts a JSON array, or objects written one after another, into its objects, so that a file of any size is read in

@@ -1,4 +1,4 @@
-import type { Row, Splitter } from './format.js';
+import type { Row, Splitter } from './row.js';
 
 /** A row is a line, or several where `isOpen` says that a quoted cell goes on. */
 export class LineSplitter implements Splitter {

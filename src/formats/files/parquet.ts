@@ -4,7 +4,8 @@ import { messageOf } from '../../errors.js';
 import { MessageDecoder } from '../decoder.js';
 import { BadDataError } from '../event.js';
 import { surveyMessages } from '../survey/messages.js';
-import { type FileFormat, IN_FILE, type Row } from './format.js';
+import { type FileFormat, IN_FILE } from './format.js';
+import type { Row } from './row.js';
 
 const MAGIC = 'PAR1';
 const BATCH = 2000;

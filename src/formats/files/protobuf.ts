@@ -2,7 +2,8 @@
 import { MessageDecoder } from '../decoder.js';
 import { BadDataError } from '../event.js';
 import { binaryFormatOf } from '../messages/formats.js';
-import { type FileFormat, IN_FILE, type Row } from './format.js';
+import { type FileFormat, IN_FILE } from './format.js';
+import type { Row } from './row.js';
 
 const LENGTH_BYTES = 4;
 

@@ -1,7 +1,8 @@
 import { BadDataError, type DecodedEvent, DEFAULT_KEY } from '../event.js';
 import type { InputLimits } from '../settings.js';
 import { AmbiguousDateError, type TimeReader } from '../values/times.js';
-import type { OpenFile, Row } from './format.js';
+import type { OpenFile } from './format.js';
+import type { Row } from './row.js';
 
 /** How far to read ahead for a date that shows whether the day or the month comes first. */
 const MOST_HELD_CHARACTERS = 2 ** 26;

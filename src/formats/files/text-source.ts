@@ -1,5 +1,5 @@
 import { setTimeout } from 'node:timers/promises';
-import type { Row, Splitter } from './format.js';
+import type { Row, Splitter } from './row.js';
 
 /** How long a live pipe is given before its form is judged from what has come. */
 const PATIENCE_MS = 1000;

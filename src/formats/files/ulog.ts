@@ -8,7 +8,8 @@ import type { InputSettings } from '../settings.js';
 import { median } from '../survey/sampled.js';
 import { NumberReader } from '../values/numbers.js';
 import { epochTime } from '../values/times.js';
-import type { FileFormat, Row } from './format.js';
+import type { FileFormat } from './format.js';
+import type { Row } from './row.js';
 import { chooseTopics, messagesOf, type Topic } from './ulog-topics.js';
 
 const MAGIC = Buffer.from('ULog\x01\x12\x35', 'latin1');

@@ -36,7 +36,7 @@ export class ObjectReader {
   private root = new Step(undefined, '', 'open', '');
   /** Steps, and fields of layouts. */
   private cached = 0;
-  private readonly cells: unknown[] = [];
+  private cells: unknown[] = [];
   private leaves = 0;
   private fields = 0;
   private readonly numbers: NumberReader;
@@ -48,6 +48,8 @@ export class ObjectReader {
   /** The fields of `inherited` can be the key, the time or the sensor, but not features. */
   event(object: object, origin: Origin, inherited?: object): DecodedEvent {
     if (this.cached > MOST_CACHED) [this.root, this.cached] = [new Step(undefined, '', 'open', ''), 0];
+    // A fresh array is cheaper to fill than one that the collector has long moved out of its nursery.
+    this.cells = new Array<unknown>(this.leaves);
     this.leaves = this.fields = 0;
     let step = this.walk(object, this.root, '', 1, false);
     if (inherited) step = this.walk(inherited, step, '', 1, true);

@@ -1,6 +1,7 @@
 import { listed } from '../../errors.js';
 import { BadDataError } from '../event.js';
-import { type FileFormat, IN_FILE, type Row } from '../files/format.js';
+import { type FileFormat, IN_FILE } from '../files/format.js';
+import type { Row } from '../files/row.js';
 import { LineSplitter } from '../files/line-splitter.js';
 import { ShortRowError } from '../files/row-decoder.js';
 import { Layout } from '../layout.js';

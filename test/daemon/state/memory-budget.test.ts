@@ -17,7 +17,7 @@ describe('the memory budget', () => {
   });
 
   it.each([
-    ['a large machine', 4096, 32_768, 1024],
+    ['a large machine', 4096, 32_768, 1536],
     ["the chart's container", 1024, 2048, 748],
     ['a small heap', 256, 32_768, 256],
     ['a tiny container', 128, 256, 8],

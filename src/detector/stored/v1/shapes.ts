@@ -27,7 +27,7 @@ const sensor = z.object({
 export type Sensor = z.infer<typeof sensor>;
 
 export const PEAK_SLOTS = 48;
-export const profileSchema = z.object({
+const profileSchema = z.object({
   sensors: z.array(sensor),
   groups: z.array(storedRelationsSchema),
   peaks: z.object({
