@@ -9,7 +9,7 @@ export let quads = 0;
 
 /** Counters are rates, and angles are unwrapped. NaN is missing. */
 export const readings = workspace<f64>();
-/** The key's accepted changes, which are taken off the readings. */
+/** The key's accepted changes, which are taken off the readings. All 0 between events. */
 export const offsets = workspace<f64>();
 /** The change from the key's previous reading. */
 export const steps = workspace<f64>();
@@ -56,10 +56,6 @@ export function clearAll(): void {
     unseasonal.setQuad(q, all(NaN));
     findings.setQuad(q, ZERO);
   }
-}
-
-export function clearOffsets(): void {
-  for (let q = 0; q < quads; q++) offsets.setPairs(q, ZERO, ZERO);
 }
 
 export function report(q: i32, found: Mask, finding: Finding, scores: Lanes): void {

@@ -76,8 +76,8 @@ export class Profile {
     const quarter = this.clock.quarterAt(time);
     if (!this.calendar.exists && learning && kernel.needsCalendar(quarter)) this.openCalendar();
     if (gauges.shifted) for (let j = 0; j < offsets.length; j++) offsets[j] = gauges.offset(j);
-    else kernel.clearOffsets();
     if (kernel.look(time, quarter, afterBreak, learning, rehearsing) && learning) this.noteNewcomers();
+    if (gauges.shifted) offsets.fill(0);
   }
 
   /** Puts these readings in hand as if they had stood for a while, so that only their levels say anything. */

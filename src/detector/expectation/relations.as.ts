@@ -60,12 +60,12 @@ export class Relations {
   }
 
   /**
-   * Replaces the values that are set aside by their predictions. For each of the rest, gives how far it is from
-   * what the others predict, in standard deviations of that prediction, and that prediction itself.
+   * Copies `source` to `values`, with predictions for those that are set aside. For each of the rest, gives how far it is
+   * from what the others predict, in standard deviations of that prediction, and that prediction itself.
    */
-  predict(values: Floats, isAside: Flags, misfits: Floats, predicted: Floats): void {
+  predict(source: Floats, values: Floats, isAside: Flags, misfits: Floats, predicted: Floats): void {
     for (let at = 0; at < size; at += GROUP_SIZE)
-      this.predictGroup(at, values.from(at), isAside.from(at), misfits.from(at), predicted.from(at));
+      this.predictGroup(at, source.from(at), values.from(at), isAside.from(at), misfits.from(at), predicted.from(at));
   }
 
   /** A sensor that is set aside is learned as its prediction and that prediction's variance, as in EM. */
@@ -148,14 +148,22 @@ export class Relations {
     return this.ridge + RIDGE_PER_SENSOR * sensorsAnEvent + Math.min(1, crowding * crowding);
   }
 
-  private predictGroup(first: i32, values: Floats, isAside: Flags, misfits: Floats, predicted: Floats): void {
+  private predictGroup(
+    first: i32,
+    source: Floats,
+    values: Floats,
+    isAside: Flags,
+    misfits: Floats,
+    predicted: Floats,
+  ): void {
     const members = membersFrom(first);
     const quads = quadsOf(members);
     const precision = this.precision.from(first * GROUP_SIZE);
     const diagonal = this.diagonal.from(first);
     let count = 0;
     for (let q = 0; q < quads; q++) {
-      given.setQuad(q, ~isAside.mask(q) & values.quad(q));
+      given.setQuad(q, ~isAside.mask(q) & flushed(source.quad(q)));
+      pull.setQuad(q, ZERO);
       diagonalLeft.setQuad(q, diagonal.quad(q));
       if (!v128.any_true(isAside.quad(q))) continue;
       for (let j = 4 * q; j < min(members, 4 * q + 4); j++) if (isAside[j]) removed[count++] = j;
@@ -188,9 +196,8 @@ function triangle(rows: i32): i32 {
   return 4 * (quads + 1) * (2 * quads + (rows & 3));
 }
 
-/** `pull` = `matrix` × `given`. The matrix is symmetric, so its rows serve as its columns. */
+/** `pull` += `matrix` × `given`. The matrix is symmetric, so its rows serve as its columns. */
 function multiply(matrix: Floats, quads: i32): void {
-  for (let q = 0; q < quads; q++) pull.setQuad(q, ZERO);
   const tiles = changetype<Table<Tile>>(matrix);
   const sums = pull;
   for (let j = 0, place = 0; j < quads; j++) {

@@ -117,12 +117,14 @@ function moveAverages(q: i32, examination: Examination, moved: Mask): void {
 
 /** Predicts each sensor from the others, and finds the mode. */
 function predict(examination: Examination, related: bool): void {
-  for (let q = 0; q < quads; q++) {
-    examination.levels.setQuad(q, flushed(levels.quad(q)));
-    examination.surprises.setQuad(q, flushed(surprises.quad(q)));
-  }
-  usualLevels.relations.predict(examination.levels, examination.isAside, examination.misfits, examination.predicted);
-  usualSteps.relations.predict(examination.surprises, examination.isAside, examination.changes, unused);
+  usualLevels.relations.predict(
+    levels,
+    examination.levels,
+    examination.isAside,
+    examination.misfits,
+    examination.predicted,
+  );
+  usualSteps.relations.predict(surprises, examination.surprises, examination.isAside, examination.changes, unused);
   for (let q = 0; q < quads && !related; q++) {
     examination.misfits.setQuad(q, levels.quad(q));
     examination.changes.setQuad(q, surprises.quad(q));

@@ -9,7 +9,6 @@ export {
   absent,
   begin,
   cleared,
-  clearOffsets,
   findings,
   findingScores,
   levels,

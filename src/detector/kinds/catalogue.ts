@@ -94,7 +94,7 @@ export class Catalogue {
   }
 
   install(fit: KindsFit, features: readonly string[]): void {
-    this.components.items = [...fit.components];
+    this.components = new Folded(COMPONENTS, COMPONENTS.flatten(fit.components));
     this.fittedUntil = fit.event;
     this.labeller.admit(fit.components.map(({ face }) => face));
     this.labeller.merge((older, younger) => {

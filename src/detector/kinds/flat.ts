@@ -44,7 +44,7 @@ function readKinds(flat: Float64Array): Kind[] {
       profile: { coordinates, strengths: read.numbers(coordinates.length) },
       known: read.count() > 0,
       firstRun: read.count(),
-      episodes: Array.from({ length: read.length() }, () => read.numbers(face.length)),
+      episodes: read.list(() => read.numbers(face.length)),
       occurrences: read.count(),
       count: read.count(),
       latestCount: read.count(),
@@ -78,8 +78,14 @@ class Reader {
   }
 
   /** Of a list, which so cannot be longer than what is left. */
-  length(): number {
+  private length(): number {
     return Math.min(this.count(), this.flat.length - this.at);
+  }
+
+  list<T>(one: () => T): T[] {
+    const items = [];
+    for (let left = this.length(); left > 0; left--) items.push(one());
+    return items;
   }
 
   face(): Face {

@@ -22,10 +22,11 @@ export type History = z.infer<typeof storedHistorySchema>;
 export function warmUp(profile: Profile, history: History, afterEach?: () => void): void {
   const sensors = [...profile.declared.keys()];
   const spikes = new Set(sensors.flatMap((j) => spikesIn(history.map(({ readings }) => readings[j] ?? NaN))));
-  const calm = history.map((event, i) => ({
-    ...event,
-    readings: Float64Array.from(sensors, (j) => (spikes.has(i) ? NaN : (event.readings[j] ?? NaN))),
-  }));
+  const calm = history.map(({ key, time, readings: given }, i) => {
+    const readings = new Float64Array(sensors.length).fill(NaN);
+    if (!spikes.has(i)) readings.set(given);
+    return { key, time, readings };
+  });
   const columns = sensors.map((j) =>
     calm.map(({ readings }) => readings[j]).filter((reading) => !Number.isNaN(reading)),
   );
@@ -59,7 +60,7 @@ export function rehearse(profile: Profile, history: History, afterEach?: () => v
 
 /** A tail thins out gradually. Returns the places of brief readings that stand apart from it. */
 function spikesIn(column: number[]): number[] {
-  const readings = Float64Array.from(column.filter((reading) => !Number.isNaN(reading))).sort();
+  const readings = new Float64Array(column.filter((reading) => !Number.isNaN(reading))).sort();
   const centre = readings[readings.length >> 1];
   const distances = readings
     .map((reading) => Math.abs(reading - centre))

@@ -64,7 +64,12 @@ export function weigh(examination: Examination, usedViews: i32): f64 {
 
 /** Fills in the evidence of one view, and returns it. Spelled out view by view, this takes half the time of a loop. */
 function weighView(view: View, views: Views, ranks: Table<Ranks>, blamable: Mask, byView: Views): Lanes {
-  const size = (used >> view) & 1 ? blamable & (abs(views[view]) / ranks[view].tail) : ZERO;
+  // Most sensors follow neither a cycle nor a course.
+  if (!((used >> view) & 1) || (view >= View.cycle && !any(views[view]))) {
+    byView[view] = ZERO;
+    return ZERO;
+  }
+  const size = blamable & (abs(views[view]) / ranks[view].tail);
   const far = size > ONE;
   let evidence = BODY * size * size;
   if (any(far)) {

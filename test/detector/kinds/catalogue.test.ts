@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { Catalogue } from '../../../src/detector/kinds/catalogue.js';
 import { fitKinds } from '../../../src/detector/kinds/fit.js';
+import { storedJobSchema } from '../../../src/detector/kinds/stored.js';
 import { detectorSettingsSchema } from '../../../src/detector/settings.js';
 import { Random } from '../../../src/extremes/random.js';
 import { SUPPORT_METHODS } from '../../../src/extremes/support.js';
@@ -234,6 +235,20 @@ describe('the memory of kinds', () => {
     rig.anomaly(LEAK, 1, true);
     rig.occur(LEAK);
     expect(taken).toEqual(copy);
+  });
+
+  it('runs a refit that was under way when format 1 stored it', () => {
+    const settled = { face: [4], weight: 1, centre: [1], concentration: 7, noiseRate: 1 };
+    const kinds = [
+      { face: [4], known: true, episodes: [] },
+      { face: [0, 3], known: false, episodes: Array(2).fill([1, 0.8]) },
+      { face: [6], known: false, episodes: [[1]] },
+    ];
+    const { components } = fitKinds(storedJobSchema.parse({ estimator: 'damex', event: 512, kinds, start: [settled] }));
+    expect(components).toMatchObject([
+      { ...settled, weight: 0.5 },
+      { face: [0, 3], weight: 0.5 },
+    ]);
   });
 
   it('refuses a stored shape that it does not know', () => {
