@@ -82,7 +82,7 @@ function toJson(value: unknown, arrays: Uint8Array[]): unknown {
     let items: unknown[] = value;
     for (let i = 0; i < value.length; i++) {
       const item = toJson(value[i], arrays);
-      if (item !== value[i]) (items = items === value ? [...value] : items)[i] = item;
+      if (item !== value[i]) (items = items === value ? [...items] : items)[i] = item;
     }
     return items;
   }

@@ -2,10 +2,10 @@ import { NO_NUMBERS } from '../vectors.js';
 
 /** How a list is written as one run of doubles. */
 export interface Folding<T> {
-  flatten(items: readonly T[]): Float64Array;
-  read(flat: Float64Array): T[];
+  flatten: (items: readonly T[]) => Float64Array;
+  read: (flat: Float64Array) => T[];
   /** What an item takes in memory. */
-  bytes(item: T): number;
+  bytes: (item: T) => number;
 }
 
 /**
