@@ -24,7 +24,7 @@ const EARNED = 0.25;
 const FIRST_CREDIT = 200;
 const MOST_CREDIT = 1000;
 /** A change in many sensors, or in some that have shown no range, may be a new state. It is held back this long at most. */
-const LONGEST_DOUBT = 160;
+const LONGEST_DOUBT = 128;
 /** A sensor is travelling once it is this many standard deviations out, and this many times as far as at first. */
 const FAR = 50;
 const FARTHER = 3;
