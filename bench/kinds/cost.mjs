@@ -14,16 +14,16 @@ function fullCatalogue(features) {
   const random = new Random(1);
   const names = indices(features).map((j) => `s${j}`);
   const faults = indices(150).map(() => {
-    const blame = new Float64Array(2 * features).fill(1);
+    const strengths = new Float64Array(2 * features);
     for (const j of random.shuffled(indices(features)).slice(0, 20)) {
-      blame[2 * j + random.integer(2)] = Math.exp(20 + 20 * random.uniform());
+      strengths[2 * j + random.integer(2)] = 0.5 + 0.5 * random.uniform();
     }
-    return blame;
+    return { ranks: strengths.map((strength) => Math.exp(40 * strength)), evidence: { strengths, chance: 0.2 } };
   });
   const catalogue = new Catalogue(detectorSettingsSchema.parse({}));
-  const show = (blame) => (catalogue.observe(blame), catalogue.label(blame, names, 0, false));
-  faults.forEach((blame, i) => {
-    indices(3).forEach(() => show(blame));
+  const show = ({ ranks, evidence }) => (catalogue.observe(ranks), catalogue.label(evidence, names, 0, false));
+  faults.forEach((fault, i) => {
+    indices(3).forEach(() => show(fault));
     if (i < 100) catalogue.install(fitKinds(catalogue.fitInput()), names);
   });
   const job = { ...catalogue.fitInput(), since: -1 };

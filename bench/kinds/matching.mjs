@@ -9,8 +9,8 @@ import { mean } from '../lib/measures.mjs';
 const FAMILIES = ['tep-kinds', 'flights-faults', 'wind-faults'];
 const { label } = Labeller.prototype;
 
-function withoutMixture(blame, moment) {
-  return label.call(this, blame, moment, []);
+function withoutMixture(evidence, moment) {
+  return label.call(this, evidence, moment, []);
 }
 
 const MATCHERS = {

@@ -237,7 +237,7 @@ export class Stream {
     if (!continues) this.dossier = new Dossier();
     this.dossier.add(blames, profile.size);
     result.anomaly = true;
-    result.cluster = kinds.catalogue.label(this.dossier.onParetoScale(), features.names, time, continues);
+    result.cluster = kinds.catalogue.label(this.dossier.evidence(), features.names, time, continues);
     result.contributors = contributorsOf(blames, profile.observation, features, track);
     if (state.muted) result.muted = true;
     state.anomalies++;

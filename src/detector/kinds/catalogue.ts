@@ -4,6 +4,7 @@ import { isoTime } from '../duration.js';
 import type { Cluster, ClusterSummary, DamexScore } from '../messages.js';
 import type { DetectorSettings } from '../settings.js';
 import { describeFace, type Face } from './coordinates.js';
+import type { Evidence } from './dossier.js';
 import { ExtremeFaces } from './extreme-faces.js';
 import type { KindsFit, KindsJob } from './fit.js';
 import { COMPONENTS } from './flat.js';
@@ -19,8 +20,7 @@ const LEAST_ALTERNATIVE = 0.001;
 /**
  * A model's memory of its extremes and of its kinds of anomaly: see docs/kinds.md.
  *
- * Vectors are on the standard Pareto scale, with coordinate 2j for feature j being high and 2j + 1 for it being low.
- * They may get longer, but never shorter.
+ * Vectors have coordinate 2j for feature j being high and 2j + 1 for it being low. They may get longer, but never shorter.
  */
 export class Catalogue {
   /** The mixture, and the last event that it covers; -1 before the first fit. */
@@ -38,13 +38,13 @@ export class Catalogue {
   }
 
   static restore(settings: DetectorSettings, stored: unknown, fit: unknown): Catalogue {
-    const { faces, names, trail, kinds, latest, run, wantsRefit } = storedCatalogueSchema.parse(stored);
+    const { faces, names, kinds, latest, run, wantsRefit } = storedCatalogueSchema.parse(stored);
     const catalogue = new Catalogue(settings);
     const fitted = storedFitSchema.parse(fit);
     catalogue.components = new Folded(COMPONENTS, fitted?.components);
     catalogue.fittedUntil = fitted?.event ?? -1;
     catalogue.faces = new ExtremeFaces(settings.model.window, faces);
-    catalogue.labeller = Labeller.restore({ trail, kinds, latest, run, wantsRefit });
+    catalogue.labeller = Labeller.restore({ kinds, latest, run, wantsRefit });
     catalogue.names = new Map(names);
     return catalogue;
   }
@@ -59,18 +59,18 @@ export class Catalogue {
     return this.labeller.wantsRefit;
   }
 
-  /** For every scored event, with the ranks of its readings. */
+  /** For every scored event, with the ranks of its readings on the standard Pareto scale. */
   observe(levels: Float64Array, radius = radiusOf(levels)): DamexScore {
     return this.faces.observe(levels, radius);
   }
 
   /**
-   * For every anomaly, with each sensor's evidence over all views.
+   * For every anomaly, with the evidence of its occurrence so far.
    * @param continues Whether its key was anomalous a moment ago.
    */
-  label(blame: Float64Array, names: readonly string[], time: number | null, continues: boolean): Cluster {
+  label(evidence: Evidence, names: readonly string[], time: number | null, continues: boolean): Cluster {
     const moment = { time, event: this.faces.events, continues };
-    const [{ kind, probability }, ...others] = this.labeller.label(blame, moment, this.components.items);
+    const [{ kind, probability }, ...others] = this.labeller.label(evidence, moment, this.components.items);
     if (this.named?.face !== kind.face) this.named = { face: kind.face, ...describeFace(kind.face, names) };
     const { id, features } = this.named;
     const cluster: Cluster = { id, features: features.map(({ feature }) => feature), probability, known: kind.known };
@@ -96,7 +96,10 @@ export class Catalogue {
   install(fit: KindsFit, features: readonly string[]): void {
     this.components = new Folded(COMPONENTS, COMPONENTS.flatten(fit.components));
     this.fittedUntil = fit.event;
-    this.labeller.admit(fit.components.map(({ face }) => face));
+    this.labeller.admit(
+      fit.components.map(({ face }) => face),
+      2 * features.length,
+    );
     this.labeller.merge((older, younger) => {
       const [kept, lost] = [older, younger].map((face) => describeFace(face, features).id);
       const name = this.names.get(lost);

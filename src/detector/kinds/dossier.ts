@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { dot, sum } from '../../extremes/vectors.js';
+import { argMax, dot } from '../../extremes/vectors.js';
 import type { Blame } from '../score/blame.js';
 import { storedCount, storedTable } from '../snapshot.js';
 import { bytesOf, withRows, NO_NUMBERS } from '../vectors.js';
@@ -7,11 +7,13 @@ import { bytesOf, withRows, NO_NUMBERS } from '../vectors.js';
 /** After this many anomalies the dossier is closed, and so the kind is settled. */
 const SETTLED = 50;
 /** A sensor with at least this share of its evidence on each side is swinging. */
-const BOTH_SIDES = 0.2;
-/** The logarithm of a sensor's place on the Pareto scale, for each unit of evidence. */
+const BOTH_SIDES = 0.25;
+/** The logarithm of a sensor's rank, for each unit of evidence. For a calm sensor that is exponential noise. */
 const LOG_RANK = 4;
-/** Its exponential must be finite. */
-const MOST_LOG_RANK = 690;
+/** How far above its usual value the most blamed of the calm sensors may get, in one event in seven. */
+const LUCK = 2;
+/** When nothing stands out from chance, the few most blamed sensors still name the anomaly. */
+const HIGHEST_CHANCE = 0.6;
 /** The cosine from which an anomaly is more of the same trouble. */
 const ALIKE = 0.7;
 
@@ -25,7 +27,18 @@ const WIDTH = 3;
 export const storedDossierSchema = z.object({ anomalies: storedCount, table: storedTable(WIDTH) });
 type StoredDossier = z.infer<typeof storedDossierSchema>;
 
-/** The evidence against each sensor over one occurrence of trouble. Its kind is read from all of it together. */
+/** How the blame is spread over the sensors, whatever its size. */
+export interface Evidence {
+  /** For each coordinate, from 0 to 1, which the most blamed one has. */
+  strengths: Float64Array;
+  /** The strength that some calm sensor reaches by chance. */
+  chance: number;
+}
+
+/**
+ * The evidence against each sensor over one occurrence of trouble. Its kind is read from all of it together. What is
+ * added up is the square root, so that a sensor that is steadily off outweighs a bystander that was jolted once.
+ */
 export class Dossier {
   private anomalies: number;
   private table: Float64Array;
@@ -40,29 +53,32 @@ export class Dossier {
     if (this.anomalies === SETTLED) return;
     this.anomalies++;
     for (const { sensor, evidence, side, view } of blames)
-      table[sensor * WIDTH + (view === 'frozen' ? STILL : side === 'high' ? HIGH : LOW)] += evidence;
+      table[sensor * WIDTH + (view === 'frozen' ? STILL : side === 'high' ? HIGH : LOW)] += Math.sqrt(evidence);
   }
 
   /** Whether an anomaly blames mostly the sensors that are in the dossier. */
   fits(blames: readonly Blame[]): boolean {
-    const held = blames.map(({ sensor }) => sum(this.table.subarray(sensor * WIDTH, (sensor + 1) * WIDTH)));
+    const held = blames.map(({ sensor }) => this.total(sensor) ** 2);
     const fresh = blames.map(({ evidence }) => evidence);
     return dot(held, fresh) > ALIKE * Math.sqrt(dot(held, held) * dot(fresh, fresh));
   }
 
-  /**
-   * For each sensor, how high and how low it has been on average. Each has one side, whichever way it happens to be
-   * off just now: a sensor that has stood still is low, and one that swings is high.
-   */
-  onParetoScale(): Float64Array {
-    const { table } = this;
-    const vector = new Float64Array((2 * table.length) / WIDTH).fill(1);
+  /** Each sensor has one side, whichever way it is off just now: low if it has stood still, and high if it swings. */
+  evidence(): Evidence {
+    const { table, anomalies } = this;
+    const strengths = new Float64Array((2 * table.length) / WIDTH);
     for (let j = 0, at = 0; at < table.length; j++, at += WIDTH) {
-      const total = table[at + HIGH] + table[at + LOW] + table[at + STILL];
+      const total = this.total(j);
       const low = table[at + STILL] > BOTH_SIDES * total || table[at + HIGH] < BOTH_SIDES * total;
-      vector[2 * j + Number(low)] = Math.exp(Math.min(MOST_LOG_RANK, (LOG_RANK * total) / this.anomalies));
+      strengths[2 * j + Number(low)] = (total / anomalies) ** 2;
     }
-    return vector;
+    const top = argMax(strengths);
+    const scale = strengths[top] || 1;
+    for (let j = 0; j < strengths.length; j++) strengths[j] /= scale;
+    strengths[top] = 1;
+    // The largest of n exponential variables is about log n, and its luck does not last from event to event.
+    const byChance = (Math.log(strengths.length) + LUCK / anomalies) / LOG_RANK;
+    return { strengths, chance: Math.min(HIGHEST_CHANCE, byChance / scale) };
   }
 
   snapshot(): StoredDossier {
@@ -71,5 +87,11 @@ export class Dossier {
 
   get bytes(): number {
     return bytesOf(this.table);
+  }
+
+  /** 0 for a sensor that is newer than the dossier. */
+  private total(sensor: number): number {
+    const at = sensor * WIDTH;
+    return at < this.table.length ? this.table[at + HIGH] + this.table[at + LOW] + this.table[at + STILL] : 0;
   }
 }

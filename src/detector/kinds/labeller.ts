@@ -2,7 +2,7 @@ import { MIN_COUNT } from '../../extremes/groups.js';
 import type { MixtureComponent } from '../../extremes/mixture/component.js';
 import { numbersFrom } from '../vectors.js';
 import { sameFace, type Face } from './coordinates.js';
-import { Trail } from './evidence.js';
+import type { Evidence } from './dossier.js';
 import { KINDS } from './flat.js';
 import { Folded } from './folded.js';
 import { match, type Anomaly, type Candidate } from './matching.js';
@@ -11,7 +11,7 @@ import { averaged, faceOf, profileOf } from './profile.js';
 import { capacityFor, EPISODES_PER_KIND, findKind, newKind, trimmed, type Kind } from './shelf.js';
 import type { StoredCatalogue } from './stored.js';
 
-type Stored = Pick<StoredCatalogue, 'trail' | 'kinds' | 'latest' | 'run' | 'wantsRefit'>;
+type Stored = Pick<StoredCatalogue, 'kinds' | 'latest' | 'run' | 'wantsRefit'>;
 
 interface Moment {
   time: number | null;
@@ -23,7 +23,7 @@ interface Moment {
 
 /** Keys that share a model interleave their faults. A kind seen this few events ago is still in the same occurrence. */
 const INTERLEAVED = 64;
-/** After a longer pause, in events, an anomaly is judged on its own: it may be another fault on the same sensors. */
+/** After a longer pause, in events, an anomaly owes nothing to the last kind: it may be another fault on the same sensors. */
 const LONGEST_PAUSE = 8;
 
 /** Gives each anomaly a kind, and keeps track of the kinds' occurrences. */
@@ -31,39 +31,33 @@ export class Labeller {
   shelf = new Folded(KINDS);
   /** An unknown kind has come back. */
   wantsRefit = false;
-  private trail = new Trail();
   private latest: Face | null = null;
   private run = 0;
 
-  static restore({ trail, kinds, ...rest }: Stored): Labeller {
-    return Object.assign(new Labeller(), rest, {
-      shelf: new Folded(KINDS, kinds),
-      trail: new Trail(trail.sums, trail.weight),
-    });
+  static restore({ kinds, ...rest }: Stored): Labeller {
+    return Object.assign(new Labeller(), rest, { shelf: new Folded(KINDS, kinds) });
   }
 
   /** The anomaly's kind, then the alternatives. */
-  label(blame: Float64Array, moment: Moment, components: readonly MixtureComponent[]): Candidate[] {
+  label(evidence: Evidence, moment: Moment, components: readonly MixtureComponent[]): Candidate[] {
     if (!moment.continues) this.run++;
     const latest = this.latest && findKind(this.shelf.items, this.latest);
     const unbroken = moment.continues && moment.event - (latest?.lastEvent ?? -Infinity) <= LONGEST_PAUSE;
-    const same = this.trail.follow(blame, unbroken);
-    const evidence = this.trail.evidence();
-    const ongoing = same && latest ? latest : undefined;
+    const ongoing = unbroken && latest ? latest : undefined;
     const anomaly = { evidence, profile: profileOf(evidence), ongoing };
 
     const { best, alternatives } = match(anomaly, this.shelf.items, components);
     const kind = best ? this.settled(best.kind) : this.add(faceOf(anomaly.profile), anomaly.profile);
     this.record(kind, anomaly, moment);
-    if (kind.latestCount === 1) this.shelf.items = trimmed(this.shelf.items, capacityFor(blame.length), this.run, kind);
+    if (kind.latestCount === 1) this.trim(evidence.strengths.length, kind);
     this.latest = kind.face;
     return [{ kind, probability: best?.probability ?? 1 }, ...alternatives];
   }
 
   /** Marks the kinds with these faces as known. */
-  admit(faces: readonly Face[]): void {
+  admit(faces: readonly Face[], coordinates: number): void {
     for (const kind of this.shelf.items) kind.known ||= faces.some((face) => sameFace(face, kind.face));
-    this.shelf.items = trimmed(this.shelf.items, capacityFor(this.trail.coordinates), this.run);
+    this.trim(coordinates);
   }
 
   /** Merges the kinds that have turned out to be one, but for the one in hand, whose id must stay while it lasts. */
@@ -76,11 +70,15 @@ export class Labeller {
 
   snapshot(): Stored {
     const { shelf, latest, run, wantsRefit } = this;
-    return { trail: this.trail.snapshot(), kinds: shelf.fold(), latest, run, wantsRefit };
+    return { kinds: shelf.fold(), latest, run, wantsRefit };
   }
 
   get bytes(): number {
-    return this.trail.bytes + this.shelf.bytes;
+    return this.shelf.bytes;
+  }
+
+  private trim(coordinates: number, spared?: Kind): void {
+    this.shelf.items = trimmed(this.shelf.items, capacityFor(coordinates), this.run, spared);
   }
 
   private add(face: Face, profile: Kind['profile']): Kind {

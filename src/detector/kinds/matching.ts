@@ -1,6 +1,6 @@
 import { logJointOf, normalise, pointOf, type MixtureComponent } from '../../extremes/mixture/component.js';
 import { sameFace } from './coordinates.js';
-import type { Evidence } from './evidence.js';
+import type { Evidence } from './dossier.js';
 import { mixtureValue } from './fit.js';
 import { faceOf, resemblance, type Profile } from './profile.js';
 import { findKind, type Kind } from './shelf.js';
@@ -13,7 +13,7 @@ export interface Candidate {
 export interface Anomaly {
   evidence: Evidence;
   profile: Profile;
-  /** The kind of the anomaly before it, if this one looks like more of the same. */
+  /** The kind of the anomaly before it, if there was hardly a pause. */
   ongoing: Kind | undefined;
 }
 

@@ -1,6 +1,6 @@
 import { numbersFrom } from '../vectors.js';
 import { largestCoordinates, type Face } from './coordinates.js';
-import type { Evidence } from './evidence.js';
+import type { Evidence } from './dossier.js';
 
 /** The most blamed coordinates of some anomalies, with their mean strengths. Never changed, so it can be shared. */
 export interface Profile {

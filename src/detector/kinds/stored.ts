@@ -4,7 +4,6 @@ import { storedCount as count, storedDoubles } from '../snapshot.js';
 import { oldComponents, oldCounts, oldJob, oldKinds } from '../stored/v1/kinds.js';
 
 const common = {
-  trail: z.object({ sums: storedDoubles, weight: z.number().min(0) }),
   /** The face of the last anomaly's kind. */
   latest: z.array(count).min(1).nullable(),
   run: count,

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { Catalogue } from '../../../src/detector/kinds/catalogue.js';
+import { Dossier } from '../../../src/detector/kinds/dossier.js';
 import { fitKinds } from '../../../src/detector/kinds/fit.js';
 import { storedJobSchema } from '../../../src/detector/kinds/stored.js';
 import { detectorSettingsSchema } from '../../../src/detector/settings.js';
@@ -9,6 +10,7 @@ import { SUPPORT_METHODS } from '../../../src/extremes/support.js';
 /** Drives a catalogue as a model does. A fault maps coordinates (2j high, 2j + 1 low) to the logarithm of blame. */
 class Rig {
   random = new Random(1);
+  dossier = new Dossier();
 
   constructor(features = 8, model = {}) {
     this.settings = detectorSettingsSchema.parse({ model });
@@ -28,13 +30,24 @@ class Rig {
   }
 
   calm(events) {
+    this.dossier = new Dossier();
     for (let i = 0; i < events; i++) this.catalogue.observe(this.vector());
   }
 
+  label(ranks, continues = false) {
+    const blames = this.names.map((_, sensor) => {
+      const [high, low] = ranks.subarray(2 * sensor);
+      return { sensor, evidence: Math.log(Math.max(high, low)) / 4, side: high < low ? 'low' : 'high' };
+    });
+    if (!continues || !this.dossier.fits(blames)) this.dossier = new Dossier();
+    this.dossier.add(blames, blames.length);
+    return this.catalogue.label(this.dossier.evidence(), this.names, 0, continues);
+  }
+
   anomaly(fault, size = 1, continues = false) {
-    const blame = this.vector(fault, size);
-    this.catalogue.observe(blame);
-    const cluster = this.catalogue.label(blame, this.names, 0, continues);
+    const ranks = this.vector(fault, size);
+    this.catalogue.observe(ranks);
+    const cluster = this.label(ranks, continues);
     if (this.catalogue.wantsRefit) this.refit();
     return cluster;
   }
@@ -84,7 +97,7 @@ describe.each(SUPPORT_METHODS)('the catalogue with %s', (estimator) => {
   it('admits nested faults that wait for the same refit', () => {
     const rig = new Rig(8, { estimator });
     for (const fault of [LEAK, LEAK, { ...LEAK, 4: 20 }, { ...LEAK, 4: 20 }, { 8: 20, 10: 20 }]) {
-      rig.catalogue.label(rig.vector(fault), rig.names, 0, false);
+      rig.label(rig.vector(fault));
     }
     rig.refit();
     expect(rig.catalogue.summary(rig.names).map(({ known }) => known)).toEqual([true, true, false]);
@@ -145,15 +158,22 @@ describe('a cluster', () => {
 
   it('takes a better id when its first occurrence shows more sensors, and keeps it', () => {
     const rig = new Rig();
-    const unfolding = Array.from({ length: 30 }, (_, i) =>
+    const unfolding = Array.from({ length: 50 }, (_, i) =>
       rig.anomaly({ 0: 30, 3: Math.min(3 * i + 1, 20) }, 1, i > 0),
     );
     expect(ids(unfolding)).toEqual(['s0:high', 's0:high+s1:low']);
     expect(ids(rig.occur(LEAK))).toEqual(['s0:high+s1:low']);
   });
 
+  it('soon drops a bystander that was jolted as the fault began', () => {
+    const rig = new Rig();
+    rig.anomaly({ 0: 40, 4: 36 });
+    const later = Array.from({ length: 20 }, () => rig.anomaly({ 0: 40 }, 1, true));
+    expect(ids(later.slice(10))).toEqual(['s0:high']);
+  });
+
   it('is named even when no sensor has any evidence', () => {
-    expect(new Rig().catalogue.label(Float64Array.of(1, 1), ['a'], null, false)).toMatchObject({ id: 'a:high' });
+    expect(new Rig(1).label(Float64Array.of(1, 1))).toMatchObject({ id: 's0:high' });
   });
 
   it('shares its probability with another known kind when it lies between the two', () => {
