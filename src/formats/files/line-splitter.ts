@@ -1,5 +1,16 @@
 import type { Row, Splitter } from './row.js';
 
+/**
+ * Not an object literal: the first rows are all kept, to judge the file by, and V8 would conclude that the rest are too.
+ * It would put them in its old generation, where each would keep a chunk of the file alive.
+ */
+class Line implements Row {
+  constructor(
+    readonly line: number,
+    readonly text: string,
+  ) {}
+}
+
 /** A row is a line, or several where `isOpen` says that a quoted cell goes on. */
 export class LineSplitter implements Splitter {
   private line = 1;
@@ -41,7 +52,7 @@ export class LineSplitter implements Splitter {
   }
 
   private take(text: string, rows: Row[], mayGoOn = true): void {
-    const row = this.open ? { line: this.open.line, text: `${this.open.text}\n${text}` } : { line: this.line, text };
+    const row = this.open ? new Line(this.open.line, `${this.open.text}\n${text}`) : new Line(this.line, text);
     this.line++;
     if (row.text.length > this.longest) return this.giveUp(row, rows);
     // Only a quote can open a cell or close it.
