@@ -6,7 +6,7 @@ const WHOLE_PARTS = THREE_DIGITS.map((_, value) => `${value}.`);
 /** What JSON writes as it is. */
 const PLAIN_TEXT = /^[ !#-[\]-~]*$/;
 
-/** A result as it is published. Nearly all are of one plain shape, which is spelled out in a third of the time. */
+/** A result as it is published. Nearly all are of one plain shape, which is quicker to spell out than to stringify. */
 export function resultToJson(result: Result): string {
   const { id, key, time, score, anomaly, damex } = result;
   if (anomaly || damex === null || score === null || time === null || !PLAIN_TEXT.test(id) || !PLAIN_TEXT.test(key))

@@ -10,6 +10,7 @@ import type { KindsFit, KindsJob } from './fit.js';
 import { COMPONENTS } from './flat.js';
 import { Folded } from './folded.js';
 import { Labeller } from './labeller.js';
+import type { Candidate } from './matching.js';
 import { storedCatalogueSchema, storedFitSchema, type StoredFit } from './stored.js';
 import { mergeClusters } from './summaries.js';
 
@@ -70,17 +71,14 @@ export class Catalogue {
    */
   label(evidence: Evidence, names: readonly string[], time: number | null, continues: boolean): Cluster {
     const moment = { time, event: this.faces.events, continues };
-    const [{ kind, probability }, ...others] = this.labeller.label(evidence, moment, this.components.items);
+    const candidates = this.labeller.label(evidence, moment, this.components.unfold());
+    const { kind, probability } = candidates[0];
     if (this.named?.face !== kind.face) this.named = { face: kind.face, ...describeFace(kind.face, names) };
     const { id, features } = this.named;
     const cluster: Cluster = { id, features: features.map(({ feature }) => feature), probability, known: kind.known };
     const name = this.names.get(id);
     if (name !== undefined) cluster.name = name;
-    const alternatives = others
-      .filter((other) => other.probability >= LEAST_ALTERNATIVE)
-      .map((other) => ({ id: describeFace(other.kind.face, names).id, probability: other.probability }))
-      .filter((other) => other.id !== id)
-      .slice(0, MOST_ALTERNATIVES);
+    const alternatives = candidates.length > 1 ? alternativesTo(id, candidates, names) : [];
     if (alternatives.length > 0) cluster.alternatives = alternatives;
     return cluster;
   }
@@ -137,4 +135,12 @@ export class Catalogue {
     for (const [id, name] of this.names) bytes += 80 + id.length + name.length;
     return bytes;
   }
+}
+
+function alternativesTo(id: string, candidates: readonly Candidate[], names: readonly string[]) {
+  return candidates
+    .filter(({ probability }) => probability >= LEAST_ALTERNATIVE)
+    .map(({ kind, probability }) => ({ id: describeFace(kind.face, names).id, probability }))
+    .filter((other) => other.id !== id)
+    .slice(0, MOST_ALTERNATIVES);
 }

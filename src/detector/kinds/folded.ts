@@ -21,15 +21,15 @@ export class Folded<T> {
     private flat = NO_NUMBERS,
   ) {}
 
-  /** They may be changed. */
-  get items(): T[] {
-    return (this.items = this.peek());
+  /** The items, which may then be changed. */
+  unfold(): T[] {
+    return this.replace(this.peek());
   }
 
-  set items(items: T[]) {
-    this.open = items;
+  replace(items: T[]): T[] {
     this.openBytes = null;
     this.flat = NO_NUMBERS;
+    return (this.open = items);
   }
 
   /** For a glance, which leaves it folded. */

@@ -41,31 +41,32 @@ export class Labeller {
   /** The anomaly's kind, then the alternatives. */
   label(evidence: Evidence, moment: Moment, components: readonly MixtureComponent[]): Candidate[] {
     if (!moment.continues) this.run++;
-    const latest = this.latest && findKind(this.shelf.items, this.latest);
+    const latest = this.latest && findKind(this.shelf.unfold(), this.latest);
     const unbroken = moment.continues && moment.event - (latest?.lastEvent ?? -Infinity) <= LONGEST_PAUSE;
     const ongoing = unbroken && latest ? latest : undefined;
     const anomaly = { evidence, profile: profileOf(evidence), ongoing };
 
-    const { best, alternatives } = match(anomaly, this.shelf.items, components);
+    const candidates = match(anomaly, this.shelf.unfold(), components);
+    const best = candidates.at(0);
     const kind = best ? this.settled(best.kind) : this.add(faceOf(anomaly.profile), anomaly.profile);
+    candidates[0] = { kind, probability: best?.probability ?? 1 };
     this.record(kind, anomaly, moment);
     if (kind.latestCount === 1) this.trim(evidence.strengths.length, kind);
     this.latest = kind.face;
-    return [{ kind, probability: best?.probability ?? 1 }, ...alternatives];
+    return candidates;
   }
 
   /** Marks the kinds with these faces as known. */
   admit(faces: readonly Face[], coordinates: number): void {
-    for (const kind of this.shelf.items) kind.known ||= faces.some((face) => sameFace(face, kind.face));
+    for (const kind of this.shelf.unfold()) kind.known ||= faces.some((face) => sameFace(face, kind.face));
     this.trim(coordinates);
   }
 
   /** Merges the kinds that have turned out to be one, but for the one in hand, whose id must stay while it lasts. */
   merge(join: (older: Face, younger: Face) => boolean, event: number): void {
-    this.shelf.items = withoutTwins(
-      this.shelf.items,
-      (older, younger) => event - younger.lastEvent > INTERLEAVED && join(older.face, younger.face),
-    );
+    const mayJoin = (older: Kind, younger: Kind) =>
+      event - younger.lastEvent > INTERLEAVED && join(older.face, younger.face);
+    this.shelf.replace(withoutTwins(this.shelf.unfold(), mayJoin));
   }
 
   snapshot(): Stored {
@@ -78,12 +79,12 @@ export class Labeller {
   }
 
   private trim(coordinates: number, spared?: Kind): void {
-    this.shelf.items = trimmed(this.shelf.items, capacityFor(coordinates), this.run, spared);
+    this.shelf.replace(trimmed(this.shelf.unfold(), capacityFor(coordinates), this.run, spared));
   }
 
   private add(face: Face, profile: Kind['profile']): Kind {
     const kind = newKind(face, profile, this.run);
-    this.shelf.items.push(kind);
+    this.shelf.unfold().push(kind);
     return kind;
   }
 
@@ -95,7 +96,7 @@ export class Labeller {
     if (kind.known || kind.occurrences !== 1 || kind.lastRun !== this.run) return kind;
     const face = faceOf(kind.profile, kind.face);
     if (sameFace(face, kind.face)) return kind;
-    const successor = findKind(this.shelf.items, face) ?? this.add(face, kind.profile);
+    const successor = findKind(this.shelf.unfold(), face) ?? this.add(face, kind.profile);
     kind.profile = { coordinates: kind.face, strengths: numbersFrom(kind.face, () => 1) };
     kind.episodes = [];
     kind.occurrences = 0;

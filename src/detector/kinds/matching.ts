@@ -25,49 +25,55 @@ export const ALIKE = 0.88;
 const PERSISTENCE = 20;
 
 /**
- * Finds the kind of an anomaly, and the known kinds that might also explain it.
+ * The kind of an anomaly, and then the known kinds that might also explain it. Empty for something new.
  *
  * The mixture weighs the known kinds against each other, but cannot say "none of these". So its choice stands only if
  * the anomaly resembles it. Otherwise the anomaly joins the kind that it resembles most, with the part of its evidence
- * that the kind explains as its probability. `best` is undefined for something new.
+ * that the kind explains as its probability.
  */
-export function match(anomaly: Anomaly, kinds: readonly Kind[], components: readonly MixtureComponent[]) {
+export function match(anomaly: Anomaly, kinds: readonly Kind[], components: readonly MixtureComponent[]): Candidate[] {
   const { evidence, profile, ongoing } = anomaly;
-  const likeness = new Map<Kind, number>();
+  const margins = new Map<Kind, number>();
   for (const kind of kinds) {
-    const value = resemblance(kind.profile, evidence, profile);
-    if (value >= RELATED) likeness.set(kind, value);
+    const likeness = resemblance(kind.profile, evidence, profile);
+    if (likeness >= RELATED) margins.set(kind, likeness - (kind === ongoing ? STILL_ALIKE : ALIKE));
   }
-  const margin = (kind: Kind) => (likeness.get(kind) ?? 0) - (kind === ongoing ? STILL_ALIKE : ALIKE);
-  const related = [...likeness.keys()];
-  const known = posterior(anomaly, related, components);
-  if (known.length > 0 && margin(known[0].kind) >= 0) return { best: known[0], alternatives: known.slice(1) };
+  const known = posterior(anomaly, margins.keys(), components);
+  if (known.length > 0 && margins.get(known[0].kind)! >= 0) return known;
 
-  const alike = related.filter((kind) => margin(kind) >= 0).sort((a, b) => margin(b) - margin(a));
-  const kind = alike.at(0) ?? findKind(kinds, faceOf(profile));
-  const probability = kind ? resemblance(kind.profile, evidence, profile) ** 2 : 1;
+  const kind = mostAlike(margins) ?? findKind(kinds, faceOf(profile));
+  if (!kind) return [];
+  const probability = resemblance(kind.profile, evidence, profile) ** 2;
+  const candidates = [{ kind, probability }];
   // The mixture's other choices share what is left, and none of them outranks this one.
-  const alternatives = known
-    .filter((other) => other.kind !== kind)
-    .map((other) => ({ kind: other.kind, probability: other.probability * Math.min(probability, 1 - probability) }));
-  return { best: kind && { kind, probability }, alternatives };
+  const left = Math.min(probability, 1 - probability);
+  for (const other of known)
+    if (other.kind !== kind) candidates.push({ kind: other.kind, probability: other.probability * left });
+  return candidates;
+}
+
+function mostAlike(margins: ReadonlyMap<Kind, number>): Kind | undefined {
+  let best: Kind | undefined;
+  for (const [kind, margin] of margins) if (best ? margin > margins.get(best)! : margin >= 0) best = kind;
+  return best;
 }
 
 /** Over those of the kinds that the mixture has, likeliest first. */
-function posterior(
-  { evidence, ongoing }: Anomaly,
-  kinds: Kind[],
-  components: readonly MixtureComponent[],
-): Candidate[] {
-  const modelled = kinds.flatMap((kind) => {
+function posterior(anomaly: Anomaly, kinds: Iterable<Kind>, components: readonly MixtureComponent[]): Candidate[] {
+  const candidates: Candidate[] = [];
+  const modelled: MixtureComponent[] = [];
+  for (const kind of kinds) {
     const component = kind.known && components.find(({ face }) => sameFace(face, kind.face));
-    return component ? [{ kind, component }] : [];
-  });
-  if (modelled.length < 2) return modelled.map(({ kind }) => ({ kind, probability: 1 }));
-  const point = pointOf(evidence.strengths.map(mixtureValue));
-  const odds = Float64Array.from(modelled, ({ kind, component }) => {
-    return logJointOf(component)(point) + (kind === ongoing ? Math.log(PERSISTENCE) : 0);
+    if (!component) continue;
+    candidates.push({ kind, probability: 1 });
+    modelled.push(component);
+  }
+  if (candidates.length < 2) return candidates;
+  const point = pointOf(anomaly.evidence.strengths.map(mixtureValue));
+  const odds = Float64Array.from(candidates, ({ kind }, k) => {
+    return logJointOf(modelled[k])(point) + (kind === anomaly.ongoing ? Math.log(PERSISTENCE) : 0);
   });
   normalise(odds);
-  return modelled.map(({ kind }, k) => ({ kind, probability: odds[k] })).sort((a, b) => b.probability - a.probability);
+  candidates.forEach((candidate, k) => (candidate.probability = odds[k]));
+  return candidates.sort((a, b) => b.probability - a.probability);
 }

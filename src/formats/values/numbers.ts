@@ -8,6 +8,7 @@ const MISSING =
   /^(|-+|[–—?.]|na|n\/a|#n\/a|<na>|nat|null|\(null\)|nil|none|\\n|[+-]?(nan|inf|infinity|∞)|#[a-z/0]+[!?])$/i;
 /** A quick test for the usual key or time: no number or word of ours has a colon, or a letter before a hyphen. */
 const PLAINLY_TEXT = /:|[a-df-z]-/i;
+const NO_NUMBER_HAS = /[a-df-z]/i;
 /** It has the form of a number whose thousands are grouped by points. */
 const IP_ADDRESS = /^[12]?\d?\d(\.(1\d\d|2[0-5]\d)){3}$/;
 const MACHINE_WRITTEN = /^ *-?\d+(\.\d+)?(e[+-]?\d+)?$/i;
@@ -84,8 +85,9 @@ export class NumberReader {
   isText(cell: string): boolean {
     if (this.missingWords.size === 0 && PLAINLY_TEXT.test(cell)) return true;
     const text = cell.trim();
-    if (IP_ADDRESS.test(text)) return true;
-    return (this.fromWord(text) ?? spelledNumber(text, 'point') ?? spelledNumber(text, 'comma')) === undefined;
+    if (this.fromWord(text) !== undefined) return false;
+    if (NO_NUMBER_HAS.test(text) || IP_ADDRESS.test(text)) return true;
+    return (spelledNumber(text, 'point') ?? spelledNumber(text, 'comma')) === undefined;
   }
 
   private fromText(cell: string): number | undefined {
