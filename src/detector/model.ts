@@ -118,6 +118,7 @@ export class Model {
 
   /** Starts the warm-up again, but keeps the features and the kinds. */
   relearn(): void {
+    this.life++;
     this.profile?.shelve();
     this.profile = null;
   }

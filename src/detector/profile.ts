@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { Calendar, storedCalendarSchema } from './expectation/calendar.js';
 import { Clock } from './expectation/clock.js';
 import { FIRST_READINGS, roughSpread, storedNewcomersSchema } from './expectation/newcomers.js';
 import { makeRoom } from './kernel/arena.js';
@@ -11,12 +12,11 @@ import { Depth } from './terms.js';
 import type { Track } from './track.js';
 
 export const storedProfileSchema = z
-  .object({ block: storedBlockSchema, calendar: storedBlockSchema.nullable(), newcomers: storedNewcomersSchema })
-  .refine(({ block, calendar }) => !calendar || calendar.sensors === block.sensors);
+  .object({ block: storedBlockSchema, calendar: storedCalendarSchema.nullable(), newcomers: storedNewcomersSchema })
+  .refine(({ block, calendar }) => !calendar || calendar.block.sensors === block.sensors);
 export type StoredProfile = z.infer<typeof storedProfileSchema>;
 
 const LAYOUT = new Layout(kernel.bindProfile, kernel.blankProfile);
-const CALENDAR = new Layout(kernel.bindCalendar, kernel.blankCalendar);
 
 /**
  * What is normal, stage by stage: see docs/detection.md, and profile.as.ts for the work itself.
@@ -25,7 +25,8 @@ const CALENDAR = new Layout(kernel.bindCalendar, kernel.blankCalendar);
 export class Profile {
   observation = Observation.of(0);
   private readonly block: Block;
-  private readonly calendar: Block;
+  /** Null until a cycle could show, since it is most of the state. */
+  private calendar: Calendar | null;
   private readonly newcomers: Map<number, number[]>;
   private readonly clock: Clock;
 
@@ -37,7 +38,7 @@ export class Profile {
     stored?: StoredProfile,
   ) {
     this.block = new Block(LAYOUT, stored?.block);
-    this.calendar = new Block(CALENDAR, stored?.calendar);
+    this.calendar = stored?.calendar ? new Calendar(stored.calendar) : null;
     this.newcomers = new Map(stored?.newcomers.map(([j, readings]) => [j, [...readings]]));
     this.clock = new Clock(settings.timeZone ?? 'UTC');
     this.fitToFeatures();
@@ -56,7 +57,7 @@ export class Profile {
   bind(): void {
     makeRoom();
     this.block.bind();
-    if (this.calendar.exists) this.calendar.bind();
+    this.calendar?.bind();
   }
 
   /** Has the kernel work on this profile and one key's track, for an event or a command. */
@@ -74,7 +75,7 @@ export class Profile {
   look({ gauges }: Track, time: number, afterBreak: boolean, learning: boolean, rehearsing = false): void {
     const { offsets } = this.observation;
     const quarter = this.clock.quarterAt(time);
-    if (!this.calendar.exists && learning && kernel.needsCalendar(quarter)) this.openCalendar();
+    if (!this.calendar && learning && kernel.needsCalendar(quarter)) this.openCalendar();
     if (gauges.shifted) for (let j = 0; j < offsets.length; j++) offsets[j] = gauges.offset(j);
     if (kernel.look(time, quarter, afterBreak, learning, rehearsing) && learning) this.noteNewcomers();
     if (gauges.shifted) offsets.fill(0);
@@ -171,22 +172,22 @@ export class Profile {
 
   openCalendar(): void {
     this.block.bind();
-    this.calendar.grow(this.size);
+    (this.calendar ??= new Calendar()).grow(this.size);
     this.configure();
   }
 
   shelve(): void {
     this.block.shelve();
-    this.calendar.shelve();
+    this.calendar?.shelve();
   }
 
   snapshot(): StoredProfile {
     const newcomers = [...this.newcomers].map(([j, readings]): [number, number[]] => [j, [...readings]]);
-    return { block: this.block.snapshot()!, calendar: this.calendar.snapshot(), newcomers };
+    return { block: this.block.snapshot()!, calendar: this.calendar?.snapshot() ?? null, newcomers };
   }
 
   get bytes(): number {
-    return 600 + this.block.bytes + this.calendar.bytes + 400 * this.newcomers.size;
+    return 600 + this.block.bytes + (this.calendar?.bytes ?? 0) + 400 * this.newcomers.size;
   }
 
   private fitToFeatures(): void {
@@ -196,7 +197,7 @@ export class Profile {
     block.grow(declared.length);
     block.bind();
     if (known < declared.length) kernel.admitSensors(known);
-    if (this.calendar.exists) this.calendar.grow(declared.length);
+    this.calendar?.grow(declared.length);
     this.configure();
     declared.forEach(({ kind, turn, direction, minDeviation }, j) => {
       const [leastFall, leastRise] = ['high', 'low'].map((only) => (direction === only ? Infinity : minDeviation));
@@ -207,7 +208,7 @@ export class Profile {
   private configure(): void {
     const { window, views } = this.settings;
     // Exponential forgetting over half the window gives events the same mean age as the window does.
-    kernel.configure(window / 2, viewsUsed(views), findingsUsed(views), this.trained, this.calendar.exists);
+    kernel.configure(window / 2, viewsUsed(views), findingsUsed(views), this.trained, this.calendar !== null);
   }
 
   private noteNewcomers(): void {

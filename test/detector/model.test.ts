@@ -18,7 +18,10 @@ function eventful(memory) {
     s1: s1 + (i > 300 && i % 100 < 4 ? 12 : 0),
     s2: i % 11 === 0 ? NaN : s2 + (i > 900 ? 20 : 0),
   }));
-  events = altered(events, 600, Infinity, ({ s3 }, i) => ({ late: s3 + Math.sin(i) }));
+  return asReadings(altered(events, 600, Infinity, ({ s3 }, i) => ({ late: s3 + Math.sin(i) })));
+}
+
+function asReadings(events) {
   return events.map(({ time, ...fields }, i) => ({
     id: `${i}`,
     key: 'k',
@@ -59,16 +62,32 @@ test('a snapshot is a copy, and a part other than the head never changes under i
   eventful(0.9).forEach((reading, i) => {
     feed(stream, [reading]);
     if (i === 800) stream.apply({ type: 'reset' });
-    if (i % 50 !== 0) return;
+    if (i === 1100) stream.model.relearn();
     for (const [name, part] of stream.model.snapshot()) {
       const bytes = encodePart(part);
-      taken.push([part, bytes]);
+      if (i % 50 === 0) taken.push([part, bytes]);
       if (name !== 'head' && seen.has(name)) expect(bytes.equals(seen.get(name))).toBe(true);
       seen.set(name, bytes);
     }
   });
-  expect([...seen.keys()].filter((name) => name.startsWith('fit/')).length).toBeGreaterThan(1);
+  for (const sort of ['fit/', 'slots/'])
+    expect([...seen.keys()].filter((name) => name.startsWith(sort)).length).toBeGreaterThan(1);
   expect(taken.every(([part, bytes]) => encodePart(part).equals(bytes))).toBe(true);
+});
+
+test("the calendar's slots are stored anew only when a quarter of an hour ends", () => {
+  const stream = fresh();
+  const readings = asReadings(noise({ events: 1000, every: 9000 }));
+  const namesOver = (from, to) =>
+    new Set(
+      readings.slice(from, to).flatMap((reading) => {
+        feed(stream, [reading]);
+        return [...stream.model.snapshot().keys()].filter((name) => name.startsWith('slots/'));
+      }),
+    );
+  feed(stream, readings.slice(0, 700));
+  expect(namesOver(700, 800).size).toBe(1);
+  expect(namesOver(800, 1000).size).toBe(2);
 });
 
 test('a refit gives the same results whether it is settled at once or at the last moment', () => {
@@ -112,7 +131,8 @@ test('a snapshot that is incomplete, misshapen or newer is refused by name', () 
   const parts = storedModel(stream.model);
   const head = parts.get('head');
   const restoring = (changed) => () => Model.restore(settings(), new Map(changed));
-  expect(restoring([['head', head]])).toThrow(/its part fit\/.* is missing/);
+  for (const lost of [head.fit, head.slots])
+    expect(restoring([...parts].filter(([name]) => name !== lost))).toThrow(`its part ${lost} is missing`);
   expect(restoring([...parts, ['head', { ...head, model: { ...head.model, profile: 3 } }]])).toThrow(
     'cannot restore the model: profile',
   );

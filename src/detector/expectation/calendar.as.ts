@@ -1,6 +1,6 @@
 /**
  * What each sensor does at this point of the day, the week or the machine's own rhythm, if anything in particular.
- * It is most of a profile's state, so it has a block of its own, which a short-lived key never needs.
+ * Its state is two blocks of its own: see calendar.ts.
  */
 import { all, only } from '../kernel/lanes.as';
 import { beginBlock, endBlock, record, table } from '../kernel/layout.as';
@@ -51,16 +51,38 @@ export function bindCalendar(address: usize, sensors: i32): i32 {
   return endBlock();
 }
 
+export function bindSlots(address: usize, sensors: i32): i32 {
+  beginBlock(address);
+  day.bindSlots(sensors);
+  hours.bindSlots(sensors);
+  week.bindSlots(sensors);
+  own.bindSlots(sensors);
+  return endBlock();
+}
+
 export function blankCalendar(): void {
   page.outdated = true;
-  day.reset(QUARTERS_A_DAY);
-  hours.reset(HOURS_A_DAY);
-  week.reset(HOURS_A_WEEK);
-  restartOwnCycle();
+  day.restart(QUARTERS_A_DAY);
+  hours.restart(HOURS_A_DAY);
+  week.restart(HOURS_A_WEEK);
+  own.restart(rhythm.slots);
+}
+
+export function blankSlots(): void {
+  day.blankSlots();
+  hours.blankSlots();
+  week.blankSlots();
+  own.blankSlots();
+}
+
+/** It rises whenever a slot changes. */
+export function slotsRevision(): f64 {
+  return day.revision + hours.revision + week.revision + own.revision;
 }
 
 export function restartOwnCycle(): void {
-  own.reset(rhythm.slots);
+  own.restart(rhythm.slots);
+  own.blankSlots();
   page.outdated = true;
 }
 

@@ -50,6 +50,8 @@ class Hand {
   /** The number of the open slot since the epoch, and how many a turn has. */
   open: f64;
   count: i32;
+  /** How many times it has moved or been set. */
+  moves: f64;
 }
 
 /**
@@ -72,11 +74,15 @@ export class Cycle {
     this.lows = doubles(sensors);
     this.highs = doubles(sensors);
     this.of = table<Standing>(sensors);
+  }
+
+  bindSlots(sensors: i32): void {
     this.slots = table<Slot>(sensors * this.mostSlots);
   }
 
-  /** Starts afresh, with this many slots to a turn. */
-  reset(count: i32): void {
+  /** Starts afresh, with this many slots to a turn. They must then be blanked. */
+  restart(count: i32): void {
+    this.hand.moves++;
     this.hand.open = NaN;
     this.hand.count = count;
     for (let j = 0; j < size; j++) {
@@ -86,6 +92,9 @@ export class Cycle {
       standing.verdict = Infinity;
     }
     for (let j = 0; j < 4 * quads; j++) this.empty(j);
+  }
+
+  blankSlots(): void {
     for (let row = 0; row < size * this.mostSlots; row++) {
       const slot = this.slots[row];
       slot.usualLow = slot.usualHigh = slot.lastLow = slot.lastHigh = NaN;
@@ -113,10 +122,15 @@ export class Cycle {
     return this.hand.open;
   }
 
+  get revision(): f64 {
+    return this.hand.moves;
+  }
+
   /** Closes the open slot, and opens this one. */
   turnTo(slot: f64): void {
     for (let j = 0; j < size; j++) this.close(j);
     this.hand.open = slot;
+    this.hand.moves++;
   }
 
   /** Widens the open slot to the readings in hand, but for those that are set aside. */

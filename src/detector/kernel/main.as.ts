@@ -1,5 +1,5 @@
 // All that the kernel offers to the rest of the detector. It works on the blocks that were last bound.
-export { bindCalendar, blankCalendar } from '../expectation/calendar.as';
+export { bindCalendar, bindSlots, blankCalendar, blankSlots, slotsRevision } from '../expectation/calendar.as';
 export { centreOf, isIdle, locate, scaleOf } from '../expectation/gaussian.as';
 export { learnMode } from '../expectation/modes.as';
 export { suppose } from '../expectation/standardise.as';

@@ -24,16 +24,27 @@ export type StoredModel = z.infer<typeof storedModelSchema>;
 
 const headSchema = z.object({
   version: z.int(),
+  /** The names of the other parts. */
   fit: z.string().nullable(),
+  slots: z.string().nullable().default(null),
   model: z.looseObject({ kinds: z.looseObject({}) }),
 });
+const withCalendarSchema = z.object({ profile: z.looseObject({ calendar: z.looseObject({}) }) });
 
-/** Sets the fit of the kinds, which never changes, apart under a name of its own. */
-export function toParts({ kinds, ...model }: StoredModel): Snapshot {
+/** Sets apart what seldom changes, under names that change with it: the fit of the kinds, and the calendar's slots. */
+export function toParts({ kinds, profile, ...rest }: StoredModel): Snapshot {
   const parts = new Map<string, unknown>();
-  const fit = kinds.fit === null ? null : `fit/${model.life}/${kinds.schedule.fits}`;
+  const calendar = profile?.calendar ?? null;
+  const fit = kinds.fit === null ? null : `fit/${rest.life}/${kinds.schedule.fits}`;
+  const slots = calendar && `slots/${rest.life}/${calendar.slots.sensors}/${calendar.revision}`;
   if (fit) parts.set(fit, kinds.fit);
-  return parts.set('head', { version: VERSION, fit, model: { ...model, kinds: { ...kinds, fit: null } } });
+  if (slots) parts.set(slots, calendar.slots);
+  const model = {
+    ...rest,
+    kinds: { ...kinds, fit: null },
+    profile: profile && { ...profile, calendar: calendar && { ...calendar, slots: null } },
+  };
+  return parts.set('head', { version: VERSION, fit, slots, model });
 }
 
 export function fromParts(parts: Snapshot, settings: DetectorSettings['model']): StoredModel {
@@ -42,8 +53,12 @@ export function fromParts(parts: Snapshot, settings: DetectorSettings['model']):
     return parts.get(name);
   };
   checkVersion('the model', part('head'), VERSION);
-  const { version, fit, model } = headSchema.parse(part('head'));
-  const current = version === VERSION ? model : upgradeModel(part('head'), part, settings);
+  const { version, fit, slots, model } = headSchema.parse(part('head'));
+  const current: Record<string, unknown> = version === VERSION ? model : upgradeModel(part('head'), part, settings);
+  if (slots) {
+    const { calendar, ...profile } = withCalendarSchema.parse(model).profile;
+    current.profile = { ...profile, calendar: { ...calendar, slots: part(slots) } };
+  }
   return storedModelSchema.parse({ ...current, kinds: { ...model.kinds, fit: fit && part(fit) } });
 }
 

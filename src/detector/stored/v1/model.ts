@@ -45,9 +45,10 @@ function upgradeProfile(old: OldProfile, panes: Pane[], settings: DetectorSettin
   // What is real replaces what the imitation added to it.
   resumeSensors(profile, old);
   resumePeaks(profile, old, settings.timeZone ?? 'UTC');
+  const stored = profile.snapshot();
   profile.shelve();
   const newcomers = old.sensors.flatMap(({ first }, j): [number, number[]][] => (first ? [[j, first]] : []));
-  return { ...profile.snapshot(), newcomers };
+  return { ...stored, newcomers };
 }
 
 function resumeSensors(profile: Profile, { sensors, groups }: OldProfile): void {
