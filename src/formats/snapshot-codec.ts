@@ -46,8 +46,11 @@ export class NewerFormatError extends TailwatchError {
   }
 }
 
+/** Gives room for so many bytes, which are all overwritten. */
+type Allocate = (length: number) => Buffer;
+
 /** Takes plain objects, arrays, strings, booleans, null, any double and typed arrays. */
-export const encodePart = (value: unknown): Buffer => encode(PART_MAGIC, value);
+export const encodePart = (value: unknown, allocate?: Allocate): Buffer => encode(PART_MAGIC, value, allocate);
 export const decodePart = (bytes: Uint8Array): unknown => decode(PART_MAGIC, bytes);
 
 /** All the parts of a snapshot in one piece, as in a model file. */
@@ -55,11 +58,11 @@ export const encodeSnapshot = (parts: ReadonlyMap<string, unknown>): Buffer => e
 export const decodeSnapshot = (bytes: Uint8Array): Map<string, unknown> =>
   new Map(decode(SNAPSHOT_MAGIC, bytes) as [string, unknown][]);
 
-function encode(magic: string, value: unknown): Buffer {
+function encode(magic: string, value: unknown, allocate: Allocate = (length) => Buffer.allocUnsafe(length)): Buffer {
   const arrays: Uint8Array[] = [];
   const json = JSON.stringify(toJson(value, arrays));
   const length = Buffer.byteLength(json);
-  const bytes = Buffer.allocUnsafe(arrays.reduce((total, array) => total + array.length, JSON_AT + length));
+  const bytes = allocate(arrays.reduce((total, array) => total + array.length, JSON_AT + length));
   let at = JSON_AT + bytes.write(json, JSON_AT);
   for (const array of arrays) {
     bytes.set(array, at);

@@ -2,8 +2,8 @@ import { milliseconds } from '../../detector/duration.js';
 import { StoreFullError } from '../errors.js';
 import { emptyOutput, weightOf } from '../output.js';
 import type { Output } from '../ports/sink.js';
-import type { Changes } from '../ports/store.js';
 import { removeKeys } from '../state/admin.js';
+import type { Draft } from '../state/draft.js';
 import { RECORD } from '../state/stored.js';
 import type { Holding } from './holding.js';
 import type { Publisher } from './publisher.js';
@@ -84,7 +84,7 @@ export class Checkpointer {
   }
 
   /** False when the store is full, and there are keys to forget. */
-  private async attempt(changes: Changes, started: number): Promise<boolean> {
+  private async attempt(changes: Draft, started: number): Promise<boolean> {
     const { claim, context, state } = this.holding;
     const seconds = () => (performance.now() - started) / 1000;
     try {
@@ -96,9 +96,7 @@ export class Checkpointer {
       for (const { lastSeen } of state.keys.values()) if (lastSeen < oldest) return false;
       throw error;
     }
-    let bytes = 0;
-    for (const record of changes.put.values()) bytes += record.length;
-    context.events.emit('checkpoint', 'written', seconds(), bytes);
+    context.events.emit('checkpoint', 'written', seconds(), changes.bytes);
     return true;
   }
 

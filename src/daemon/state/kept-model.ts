@@ -1,6 +1,6 @@
 import type { Model } from '../../detector/model.js';
-import { encodePart } from '../../formats/snapshot-codec.js';
-import { RECORD, type Draft, type Owner } from './stored.js';
+import type { Draft } from './draft.js';
+import { RECORD, type Owner } from './stored.js';
 
 /** A model, and which of its parts the store has. Only the part `head` ever changes, so the others are written once. */
 export class KeptModel {
@@ -17,9 +17,9 @@ export class KeptModel {
     const snapshot = this.model.snapshot();
     for (const [part, value] of snapshot) {
       const unchanged = part !== 'head' && !this.outdated && this.stored.includes(part);
-      if (!unchanged) draft.put.set(RECORD.part(this.owner, part), encodePart(value));
+      if (!unchanged) draft.add(RECORD.part(this.owner, part), value);
     }
-    draft.remove.push(...this.recordsOf(this.stored.filter((part) => !snapshot.has(part))));
+    draft.drop(this.recordsOf(this.stored.filter((part) => !snapshot.has(part))));
     this.outdated = false;
     return (this.stored = [...snapshot.keys()]);
   }

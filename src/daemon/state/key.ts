@@ -1,9 +1,9 @@
 import type { StreamSummary } from '../../detector/messages.js';
 import type { Stream } from '../../detector/stream.js';
 import type { Sequencer } from '../../formats/sequencer.js';
-import { encodePart } from '../../formats/snapshot-codec.js';
+import type { Draft } from './draft.js';
 import type { KeptModel } from './kept-model.js';
-import { RECORD, type Card, type Draft, type StoredKey } from './stored.js';
+import { RECORD, type Card, type StoredKey } from './stored.js';
 
 /** A key whose state is in memory. One whose state is only in the store is just its `Card`. */
 export class LiveKey {
@@ -79,8 +79,8 @@ export class LiveKey {
       stream: this.stream.snapshot(),
       parts: this.ownsModel ? this.kept.capture(draft) : null,
     };
-    draft.put.set(RECORD.key(this.serial), encodePart(stored));
-    draft.put.set(RECORD.card(this.serial), encodePart(this.card()));
+    draft.add(RECORD.key(this.serial), stored);
+    draft.add(RECORD.card(this.serial), this.card());
     this.status = 'saved';
   }
 }

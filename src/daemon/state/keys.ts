@@ -1,12 +1,13 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { quote } from '../../errors.js';
 import type { Context } from '../context.js';
+import type { Draft } from './draft.js';
 import type { KeyFactory } from './key-factory.js';
 import { LiveKey, type Key } from './key.js';
 import { MB } from './machine.js';
 import { MORE_MEMORY } from './memory-budget.js';
 import type { CheckpointReader } from './reader.js';
-import { RECORD, type Card, type Draft } from './stored.js';
+import { RECORD, type Card } from './stored.js';
 
 /** The longest that gathering a checkpoint keeps events waiting, in milliseconds. */
 const GATHER_SLICE = 2;
@@ -51,8 +52,13 @@ export class Keys {
 
   /** Whether a checkpoint should be written now, before it needs more memory than the budget leaves for it. */
   get needsSaving(): boolean {
-    const room = this.context.memory.roomForCheckpoint(this.bytes);
-    return this.storedShare * this.changedBytes > room;
+    return this.bytesToSave > this.context.memory.roomForCheckpoint(this.bytes);
+  }
+
+  /** The estimated size of the changed keys in a checkpoint. */
+  get bytesToSave(): number {
+    this.measureTouched();
+    return Math.ceil(this.storedShare * this.changedBytes);
   }
 
   get unsaved(): boolean {
@@ -140,7 +146,7 @@ export class Keys {
     this.changedBytes = 0;
     const owed = this.changed.filter((key) => this.live.has(key));
     for (const key of owed) key.status = 'owed';
-    draft.remove = draft.remove.concat(this.obsolete);
+    draft.drop(this.obsolete);
     [this.changed, this.obsolete, this.gathering] = [[], [], draft];
     let sliceEnd = performance.now() + GATHER_SLICE;
     for (const key of owed) {
@@ -150,10 +156,8 @@ export class Keys {
       sliceEnd = performance.now() + GATHER_SLICE;
     }
     this.gathering = null;
-    let stored = 0;
-    for (const record of draft.put.values()) stored += record.length + RECORD_OVERHEAD;
     // In a small checkpoint, the partition's own records would outweigh the keys.
-    if (owedBytes > 4 * MB) this.storedShare = stored / owedBytes;
+    if (owedBytes > 4 * MB) this.storedShare = (draft.bytes + RECORD_OVERHEAD * draft.put.size) / owedBytes;
   }
 
   /** It stays unmeasured, since this may be called in the midst of its change. */

@@ -1,12 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
 import { milliseconds } from '../../detector/duration.js';
 import type { Snapshot } from '../../detector/snapshot.js';
-import { encodePart } from '../../formats/snapshot-codec.js';
 import { KindLabels } from '../../kind-labels.js';
 import type { Context } from '../context.js';
 import type { Output } from '../ports/sink.js';
-import type { Changes } from '../ports/store.js';
 import { Docket, type StoredDocket } from './docket.js';
+import { Draft } from './draft.js';
 import type { KeptModel } from './kept-model.js';
 import { KeyFactory } from './key-factory.js';
 import { Keys } from './keys.js';
@@ -14,8 +13,7 @@ import { Lineage } from './lineage.js';
 import { restoreOutbox, storeOutbox } from './outbox.js';
 import type { CheckpointReader } from './reader.js';
 import { Recent } from './recent.js';
-import { RECORD, VERSION, emptyHead, type Card, type Draft, type Head, type Place } from './stored.js';
-import type { StoredRecent } from './stored.js';
+import { RECORD, VERSION, emptyHead, type Card, type Head, type Place, type StoredRecent } from './stored.js';
 
 const KEYS_PER_LOAD = 100;
 const NOWHERE: Place = { offset: 0, identity: null, partitions: 0 };
@@ -157,15 +155,16 @@ export class PartitionState {
   }
 
   /** What has changed since the last cut, as it is at this call. Events may flow again at once. */
-  async cut(): Promise<Changes> {
+  async cut(): Promise<Draft> {
     this.cutAt = Math.max(Date.now(), this.cutAt + 1);
-    const draft: Draft = { put: new Map(), remove: this.obsolete };
-    draft.put.set(RECORD.head, encodePart(this.head(this.shared?.capture(draft) ?? null)));
+    const draft = new Draft(this.keys.bytesToSave);
+    draft.drop(this.obsolete);
+    draft.add(RECORD.head, this.head(this.shared?.capture(draft) ?? null));
     if (this.recent.unsaved) {
       const { anomalies, incidents } = this.recent;
-      draft.put.set(RECORD.recent, encodePart({ anomalies, incidents } satisfies StoredRecent));
+      draft.add(RECORD.recent, { anomalies, incidents } satisfies StoredRecent);
     }
-    if (this.docket.unsaved) draft.put.set(RECORD.docket, encodePart(this.docket.snapshot()));
+    if (this.docket.unsaved) draft.add(RECORD.docket, this.docket.snapshot());
     this.obsolete = [];
     this.sharedWasStored = this.shared !== null;
     this.changed = this.recent.unsaved = this.docket.unsaved = false;

@@ -112,12 +112,6 @@ export type Card = z.infer<typeof cardSchema>;
 export type StoredKey = z.infer<typeof keySchema>;
 export type StoredRecent = z.infer<typeof recentSchema>;
 
-/** The changes of a checkpoint that is being gathered. */
-export interface Draft {
-  put: Map<string, Uint8Array>;
-  remove: string[];
-}
-
 export const emptyHead = (): Head => ({
   version: VERSION,
   writtenAt: Date.now(),
