@@ -15,6 +15,8 @@ import { simulateTelemetry } from './telemetry.mjs';
 
 /** About as long as a server of SMD. */
 const ROWS = 50_000;
+/** A shared machine's speed drifts, so a target is judged by the median of so many pairs of runs, taken in turn. */
+const PAIRS = 5;
 
 const script = (name) => fileURLToPath(new URL(`peers/${name}`, import.meta.url));
 const python = (name) => async () => [await installPython(name), script('python_peers.py'), name];
@@ -53,19 +55,29 @@ async function measure(detector, folder, { table, labels }) {
   return { rate, text: `${Math.round(rate).toLocaleString('en')} (AP ${averagePrecision.toFixed(2)})` };
 }
 
+/** From the least ratio to the greatest. */
+async function measurePairs(count, peer, folder, data) {
+  const pairs = [];
+  while (pairs.length < count) {
+    const [ours, theirs] = [await measure(TAILWATCH, folder, data), await measure(peer, folder, data)];
+    pairs.push({ ours, theirs, ratio: ours.rate / theirs.rate });
+  }
+  return pairs.sort((a, b) => a.ratio - b.ratio);
+}
+
 async function compare(title, data) {
   const folder = scratchFolder('peers');
   try {
     writeFileSync(join(folder, 'rows'), standardised(data.table));
-    const ours = await measure(TAILWATCH, folder, data);
     const rows = [];
     for (const peer of PEERS) {
-      const theirs = await measure(peer, folder, data);
-      const ratio = ours.rate / theirs.rate;
       const times = peer.times?.[data.table.columns];
+      const pairs = await measurePairs(times ? PAIRS : 1, peer, folder, data);
+      const { ours, theirs, ratio } = pairs[pairs.length >> 1];
+      const range = times ? ` (${pairs[0].ratio.toFixed(1)} to ${pairs.at(-1).ratio.toFixed(1)})` : '';
       rows.push({
         measure: `Events per CPU second, ${title}, against ${peer.name}`,
-        ours: `${ours.text}: ${ratio.toFixed(1)} times`,
+        ours: `${ours.text}: ${ratio.toFixed(1)} times${range}`,
         baseline: theirs.text,
         ...(times && { target: `≥ ${times} times`, met: ratio >= times }),
       });
