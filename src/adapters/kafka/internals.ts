@@ -1,6 +1,6 @@
 // The parts of kafkajs that it neither exports nor types. Its version is pinned, so they cannot change under us.
 import { createRequire } from 'node:module';
-import type { Assigner, Batch, Broker, Cluster } from 'kafkajs';
+import type { Assigner, Batch, Broker, Cluster, Message } from 'kafkajs';
 
 const require = createRequire(import.meta.url);
 
@@ -25,6 +25,17 @@ export interface FetchedRecord {
   offset: string;
   isControlRecord?: boolean;
   batchContext?: { producerId: string; inTransaction: boolean };
+}
+
+export interface OutgoingRecord extends Message {
+  offsetDelta: number;
+  timestampDelta: number;
+}
+
+/** As much of an `Encoder` as a batch reads. */
+export interface EncodedRecord {
+  buf: Buffer;
+  buffer: Buffer;
 }
 
 export interface FetchedPartition {
@@ -137,3 +148,4 @@ export const recordsModule = moduleOf<(decoder: Decoder) => Promise<FetchedRecor
 export const protocolErrors = require('kafkajs/src/protocol/error') as {
   createErrorFromCode(code: number): Error & { type: string };
 };
+export const recordModule = moduleOf<(record: OutgoingRecord) => EncodedRecord>('protocol/recordBatch/record/v0');

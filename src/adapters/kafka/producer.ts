@@ -6,6 +6,7 @@ import { Client } from './client.js';
 import { COMPRESSION } from './codecs.js';
 import { diagnoseKafka, isTooLarge } from './diagnose.js';
 import { createPartitioner } from './partitioner.js';
+import { encodeRecordsQuickly } from './record-encoder.js';
 import type { KafkaSettings } from './settings.js';
 import { ensureTopics } from './topics.js';
 
@@ -13,6 +14,8 @@ import { ensureTopics } from './topics.js';
 export const REQUEST_BYTES = 256 * 1024;
 const RECORD_OVERHEAD = 64;
 export const ALL_REPLICAS = -1;
+
+encodeRecordsQuickly();
 
 export interface Outgoing extends Message {
   topic: string;

@@ -1,4 +1,4 @@
-// Every change that we make to kafkajs, which is no longer maintained. They are applied when this module loads, and
+// Every repair that we make to kafkajs, which is no longer maintained. They are applied when this module loads, and
 // not to files in node_modules, so they hold however the package was installed.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Assigner } from 'kafkajs';
