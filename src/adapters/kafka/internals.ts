@@ -133,7 +133,11 @@ export const requestQueue = prototypeOf<RequestQueue>('network/requestQueue');
 export const broker = prototypeOf<Fetching>('broker');
 export const batch = prototypeOf<FetchedBatch>('consumer/batch');
 export const consumerGroup = prototypeOf<ConsumerGroup>('consumer/consumerGroup');
-export const Encoder = require('kafkajs/src/protocol/encoder') as new () => Encoder;
+export const Encoder = require('kafkajs/src/protocol/encoder') as {
+  new (): Encoder;
+  encodeZigZag(value: number): number;
+  sizeOfVarInt(value: number): number;
+};
 export const Decoder = require('kafkajs/src/protocol/decoder') as new (bytes: Buffer) => Decoder;
 export const { KafkaJSSASLAuthenticationError } = require('kafkajs/src/errors') as Record<string, ErrorConstructor>;
 export const decodeRecordBatch = require('kafkajs/src/protocol/recordBatch/v0/decoder') as (
@@ -148,4 +152,4 @@ export const recordsModule = moduleOf<(decoder: Decoder) => Promise<FetchedRecor
 export const protocolErrors = require('kafkajs/src/protocol/error') as {
   createErrorFromCode(code: number): Error & { type: string };
 };
-export const recordModule = moduleOf<(record: OutgoingRecord) => EncodedRecord>('protocol/recordBatch/record/v0');
+export const recordEncoder = moduleOf<(record: OutgoingRecord) => EncodedRecord>('protocol/recordBatch/record/v0');

@@ -1,5 +1,5 @@
 // kafkajs takes longer to encode a result than the detector does to score it: it makes a buffer for every number.
-import { recordModule, type EncodedRecord, type OutgoingRecord } from './internals.js';
+import { Encoder, recordEncoder, type EncodedRecord, type OutgoingRecord } from './internals.js';
 
 type Field = OutgoingRecord['key'];
 
@@ -7,11 +7,11 @@ const NULL_LENGTH = -1;
 /** The attributes, the time since the batch's first record, and the number of headers: each a byte of zero. */
 const ZERO_FIELDS = 3;
 
-const encodeInFull = recordModule.exports;
+const encodeInFull = recordEncoder.exports;
 
 /** Call before the first record is sent, which is when kafkajs looks its encoder up. */
 export function encodeRecordsQuickly(): void {
-  recordModule.exports = encodeRecord;
+  recordEncoder.exports = encodeRecord;
 }
 
 /** The same bytes as from kafkajs, which is left the records that have headers or a time of their own. */
@@ -19,8 +19,8 @@ export function encodeRecord(record: OutgoingRecord): EncodedRecord {
   const { offsetDelta, timestampDelta, key, value, headers } = record;
   if (headers || timestampDelta !== 0) return encodeInFull(record);
   const [keyLength, valueLength] = [lengthOf(key), lengthOf(value)];
-  const body = ZERO_FIELDS + varintSize(offsetDelta) + fieldSize(keyLength) + fieldSize(valueLength);
-  const bytes = Buffer.allocUnsafe(varintSize(body) + body);
+  const body = ZERO_FIELDS + Encoder.sizeOfVarInt(offsetDelta) + fieldSize(keyLength) + fieldSize(valueLength);
+  const bytes = Buffer.allocUnsafe(Encoder.sizeOfVarInt(body) + body);
   let at = writeVarint(bytes, 0, body);
   at = bytes.writeUInt16BE(0, at);
   at = writeVarint(bytes, at, offsetDelta);
@@ -33,15 +33,11 @@ export function encodeRecord(record: OutgoingRecord): EncodedRecord {
 const lengthOf = (field: Field): number =>
   field === null || field === undefined ? NULL_LENGTH : Buffer.byteLength(field);
 
-const fieldSize = (length: number): number => varintSize(length) + Math.max(0, length);
-
-const zigzag = (value: number): number => ((value << 1) ^ (value >> 31)) >>> 0;
-
-const varintSize = (value: number): number => Math.ceil((32 - Math.clz32(zigzag(value) | 1)) / 7);
+const fieldSize = (length: number): number => Encoder.sizeOfVarInt(length) + Math.max(0, length);
 
 /** Like `writeField`, returns where it ended. */
 function writeVarint(bytes: Buffer, at: number, value: number): number {
-  let rest = zigzag(value);
+  let rest = Encoder.encodeZigZag(value) >>> 0;
   for (; rest > 0x7f; rest >>>= 7) bytes[at++] = (rest & 0x7f) | 0x80;
   bytes[at] = rest;
   return at + 1;
