@@ -15,7 +15,7 @@ const MAY_IMPORT = {
   adapters: ['daemon', 'formats', 'detector:types'],
   notify: ['daemon', 'formats', 'detector:types'],
   server: ['daemon', 'formats', 'detector', 'evidence', 'fleet', 'extremes', 'notify:types'],
-  dashboard: ['extremes', 'server:types', 'detector:types', 'evidence:types', 'fleet:types'],
+  dashboard: ['extremes', 'server:types', 'detector:types', 'evidence', 'fleet:types'],
   library: ['detector', 'fleet', 'formats'],
   config: ['detector', 'formats', 'daemon', 'adapters', 'notify', 'server'],
 };

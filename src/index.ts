@@ -14,5 +14,5 @@ export type {
   Result,
   Run,
 } from './detector/messages.js';
-export { TailwatchError } from './errors.js';
+export { TailwatchError } from './base/errors.js';
 export * from './extremes/index.js';

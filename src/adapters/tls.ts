@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { createSecureContext, type ConnectionOptions } from 'node:tls';
-import { ConfigError, messageOf } from '../errors.js';
+import { ConfigError, messageOf } from '../base/errors.js';
 import type { TlsSettings } from './connection-settings.js';
 
 /**

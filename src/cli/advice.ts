@@ -4,7 +4,7 @@ import { Classes } from '../detector/classes/classes.js';
 import { createModel } from '../detector/methods.js';
 import { type Start, WARM_UP } from '../detector/model.js';
 import { UnmatchedRules } from '../detector/rules/unmatched.js';
-import { counted, listed } from '../errors.js';
+import { counted, listed } from '../base/errors.js';
 import type { DecodedEvent } from '../formats/event.js';
 
 import { notice } from './output.js';

@@ -1,6 +1,6 @@
 import { getHeapSpaceStatistics } from 'node:v8';
 import { MB, thisMachine } from '../daemon/state/machine.js';
-import { TailwatchError } from '../errors.js';
+import { TailwatchError } from '../base/errors.js';
 
 /** V8 collects before it is halfway from what is live to its limit, so past this share most of it is not garbage. */
 const FULL = 0.85;

@@ -1,7 +1,7 @@
 /** The events of a command's files, with their columns, their warnings and a progress bar on standard error. */
 import { basename, dirname, resolve } from 'node:path';
 import { type Config, inputSettings } from '../config/schema.js';
-import { counted, InputError } from '../errors.js';
+import { counted, InputError } from '../base/errors.js';
 import { BadDataError, type DecodedEvent, DEFAULT_KEY } from '../formats/event.js';
 import { readEvents } from '../formats/files/read-events.js';
 import { partitionKey } from '../formats/files/partitions.js';

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander';
-import { messageOf, TailwatchError } from '../errors.js';
+import { messageOf, TailwatchError } from '../base/errors.js';
 import { notice, readerLeft } from './output.js';
 import { program } from './program.js';
 

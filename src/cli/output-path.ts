@@ -1,6 +1,6 @@
 import { access, constants, stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { fileProblem, UsageError } from '../errors.js';
+import { fileProblem, UsageError } from '../base/errors.js';
 
 /** Finds out before long work that its output could not be written, or would replace what it must not. */
 export async function checkOutputPath(path: string, inputs: readonly string[]): Promise<void> {

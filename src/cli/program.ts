@@ -1,5 +1,5 @@
 import { Command } from 'commander';
-import { description, version } from '../manifest.js';
+import { description, version } from '../base/manifest.js';
 import { analyzeCommand } from './commands/analyze.js';
 import { configCommand } from './commands/config.js';
 import { evaluateCommand } from './commands/evaluate.js';

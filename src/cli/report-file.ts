@@ -1,5 +1,5 @@
 import { writeFile } from 'node:fs/promises';
-import { fileProblem, TailwatchError } from '../errors.js';
+import { fileProblem, TailwatchError } from '../base/errors.js';
 import { notice } from './output.js';
 
 /** Saves the page that `--report` asked for. */

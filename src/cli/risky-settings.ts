@@ -6,7 +6,7 @@ import { lasts, milliseconds, type Span, UNTIMED_EVENT } from '../detector/durat
 import { IncidentTracker } from '../detector/incidents/tracker.js';
 import type { Result } from '../detector/messages.js';
 import { type DetectorSettings, thresholdOf } from '../detector/settings.js';
-import { listed, quote } from '../errors.js';
+import { listed, quote } from '../base/errors.js';
 import { Random } from '../extremes/random.js';
 import { indexOfName } from '../formats/names.js';
 import { isSelected } from '../formats/roles.js';

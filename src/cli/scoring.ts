@@ -5,7 +5,7 @@ import { InlineDetector } from '../detector/inline-detector.js';
 import { skipped } from '../detector/results.js';
 import type { RunSummary } from '../detector/runs/summary.js';
 import type { Outcome, Stream } from '../detector/stream.js';
-import { counted, InputError, quote } from '../errors.js';
+import { counted, InputError, quote } from '../base/errors.js';
 import type { DecodedEvent } from '../formats/event.js';
 import { checkHeap } from './heap.js';
 

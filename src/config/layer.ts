@@ -1,4 +1,4 @@
-import { ConfigError } from '../errors.js';
+import { ConfigError } from '../base/errors.js';
 import { isObject } from '../formats/messages/objects.js';
 import { forms, type Path, type SchemaNode, type Setting } from './paths.js';
 

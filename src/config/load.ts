@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { ConfigError } from '../errors.js';
+import { ConfigError } from '../base/errors.js';
 import { type Layer, merge, sourceOf, textLayer } from './layer.js';
 import { findSetting, unknownSetting } from './paths.js';
 import { type Config, configSchema } from './schema.js';

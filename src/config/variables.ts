@@ -1,5 +1,5 @@
 import { readFile } from 'node:fs/promises';
-import { ConfigError, fileProblem } from '../errors.js';
+import { ConfigError, fileProblem } from '../base/errors.js';
 import { type Layer, textLayer } from './layer.js';
 import { allSettings, children, nearest, type Path } from './paths.js';
 

@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { type Document, isMap, isScalar, isSeq, LineCounter, type Node, parseDocument, visit } from 'yaml';
-import { ConfigError, fileProblem, messageOf } from '../errors.js';
+import { ConfigError, fileProblem, messageOf } from '../base/errors.js';
 import { decodeText } from '../formats/files/encoding.js';
 import { isObject } from '../formats/messages/objects.js';
 import { fromText, type Layer } from './layer.js';

@@ -1,4 +1,4 @@
-import { TailwatchError, messageOf } from '../errors.js';
+import { TailwatchError, messageOf } from '../base/errors.js';
 
 /** Something that an operator should know, and what to do about it. Neither text may hold a secret. */
 export interface Diagnosis {

@@ -1,4 +1,4 @@
-import { quote } from '../errors.js';
+import { quote } from '../base/errors.js';
 import { MessageDecoder } from '../formats/decoder.js';
 import { BadDataError, type DecodedEvent, standInTime } from '../formats/event.js';
 import { checkSize } from '../formats/messages/budget.js';

@@ -1,7 +1,7 @@
 /** What operators can say about a kind. It holds on every key, so every partition is told. */
 import type { Effect, Handling } from '../detector/messages.js';
-import { UsageError, quote } from '../errors.js';
-import { KindLabels } from '../kind-labels.js';
+import { UsageError, quote } from '../base/errors.js';
+import { KindLabels } from '../detector/kinds/labels.js';
 import { RefusedError } from './errors.js';
 
 /** With `was`, it is refused if that is no longer what stands, as when it comes from a form that was left open. */

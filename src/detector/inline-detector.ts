@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { ConfigError, InputError } from '../errors.js';
+import { ConfigError, InputError } from '../base/errors.js';
 import { Classes, type ClassStart } from './classes/classes.js';
 import { modelAfterMove, newModel } from './classes/move.js';
 import { Commons, storedClockSchema } from './commons.js';

@@ -1,4 +1,4 @@
-import { ConfigError } from '../errors.js';
+import { ConfigError } from '../base/errors.js';
 import { DamexModel } from './damex/model.js';
 import type { Model, Start } from './model.js';
 import { ResidualModel } from './residuals/model.js';

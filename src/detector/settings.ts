@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { SUPPORT_METHODS } from '../extremes/support.js';
-import { timeZoneSchema } from '../time-zone.js';
+import { timeZoneSchema } from '../base/time-zone.js';
 import { durationSchema, spanSchema } from './duration.js';
 import { VIEW_NAMES } from './messages.js';
 import { classesSchema } from './classes/settings.js';

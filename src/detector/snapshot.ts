@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { TailwatchError } from '../errors.js';
+import { TailwatchError } from '../base/errors.js';
 
 /**
  * A model as plain data, in named parts. Only the part `head` changes: any other name holds the same content for as

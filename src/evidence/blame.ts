@@ -1,5 +1,5 @@
 import type { Contributor, Result } from '../detector/messages.js';
-import { isSensorHealth } from '../troubles.js';
+import { isSensorHealth } from '../wording/troubles.js';
 
 const MOST_SENSORS = 4;
 /** A sensor with less of the blame than this is noise. */

@@ -1,4 +1,4 @@
-import { counted } from '../errors.js';
+import { counted } from '../base/errors.js';
 import type { Effect, Incident } from '../detector/messages.js';
 import type { Cohort } from './cohort.js';
 import { closed, type Finding } from './finding.js';

@@ -1,5 +1,5 @@
 import type { Reading } from '../detector/messages.js';
-import { TailwatchError } from '../errors.js';
+import { TailwatchError } from '../base/errors.js';
 
 /** The key of events that have none. */
 export const DEFAULT_KEY = 'default';

@@ -1,5 +1,5 @@
 import type { Tags } from '../detector/messages.js';
-import { quote } from '../errors.js';
+import { quote } from '../base/errors.js';
 import { BadDataError, type DecodedEvent, DEFAULT_KEY, located, type Origin } from './event.js';
 import { plainName } from './names.js';
 import { assignRoles, type Field, type Findings, isSelected, type Roles } from './roles.js';

@@ -1,5 +1,5 @@
 import { readFile, rename, rm, writeFile } from 'node:fs/promises';
-import { fileProblem, InputError, TailwatchError } from '../errors.js';
+import { fileProblem, InputError, TailwatchError } from '../base/errors.js';
 import { CorruptDataError, decodeSnapshot, encodeSnapshot } from './snapshot-codec.js';
 
 export async function readModelFile(path: string): Promise<ReadonlyMap<string, unknown>> {

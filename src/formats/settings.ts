@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { durationSchema } from '../detector/duration.js';
-import { timeZoneSchema } from '../time-zone.js';
+import { timeZoneSchema } from '../base/time-zone.js';
 
 const name = z.string().min(1);
 const names = z.array(name);

@@ -11,7 +11,7 @@
  * an older Node, which would forbid a rollback.
  */
 import { crc32 } from 'node:zlib';
-import { messageOf, TailwatchError } from '../errors.js';
+import { messageOf, TailwatchError } from '../base/errors.js';
 
 const VERSION = 1;
 const PART_MAGIC = 'TWSP';

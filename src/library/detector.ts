@@ -17,7 +17,7 @@ import { misfitWarning } from '../detector/newcomers/fit.js';
 import { skipped } from '../detector/results.js';
 import { UnmatchedRules } from '../detector/rules/unmatched.js';
 import { checkVersion, restoring, storedCount, type Snapshot } from '../detector/snapshot.js';
-import { InputError, quote, UsageError } from '../errors.js';
+import { InputError, quote, UsageError } from '../base/errors.js';
 import type { News } from '../fleet/cohort.js';
 import { withFindings } from '../fleet/commands.js';
 import { Fleet, storedFleetSchema } from '../fleet/fleet.js';
@@ -26,7 +26,7 @@ import { MessageDecoder } from '../formats/decoder.js';
 import { Sequencer, sequencingRules, type SequencingRules } from '../formats/sequencer.js';
 import { inputSettingsSchema } from '../formats/settings.js';
 import { decodePart, decodeSnapshot, encodePart, encodeSnapshot } from '../formats/snapshot-codec.js';
-import { givenHandlingSchema, handlingSchema, KindLabels, mergesSchema } from '../kind-labels.js';
+import { givenHandlingSchema, handlingSchema, KindLabels, mergesSchema } from '../detector/kinds/labels.js';
 import { parseOptions, type DetectorOptions } from './options.js';
 
 const VERSION = 1;

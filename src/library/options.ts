@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { classesSchema } from '../detector/classes/settings.js';
 import type { Incident, Run } from '../detector/messages.js';
 import { detectorSettingsSchema, keySettingsSchema } from '../detector/settings.js';
-import { ConfigError } from '../errors.js';
+import { ConfigError } from '../base/errors.js';
 import { inputSettingsSchema } from '../formats/settings.js';
 
 /** The rest of the input settings are about files and messages, which the library does not read. */

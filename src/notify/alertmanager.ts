@@ -1,5 +1,5 @@
 import { milliseconds } from '../detector/duration.js';
-import { printable } from '../printable.js';
+import { printable } from '../wording/printable.js';
 import type { Alert } from './ledger.js';
 import { addressesOf, post } from './post.js';
 import type { Notice, Receiver, Stage } from './receiver.js';

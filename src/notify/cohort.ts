@@ -1,5 +1,5 @@
 /** Which incidents have one cause: those that begin together, and blame the same sensors or break the same rule. */
-import { isOfRuns } from '../troubles.js';
+import { isOfRuns } from '../wording/troubles.js';
 import type { Finding } from '../daemon/state/docket.js';
 import type { Incident } from '../detector/messages.js';
 import type { Alert } from './ledger.js';

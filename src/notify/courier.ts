@@ -1,6 +1,6 @@
 import { backoff } from '../daemon/async.js';
 import type { Problems } from '../daemon/problems.js';
-import { counted, messageOf } from '../errors.js';
+import { counted, messageOf } from '../base/errors.js';
 import type { Alert, Ledger } from './ledger.js';
 import { Throttled } from './post.js';
 import type { Notice, Receiver } from './receiver.js';

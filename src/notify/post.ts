@@ -4,8 +4,8 @@ import { request as requestPlain, type IncomingMessage, type RequestOptions } fr
 import { request as requestTls } from 'node:https';
 import { unescape } from 'node:querystring';
 import { abortable, whenAborted } from '../daemon/async.js';
-import { messageOf } from '../errors.js';
-import { version } from '../manifest.js';
+import { messageOf } from '../base/errors.js';
+import { version } from '../base/manifest.js';
 
 const TIMEOUT = 10_000;
 /** A mistaken `Retry-After` must not hold pages back for longer than this, in milliseconds. */

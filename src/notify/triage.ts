@@ -1,5 +1,5 @@
 import type { Fleet, Report } from '../daemon/fleet/report.js';
-import { isOfRuns } from '../troubles.js';
+import { isOfRuns } from '../wording/troubles.js';
 import type { Finding } from '../daemon/state/docket.js';
 import { milliseconds } from '../detector/duration.js';
 import type { Handling, Incident } from '../detector/messages.js';

@@ -1,8 +1,8 @@
 /** An alert in words. All of it is plain text on one line, whatever the names in it. */
 import type { Basis, Contributor, Incident, Resolution, ViewName } from '../detector/messages.js';
-import { counted } from '../errors.js';
-import { printable } from '../printable.js';
-import { isSensorHealth, troubleOf } from '../troubles.js';
+import { counted } from '../base/errors.js';
+import { printable } from '../wording/printable.js';
+import { isSensorHealth, troubleOf } from '../wording/troubles.js';
 import type { Alert } from './ledger.js';
 
 const MOST_SENSORS = 5;

@@ -1,6 +1,6 @@
 import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
-import { messageOf } from '../errors.js';
+import { messageOf } from '../base/errors.js';
 import { binaryFormatOf } from '../formats/messages/formats.js';
 import { endsInString } from '../formats/messages/line-protocol.js';
 import { opensPack } from '../formats/messages/senml.js';

@@ -1,6 +1,6 @@
 import type { FastifyRequest } from 'fastify';
 import type { z } from 'zod';
-import { fetchProblem } from '../errors.js';
+import { fetchProblem } from '../base/errors.js';
 import { ApiError } from './errors.js';
 import { errorSchema } from './schemas/api.js';
 

@@ -4,7 +4,7 @@ import type { Logger } from 'pino';
 import type { Registry } from 'prom-client';
 import type { DaemonApi, Ingest } from '../daemon/api.js';
 import { DiagnosedError } from '../daemon/errors.js';
-import { messageOf } from '../errors.js';
+import { messageOf } from '../base/errors.js';
 import { authorize, lacksToken } from './access.js';
 import { advertisedUrl, httpUrl } from './addresses.js';
 import { createApp, refuse } from './app.js';

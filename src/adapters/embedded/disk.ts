@@ -1,7 +1,7 @@
 import { open, rename, rm, type FileHandle } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { DiagnosedError } from '../../daemon/errors.js';
-import { messageOf } from '../../errors.js';
+import { messageOf } from '../../base/errors.js';
 
 export const errorCode = (error: unknown): string | undefined => (error as NodeJS.ErrnoException | null)?.code;
 

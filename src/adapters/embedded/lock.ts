@@ -4,7 +4,7 @@ import { mkdir, readdir, realpath, rm, symlink } from 'node:fs/promises';
 import { connect, createServer, type Server } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { ConfigError, TailwatchError, messageOf } from '../../errors.js';
+import { ConfigError, TailwatchError, messageOf } from '../../base/errors.js';
 import { errorCode } from './disk.js';
 
 const SOCKET = /^[0-9a-f]{8}\.lock$/;

@@ -1,5 +1,5 @@
 import { DiagnosedError } from '../../daemon/errors.js';
-import { messageOf } from '../../errors.js';
+import { messageOf } from '../../base/errors.js';
 import { isTlsFailure } from '../tls.js';
 
 /** kafkajs wraps an error once for each layer that it passes. */

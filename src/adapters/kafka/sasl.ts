@@ -1,6 +1,6 @@
 import type { AuthenticationProviderArgs, KafkaConfig, SASLOptions } from 'kafkajs';
 import { milliseconds } from '../../detector/duration.js';
-import { messageOf } from '../../errors.js';
+import { messageOf } from '../../base/errors.js';
 import { Encoder, KafkaJSSASLAuthenticationError } from './internals.js';
 import type { KafkaSettings } from './settings.js';
 import { tokenSource } from './tokens.js';

@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { z } from 'zod';
-import { fetchProblem } from '../../errors.js';
+import { fetchProblem } from '../../base/errors.js';
 import type { SaslSettings } from './settings.js';
 
 /** A token is renewed after this share of its life, which is before any connection logs in again to replace it. */

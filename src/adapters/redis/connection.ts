@@ -1,7 +1,7 @@
 import { DiagnosedError, StoreFullError } from '../../daemon/errors.js';
 import type { Reporting } from '../../daemon/problems.js';
 import { milliseconds } from '../../detector/duration.js';
-import { messageOf } from '../../errors.js';
+import { messageOf } from '../../base/errors.js';
 import { OnDemand } from '../on-demand.js';
 import { isTlsFailure } from '../tls.js';
 import { connect, type RedisClient } from './connect.js';

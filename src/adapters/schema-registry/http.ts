@@ -1,5 +1,5 @@
 import { DiagnosedError } from '../../daemon/errors.js';
-import { fetchProblem } from '../../errors.js';
+import { fetchProblem } from '../../base/errors.js';
 import type { SchemaRegistrySettings } from './settings.js';
 
 export interface Answer {

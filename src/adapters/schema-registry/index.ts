@@ -1,5 +1,5 @@
 import type { PayloadDecoder, PayloadPlace } from '../../daemon/ports/source.js';
-import { messageOf } from '../../errors.js';
+import { messageOf } from '../../base/errors.js';
 import { BadDataError } from '../../formats/event.js';
 import { parseJson } from '../../formats/messages/json.js';
 import { inputSettingsSchema } from '../../formats/settings.js';

@@ -1,4 +1,4 @@
-import { UsageError } from '../../errors.js';
+import { UsageError } from '../../base/errors.js';
 import { totalCount } from '../../extremes/groups.js';
 import { rankTransform } from '../../extremes/ranks.js';
 import { Tail } from '../../extremes/sample.js';

@@ -1,5 +1,5 @@
 import type { Direction } from '../../detector/messages.js';
-import { InputError } from '../../errors.js';
+import { InputError } from '../../base/errors.js';
 import { decluster } from '../../extremes/decluster.js';
 import { createTable, indices, rowOf, selectRows, type Table } from '../../extremes/table.js';
 import type { DecodedEvent } from '../../formats/event.js';

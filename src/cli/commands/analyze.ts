@@ -1,5 +1,5 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
-import { UsageError } from '../../errors.js';
+import { UsageError } from '../../base/errors.js';
 import { SUPPORT_METHODS, type SupportMethod } from '../../extremes/support.js';
 import type { AnalysisOptions } from '../analyze/analysis.js';
 import { type InputFlags, positiveNumber, wholeNumber, withInputOptions } from '../options.js';

@@ -1,5 +1,5 @@
 import { Command } from 'commander';
-import { counted } from '../../errors.js';
+import { counted } from '../../base/errors.js';
 import { type ConfigFlags, withConfigOptions } from '../options.js';
 import { notice, print } from '../output.js';
 

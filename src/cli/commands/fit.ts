@@ -1,6 +1,6 @@
 import { Command } from 'commander';
 import type { Tags } from '../../detector/messages.js';
-import { InputError, quote, UsageError } from '../../errors.js';
+import { InputError, quote, UsageError } from '../../base/errors.js';
 import { type InputFlags, withInputOptions } from '../options.js';
 import { checkOutputPath } from '../output-path.js';
 import { notice } from '../output.js';

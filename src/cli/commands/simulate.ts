@@ -1,6 +1,6 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { milliseconds } from '../../detector/duration.js';
-import { messageOf } from '../../errors.js';
+import { messageOf } from '../../base/errors.js';
 import {
   HEALTHY_FLIGHTS,
   HEALTHY_START,

@@ -3,7 +3,7 @@ import type { DaemonApi } from '../../daemon/api.js';
 import type { Problems } from '../../daemon/problems.js';
 import type { Reading } from '../../detector/messages.js';
 import { WARM_UP } from '../../detector/model.js';
-import { listed, quote } from '../../errors.js';
+import { listed, quote } from '../../base/errors.js';
 
 /** Reports the declared features that a warm-up's worth of events has not brought, until they come. */
 export function watchForFeatures(declared: readonly string[], { events }: DaemonApi, problems: Problems): void {

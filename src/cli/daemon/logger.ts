@@ -1,6 +1,6 @@
 import { destination, pino, stdTimeFunctions, type Logger } from 'pino';
 import type { DaemonSettings } from '../../daemon/settings.js';
-import { messageOf } from '../../errors.js';
+import { messageOf } from '../../base/errors.js';
 
 /** JSON lines on standard error. */
 export function createLogger({ level }: DaemonSettings['log']): Logger {

@@ -8,7 +8,7 @@ import { Daemon } from '../../daemon/daemon.js';
 import { DiagnosedError } from '../../daemon/errors.js';
 import { Problems } from '../../daemon/problems.js';
 import { workerThreads } from '../../daemon/refits/workers.js';
-import { TailwatchError } from '../../errors.js';
+import { TailwatchError } from '../../base/errors.js';
 import { Dispatcher } from '../../notify/dispatcher.js';
 import { startServer } from '../../server/server.js';
 import { thresholdOf } from '../../detector/settings.js';

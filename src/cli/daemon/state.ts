@@ -7,7 +7,7 @@ import { Problems } from '../../daemon/problems.js';
 import { resetKey, resetPartition } from '../../daemon/state/admin.js';
 import { CheckpointReader } from '../../daemon/state/reader.js';
 import type { Card, Head } from '../../daemon/state/stored.js';
-import { TailwatchError, UsageError, quote } from '../../errors.js';
+import { TailwatchError, UsageError, quote } from '../../base/errors.js';
 import { writeModelFile } from '../../formats/model-file.js';
 import { configFrom } from '../load.js';
 import type { ConfigFlags } from '../options.js';

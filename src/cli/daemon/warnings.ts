@@ -3,7 +3,7 @@ import type { DaemonApi } from '../../daemon/api.js';
 import type { Problems } from '../../daemon/problems.js';
 import type { Reading, Result } from '../../detector/messages.js';
 import { UnmatchedRules } from '../../detector/rules/unmatched.js';
-import { quote } from '../../errors.js';
+import { quote } from '../../base/errors.js';
 
 /** A key may send its features in several messages, so the rules are judged only after so many events, or so long. */
 const SETTLE = { events: 256, ms: 2000 };

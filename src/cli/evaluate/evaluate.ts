@@ -1,5 +1,5 @@
 import type { Config } from '../../config/schema.js';
-import { InputError } from '../../errors.js';
+import { InputError } from '../../base/errors.js';
 import { thresholdOf } from '../../detector/settings.js';
 import type { EvaluateFlags } from '../commands/evaluate.js';
 import { checkReportPath, configFrom, sourceName } from '../load.js';

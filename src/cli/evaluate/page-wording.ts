@@ -1,9 +1,9 @@
 /** A backtest without labels as figures and tables, which the terminal and the report both show. */
 import type { Incident } from '../../detector/messages.js';
-import { counted } from '../../errors.js';
-import { printable } from '../../printable.js';
+import { counted } from '../../base/errors.js';
+import { printable } from '../../wording/printable.js';
 import type { Figure, TextTable } from '../../server/reports/types.js';
-import { spokenDuration } from '../../spoken-duration.js';
+import { spokenDuration } from '../../wording/spoken-duration.js';
 import { blameText, moment } from '../score/summary.js';
 import { causeOf, type Changes, type Load, type Loads, WEEK } from './page-log.js';
 import { count, NONE } from './wording.js';

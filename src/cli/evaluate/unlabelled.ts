@@ -1,6 +1,6 @@
 /** The backtest of a file that has no answers: how often it would have paged, and what another configuration changes. */
 import type { Config } from '../../config/schema.js';
-import { InputError, UsageError } from '../../errors.js';
+import { InputError, UsageError } from '../../base/errors.js';
 import type { EvaluateFlags } from '../commands/evaluate.js';
 import { configFrom, sourceName } from '../load.js';
 import { notice, print } from '../output.js';

@@ -1,4 +1,4 @@
-import { counted, quote } from '../../errors.js';
+import { counted, quote } from '../../base/errors.js';
 import type { Curve, Figure } from '../../server/reports/types.js';
 import type { Measures } from './measures.js';
 import type { OperatingPoint } from './ranking.js';

@@ -1,15 +1,15 @@
 import type { Incident, ModelSummary } from '../../detector/messages.js';
 import { thresholdOf } from '../../detector/settings.js';
 import type { Outcome, Stream } from '../../detector/stream.js';
-import { counted } from '../../errors.js';
+import { counted } from '../../base/errors.js';
 import type { Evidence } from '../../evidence/closeup.js';
 import { Recorder } from '../../evidence/recorder.js';
 import type { Series } from '../../evidence/series.js';
 import { Trace } from '../../evidence/trace.js';
 import type { DecodedEvent } from '../../formats/event.js';
 import type { Moment, Recording, ReportedIncident } from '../../server/reports/types.js';
-import { spokenDuration } from '../../spoken-duration.js';
-import { isOfRuns } from '../../troubles.js';
+import { spokenDuration } from '../../wording/spoken-duration.js';
+import { isOfRuns } from '../../wording/troubles.js';
 import { type Finding, heaviestFirst, type Tally } from './tally.js';
 
 const MOST = { points: 1500, timelines: 100, closeups: 60, breaks: 200 };

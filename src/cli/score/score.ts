@@ -1,4 +1,4 @@
-import { UsageError } from '../../errors.js';
+import { UsageError } from '../../base/errors.js';
 import {
   CSV_HEADER,
   INCIDENT_CSV_HEADER,

@@ -1,10 +1,10 @@
 /** A run in a few words: for the terminal, and for the top of the report. */
 import { isoTime } from '../../detector/duration.js';
 import type { Contributor } from '../../detector/messages.js';
-import { counted, listed } from '../../errors.js';
+import { counted, listed } from '../../base/errors.js';
 import type { Figure } from '../../server/reports/types.js';
-import { spokenDuration } from '../../spoken-duration.js';
-import { offsetText, wordFor } from '../../troubles.js';
+import { spokenDuration } from '../../wording/spoken-duration.js';
+import { offsetText, wordFor } from '../../wording/troubles.js';
 import type { Finding, Tally } from './tally.js';
 
 const MOST_LINES = 5;

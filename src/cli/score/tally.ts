@@ -3,7 +3,7 @@ import type { Outcome } from '../../detector/stream.js';
 import { Blame } from '../../evidence/blame.js';
 import type { DecodedEvent } from '../../formats/event.js';
 import type { Totals } from '../../server/reports/types.js';
-import { isOfRuns } from '../../troubles.js';
+import { isOfRuns } from '../../wording/troubles.js';
 import { UNREADABLE } from '../advice.js';
 import { RunLog } from './run-log.js';
 

@@ -1,4 +1,4 @@
-import { fetchProblem, TailwatchError } from '../../errors.js';
+import { fetchProblem, TailwatchError } from '../../base/errors.js';
 import { patiently, type Sender } from './sender.js';
 
 const ROUTE = '/v1/events';

@@ -2,7 +2,7 @@ import { diagnoseKafka } from '../../adapters/kafka/diagnose.js';
 import { KafkaProducer } from '../../adapters/kafka/producer.js';
 import type { KafkaSettings } from '../../adapters/kafka/settings.js';
 import { tlsOptions } from '../../adapters/tls.js';
-import { TailwatchError, UsageError } from '../../errors.js';
+import { TailwatchError, UsageError } from '../../base/errors.js';
 import { patiently, type Sender } from './sender.js';
 
 /** Writes to the first input topic, each event under its key. */

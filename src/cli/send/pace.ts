@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { UsageError } from '../../errors.js';
+import { UsageError } from '../../base/errors.js';
 import type { SendFlags } from './options.js';
 import type { OutgoingEvent } from './sender.js';
 

@@ -1,5 +1,5 @@
 import type { Config } from '../../config/schema.js';
-import { counted } from '../../errors.js';
+import { counted } from '../../base/errors.js';
 import { notice, print, type Progress } from '../output.js';
 import { httpSender } from './http.js';
 import type { SendFlags } from './options.js';

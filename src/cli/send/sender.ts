@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { messageOf } from '../../errors.js';
+import { messageOf } from '../../base/errors.js';
 import { notice } from '../output.js';
 
 const ATTEMPTS = 30;

@@ -1,4 +1,4 @@
-import { quote } from '../../errors.js';
+import { quote } from '../../base/errors.js';
 import type { Context } from '../context.js';
 import type { Diagnosis } from '../errors.js';
 import { topicOf } from '../fleet/report.js';

@@ -2,7 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Effect } from '../../detector/messages.js';
 import type { Stream } from '../../detector/stream.js';
-import { UsageError } from '../../errors.js';
+import { UsageError } from '../../base/errors.js';
 import type { OperatorCommand } from '../api.js';
 import { RefusedError } from '../errors.js';
 import type { Output } from '../ports/sink.js';

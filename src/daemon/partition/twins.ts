@@ -1,4 +1,4 @@
-import { quote } from '../../errors.js';
+import { quote } from '../../base/errors.js';
 import type { Diagnosis } from '../errors.js';
 import { topicOf, type Roll, type Sighting } from '../fleet/report.js';
 import type { Output } from '../ports/sink.js';

@@ -1,6 +1,6 @@
 import { milliseconds } from '../../detector/duration.js';
 import type { RefitJob } from '../../detector/refit.js';
-import { messageOf } from '../../errors.js';
+import { messageOf } from '../../base/errors.js';
 import type { DaemonSettings } from '../settings.js';
 import type { Attempt } from './worker.js';
 import type { Workers } from './workers.js';

@@ -1,5 +1,5 @@
 import { runRefit, type RefitJob, type RefitOutcome } from '../../detector/refit.js';
-import { messageOf } from '../../errors.js';
+import { messageOf } from '../../base/errors.js';
 
 export type Attempt = { seconds: number } & ({ outcome: RefitOutcome } | { failure: string });
 

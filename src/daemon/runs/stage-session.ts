@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { milliseconds } from '../../detector/duration.js';
 import type { News } from '../../fleet/cohort.js';
-import type { KindLabels } from '../../kind-labels.js';
+import type { KindLabels } from '../../detector/kinds/labels.js';
 import { pause, Turns } from '../async.js';
 import type { Context } from '../context.js';
 import { diagnose, type Diagnosis } from '../errors.js';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Incident } from '../../detector/messages.js';
-import { isOfRuns } from '../../troubles.js';
+import { isOfRuns } from '../../wording/troubles.js';
 import { published } from './stored.js';
 
 /** What is older than this when it is found is late, in milliseconds. */

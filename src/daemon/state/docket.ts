@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Incident, Result, StreamSummary } from '../../detector/messages.js';
-import { isOfRuns } from '../../troubles.js';
+import { isOfRuns } from '../../wording/troubles.js';
 import { entrySchema, isBackfill, isLate, PROMPT, RUSH, timeOf, type Entry } from './docket-entry.js';
 import { lifeOf, type LiveKey } from './key.js';
 

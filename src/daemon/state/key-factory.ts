@@ -4,7 +4,7 @@ import { restoreModel } from '../../detector/methods.js';
 import type { DetectorSettings } from '../../detector/settings.js';
 import type { Snapshot } from '../../detector/snapshot.js';
 import { Stream } from '../../detector/stream.js';
-import { quote } from '../../errors.js';
+import { quote } from '../../base/errors.js';
 import { Recorder, type Filing } from '../../evidence/recorder.js';
 import type { Context } from '../context.js';
 import { KeptModel } from './kept-model.js';

@@ -3,7 +3,7 @@ import type { Tags } from '../../detector/messages.js';
 import type { DetectorSettings } from '../../detector/settings.js';
 import type { Snapshot } from '../../detector/snapshot.js';
 import { Stream } from '../../detector/stream.js';
-import { quote } from '../../errors.js';
+import { quote } from '../../base/errors.js';
 import type { Context } from '../context.js';
 import type { Draft } from './draft.js';
 import type { KeyFactory } from './key-factory.js';

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { milliseconds } from '../../detector/duration.js';
 import type { Donor } from '../../detector/newcomers/donors.js';
-import { KindLabels } from '../../kind-labels.js';
+import { KindLabels } from '../../detector/kinds/labels.js';
 import type { Context } from '../context.js';
 import type { Output } from '../ports/sink.js';
 import { Archive, type Archived } from './archive.js';

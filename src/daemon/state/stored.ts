@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import type { Contributor, Handling, Incident, Result, StreamSummary } from '../../detector/messages.js';
-import { TailwatchError, messageOf } from '../../errors.js';
+import { TailwatchError, messageOf } from '../../base/errors.js';
 import { storedRecorderSchema } from '../../evidence/recorder.js';
 import { decodePart } from '../../formats/snapshot-codec.js';
-import { mergesSchema } from '../../kind-labels.js';
+import { mergesSchema } from '../../detector/kinds/labels.js';
 import { CorruptStateError, NewerStateError } from '../errors.js';
 import { envelopeSchema } from '../runs/envelope.js';
 import { storedLinkSchema } from './fleet-link.js';

@@ -1,6 +1,6 @@
 import type { Incident } from '../../detector/messages.js';
 import type { BlamedSensor, Closeup } from '../../server/reports/types.js';
-import { isOfRuns, troubleOf } from '../../troubles.js';
+import { isOfRuns, troubleOf } from '../../wording/troubles.js';
 import { Chart, sensorLines } from '../charts/chart.js';
 import type { Axis } from '../reports/moments.js';
 import { percent, quantities } from '../format.js';

@@ -2,7 +2,7 @@
 import type { ComponentChildren } from 'preact';
 import { useMemo } from 'preact/hooks';
 import type { IncidentDetail } from '../../server/schemas/api.js';
-import { isOfRuns } from '../../troubles.js';
+import { isOfRuns } from '../../wording/troubles.js';
 import { Chart } from '../charts/chart.js';
 import { fullMoment, score } from '../format.js';
 import { Card, Empty } from '../parts/blocks.js';

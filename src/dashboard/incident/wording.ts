@@ -1,6 +1,6 @@
 /** What the dashboard and the reports say of an incident. */
 import type { Contributor, Incident, Resolution } from '../../detector/messages.js';
-import { isOfRuns, offsetText, troubleOf } from '../../troubles.js';
+import { isOfRuns, offsetText, troubleOf } from '../../wording/troubles.js';
 import { count, moment, plural, quantity, score } from '../format.js';
 import type { Tone } from '../parts/blocks.js';
 

@@ -1,6 +1,6 @@
 import { useMemo } from 'preact/hooks';
 import type { Result } from '../../detector/messages.js';
-import { earlierAlike } from '../../likeness.js';
+import { earlierAlike } from '../../evidence/likeness.js';
 import { moment, percent } from '../format.js';
 import { Outcome } from '../incident/cause.js';
 import { useLive, withQuery } from './api.js';

@@ -1,6 +1,6 @@
 import type { Dismissal } from '../../detector/messages.js';
 import type { AuditList } from '../../server/schemas/api.js';
-import { troubleOf } from '../../troubles.js';
+import { troubleOf } from '../../wording/troubles.js';
 import { moment, quantity } from '../format.js';
 import { Card } from '../parts/blocks.js';
 import { Kind } from '../parts/kind.js';

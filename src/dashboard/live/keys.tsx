@@ -1,6 +1,6 @@
 import type { Incident, StreamSummary } from '../../detector/messages.js';
 import type { KeyList, Status } from '../../server/schemas/api.js';
-import { isOfRuns } from '../../troubles.js';
+import { isOfRuns } from '../../wording/troubles.js';
 import { Sparkline } from '../charts/sparkline.js';
 import { count, moment, percent, score } from '../format.js';
 import { BASES } from '../incident/cause.js';

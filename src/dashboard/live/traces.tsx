@@ -1,6 +1,6 @@
 import { useState } from 'preact/hooks';
 import type { History, IncidentDetail, Key } from '../../server/schemas/api.js';
-import { isOfRuns } from '../../troubles.js';
+import { isOfRuns } from '../../wording/troubles.js';
 import { Chart, sensorLines } from '../charts/chart.js';
 import { quantities, score } from '../format.js';
 import { EvidenceCards } from '../incident/sheet.js';

@@ -1,7 +1,7 @@
 import { createContext } from 'preact';
 import { useContext } from 'preact/hooks';
 import type { Direction, Handling, ViewName } from '../../detector/messages.js';
-import { isSensorHealth, wordFor } from '../../troubles.js';
+import { isSensorHealth, wordFor } from '../../wording/troubles.js';
 
 export interface Sensor {
   feature: string;

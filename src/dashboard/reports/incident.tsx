@@ -1,5 +1,5 @@
 import { useEffect, useMemo, useRef } from 'preact/hooks';
-import { sharedBlame } from '../../likeness.js';
+import { sharedBlame } from '../../evidence/likeness.js';
 import type { ReportedIncident } from '../../server/reports/types.js';
 import { plural } from '../format.js';
 import { Outcome } from '../incident/cause.js';

@@ -1,6 +1,6 @@
 import { useMemo } from 'preact/hooks';
 import type { FleetView } from '../../server/schemas/fleet.js';
-import { offsetText } from '../../troubles.js';
+import { offsetText } from '../../wording/troubles.js';
 import { Chart, sensorLines } from '../charts/chart.js';
 import { count } from '../format.js';
 import { Outcome } from '../incident/cause.js';

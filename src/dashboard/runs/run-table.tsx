@@ -1,7 +1,7 @@
 import type { ComponentChildren } from 'preact';
 import type { Run } from '../../detector/messages.js';
 import { count, moment, quantities, score } from '../format.js';
-import { spokenDuration } from '../../spoken-duration.js';
+import { spokenDuration } from '../../wording/spoken-duration.js';
 import { KeyName } from '../live/places.js';
 import { Card, Empty, Table } from '../parts/blocks.js';
 import { SensorChip } from '../parts/kind.js';

@@ -1,4 +1,4 @@
-import { wildcard } from '../../wildcard.js';
+import { wildcard } from '../../base/wildcard.js';
 import { milliseconds } from '../duration.js';
 import type { Reading, Tags } from '../messages.js';
 import { methodOf } from '../methods.js';

@@ -1,4 +1,4 @@
-import { wildcard } from '../../wildcard.js';
+import { wildcard } from '../../base/wildcard.js';
 import type { DetectorSettings } from '../settings.js';
 import { patternsOf } from './classes.js';
 import type { Match } from './settings.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { UsageError } from '../../errors.js';
+import { UsageError } from '../../base/errors.js';
 import { durationSchema, milliseconds } from '../duration.js';
 import type { Command } from '../messages.js';
 import { MOST_FEATURES } from '../terms.js';

@@ -1,5 +1,5 @@
 /** What each command does to a key, and what it answers. */
-import { counted, listed, quote, UsageError } from '../../errors.js';
+import { counted, listed, quote, UsageError } from '../../base/errors.js';
 import { NO_INCIDENTS } from '../incidents/revisions.js';
 import type { IncidentTracker } from '../incidents/tracker.js';
 import type { Command, Effect, Incident } from '../messages.js';

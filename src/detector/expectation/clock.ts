@@ -1,4 +1,4 @@
-import { offsetAt } from '../../time-zone.js';
+import { offsetAt } from '../../base/time-zone.js';
 import { QUARTER_HOUR } from '../terms.js';
 
 /** The quarters of an hour since the epoch, by the clock of a time zone. */

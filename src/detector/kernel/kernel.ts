@@ -1,5 +1,5 @@
-import { addressSpaceLimit } from '../../address-space.js';
-import { TailwatchError } from '../../errors.js';
+import { addressSpaceLimit } from '../../base/address-space.js';
+import { TailwatchError } from '../../base/errors.js';
 import { BINARY, type Kernel } from './compiled.js';
 
 interface Memory {

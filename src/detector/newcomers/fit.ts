@@ -1,5 +1,5 @@
 /** Whether a model that was learned elsewhere is one of this machine. */
-import { listed, quote } from '../../errors.js';
+import { listed, quote } from '../../base/errors.js';
 import { dot } from '../../extremes/vectors.js';
 import type { Reading } from '../messages.js';
 import { createModel, methodOf } from '../methods.js';

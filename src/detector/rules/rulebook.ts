@@ -1,4 +1,4 @@
-import { wildcard } from '../../wildcard.js';
+import { wildcard } from '../../base/wildcard.js';
 import type { Direction, Limit } from '../messages.js';
 import type { DetectorSettings } from '../settings.js';
 import type { Rule } from './settings.js';

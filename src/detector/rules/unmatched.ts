@@ -1,4 +1,4 @@
-import { quote } from '../../errors.js';
+import { quote } from '../../base/errors.js';
 import type { Classes } from '../classes/classes.js';
 import type { Reading, Tags } from '../messages.js';
 import type { DetectorSettings } from '../settings.js';

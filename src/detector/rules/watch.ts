@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { wildcard } from '../../wildcard.js';
+import { wildcard } from '../../base/wildcard.js';
 import { UNTIMED_EVENT } from '../duration.js';
 import { closing, NO_INCIDENTS } from '../incidents/revisions.js';
 import type { Incident, Reading, Resolution } from '../messages.js';

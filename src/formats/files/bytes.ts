@@ -2,7 +2,7 @@ import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { fileProblem, InputError } from '../../errors.js';
+import { fileProblem, InputError } from '../../base/errors.js';
 import { BadDataError } from '../event.js';
 import type { InputLimits } from '../settings.js';
 

@@ -1,5 +1,5 @@
 import { isAscii, isUtf8 } from 'node:buffer';
-import { quote, UsageError } from '../../errors.js';
+import { quote, UsageError } from '../../base/errors.js';
 
 type Chunks = AsyncIterable<Buffer> | Iterable<Buffer>;
 

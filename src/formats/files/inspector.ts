@@ -1,4 +1,4 @@
-import { counted, listed, quote } from '../../errors.js';
+import { counted, listed, quote } from '../../base/errors.js';
 import { BadDataError, type DecodedEvent, DEFAULT_KEY } from '../event.js';
 import type { Layout } from '../layout.js';
 import { indexOfName, isMachineName, matches, suggestsMachine } from '../names.js';

@@ -1,5 +1,5 @@
 /** Parquet. A row is read as the same object in JSON would be. */
-import { messageOf } from '../../errors.js';
+import { messageOf } from '../../base/errors.js';
 import { BadDataError } from '../event.js';
 import { isolated } from '../isolated/isolated.js';
 import { ROWS_SURVEYED } from '../survey/sampled.js';

@@ -1,5 +1,5 @@
 import { milliseconds } from '../../detector/duration.js';
-import { counted, InputError } from '../../errors.js';
+import { counted, InputError } from '../../base/errors.js';
 import { BadDataError, type DecodedEvent } from '../event.js';
 import { type Irregularity, Sequencer, sequencingRules } from '../sequencer.js';
 import type { InputSettings } from '../settings.js';

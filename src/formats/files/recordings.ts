@@ -1,7 +1,7 @@
 /** From the paths of a command to the files that they stand for. */
 import { readdir, stat } from 'node:fs/promises';
 import { basename, join, relative, sep } from 'node:path';
-import { fileProblem, InputError, UsageError } from '../../errors.js';
+import { fileProblem, InputError, UsageError } from '../../base/errors.js';
 
 export interface Recording {
   path: string;

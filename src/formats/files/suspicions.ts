@@ -1,5 +1,5 @@
 /** Signs, in the first events of a file, that it holds something else than it seems to. */
-import { quote } from '../../errors.js';
+import { quote } from '../../base/errors.js';
 import { BadDataError, type DecodedEvent } from '../event.js';
 import { isIdName, isLabelName } from '../names.js';
 import { looksLikeEpochs } from '../values/times.js';

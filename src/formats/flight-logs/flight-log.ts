@@ -1,6 +1,6 @@
 /** An autopilot's log. Its topics are logged at their own rates, and are merged into rows here. */
 import { milliseconds } from '../../detector/duration.js';
-import { counted } from '../../errors.js';
+import { counted } from '../../base/errors.js';
 import { type DecodedEvent, DEFAULT_KEY } from '../event.js';
 import type { OpenFile } from '../files/format.js';
 import type { Row } from '../files/row.js';

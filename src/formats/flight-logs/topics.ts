@@ -1,5 +1,5 @@
 /** Which of a flight log's thousands of fields are features. */
-import { counted } from '../../errors.js';
+import { counted } from '../../base/errors.js';
 import { isSelected } from '../roles.js';
 import type { InputSettings } from '../settings.js';
 

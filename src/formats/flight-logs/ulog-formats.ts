@@ -1,5 +1,5 @@
 /** The definitions at the start of a ULog, which say where each number is in a message. */
-import { quote } from '../../errors.js';
+import { quote } from '../../base/errors.js';
 import { BadDataError } from '../event.js';
 import { checkedName } from '../layout.js';
 import type { InputLimits } from '../settings.js';

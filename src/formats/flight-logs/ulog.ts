@@ -2,7 +2,7 @@
  * PX4's ULog. @foxglove/ulog, the one library for it, refuses nested types and unknown messages, and cannot go on after
  * damage, all of which the specification provides for.
  */
-import { quote } from '../../errors.js';
+import { quote } from '../../base/errors.js';
 import { BadDataError } from '../event.js';
 import type { FileFormat } from '../files/format.js';
 import type { InputLimits } from '../settings.js';

@@ -1,5 +1,5 @@
 /** The process that `isolated.ts` starts. It answers a job, and then each `next`, with one value of the job's reader. */
-import { messageOf } from '../../errors.js';
+import { messageOf } from '../../base/errors.js';
 import { parquetColumns } from './parquet-columns.js';
 import { startWatchdog, UNLIMITED } from './watchdog.js';
 import { workbookSheets } from './workbook-sheets.js';

@@ -1,4 +1,4 @@
-import { messageOf } from '../../errors.js';
+import { messageOf } from '../../base/errors.js';
 import { BadDataError } from '../event.js';
 import { tooDeep } from '../layout.js';
 import type { InputLimits } from '../settings.js';

@@ -1,5 +1,5 @@
 /** InfluxDB line protocol: `measurement[,tag=value...] field=value[,field=value...] [timestamp]`. */
-import { quote } from '../../errors.js';
+import { quote } from '../../base/errors.js';
 import { BadDataError } from '../event.js';
 import { type Budget, COST } from './budget.js';
 import type { Metric } from './metrics.js';

@@ -1,5 +1,5 @@
 /** The replies of Prometheus's `query_range` and `query`. An instance is a key. */
-import { quote } from '../../errors.js';
+import { quote } from '../../base/errors.js';
 import { BadDataError } from '../event.js';
 import { epochTime } from '../values/times.js';
 import { type Budget, COST, costOfTags } from './budget.js';

@@ -1,5 +1,5 @@
 /** Sensor Measurement Lists in JSON, by RFC 8428. A base name is a key. */
-import { quote } from '../../errors.js';
+import { quote } from '../../base/errors.js';
 import { BadDataError, type Origin } from '../event.js';
 import { type Clock, epochTime } from '../values/times.js';
 import { COST } from './budget.js';

@@ -1,5 +1,5 @@
 /** Careful looks at values that came from outside. */
-import { quote } from '../../errors.js';
+import { quote } from '../../base/errors.js';
 import { BadDataError } from '../event.js';
 import { isObject } from './objects.js';
 

@@ -1,5 +1,5 @@
 /** A file's first rows cannot show a column that starts late, or a machine that follows another. */
-import { TailwatchError } from '../../errors.js';
+import { TailwatchError } from '../../base/errors.js';
 import type { Row } from '../files/row.js';
 import { ROWS_SURVEYED } from './sampled.js';
 

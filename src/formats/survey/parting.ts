@@ -1,5 +1,5 @@
 /** Finds the columns that part a file's rows into machines, and into the sensors of a file with one reading a row. */
-import { quote } from '../../errors.js';
+import { quote } from '../../base/errors.js';
 import {
   isAnnotationName,
   isIdName,

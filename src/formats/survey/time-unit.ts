@@ -1,5 +1,5 @@
 /** The unit of a time that is a number, where its size alone would mislead, and doubts about any time. */
-import { quote } from '../../errors.js';
+import { quote } from '../../base/errors.js';
 import { isLocalName, statedUnit, zoneAbbreviationIn } from '../names.js';
 import type { InputSettings } from '../settings.js';
 import { looksLikeExcelDate, type TimeHint } from '../values/times.js';

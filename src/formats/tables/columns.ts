@@ -1,4 +1,4 @@
-import { quote } from '../../errors.js';
+import { quote } from '../../base/errors.js';
 import type { CellReader } from '../layout.js';
 import { distinctNames } from '../names.js';
 import { type Field, isSelected } from '../roles.js';

@@ -1,5 +1,5 @@
 /** What the lines above a table say about its rows. */
-import { listed } from '../../errors.js';
+import { listed } from '../../base/errors.js';
 import { zoneAbbreviationIn } from '../names.js';
 import type { Findings } from '../roles.js';
 import type { InputSettings } from '../settings.js';

@@ -1,5 +1,5 @@
 import { fileURLToPath } from 'node:url';
-import { listed } from '../../errors.js';
+import { listed } from '../../base/errors.js';
 import { type FileFormat, IN_FILE, type Input, type OpenFile } from '../files/format.js';
 import { LineSplitter } from '../files/line-splitter.js';
 import { ShortRowError } from '../files/row-decoder.js';

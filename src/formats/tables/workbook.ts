@@ -1,6 +1,6 @@
 /** An Excel workbook. One of its sheets is read as a table, whose lines are the sheet's rows. */
 import { Readable } from 'node:stream';
-import { listed, messageOf, quote } from '../../errors.js';
+import { listed, messageOf, quote } from '../../base/errors.js';
 import { BadDataError } from '../event.js';
 import type { FileFormat } from '../files/format.js';
 import { TextSource } from '../files/text-source.js';

@@ -1,4 +1,4 @@
-import { quote } from '../../errors.js';
+import { quote } from '../../base/errors.js';
 import { BadDataError } from '../event.js';
 import type { InputSettings } from '../settings.js';
 

@@ -1,5 +1,5 @@
-import { statedOffset } from '../../time-zone.js';
-import { quote } from '../../errors.js';
+import { statedOffset } from '../../base/time-zone.js';
+import { quote } from '../../base/errors.js';
 import { BadDataError } from '../event.js';
 import type { InputSettings } from '../settings.js';
 import { type DateOrder, readDate } from './dates.js';

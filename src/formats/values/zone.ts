@@ -1,4 +1,4 @@
-import { isFixedZone, isKnownZone, offsetAt } from '../../time-zone.js';
+import { isFixedZone, isKnownZone, offsetAt } from '../../base/time-zone.js';
 
 const QUARTER_HOUR = 15 * 60_000;
 export const DAY = 86_400_000;

@@ -1,6 +1,6 @@
 import type { DaemonApi, KeySummary } from '../../daemon/api.js';
 import { cellsFor } from '../../evidence/trace.js';
-import { wildcard } from '../../wildcard.js';
+import { wildcard } from '../../base/wildcard.js';
 import type { MetricsSettings } from '../settings.js';
 import type { Instruments, Sample } from './instruments.js';
 import { cappedLabel, labelValue, OTHER } from './labels.js';

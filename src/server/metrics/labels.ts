@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { printable } from '../../printable.js';
+import { printable } from '../../wording/printable.js';
 
 export const OTHER = '(other)';
 const LONGEST = 120;

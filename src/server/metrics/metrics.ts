@@ -1,6 +1,6 @@
 import type { Registry } from 'prom-client';
 import type { DaemonApi } from '../../daemon/api.js';
-import { version } from '../../manifest.js';
+import { version } from '../../base/manifest.js';
 import type { MetricsSettings } from '../settings.js';
 import { measureCheckpoints, measureHealth, measureInput, measureMemory, measureRefits } from './daemon.js';
 import { measureDetection } from './detection.js';

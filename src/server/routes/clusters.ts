@@ -5,7 +5,7 @@ import type { KindChange } from '../../daemon/kind-changes.js';
 import { attributionSchema } from '../../detector/commands/fields.js';
 import { mergeClusters } from '../../detector/kinds/summaries.js';
 import type { ClusterSummary } from '../../detector/messages.js';
-import { givenHandlingSchema, handlingSchema } from '../../kind-labels.js';
+import { givenHandlingSchema, handlingSchema } from '../../detector/kinds/labels.js';
 import { CHANGE_HEADER, isForOneReplica, requireAll, unreachable } from '../peers.js';
 import { clusterHandlingSchema, clusterListSchema, clusterMergeSchema, clusterNameSchema } from '../schemas/api.js';
 import { type Call, limitSchema, route } from './route.js';

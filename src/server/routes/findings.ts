@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Incident, Result } from '../../detector/messages.js';
-import { earlierAlike } from '../../likeness.js';
+import { earlierAlike } from '../../evidence/likeness.js';
 import { isOpen } from '../census.js';
 import { ApiError } from '../errors.js';
 import { varied } from '../history/examples.js';

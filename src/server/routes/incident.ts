@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { IncidentFile } from '../../daemon/api.js';
 import { Rulebook } from '../../detector/rules/rulebook.js';
 import { thresholdOf } from '../../detector/settings.js';
-import { quote } from '../../errors.js';
+import { quote } from '../../base/errors.js';
 import { plainSeries } from '../../evidence/series.js';
 import { Trace } from '../../evidence/trace.js';
 import { incidentDetailSchema, type IncidentDetail } from '../schemas/api.js';

@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import { COMMAND_FIELDS } from '../../detector/commands/fields.js';
-import { quote } from '../../errors.js';
+import { quote } from '../../base/errors.js';
 import { plainSeries } from '../../evidence/series.js';
 import { Trace } from '../../evidence/trace.js';
 import { closes, withFindings } from '../../fleet/commands.js';
 import { forFleet, type FleetCommand } from '../../fleet/messages.js';
-import { isOfRuns } from '../../troubles.js';
+import { isOfRuns } from '../../wording/troubles.js';
 import { askPeers, isForOneReplica } from '../peers.js';
 import { commandedSchema, historySchema, incidentListSchema, keyDetailSchema } from '../schemas/api.js';
 import { fromHolder } from './holder.js';

@@ -1,7 +1,7 @@
 /** OTLP over HTTP. Its answers have the protocol's shape and the request's encoding, so it is no ordinary `Route`. */
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import type { Receipt } from '../../daemon/api.js';
-import { counted } from '../../errors.js';
+import { counted } from '../../base/errors.js';
 import { otlp } from '../../formats/messages/otlp.js';
 import { protobufEncoder } from '../../formats/messages/protobuf.js';
 import { authorize } from '../access.js';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { sum } from '../../extremes/vectors.js';
-import { version } from '../../manifest.js';
+import { version } from '../../base/manifest.js';
 import { countKeys, openIncidents } from '../census.js';
 import { unreachable } from '../peers.js';
 import { type Status, statusSchema } from '../schemas/api.js';

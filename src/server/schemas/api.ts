@@ -3,7 +3,7 @@ import type { KeyDetail, Receipt } from '../../daemon/api.js';
 import type { Problem } from '../../daemon/problems.js';
 import type { AuditEntry } from '../../daemon/state/audit.js';
 import { VIEW_NAMES } from '../../detector/messages.js';
-import { handlingSchema } from '../../kind-labels.js';
+import { handlingSchema } from '../../detector/kinds/labels.js';
 import { ERROR_STATUS, type ErrorCode } from '../errors.js';
 import { exactly } from './exactly.js';
 import {

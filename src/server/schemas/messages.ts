@@ -11,7 +11,7 @@ import {
   type Result,
   type Run,
 } from '../../detector/messages.js';
-import { handlingSchema } from '../../kind-labels.js';
+import { handlingSchema } from '../../detector/kinds/labels.js';
 import { exactly } from './exactly.js';
 
 export const timeSchema = z.string().nullable().describe('ISO 8601 in UTC, or null when events have no time.');

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { version } from '../../manifest.js';
+import { version } from '../../base/manifest.js';
 import { ROUTES } from '../routes/index.js';
 import { eventsRoute } from '../routes/events.js';
 import { OTLP_PATHS } from '../routes/otlp.js';

@@ -4,7 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { summaryLines, unscoredWarnings } from '../../../src/cli/score/summary.js';
 import { Tally } from '../../../src/cli/score/tally.js';
 import { Random } from '../../../src/extremes/random.js';
-import { spokenDuration } from '../../../src/spoken-duration.js';
+import { spokenDuration } from '../../../src/wording/spoken-duration.js';
 import { fileWith } from '../../formats/helpers.js';
 import { scratchFolder } from '../../support/folders.mjs';
 import { jsonLines, tailwatch } from '../../support/tailwatch.mjs';

@@ -3,7 +3,7 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import { describe, expect, it } from 'vitest';
-import { InputError } from '../../../src/errors.js';
+import { InputError } from '../../../src/base/errors.js';
 import { dataflash } from '../flight-logs/dataflash.js';
 import { ulog } from '../flight-logs/ulog.js';
 import { attempt, read, SEEDED } from '../helpers.js';

@@ -4,7 +4,7 @@ import { gunzipSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { describe, expect, it } from 'vitest';
-import { InputError } from '../../../src/errors.js';
+import { InputError } from '../../../src/base/errors.js';
 import { decodeChunks } from '../../../src/formats/files/encoding.js';
 import { JsonSplitter } from '../../../src/formats/files/json-splitter.js';
 import { readEvents } from '../../../src/formats/files/read-events.js';

@@ -1,6 +1,6 @@
 /** How alike anomalies and incidents are, for the API, the dashboard and the reports. */
-import type { Cluster, Contributor, Incident } from './detector/messages.js';
-import { sum } from './extremes/vectors.js';
+import type { Cluster, Contributor, Incident } from '../detector/messages.js';
+import { sum } from '../extremes/vectors.js';
 
 const LEAST_LIKENESS = 0.2;
 

@@ -1,4 +1,4 @@
-import type { Basis, Contributor, Direction, ViewName } from './detector/messages.js';
+import type { Basis, Contributor, Direction, ViewName } from '../detector/messages.js';
 
 const TROUBLES: Record<ViewName, (direction: Direction) => string> = {
   level: (direction) => `read too ${direction}`,

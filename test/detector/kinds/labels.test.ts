@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { KindLabels } from '../src/kind-labels.js';
+import { KindLabels } from '../../../src/detector/kinds/labels.js';
 
 const [HOT, BOTH, LOW] = ['temp:high', 'flow:low+temp:high', 'flow:low'];
 const fresh = () => new KindLabels({ clusterNames: [] });

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import type { Cluster, ClusterSummary, Direction, Handling } from './detector/messages.js';
-import { quote, UsageError } from './errors.js';
+import type { Cluster, ClusterSummary, Direction, Handling } from '../messages.js';
+import { quote, UsageError } from '../../base/errors.js';
 
 export const handlingSchema = z
   .object({

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { earlierAlike } from '../src/likeness.js';
+import { earlierAlike } from '../../src/evidence/likeness.js';
 
 const at = (minute) => (minute === null ? null : new Date(minute * 60_000).toISOString());
 const finding = (key, shares) => ({
