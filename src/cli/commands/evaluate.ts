@@ -1,13 +1,7 @@
 import { Command, Option } from 'commander';
-import { FILES_HELP, type InputFlags, withInputOptions } from '../options.js';
-import { type StartFlags, withStartOptions } from '../start-options.js';
-
-export interface EvaluateFlags extends InputFlags, StartFlags {
-  compare?: string;
-  compareSet?: string[];
-  json?: boolean;
-  report?: string;
-}
+import type { EvaluateFlags } from '../evaluate/flags.js';
+import { FILES_HELP, withInputOptions } from '../options.js';
+import { withStartOptions } from '../start-options.js';
 
 const EXAMPLES = `
 Examples:

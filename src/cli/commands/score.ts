@@ -1,13 +1,7 @@
 import { Command, Option } from 'commander';
-import { FILES_HELP, type InputFlags, withInputOptions } from '../options.js';
-import { type StartFlags, withStartOptions } from '../start-options.js';
-
-export interface ScoreFlags extends InputFlags, StartFlags {
-  format: 'json' | 'csv';
-  incidents?: boolean;
-  runs?: boolean;
-  report?: string;
-}
+import { FILES_HELP, withInputOptions } from '../options.js';
+import type { ScoreFlags } from '../score/flags.js';
+import { withStartOptions } from '../start-options.js';
 
 const EXAMPLES = `
 Examples:

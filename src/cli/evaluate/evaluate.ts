@@ -1,13 +1,13 @@
 import type { Config } from '../../config/schema.js';
 import { InputError } from '../../base/errors.js';
 import { thresholdOf } from '../../detector/settings.js';
-import type { EvaluateFlags } from '../commands/evaluate.js';
 import { checkReportPath, configFrom, sourceName } from '../load.js';
 import { notice, print } from '../output.js';
 import { writeReport } from '../report-file.js';
 import { scoreFiles } from '../score/score-files.js';
 import { MODEL_OPTION } from '../start-options.js';
 import { Backtest } from './backtest.js';
+import type { EvaluateFlags } from './flags.js';
 import { measure } from './measures.js';
 import { operatingPoints } from './ranking.js';
 import { evaluateUnlabelled } from './unlabelled.js';

@@ -1,12 +1,12 @@
 /** The backtest of a file that has no answers: how often it would have paged, and what another configuration changes. */
 import type { Config } from '../../config/schema.js';
 import { InputError, UsageError } from '../../base/errors.js';
-import type { EvaluateFlags } from '../commands/evaluate.js';
 import { configFrom, sourceName } from '../load.js';
 import { notice, print } from '../output.js';
 import { writeReport } from '../report-file.js';
 import { scoreFiles } from '../score/score-files.js';
 import { MODEL_OPTION } from '../start-options.js';
+import type { EvaluateFlags } from './flags.js';
 import { changesBetween, PageLog } from './page-log.js';
 import { loadFigures, loadNotes, loadTables, tableText } from './page-wording.js';
 import { figuresText } from './wording.js';

@@ -8,11 +8,11 @@ import {
   runToCsv,
 } from '../../formats/result-csv.js';
 import { resultToJson } from '../../formats/result-json.js';
-import type { ScoreFlags } from '../commands/score.js';
 import { checkReportPath, configFrom, sourceName } from '../load.js';
 import { notice, onTerminal, outlastReader, print } from '../output.js';
 import { writeReport } from '../report-file.js';
 import { MODEL_OPTION } from '../start-options.js';
+import type { ScoreFlags } from './flags.js';
 import { ReportRecorder } from './recorder.js';
 import { scoreFiles } from './score-files.js';
 import { figuresOf, summaryLines } from './summary.js';
