@@ -13,7 +13,8 @@ export interface AnalysisOptions extends SupportOptions {
   decluster?: number;
 }
 
-export interface Findings {
+/** The groups that a method found, and what it found them in. */
+export interface Estimate {
   tail: Tail;
   /** Where each row of `tail` is in the file. */
   origins: Origin[];
@@ -29,7 +30,7 @@ const EXTREMES_PER_KEY = 4;
 /** Below this k, a group rests on a handful of rows. */
 const TRUSTED_K = 10;
 
-export function analyze(file: Observations, options: AnalysisOptions): Findings {
+export function analyze(file: Observations, options: AnalysisOptions): Estimate {
   const observations = options.decluster === undefined ? file : inBlocks(file, options.decluster);
   const { table, columns, origins } = observations;
   const n = table.rows;

@@ -1,13 +1,13 @@
 import type { Members } from '../../extremes/groups.js';
-import type { Findings } from './analysis.js';
+import type { Estimate } from './analysis.js';
 
 /** The members' features, with their directions when both tails were looked at. */
-export function memberNames({ columns, options }: Findings, members: Members): string[] {
+export function memberNames({ columns, options }: Estimate, members: Members): string[] {
   const chosen = members.map((member) => columns[member]);
   return chosen.map(({ feature, direction }) => (options.tails === 'both' ? `${feature}:${direction}` : feature));
 }
 
-export function asJson({ support, columns, options, tail }: Findings): string {
+export function asJson({ support, columns, options, tail }: Estimate): string {
   const { method, k, epsilon, tailIndex, partial, extremeRows } = support;
   const groups = support.groups.map(({ members, weight, count }) => ({
     features: members.map((member) => columns[member].feature),
@@ -19,8 +19,8 @@ export function asJson({ support, columns, options, tail }: Findings): string {
   return `${JSON.stringify({ method, tails: options.tails, ...sizes, k, epsilon, tailIndex, partial, groups })}\n`;
 }
 
-export function asText(findings: Findings): string {
-  const { support, options, tail } = findings;
+export function asText(estimate: Estimate): string {
+  const { support, options, tail } = estimate;
   const { method, k, epsilon, tailIndex, extremeRows, groups } = support;
   const settings = [
     `${method}, ${options.tails} tails, k = ${k}`,
@@ -30,7 +30,7 @@ export function asText(findings: Findings): string {
   const heading = `${settings.join('')}: ${extremeRows.length} of ${tail.n} rows are extreme\n\n`;
   if (groups.length === 0) return `${heading}No features are extreme together.\n`;
   const lines = groups.map(({ members, weight, count }) =>
-    line(`${(100 * weight).toFixed(1)}%`, String(count), memberNames(findings, members).map(printable).join(', ')),
+    line(`${(100 * weight).toFixed(1)}%`, String(count), memberNames(estimate, members).map(printable).join(', ')),
   );
   return heading + line('weight', 'rows', 'features') + lines.join('');
 }

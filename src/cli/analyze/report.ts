@@ -4,7 +4,7 @@ import { stabilityCurve } from '../../extremes/stability.js';
 import { indices, rowOf, selectRows } from '../../extremes/table.js';
 import { DEFAULT_KEY } from '../../formats/event.js';
 import type { Analysis, Curve, Figure, Membership } from '../../server/reports/types.js';
-import type { Findings } from './analysis.js';
+import type { Estimate } from './analysis.js';
 import type { Origin } from './observations.js';
 import { memberNames } from './output.js';
 
@@ -14,20 +14,20 @@ const MIXTURE = { rows: 2000, groups: 60 };
 const LEAST_PROBABILITY = 0.001;
 const STABILITY_FACTORS = [0.25, 0.35, 0.5, 0.7, 1, 1.4, 2, 2.8, 4];
 
-export function analysisReport(file: string, findings: Findings, warnings: string[]): Analysis {
-  const { support, notes } = findings;
+export function analysisReport(file: string, estimate: Estimate, warnings: string[]): Analysis {
+  const { support, notes } = estimate;
   return {
     source: file === '-' ? 'standard input' : basename(file),
     method: support.method,
-    figures: figures(findings),
+    figures: figures(estimate),
     notes: [...warnings, ...notes],
-    groups: support.groups.map(({ members, weight }) => ({ features: memberNames(findings, members), weight })),
-    curves: curves(findings),
-    anomalies: anomalies(findings),
+    groups: support.groups.map(({ members, weight }) => ({ features: memberNames(estimate, members), weight })),
+    curves: curves(estimate),
+    anomalies: anomalies(estimate),
   };
 }
 
-function figures({ support, tail, columns, options }: Findings): Figure[] {
+function figures({ support, tail, columns, options }: Estimate): Figure[] {
   const figure = (label: string, count: number, hint?: string) => ({ label, value: count.toLocaleString('en'), hint });
   return [
     figure('Rows', tail.n, options.decluster === undefined ? undefined : `blocks of ${options.decluster}`),
@@ -37,7 +37,7 @@ function figures({ support, tail, columns, options }: Findings): Figure[] {
   ];
 }
 
-function curves({ support, tail, options }: Findings): Curve[] {
+function curves({ support, tail, options }: Estimate): Curve[] {
   const against = <P extends { k: number }>(points: P[], title: string, label: string, y: (point: P) => number) => ({
     title,
     xLabel: 'k',
@@ -64,13 +64,13 @@ function curves({ support, tail, options }: Findings): Curve[] {
   ];
 }
 
-function anomalies(findings: Findings): Membership[] {
-  const { support, tail, origins } = findings;
+function anomalies(estimate: Estimate): Membership[] {
+  const { support, tail, origins } = estimate;
   const rows = support.extremeRows.toSorted((a, b) => tail.radii[b] - tail.radii[a]).slice(0, MIXTURE.rows);
   if (rows.length === 0) return [];
   const faces = support.groups.slice(0, MIXTURE.groups).map(({ members }) => members);
   const { components, memberships } = fitMixture(selectRows(tail.pareto, rows), faces);
-  const ids = components.map(({ face }) => memberNames(findings, face).join('+'));
+  const ids = components.map(({ face }) => memberNames(estimate, face).join('+'));
   return indices(rows.length).map((i) => ({
     label: labelOf(origins[rows[i]]),
     kinds: Array.from(rowOf(memberships, i), (probability, kind) => ({ id: ids[kind], probability }))

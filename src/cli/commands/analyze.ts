@@ -82,14 +82,14 @@ async function run(file: string, flags: AnalyzeFlags): Promise<void> {
 
   const warnings: string[] = [];
   const batches = readInput(file, await configFrom(flags), flags, { onWarning: (text) => warnings.push(text) });
-  const findings = analyze(await gather(batches, flags.tails), flags);
-  for (const note of findings.notes) notice(`note: ${note}`);
-  await print(flags.json ? asJson(findings) : asText(findings));
+  const estimate = analyze(await gather(batches, flags.tails), flags);
+  for (const note of estimate.notes) notice(`note: ${note}`);
+  await print(flags.json ? asJson(estimate) : asText(estimate));
   if (flags.report === undefined) return;
   const { analysisReport } = await import('../analyze/report.js');
   const { analysisPage } = await import('../../server/reports/pages.js');
   const { writeReport } = await import('../report-file.js');
-  await writeReport(flags.report, analysisPage(analysisReport(file, findings, warnings)));
+  await writeReport(flags.report, analysisPage(analysisReport(file, estimate, warnings)));
 }
 
 function checkFlags(flags: AnalyzeFlags): void {

@@ -2,7 +2,7 @@ import type { Basis, Incident, Run } from '../../detector/messages.js';
 import type { Outcome } from '../../detector/stream.js';
 import type { DecodedEvent } from '../../formats/event.js';
 import type { Watcher } from '../score/score-files.js';
-import type { Finding } from '../score/tally.js';
+import type { WeighedIncident } from '../score/tally.js';
 
 export const WEEK = 7 * 86_400_000;
 
@@ -66,7 +66,7 @@ export class PageLog implements Watcher {
     if (status === 'scored') extend(this.logOf(key).compared, Date.parse(startedAt), Date.parse(endedAt));
   }
 
-  onFinding({ incident, blamed }: Finding): void {
+  onIncident({ incident, blamed }: WeighedIncident): void {
     const { id, key, openedAt, closedAt } = incident;
     const log = this.logOf(key);
     log.pages++;

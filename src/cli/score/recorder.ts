@@ -10,7 +10,7 @@ import type { DecodedEvent } from '../../formats/event.js';
 import type { Moment, Recording, ReportedIncident } from '../../server/reports/types.js';
 import { spokenDuration } from '../../wording/spoken-duration.js';
 import { isOfRuns } from '../../wording/troubles.js';
-import { type Finding, heaviestFirst, type Tally } from './tally.js';
+import { type WeighedIncident, heaviestFirst, type Tally } from './tally.js';
 
 const MOST = { points: 1500, timelines: 100, closeups: 60, breaks: 200 };
 /** A step this many times the last one is a break in the recording, such as the night between two flights. */
@@ -41,10 +41,10 @@ export class ReportRecorder {
   private readonly timelines = new Map<string, Timeline>();
   private readonly tracks = new Map<string, Track>();
   /** Whatever the tally lets go of is let go of here. */
-  private readonly details = new WeakMap<Finding, Details>();
+  private readonly details = new WeakMap<WeighedIncident, Details>();
   /** By id, the incidents that have closed and still wait for the rows after them. */
   private readonly trailing = new Map<string, Details>();
-  private drawn: Finding[] = [];
+  private drawn: WeighedIncident[] = [];
 
   add({ key, time }: DecodedEvent, { result, incidents }: Outcome, stream: Stream | undefined): void {
     if (!stream) return;
@@ -58,14 +58,14 @@ export class ReportRecorder {
     track.recorder.record(stream, time, result, incidents);
   }
 
-  finish(finding: Finding): void {
-    const { incident } = finding;
+  finish(weighed: WeighedIncident): void {
+    const { incident } = weighed;
     if (isOfRuns(incident)) return;
     const track = this.tracks.get(incident.key);
     const details = this.trailing.get(incident.id) ?? (track && detailsOf(track.recorder.evidence(incident), track));
     if (!details) return;
-    this.details.set(finding, details);
-    this.drawn = [...this.drawn, finding].sort(heaviestFirst);
+    this.details.set(weighed, details);
+    this.drawn = [...this.drawn, weighed].sort(heaviestFirst);
     for (const lightest of this.drawn.splice(MOST.closeups)) this.details.get(lightest)!.closeup = null;
   }
 
@@ -76,10 +76,10 @@ export class ReportRecorder {
   }
 
   report(tally: Tally): Pick<Recording, 'timelines' | 'incidents' | 'keys' | 'totals' | 'fleet'> {
-    const incidents = tally.ranked.flatMap((finding) => {
-      const details = this.details.get(finding);
+    const incidents = tally.ranked.flatMap((weighed) => {
+      const details = this.details.get(weighed);
       if (!details) return [];
-      const { key, basis, rule, events, peakScore, cluster, resolution } = finding.incident;
+      const { key, basis, rule, events, peakScore, cluster, resolution } = weighed.incident;
       const figures = { key, basis, rule, events, peakScore, resolution };
       return [{ ...figures, kind: cluster?.id ?? null, length: lengthOf(details), ...details }];
     });

@@ -15,14 +15,14 @@ import { Scoring } from '../scoring.js';
 import type { StartFlags } from '../start-options.js';
 import { FleetPass } from './fleet-pass.js';
 import { unscoredWarnings } from './summary.js';
-import { type Finding, Tally } from './tally.js';
+import { type WeighedIncident, Tally } from './tally.js';
 
 const MOST_MISFITS = 10;
 
 export interface Watcher {
   onEvent(event: DecodedEvent, outcome: Outcome, stream: Stream | undefined): void;
   /** An incident is told once: when it closes, or as it stands when its key ends. */
-  onFinding?(finding: Finding): void;
+  onIncident?(weighed: WeighedIncident): void;
   onRun?(run: Run): void;
   /** The key will have no more rows. */
   onEnd?(key: string): void;
@@ -49,8 +49,8 @@ export async function scoreFiles(
   const tally = new Tally();
   const warnings: string[] = [];
   const tell = (incident: Incident) => {
-    const finding = tally.finish(incident);
-    watcher.onFinding?.(finding);
+    const weighed = tally.finish(incident);
+    watcher.onIncident?.(weighed);
   };
   const warn = (warning: string) => {
     notice(`warning: ${warning}`);

@@ -37,9 +37,9 @@ export async function score(files: string[], flags: ScoreFlags): Promise<void> {
       recorder?.add(event, outcome, stream);
       if (!flags.incidents && !flags.runs) text += `${writeResult(outcome.result)}\n`;
     },
-    onFinding(finding) {
-      recorder?.finish(finding);
-      if (flags.incidents) text += `${writeIncident(finding.incident)}\n`;
+    onIncident(weighed) {
+      recorder?.finish(weighed);
+      if (flags.incidents) text += `${writeIncident(weighed.incident)}\n`;
     },
     onRun(run) {
       if (flags.runs) text += `${writeRun(run)}\n`;

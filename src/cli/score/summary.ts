@@ -5,7 +5,7 @@ import { counted, listed } from '../../base/errors.js';
 import type { Figure } from '../../server/reports/types.js';
 import { spokenDuration } from '../../wording/spoken-duration.js';
 import { offsetText, wordFor } from '../../wording/troubles.js';
-import type { Finding, Tally } from './tally.js';
+import type { WeighedIncident, Tally } from './tally.js';
 
 const MOST_LINES = 5;
 const MOST_SENSORS = 3;
@@ -16,8 +16,8 @@ const share = ({ anomalies, scored }: Tally): string =>
   `${Number(((100 * anomalies) / (scored || 1)).toPrecision(2))}%`;
 
 export function summaryLines(tally: Tally, hasReport: boolean): string[] {
-  const hasFindings = tally.incidents + tally.fleet.machines.total > 0;
-  const advice = hasFindings && !hasReport ? ['Add --report FILE.html to see them.'] : [];
+  const hasIncidents = tally.incidents + tally.fleet.machines.total > 0;
+  const advice = hasIncidents && !hasReport ? ['Add --report FILE.html to see them.'] : [];
   return [...incidentLines(tally), ...machineLines(tally), ...advice];
 }
 
@@ -40,7 +40,7 @@ function incidentLines(tally: Tally): string[] {
   if (scored + incidents === 0) return [];
   const ofKeys = keys.size > 1 ? ` of ${counted(keys.size, 'key')}` : '';
   const found = incidents === 0 ? 'No incidents' : counted(incidents, 'incident');
-  const worst = tally.ranked.slice(0, MOST_LINES).map((finding) => lineOf(finding, keys.size > 1));
+  const worst = tally.ranked.slice(0, MOST_LINES).map((weighed) => lineOf(weighed, keys.size > 1));
   return [
     '',
     `${found} in ${counted(rows, 'row')}${ofKeys}: ${count(scored)} scored, ${count(anomalies)} anomalous (${share(tally)}).`,
@@ -55,7 +55,7 @@ export const blameText = (blamed: readonly Contributor[]): string =>
     .map((one) => `${listed([one.feature])} ${wordFor(one)}`)
     .join(', ');
 
-function lineOf({ incident, blamed }: Finding, withKey: boolean): string {
+function lineOf({ incident, blamed }: WeighedIncident, withKey: boolean): string {
   const { key, rule, openedAt, events, peakScore } = incident;
   const size =
     rule === undefined

@@ -7,8 +7,8 @@ import { isOfRuns } from '../../wording/troubles.js';
 import { UNREADABLE } from '../advice.js';
 import { RunLog } from './run-log.js';
 
-/** An incident as it ended. */
-export interface Finding {
+/** An incident as it ended, with what ranks it among the others. */
+export interface WeighedIncident {
   incident: Incident;
   /** The sum of its anomalies' scores, which grows with both how unusual it was and how long. */
   weight: number;
@@ -16,7 +16,7 @@ export interface Finding {
   blamed: Contributor[];
 }
 
-/** A key's run of anomalies, whether or not it is an incident yet. */
+/** A key's latest anomalies, whether or not they are an incident yet. */
 interface Trouble {
   weight: number;
   blame: Blame;
@@ -27,12 +27,13 @@ const MOST_KEPT = 500;
 const MOST_REASONS = 20;
 
 const isOfEvents = ({ basis = 'events' }: Incident): boolean => basis === 'events';
-const isOfRule = ({ incident }: Finding): number => Number(incident.basis === 'rule');
+const isOfRule = ({ incident }: WeighedIncident): number => Number(incident.basis === 'rule');
 
 /** A broken rule comes before anything that is merely unusual. */
-export const heaviestFirst = (a: Finding, b: Finding): number => isOfRule(b) - isOfRule(a) || b.weight - a.weight;
+export const heaviestFirst = (a: WeighedIncident, b: WeighedIncident): number =>
+  isOfRule(b) - isOfRule(a) || b.weight - a.weight;
 
-/** What a run has found, in memory that does not grow with its rows. */
+/** What a pass over the files has found, in memory that does not grow with its rows. */
 export class Tally {
   rows = 0;
   scored = 0;
@@ -48,14 +49,14 @@ export class Tally {
   /** The rows that were taken without some of their features, by reason. */
   readonly trimmed = new Map<string, number>();
   span = { first: Infinity, last: -Infinity };
-  private findings: Finding[] = [];
+  private kept: WeighedIncident[] = [];
   private readonly troubles = new Map<string, Trouble>();
   /** That of an incident which the last event closed. The same event may have begun other trouble. */
   private ended: Trouble | undefined;
 
   /** The heaviest, heaviest first. */
-  get ranked(): Finding[] {
-    return this.findings.toSorted(heaviestFirst).slice(0, MOST_KEPT);
+  get ranked(): WeighedIncident[] {
+    return this.kept.toSorted(heaviestFirst).slice(0, MOST_KEPT);
   }
 
   /** The keys that never got past their warm-up, in their events or in their runs. */
@@ -91,18 +92,18 @@ export class Tally {
     if (totals && run.status === 'scored') totals.hasScoredRun = true;
   }
 
-  finish(incident: Incident): Finding {
+  finish(incident: Incident): WeighedIncident {
     const { key, state, events, peakScore, contributors } = incident;
     const trouble = isOfEvents(incident) && (state === 'closed' ? this.ended : this.take(key));
-    const finding = trouble
+    const weighed = trouble
       ? { incident, weight: trouble.weight, blamed: trouble.blame.sensors }
       : { incident, weight: events * Math.max(1, peakScore ?? 0), blamed: contributors };
-    if (isOfRuns(incident)) return finding;
+    if (isOfRuns(incident)) return weighed;
     this.incidents++;
     this.keys.get(key)!.incidents++;
     if (incident.cluster) this.kinds.add(incident.cluster.id);
-    if (this.findings.push(finding) > 2 * MOST_KEPT) this.findings = this.ranked;
-    return finding;
+    if (this.kept.push(weighed) > 2 * MOST_KEPT) this.kept = this.ranked;
+    return weighed;
   }
 
   private take(key: string): Trouble | undefined {

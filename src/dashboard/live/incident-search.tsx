@@ -12,7 +12,7 @@ const LATELY = { 'Last 12 hours': 12 * HOUR, 'Last 7 days': 7 * 24 * HOUR };
 const LIMIT = { step: 100, most: 1000 };
 const EVERY_MS = 5000;
 
-/** The incidents that were open at any moment of a stretch of time. */
+/** The incidents that were open at any moment of a period. */
 export function IncidentSearchPage({ status }: { status: Status }) {
   const [filters, change] = useFilters();
   const [limit, setLimit] = useState(LIMIT.step);

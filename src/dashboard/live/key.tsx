@@ -43,7 +43,7 @@ export function KeyPage({ name, status }: { name: string; status: Status }) {
       )}
       {isUnknown && Boolean(incidents?.length) && <IncidentsCard incidents={incidents} filters={{ key: name }} />}
       {detail && <Notices detail={detail} warnings={warnings} />}
-      {detail && incidents && <Findings detail={detail} incidents={incidents} />}
+      {detail && incidents && <Diagnosis detail={detail} incidents={incidents} />}
     </KnownKinds.Provider>
   );
 }
@@ -101,7 +101,7 @@ const culprits = (contributors: Contributor[] = []) =>
   contributors.filter(({ share }, rank) => rank === 0 || share >= LEAST_BLAME).map(({ feature }) => feature);
 
 /** It explains the key's incident, open or latest, and a single anomaly only when there is none or one is chosen. */
-function Findings({ detail, incidents }: { detail: Key; incidents: IncidentList['incidents'] }) {
+function Diagnosis({ detail, incidents }: { detail: Key; incidents: IncidentList['incidents'] }) {
   const { key, model } = detail;
   const anomalies = useAnomalies({ key });
   const [chosen, choose] = useState<Result>();

@@ -75,7 +75,7 @@ export const Sensors = ({ sensors, most = Infinity }: { sensors: Sensor[]; most?
 export const Swatch = ({ id }: { id: string }) => <span class="swatch" style={{ background: colourOf(id) }} />;
 
 interface KindProps extends Labelled {
-  /** Those of the finding in hand. An id has only directions, which say nothing of a stuck or a noisy sensor. */
+  /** Those of the anomaly or incident in hand. An id has only directions, which say nothing of a stuck or a noisy sensor. */
   blamed?: Sensor[];
   most?: number;
 }

@@ -3,7 +3,7 @@ import type { Moment, ReportedIncident } from '../../server/reports/types.js';
 import type { Label, Picture } from '../charts/plot.js';
 
 export type Axis = Pick<Picture, 'x' | 'shaded' | 'nameOf' | 'ticks'>;
-type Stretch = Pick<ReportedIncident, 'first' | 'last'>;
+type Span = Pick<ReportedIncident, 'first' | 'last'>;
 type Timed = Moment & { time: number };
 
 const MINUTE = 60_000;
@@ -24,13 +24,13 @@ export function whenOf({ row, time }: Moment): string {
   return time === null ? `row ${row.toLocaleString('en')}` : iso(time).slice(isElapsed(time) ? 11 : 0, 19);
 }
 
-/** The x axis of a chart of these moments, with the stretches shaded. */
-export function along(moments: Moment[], stretches: Stretch[]): Axis {
+/** The x axis of a chart of these moments, with the spans shaded. */
+export function along(moments: Moment[], spans: Span[]): Axis {
   const x = moments.map(({ row }) => row);
   const nearest = (row: number) => moments.reduce((a, b) => (Math.abs(b.row - row) < Math.abs(a.row - row) ? b : a));
-  // Thinning may have dropped every row of a short stretch.
-  const marked = new Set(stretches.map(({ first }) => nearest(first.row).row));
-  const isInside = (row: number) => stretches.some(({ first, last }) => row >= first.row && row <= last.row);
+  // Thinning may have dropped every row of a short span.
+  const marked = new Set(spans.map(({ first }) => nearest(first.row).row));
+  const isInside = (row: number) => spans.some(({ first, last }) => row >= first.row && row <= last.row);
   const timed = moments.filter((moment): moment is Timed => moment.time !== null);
   return {
     x,

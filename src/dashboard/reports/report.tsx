@@ -9,7 +9,7 @@ import { RecordingSections } from './recording.js';
 import { TextTables } from './text-tables.js';
 import './report.css';
 
-/** More notes than this would push the findings off the first screen. */
+/** More notes than this would push the results off the first screen. */
 const MOST_BANNERS = 3;
 
 export function ReportPage({ report }: { report: Report }) {

@@ -1,11 +1,11 @@
 import { auditRoute } from './audit.js';
 import { clusterRoutes } from './clusters.js';
 import { eventsRoute } from './events.js';
-import { findingRoutes } from './findings.js';
 import { incidentRoute } from './incident.js';
 import { keyListRoute } from './key-list.js';
 import { keyRoutes } from './key.js';
 import { runRoutes } from './runs.js';
+import { searchRoutes } from './search.js';
 import { statusRoute } from './status.js';
 
 export const ROUTES = [
@@ -13,7 +13,7 @@ export const ROUTES = [
   statusRoute,
   keyListRoute,
   ...keyRoutes,
-  ...findingRoutes,
+  ...searchRoutes,
   incidentRoute,
   ...clusterRoutes,
   ...runRoutes,

@@ -46,7 +46,7 @@ const historyRoute = route({
   path: '/v1/keys/:key/history',
   summary: "Show a key's latest scores, readings and expected values.",
   input: keyInput.extend({
-    span: z.enum(['recent', 'long']).default('recent').describe('Every event, or the peaks of a longer stretch.'),
+    span: z.enum(['recent', 'long']).default('recent').describe('Every event, or the peaks of a longer period.'),
     feature: z
       .union([z.string(), z.array(z.string()).max(32)])
       .default([])

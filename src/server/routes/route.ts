@@ -48,7 +48,7 @@ export const limitSchema = z.coerce
   .default(1000)
   .describe('The most items to return. More than 10,000 counts as 10,000.');
 
-export const instantSchema = z
+const instantSchema = z
   .string()
   // A plus that was not percent-encoded arrives as a space.
   .overwrite((text) => text.replace(/ (?=\d\d:\d\d$)/, '+'))

@@ -107,4 +107,4 @@ const alikeRoute = route({
   },
 });
 
-export const findingRoutes = [anomalyRoute, incidentListRoute, alikeRoute];
+export const searchRoutes = [anomalyRoute, incidentListRoute, alikeRoute];
