@@ -10,7 +10,6 @@ export interface Sensor {
 }
 
 const COLOURS = 10;
-const ARROWS = { high: '↑', low: '↓' };
 const MOST_SENSORS = 6;
 const colours = new Map<string, number>();
 
@@ -43,8 +42,8 @@ const sensorsOf = (id: string): Sensor[] =>
 
 export const kindText = (id: string): string =>
   sensorsOf(id)
-    .map(({ feature, direction }) => feature + (direction ? ARROWS[direction] : ''))
-    .join(' ');
+    .map(({ feature, direction }) => (direction ? `${feature} ${direction}` : feature))
+    .join(', ');
 
 export const SensorChip = (sensor: Sensor) => (
   <span class="chip">
@@ -53,14 +52,9 @@ export const SensorChip = (sensor: Sensor) => (
   </span>
 );
 
-function Mark({ direction, view }: Sensor) {
+function Mark({ direction, view = 'level' }: Sensor) {
   if (!direction) return null;
-  if (view && isSensorHealth(view)) return <span class="health"> {wordFor({ view, direction })}</span>;
-  return (
-    <span class={direction} role="img" aria-label={direction}>
-      {ARROWS[direction]}
-    </span>
-  );
+  return <span class={isSensorHealth(view) ? 'health' : direction}> {wordFor({ view, direction })}</span>;
 }
 
 export const Sensors = ({ sensors, most = Infinity }: { sensors: Sensor[]; most?: number }) => (
