@@ -1,6 +1,7 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { milliseconds } from '../../detector/duration.js';
 import { messageOf } from '../../base/errors.js';
+import { FAULTS } from '../../simulator/faults.js';
 import {
   HEALTHY_FLIGHTS,
   HEALTHY_START,
@@ -21,7 +22,11 @@ interface SimulateFlags extends SendFlags, FleetOptions {
 const MOST_AIRCRAFT = 1_000_000;
 
 const EXAMPLES = `
-Each aircraft is healthy for its first ${HEALTHY_START} events (${HEALTHY_FLIGHTS} with --flights), and then has recurring faults.
+Each aircraft is healthy for its first ${HEALTHY_START} events (${HEALTHY_FLIGHTS} with --flights, ${healthyStart({ flights: true, flaws: true })} with --flaws).
+Then two of these faults take turns on it, for 15 to 40 events after every 150 to 300 healthy ones:
+  ${FAULTS.map(({ name }) => name).join(', ')}
+They are 7 to 19 standard deviations large, so they show that a deployment works, and not how well it detects.
+A flight takes about half an hour, and each event is one second of it, whatever --interval is.
 Without --events, those first events are sent at once and the rest in real time, for ever.
 
 Examples:
@@ -43,7 +48,13 @@ export function simulateCommand(): Command {
     .option('--start <time>', 'the ISO 8601 time of the first event (default: live, or 2026-01-01 with --events)', time)
     .option('--seed <number>', 'the same seed gives the same readings', wholeNumber(0), 1)
     .option('--flights', 'fly whole flights, from gate to gate, in place of an endless cruise')
-    .option('--no-faults', 'keep every aircraft healthy')
+    .addOption(
+      new Option(
+        '--flaws',
+        'fly whole flights, with one aircraft that runs hot and one that wears; adds the field "flight"',
+      ).implies({ flights: true }),
+    )
+    .option('--no-faults', 'leave out the recurring faults')
     .option('--truth', 'add the fields "label" and "fault", for evaluate, and "phase" with --flights');
   return withConfigOptions(withSendOptions(command)).addHelpText('after', EXAMPLES).action(simulate);
 }
