@@ -23,35 +23,76 @@ const SEARCHES = ['apriori', 'clef', ...TESTS] as const;
 /** The flags that only some methods take. */
 const TUNING: [Option, readonly SupportMethod[]][] = [
   [
-    new Option('--epsilon <part>', 'damex: a feature is large above this part of the threshold').argParser(fraction),
-    ['damex'],
-  ],
-  [new Option('--region <shape>', 'damex: the shape of faces').choices(['rectangles', 'cones']), ['damex']],
-  [
-    new Option('--mass-threshold <part>', 'damex: keep faces with this part of the mean mass').argParser(
-      positiveNumber,
-    ),
+    new Option(
+      '--epsilon <part>',
+      'damex: a feature is large above this part of the threshold (default: from 0.05 to 0.7, whichever gathers the rows most tightly)',
+    ).argParser(fraction),
     ['damex'],
   ],
   [
-    new Option('--min-frequency <share>', "apriori: the least share of a feature's extremes").argParser(fraction),
+    new Option(
+      '--region <shape>',
+      'damex: rectangles, the default, compare features with the threshold, and cones with the largest of the row',
+    ).choices(['rectangles', 'cones']),
+    ['damex'],
+  ],
+  [
+    new Option(
+      '--mass-threshold <part>',
+      'damex: keep faces with this part of the mean mass (default: 0.1, after a test for coincidence)',
+    ).argParser(positiveNumber),
+    ['damex'],
+  ],
+  [
+    new Option(
+      '--min-frequency <share>',
+      "apriori: the least share of a feature's extremes that the whole group joins (default: 0.1)",
+    ).argParser(fraction),
     ['apriori'],
   ],
   [
-    new Option('--min-kappa <share>', 'clef, clef-asymptotic: the least kappa').argParser(fraction),
+    new Option(
+      '--min-kappa <share>',
+      'clef, clef-asymptotic: the least chance that a member is extreme when the others are (default: 0.05, 0.08)',
+    ).argParser(fraction),
     ['clef', 'clef-asymptotic'],
   ],
   [
-    new Option('--significance <level>', 'the three tests: the chance of rejecting a true group').argParser(fraction),
+    new Option(
+      '--significance <level>',
+      'the three tests: the chance of rejecting a true group (default: 0.001)',
+    ).argParser(fraction),
     TESTS,
   ],
   [
-    new Option('--min-count <rows>', 'apriori, clef*: the fewest rows that make a group').argParser(wholeNumber(1)),
+    new Option(
+      '--min-count <rows>',
+      'apriori, clef*: the fewest rows that make a group (default: more than coincidence would give)',
+    ).argParser(wholeNumber(1)),
     SEARCHES,
   ],
-  [new Option('--budget <groups>', 'apriori, clef*: how many groups to try').argParser(wholeNumber(1)), SEARCHES],
-  [new Option('--margins <scale>', 'muscle: ranks, or a power of the values').choices(['ranks', 'hill']), ['muscle']],
+  [
+    new Option(
+      '--budget <groups>',
+      'apriori, clef*: how many groups to try before the result is marked partial (default: 50000)',
+    ).argParser(wholeNumber(1)),
+    SEARCHES,
+  ],
+  [
+    new Option(
+      '--margins <scale>',
+      'muscle: ranks, the default, or hill, which keeps the relative sizes of features that share a unit',
+    ).choices(['ranks', 'hill']),
+    ['muscle'],
+  ],
 ];
+
+const EXAMPLES = `
+--json prints method, tails, rows, extremeRows, k, partial and groups, with epsilon for damex and tailIndex for
+--margins hill. Groups are heaviest first, and each has features, directions, weight and count.
+
+Example:
+  tailwatch analyze pumps.csv --method damex --tails both --report pumps.html`;
 
 export function analyzeCommand(): Command {
   const command = new Command('analyze')
@@ -61,12 +102,16 @@ export function analyzeCommand(): Command {
     .addOption(
       new Option('--tails <side>', 'which extremes count').choices(['upper', 'lower', 'both']).default('upper'),
     )
-    .option('--k <count>', "how many of each feature's values are extreme (muscle: how many rows)", wholeNumber(1))
+    .option(
+      '--k <count>',
+      "how many of each feature's values are extreme (default: √rows, or fewer); for muscle, how many rows",
+      wholeNumber(1),
+    )
     .option('--decluster <rows>', 'take the peaks of each block of this many rows', wholeNumber(1))
     .option('--json', 'print JSON instead of a table')
     .option('--report <file>', 'also write an HTML page')
     .optionsGroup('Tuning (every method works without):')
-    .addHelpText('after', '\nExample:\n  tailwatch analyze pumps.csv --method damex --tails both --report pumps.html')
+    .addHelpText('after', EXAMPLES)
     .action(run);
   for (const [option] of TUNING) command.addOption(option);
   return withInputOptions(command);

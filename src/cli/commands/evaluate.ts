@@ -4,6 +4,14 @@ import { FILES_HELP, withInputOptions } from '../options.js';
 import { withStartOptions } from '../start-options.js';
 
 const EXAMPLES = `
+Without --label, --json prints pages, pagesPerWeek and watchedSeconds, in all and for each of keys and classes, and the
+causes. "compared" has the same for the second configuration, with the incidents that come, go and stay.
+
+With --label, it prints averagePrecision, chancePrecision, falseAlarms, falseAlarmRate, episodesTotal, episodesCaught
+(those with an anomaly), episodesPaged, medianDelay, medianDelaySeconds, f1, precision, recall, incidents,
+falseIncidents, threshold, events and episodes. A figure with nothing to measure is null. Each episode has its key,
+start (its place among the key's events, from 0), time, events, delay, delaySeconds, paged, peakScore and cluster.
+
 Examples:
   tailwatch evaluate plant.csv --config plant.yaml
   tailwatch evaluate plant.csv --config plant.yaml --compare proposed.yaml --report change.html

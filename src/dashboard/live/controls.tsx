@@ -17,7 +17,7 @@ const COMMANDS = {
   freeze: { label: 'Freeze', effect: 'The key is scored, but its model learns nothing.' },
   unfreeze: { label: 'Unfreeze', effect: 'The model learns again.' },
   accept: { label: 'Accept', effect: 'The current level becomes the new normal. This cannot be undone.' },
-  refit: { label: 'Refit', effect: 'The model is fitted again.' },
+  refit: { label: 'Refit', effect: 'The kinds of anomaly are fitted again, and with the method damex the score too.' },
   reset: { label: 'Reset', effect: 'What was learned is forgotten, and is learned afresh. This cannot be undone.' },
 };
 type Command = keyof typeof COMMANDS;

@@ -12,16 +12,19 @@ import { fromHolder } from './holder.js';
 import { type Call, peerAddresses, route } from './route.js';
 
 const COMMANDS = {
-  mute: 'Keep scoring and learning, but open no incidents.',
+  mute: 'Keep scoring and learning, but open no incidents. An open one closes.',
   unmute: 'Open incidents again.',
-  freeze: 'Stop learning.',
+  freeze: 'Stop learning. Events are still scored, and may open incidents.',
   unfreeze: 'Learn again.',
-  accept: 'Take the current level as the new normal.',
+  accept:
+    "Take the current level as the new normal. The open incident closes, and so do warnings about the key's runs.",
   dismiss:
     'Call the open or latest incident a false alarm: that state stops paging, and a much larger one still pages.',
-  undismiss: 'Take back the last dismissal.',
-  refit: 'Fit the model again now.',
-  reset: 'Forget what was learned, of the whole key or of some features, and learn it again.',
+  undismiss:
+    "Take back the last dismissal. Each call takes back one more, so after a 503 read the key's `dismissals` before repeating it.",
+  refit: 'Fit the kinds of anomaly again now. With model.method damex, also fit the score to the latest records.',
+  reset:
+    'Forget what was learned, of the whole key or of some features. A whole key starts again from model.file, or warms up. A shared model stays.',
 };
 
 const keyInput = z.strictObject({ key: z.string() });

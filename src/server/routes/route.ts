@@ -61,7 +61,11 @@ const instantSchema = z
 
 /** The parameters `from` and `to`. */
 export const periodShape = {
-  from: instantSchema.optional().describe('Only those that lasted until this time or later.'),
+  from: instantSchema
+    .optional()
+    .describe(
+      'Only those that lasted until this time or later. It is an ISO 8601 time with its zone, a date in UTC, or milliseconds since the epoch.',
+    ),
   to: instantSchema.optional().describe('Only those that began by this time.'),
 };
 

@@ -80,7 +80,8 @@ const alikeRoute = route({
   id: 'listAlike',
   method: 'GET',
   path: '/v1/incidents/alike',
-  summary: 'List the earlier incidents that are most like one, likest first.',
+  summary:
+    'List the earlier incidents that are most like one. Likeness is the mean of the chance of being of one kind and the share of blame on the same sensors.',
   input: z.strictObject({ to: z.string().describe('The id of an incident.'), limit: limitSchema }),
   answer: alikeListSchema,
   async handle(call) {

@@ -122,7 +122,7 @@ const keySummarySchema = z.object({
   mutedUntil: z.string().optional().describe('When the mute ends by itself.'),
   frozenUntil: z.string().optional().describe('When the freeze ends by itself.'),
   dismissals: count.optional().describe('How many false alarms stand dismissed. Absent if none does.'),
-  dismissed: z.array(dismissalSchema).optional().describe('Those false alarms.'),
+  dismissed: z.array(dismissalSchema).optional().describe('Those false alarms, up to the latest 16.'),
   missing: z.array(z.string()).optional().describe('The sensors that have stopped reporting.'),
   unwatched: count.optional().describe('How many features of its last event the model had no room for.'),
   incident: incidentSchema.nullable().describe('The most pressing open incident.'),
@@ -136,7 +136,7 @@ export const keyDetailSchema = exactly<KeyDetail>()(
     .extend({
       model: z.object({
         threshold: z.number(),
-        fits: count,
+        fits: count.describe('How many refits have taken effect.'),
         features: z.array(
           z.object({
             name: z.string(),
@@ -197,7 +197,11 @@ export const incidentDetailSchema = listedIncidentSchema.extend({
       blamed: incidentSchema.shape.contributors.describe('Over the whole incident, each at its worst reading.'),
       anomalies: z.array(resultSchema).describe('Its first, highest scored and last.'),
     })
-    .describe('From before it began until after it ended. All series have one length.'),
+    .describe(
+      'From up to 48 events before it began until 30 after it closed. All series have one length. ' +
+        'Past 400 events, each point is the highest scored of its stride, or for a rule the farthest reading. ' +
+        'The series are empty if the incident was closed by a release that kept no evidence.',
+    ),
 });
 
 export const anomalyListSchema = fleetWide({ anomalies: z.array(resultSchema) });
