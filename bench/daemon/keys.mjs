@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { startDaemon } from '../../test/support/tailwatch.mjs';
 import { MB, healthyPayload } from '../lib/daemon.mjs';
-import { FIRST_RELEASE, firstReleaseKeys } from './first-release.mjs';
+import { FIRST_RELEASE, firstReleaseKeys } from './releases.mjs';
 import { storeFleet } from './fleet.mjs';
 import { cpuSecondsOf, reach, withServices } from './services.mjs';
 
