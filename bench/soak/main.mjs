@@ -40,7 +40,7 @@ for (let step = 1; step <= STEPS; step++) {
 await stop();
 removeFolder(dir);
 
-// The state swings between 80% and 100% of its budget. All else must stand still once every key has been seen.
+// The state moves between 80% and 100% of its budget. All else must stand still once every key has been seen.
 const settled = samples.slice(Math.ceil(STEPS / VISITS) - 1);
 const growth = (memoryMb * MB + Math.max(...settled.slice(-3))) / (memoryMb * MB + Math.max(...settled.slice(0, 3)));
 const met = growth <= MOST_GROWTH;

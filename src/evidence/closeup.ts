@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { Contributor, Incident, Result } from '../detector/messages.js';
 import { Blame, type Charge } from './blame.js';
 import { joinSeries, type Series } from './series.js';
-import { CELL, Trace, storedTraceSchema, type Point } from './trace.js';
+import { CELL, PeakBuffer, storedBufferSchema, type Point } from './peak-buffer.js';
 
 /** The most points of the incident itself, and how many events are recorded once it has closed. */
 const POINTS = { during: 400, after: 30 };
@@ -41,9 +41,9 @@ export const storedCloseupSchema = z.object({
   named: z.array(z.string()),
   charges: z.array(kept<Charge>()),
   anomalies: kept<Record<'first' | 'peak' | 'last', Anomaly>>().nullable(),
-  before: storedTraceSchema,
-  during: storedTraceSchema,
-  after: storedTraceSchema,
+  before: storedBufferSchema,
+  during: storedBufferSchema,
+  after: storedBufferSchema,
 });
 type Stored = z.infer<typeof storedCloseupSchema>;
 
@@ -55,15 +55,15 @@ export class Closeup {
   private named: string[] = [];
   private blame = new Blame();
   private anomalies: Stored['anomalies'] = null;
-  private during = new Trace(POINTS.during, 'thin');
-  private after = new Trace(POINTS.after);
+  private during = new PeakBuffer(POINTS.during, 'thin');
+  private after = new PeakBuffer(POINTS.after);
 
   /** `before` ends with the event at which the trouble began, and must not change any more. */
-  constructor(private readonly before: Trace) {}
+  constructor(private readonly before: PeakBuffer) {}
 
   static restore({ before, during, after, charges, ...notes }: Stored): Closeup {
-    const traces = { during: Trace.restore(during), after: Trace.restore(after) };
-    return Object.assign(new Closeup(Trace.restore(before)), notes, traces, { blame: new Blame(charges) });
+    const buffers = { during: PeakBuffer.restore(during), after: PeakBuffer.restore(after) };
+    return Object.assign(new Closeup(PeakBuffer.restore(before)), notes, buffers, { blame: new Blame(charges) });
   }
 
   get closed(): boolean {
@@ -109,9 +109,9 @@ export class Closeup {
     const anomalies = isOfAnomalies(incident) ? this.anomalies : null;
     const blamed = this.blamed(incident);
     const features = new Set([...[...blamed, ...incident.contributors].map(({ feature }) => feature), ...this.named]);
-    const newestOf = (trace: Trace) => (trace.length > 0 ? momentOf(trace.at(-1)) : null);
+    const newestOf = (buffer: PeakBuffer) => (buffer.length > 0 ? momentOf(buffer.at(-1)) : null);
     return {
-      ...joinSeries([before, during, after].map((trace) => trace.read([...features]))),
+      ...joinSeries([before, during, after].map((buffer) => buffer.read([...features]))),
       first: anomalies?.first.moment ?? newestOf(before),
       last: anomalies?.last.moment ?? newestOf(during) ?? newestOf(before),
       blamed,
@@ -126,7 +126,7 @@ export class Closeup {
 
   snapshot(): Stored {
     const { incident, named, anomalies } = this;
-    const [before, during, after] = [this.before, this.during, this.after].map((trace) => trace.snapshot());
+    const [before, during, after] = [this.before, this.during, this.after].map((buffer) => buffer.snapshot());
     return { incident, named, charges: this.blame.snapshot(), anomalies, before, during, after };
   }
 }

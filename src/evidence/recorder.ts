@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Contributor, Incident, Result } from '../detector/messages.js';
 import { Closeup, storedCloseupSchema, type Evidence } from './closeup.js';
-import { CELL, Trace, cellsFor, storedTraceSchema, type Point } from './trace.js';
+import { CELL, PeakBuffer, cellsFor, storedBufferSchema, type Point } from './peak-buffer.js';
 
 /** How many events a key keeps at all times, so that they are there when its trouble begins. */
 const LEAD_UP = 48;
@@ -21,7 +21,7 @@ export type Filing = (incident: Incident, evidence: Evidence) => void;
 
 export const storedRecorderSchema = z.object({
   rows: z.int().min(0),
-  leadUp: storedTraceSchema,
+  leadUp: storedBufferSchema,
   onset: storedCloseupSchema.nullable(),
   closeups: z.array(storedCloseupSchema),
 });
@@ -33,7 +33,7 @@ const NO_POINT: Point = { features: [], cells: new Float64Array(cellsFor(0)) };
 
 /** Records one key: its latest events, and a close-up of each incident. The same events give the same evidence. */
 export class Recorder {
-  leadUp = new Trace(LEAD_UP);
+  leadUp = new PeakBuffer(LEAD_UP);
   private rows = 0;
   private point = NO_POINT;
   /** Trouble that may become an incident, and can go on for longer than the lead-up reaches. */
@@ -46,7 +46,7 @@ export class Recorder {
   ) {
     if (!stored) return;
     this.rows = stored.rows;
-    this.leadUp = Trace.restore(stored.leadUp);
+    this.leadUp = PeakBuffer.restore(stored.leadUp);
     this.onset = stored.onset && Closeup.restore(stored.onset);
     this.closeups = stored.closeups.map((closeup) => Closeup.restore(closeup));
   }
@@ -101,7 +101,7 @@ export class Recorder {
   /** For the end of a recording, or a break in it: files what has closed as it is, and starts a new lead-up. */
   interrupt(): void {
     this.finish(({ closed }) => closed);
-    this.leadUp = new Trace(LEAD_UP);
+    this.leadUp = new PeakBuffer(LEAD_UP);
   }
 
   snapshot(): StoredRecorder {

@@ -197,7 +197,7 @@ function textOf(bytes: Buffer): string {
 function numbered(events: DecodedEvent[]): DecodedEvent[] {
   if (events.length < 2) return events;
   events.forEach((event, i) => (event.id += `/${i}`));
-  // Gateways often send a stretch of one sensor, and then the same stretch of the next.
+  // Gateways often send a period of one sensor, and then the same period of the next.
   const areReadings = events.every(({ partial, ownTime }) => partial && ownTime);
   return areReadings ? events.sort((a, b) => a.time! - b.time!) : events;
 }

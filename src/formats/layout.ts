@@ -2,7 +2,7 @@ import type { Tags } from '../detector/messages.js';
 import { quote } from '../base/errors.js';
 import { BadDataError, type DecodedEvent, DEFAULT_KEY, located, type Origin } from './event.js';
 import { plainName } from './names.js';
-import { assignRoles, type Field, type Findings, isSelected, type Roles } from './roles.js';
+import { assignRoles, type Field, type Surveyed, isSelected, type Roles } from './roles.js';
 import { RowClock } from './row-clock.js';
 import type { InputLimits, InputSettings } from './settings.js';
 import { NumberReader } from './values/numbers.js';
@@ -14,7 +14,7 @@ export interface LayoutContext {
   times: Clock;
   /** The field of answers, kept apart from the features. */
   label?: string;
-  found?: Findings;
+  found?: Surveyed;
   /** Hears the name of the standard that a message follows. */
   onStandard?: (name: string) => void;
   /** Hears, once each, what a message warns of or gives cause to warn of. */

@@ -45,7 +45,7 @@ export interface Roles {
 }
 
 /** What the values of a file show that its names do not. Settings overrule it. */
-export interface Findings {
+export interface Surveyed {
   key?: string[];
   time?: string;
   timeParts?: TimeParts<string>;
@@ -81,7 +81,7 @@ export function assignRoles(
   fields: readonly Field[],
   settings: InputSettings,
   labelField?: string,
-  found: Findings = {},
+  found: Surveyed = {},
 ): Roles {
   const names = fields.map(({ name }) => name);
   const at = (name: string | undefined) => (name === undefined ? -1 : names.indexOf(name));

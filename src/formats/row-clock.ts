@@ -1,5 +1,5 @@
 import { isZoneName, timeHint } from './names.js';
-import type { Field, Findings, Roles } from './roles.js';
+import type { Field, Surveyed, Roles } from './roles.js';
 import { joinParts, mapParts, type TimeParts } from './values/time-parts.js';
 import { type Clock, EXCEL_EPOCH, type TimeHint } from './values/times.js';
 import { DAY, zoneAt, zoneBetween, zoneIn } from './values/zone.js';
@@ -32,7 +32,7 @@ export class RowClock {
     fields: readonly Field[],
     private readonly roles: Pick<Roles, 'time' | 'date' | 'zone'>,
     private readonly times: Clock,
-    private readonly found: Findings = {},
+    private readonly found: Surveyed = {},
   ) {
     const name = fields[roles.time]?.name ?? '';
     this.hint = (name === found.time ? found.timeHint : undefined) ?? timeHint(name);

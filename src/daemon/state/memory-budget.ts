@@ -4,7 +4,7 @@ import { MB, roomForCards, thisMachine, watchHeap, type Machine } from './machin
 /** Eviction costs a checkpoint, so it frees enough to last a while. */
 const LOW_WATER = 0.8;
 /** What a key takes while its state is in the store: its card, and its places in lists. */
-export const CARD_BYTES = 1024;
+const CARD_BYTES = 1024;
 /** The memory for checkpoints on their way to the store: a share of the budget, on top of it. */
 const CHECKPOINTS = { share: 0.5, least: 16 * MB };
 /** A rebalance may bring this many times the keys that would have been let in one by one. */

@@ -2,7 +2,7 @@ import { counted, listed, quote } from '../../base/errors.js';
 import { BadDataError, type DecodedEvent, DEFAULT_KEY } from '../event.js';
 import type { Layout } from '../layout.js';
 import { indexOfName, isMachineName, matches, suggestsMachine } from '../names.js';
-import { type Findings, keyFields } from '../roles.js';
+import { type Surveyed, keyFields } from '../roles.js';
 import type { InputSettings } from '../settings.js';
 import type { OpenFile } from './format.js';
 import { suspicions } from './suspicions.js';
@@ -137,7 +137,7 @@ function featuresAmong(events: DecodedEvent[], layouts: Layout[]): string[] {
 
 type Parts = Record<'key' | 'time' | 'label' | 'tags' | 'reading' | 'kind', string[]>;
 
-function partsPlayed(layouts: Layout[], found: Findings = {}): Parts {
+function partsPlayed(layouts: Layout[], found: Surveyed = {}): Parts {
   const playing = (positions: (layout: Layout) => number[]) => [
     ...new Set(layouts.flatMap((layout) => positions(layout).flatMap((i) => layout.fields[i]?.name ?? []))),
   ];

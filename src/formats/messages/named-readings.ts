@@ -8,12 +8,12 @@ import {
   suggestsValue,
   timeRank,
 } from '../names.js';
-import { type Findings, keyFields } from '../roles.js';
+import { type Surveyed, keyFields } from '../roles.js';
 import type { InputSettings } from '../settings.js';
 import { looksLikeEpoch, timeLook } from '../values/times.js';
 import { type Fields, fieldsOf } from './shapes.js';
 
-export type ReadingFields = Pick<Findings, 'sensor' | 'value' | 'time'>;
+export type ReadingFields = Pick<Surveyed, 'sensor' | 'value' | 'time'>;
 
 const ITEMS_JUDGED = 50;
 

@@ -9,7 +9,7 @@ const LONG_COUNT = 30;
 const FEW_ROWS = 20;
 /** In milliseconds: from a nanosecond to a day. */
 const CLOCK_UNITS = [1e-6, 1e-3, 1, 1000, 60_000, 3_600_000, DAY];
-const STRETCHES = 8;
+const SPANS = 8;
 
 /**
  * What the column is, if it is no sensor.
@@ -44,7 +44,7 @@ export function bookkeepingIn(
 /** Whatever its name, it gains one for each second, hour or other unit of the time, through most of the rows. */
 function countsTime(column: Column, times: number[]): boolean {
   if (times.length < LONG_COUNT) return false;
-  const marks = Array.from({ length: STRETCHES + 1 }, (_, i) => Math.floor((i * (times.length - 1)) / STRETCHES));
+  const marks = Array.from({ length: SPANS + 1 }, (_, i) => Math.floor((i * (times.length - 1)) / SPANS));
   const units = marks
     .slice(1)
     .map((row, i) => (times[row] - times[marks[i]]) / (column.number(row) - column.number(marks[i])));

@@ -1,6 +1,6 @@
 /** Which column is the time. The one that its name points to stands, unless the values speak against it. */
 import { isLocalName, isTimeName, matches, statedUnit, suggestsClock } from '../names.js';
-import type { Findings, Roles } from '../roles.js';
+import type { Surveyed, Roles } from '../roles.js';
 import { RowClock } from '../row-clock.js';
 import type { InputSettings } from '../settings.js';
 import { type DateOrder, dateOrderIn } from '../values/dates.js';
@@ -16,7 +16,7 @@ export interface Candidate {
   /** The column of its date, if that is another. */
   date: Column | undefined;
   /** What makes it the time. */
-  found: Findings;
+  found: Surveyed;
   /** For each row; NaN where it has none. */
   times: number[];
 }
@@ -30,9 +30,9 @@ export function chooseClock(
   columns: Column[],
   roles: Roles,
   settings: InputSettings,
-  given: Findings,
+  given: Surveyed,
 ): { clock: Candidate | undefined; spare: string[] } {
-  const read = (column: Column, more: Findings = {}) =>
+  const read = (column: Column, more: Surveyed = {}) =>
     readClock(columns, { ...given, ...surroundings(column, columns, roles), ...more }, settings);
   const time = columns[roles.time] as Column | undefined;
   if (settings.time !== undefined) return { clock: time && read(time), spare: [] };
@@ -86,7 +86,7 @@ function localAndUtc(columns: Column[]): [local?: Column, utc?: Column] {
 }
 
 /** What the other columns, and the headings, say about a time in this one. */
-function surroundings(column: Column, columns: Column[], roles: Roles): Findings {
+function surroundings(column: Column, columns: Column[], roles: Roles): Surveyed {
   const dates = column.type === 'clock' ? columns.filter(({ type }) => type === 'date') : [];
   const inSameZone = dates.find(({ name }) => zoneIn(name) === zoneIn(column.name));
   const date = inSameZone ?? dates.at(0) ?? (column.type === 'clock' ? columns[roles.date] : undefined);
@@ -96,7 +96,7 @@ function surroundings(column: Column, columns: Column[], roles: Roles): Findings
 }
 
 /** The times that `found` gives the rows. */
-export function readClock(columns: Column[], found: Findings, settings: InputSettings): Candidate {
+export function readClock(columns: Column[], found: Surveyed, settings: InputSettings): Candidate {
   const at = (name: string | undefined) => columns.findIndex((column) => column.name === name);
   const roles = { time: at(found.time), date: at(found.date), zone: -1 };
   const [column, date] = [columns[roles.time], columns[roles.date] as Column | undefined];

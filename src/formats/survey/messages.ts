@@ -1,6 +1,6 @@
 import { MessageDecoder } from '../decoder.js';
 import type { Layout } from '../layout.js';
-import type { Field, Findings } from '../roles.js';
+import type { Field, Surveyed } from '../roles.js';
 import { commonest } from '../tables/sample.js';
 import { NumberReader } from '../values/numbers.js';
 import { timeLook } from '../values/times.js';
@@ -15,7 +15,7 @@ const CELLS_TYPED = 20;
 export function surveyMessages(first: (() => unknown)[], later: (() => unknown)[], context: SurveyContext): Survey {
   const byName = new Map<string, { types: Field['type'][]; cells: unknown[] }>();
   let rows = 0;
-  let listed: Findings = {};
+  let listed: Surveyed = {};
   let start = 0;
   const isFull = () => rows - start >= ROWS_SURVEYED || (rows - start) * byName.size >= MOST_CELLS;
   const onRow = ({ fields, roles }: Layout, cells: readonly unknown[]) => {

@@ -1,7 +1,7 @@
 /** Looks at the values in a file's first rows, for what a person would see at a glance and the names do not say. */
 import type { LayoutContext } from '../layout.js';
 import { isKeyName, isTimeName } from '../names.js';
-import { assignRoles, type Findings, type Roles } from '../roles.js';
+import { assignRoles, type Surveyed, type Roles } from '../roles.js';
 import type { InputSettings } from '../settings.js';
 import { bookkeepingIn } from './bookkeeping.js';
 import { chooseClock, readClock } from './clock.js';
@@ -11,7 +11,7 @@ import { type Column, count, ENOUGH_STEPS, predecessors, share, stepsOf } from '
 import { judgeClock } from './time-unit.js';
 
 export interface Survey {
-  found: Findings;
+  found: Surveyed;
   warnings: string[];
   /** Columns that would part the rows if they changed further down, each with its only value so far. */
   constant: Map<string, string>;
@@ -32,7 +32,7 @@ export interface SurveyContext extends LayoutContext {
 
 interface Sample {
   /** What the format itself knows. */
-  given: Findings;
+  given: Surveyed;
   /** How many of the rows are the file's first. The rest are from further down, and only show how rows are parted. */
   rows: number;
   /** The rows may be messages of several kinds. */
@@ -43,7 +43,7 @@ const among = (columns: Column[], positions: number[]): Column[] => positions.fl
 
 export function survey(all: Column[], context: SurveyContext, { given, rows, areMessages }: Sample): Survey {
   const { settings, label, declared = [] } = context;
-  const found: Findings = { ...given, day: given.day ?? context.day };
+  const found: Surveyed = { ...given, day: given.day ?? context.day };
   if (rows < 2 || all.length === 0) return { found, warnings: [], constant: new Map() };
   const columns = all.map((column) => column.first(rows));
   const roles = () => assignRoles(columns, settings, label, found);
@@ -121,7 +121,7 @@ function findParts(columns: Column[], named: Roles, { settings, areMessages, mea
     seeksSensor: mayBeLong && !kind && settings.include.length === 0,
   });
 
-  const parts: Findings = {};
+  const parts: Surveyed = {};
   if (key.length > 0) parts.key = key.map(({ name }) => name);
   if (reading) [parts.sensor, parts.value] = [reading.sensor.name, reading.value.name];
   // A type that each machine keeps is the machine's, and not the message's.

@@ -1,13 +1,13 @@
 /** What the lines above a table say about its rows. */
 import { listed } from '../../base/errors.js';
 import { zoneAbbreviationIn } from '../names.js';
-import type { Findings } from '../roles.js';
+import type { Surveyed } from '../roles.js';
 import type { InputSettings } from '../settings.js';
 import { readDate } from '../values/dates.js';
 import { zoneIn } from '../values/zone.js';
 
 export interface Preamble {
-  found: Findings;
+  found: Surveyed;
   warnings: string[];
   /** A warning for when the rows turn out to have no date of their own. */
   doubtAboutDay?: string;

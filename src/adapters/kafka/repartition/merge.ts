@@ -69,16 +69,16 @@ export class Merge<T extends Item> {
   /** About `limit` bytes of what may go now, each key's in order. */
   take(limit: number): T[] {
     const taken = new Taken<T>(this.slack);
-    /** For keys whose messages span a stretch of time, which another message may begin within. */
-    const stretchEnds = new Map<string, number>();
+    /** For keys whose messages cover a span of time, which another message may begin within. */
+    const spanEnds = new Map<string, number>();
     for (let parcel, bytes = 0; bytes < limit && (parcel = this.choose()); bytes += parcel.bytes) {
       const { items } = parcel;
       if (items.length > parcel.tickets.length) {
-        for (const { key, time } of items) stretchEnds.set(key, Math.max(time, stretchEnds.get(key) ?? time));
+        for (const { key, time } of items) spanEnds.set(key, Math.max(time, spanEnds.get(key) ?? time));
       }
       this.release(parcel, taken);
     }
-    for (const [key, end] of stretchEnds) {
+    for (const [key, end] of spanEnds) {
       for (
         let next;
         (next = this.queues.get(key)?.first) && next.time < end && next.parcel.lane.canReach(next.parcel);
