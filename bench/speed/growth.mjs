@@ -23,13 +23,16 @@ const MEMORY = [
   { features: 38, keys: 3, window: 10 * WINDOW, most: 512 },
 ];
 
+/** A class keeps copies of a few models for its newcomers, however many keys it has. They are given apart. */
 async function memoryRows() {
   const rows = [];
   for (const { features, keys, window, most } of MEMORY) {
-    const { bytes } = await run({ features, keys, window, events: 1.25 * window });
+    const workload = { features, keys, window, events: 1.25 * window };
+    const [{ bytes }, { bytes: all }] = [await run({ ...workload, withoutDonors: true }), await run(workload)];
     rows.push({
       measure: `Peak memory per key, ${features} features, window ${whole(window)}`,
-      ours: kilobytes(bytes / keys),
+      ours: `${kilobytes(bytes / keys)}, and ${kilobytes(all - bytes)} for the class's donors`,
+      baseline: `with the donors shared among these ${keys} keys: ${kilobytes(all / keys)}`,
       target: `≤ ${most} KB`,
       met: bytes / keys <= most * 1024,
     });

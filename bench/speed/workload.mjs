@@ -1,6 +1,6 @@
 // Runs one workload in a fresh process, and prints its CPU seconds and the most memory that the detector held.
 // Usage: node workload.mjs '{"features": 8, "keys": 1, "events": 1000, "window": 16384}'
-// It may also name a `method`, and a share of `faulty` records.
+// It may also name a `method`, a share of `faulty` records, and `withoutDonors`.
 import { InlineDetector } from '../../dist/detector/inline-detector.js';
 import { indices } from '../../dist/extremes/table.js';
 import { timed } from '../lib/measures.mjs';
@@ -13,7 +13,7 @@ const STAGES = 7;
 /** Enough to compile the hot code, in values rather than events so that wide events do not take long. */
 const WARM_UP_VALUES = 1_000_000;
 
-const { features, keys, events, window, method, faulty } = JSON.parse(process.argv[2]);
+const { features, keys, events, window, method, faulty, withoutDonors } = JSON.parse(process.argv[2]);
 const warmUpEvents = Math.ceil(WARM_UP_VALUES / features);
 const { table } = simulateTelemetry(Math.max(events, warmUpEvents), features);
 if (faulty) scatterFaults(table, faulty);
@@ -26,6 +26,7 @@ function send(detector, names, from, to) {
 
 async function measure() {
   const detector = newDetector();
+  if (withoutDonors) detector.commons.donors.offer = () => {};
   const names = indices(keys).map((key) => `machine-${key}`);
   let [seconds, peak] = [0, 0];
   for (const stage of indices(STAGES)) {
