@@ -4,7 +4,10 @@ import { toBigInt } from './values.js';
 
 /**
  * Reads Avro's binary primitives, whose varints and floats are Protobuf's. Every length is checked against the
- * message. avsc is not used because it trusts the count of an array: five bytes abort it, out of memory.
+ * message.
+ *
+ * avsc is quicker, but it trusts the count of an array and has no setting that limits it. Five bytes abort the process,
+ * out of memory (`npm run bench -- readers`), and would do so again at each replay.
  */
 export class AvroCursor {
   readonly #reader: protobuf.Reader;

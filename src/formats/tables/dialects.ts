@@ -1,6 +1,7 @@
 /**
- * Cuts rows into cells, by RFC 4180 and by looser custom. csv-parse takes about seven times as long on rows of numbers,
- * and does not split at runs of spaces; the tests hold this to its results.
+ * Cuts rows into cells, by RFC 4180 and by looser custom. The tests hold it to the results of csv-parse, which is not
+ * used itself because it takes five times as long on rows of numbers (`npm run bench -- readers`), and does not split at
+ * runs of spaces.
  */
 import type { InputSettings } from '../settings.js';
 
