@@ -21,6 +21,17 @@ const MAY_IMPORT = {
 };
 const PURE = ['extremes', 'detector', 'evidence', 'fleet'];
 
+const USE_CLOCK = 'Use the Clock that was passed in, so that tests can run this on virtual time.';
+const CLOCK_READS = [
+  'MemberExpression[object.name=Date][property.name=now]',
+  'NewExpression[callee.name=Date][arguments.length=0]',
+  'MemberExpression[object.name=AbortSignal][property.name=timeout]',
+  'MemberExpression[object.name=process][property.name=/hrtime|uptime/]',
+  'ImportSpecifier[imported.name=/^(setTimeout|setInterval|scheduler|performance)$/]',
+  // It may only be a default.
+  'MemberExpression[object.name=systemClock]',
+];
+
 function importRule(folder, allowed) {
   const patterns = [...Object.keys(MAY_IMPORT), 'cli']
     .filter((other) => other !== folder && !allowed.includes(other))
@@ -50,6 +61,17 @@ export default defineConfig(
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
   },
   Object.entries(MAY_IMPORT).map(([folder, allowed]) => importRule(folder, allowed)),
+  {
+    files: ['src/daemon/**', 'src/notify/**'],
+    ignores: ['src/daemon/clock.ts'],
+    rules: {
+      'no-restricted-globals': [
+        'error',
+        ...['performance', 'setTimeout', 'setInterval'].map((name) => ({ name, message: USE_CLOCK })),
+      ],
+      'no-restricted-syntax': ['error', ...CLOCK_READS.map((selector) => ({ selector, message: USE_CLOCK }))],
+    },
+  },
   {
     files: PURE.map((folder) => `src/${folder}/**`),
     rules: {

@@ -46,7 +46,7 @@ async function copy(records, claim, keys) {
   const put = new Map([
     [RECORD.head, encodePart({ ...head, place: null, keys, nextSerial: keys })],
     [RECORD.recent, encodePart(await reader.recent())],
-    [RECORD.docket, encodePart(await reader.docket(head))],
+    [RECORD.notifiable, encodePart(await reader.notifiable(head))],
   ]);
   await claim.write({ put, remove: [] });
 }

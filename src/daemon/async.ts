@@ -24,19 +24,5 @@ export function whenAborted(signal: AbortSignal, listener: () => void): () => vo
   return () => signal.removeEventListener('abort', listener);
 }
 
-/** Resolves after `delay` milliseconds, or as soon as `signal` aborts. */
-export function pause(delay: number, signal: AbortSignal): Promise<void> {
-  return new Promise((resolve) => {
-    const timer = setTimeout(() => {
-      forget();
-      resolve();
-    }, delay);
-    const forget = whenAborted(signal, () => {
-      clearTimeout(timer);
-      resolve();
-    });
-  });
-}
-
 /** The wait after so many failures in a row: from 100 ms, doubling up to 5 s. */
 export const backoff = (failures: number): number => Math.min(5000, 50 * 2 ** failures);

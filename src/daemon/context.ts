@@ -3,6 +3,7 @@ import type { Classes, ClassStart } from '../detector/classes/classes.js';
 import type { DetectorSettings } from '../detector/settings.js';
 import type { InputSettings } from '../formats/settings.js';
 import type { DaemonEvents } from './api.js';
+import type { Clock } from './clock.js';
 import type { Fleet } from './fleet/report.js';
 import type { Siblings } from './fleet/siblings.js';
 import type { Intake } from './intake.js';
@@ -20,6 +21,7 @@ export type Settings = DaemonSettings &
 /** What the partitions of one daemon share. */
 export interface Context extends Reporting, ClassStart {
   settings: Settings;
+  clock: Clock;
   classes: Classes;
   /** Of the reference model of each class that has one. */
   referenceDigests: ReadonlyMap<DetectorSettings, string>;

@@ -7,6 +7,7 @@ import type { DetectorSettings } from '../detector/settings.js';
 import { encodeSnapshot } from '../formats/snapshot-codec.js';
 import type { DaemonApi, DaemonEvents, Health, PartitionStatus } from './api.js';
 import { whenAborted } from './async.js';
+import { systemClock, type Clock } from './clock.js';
 import type { Context, Settings } from './context.js';
 import { Exchange } from './fleet/exchange.js';
 import { Siblings } from './fleet/siblings.js';
@@ -35,6 +36,7 @@ export interface DaemonParts extends Reporting, Pick<ClassStart, 'reference' | '
   store: Store;
   workers: Workers;
   payloads?: PayloadDecoder;
+  clock?: Clock;
 }
 
 const PASSING_STATES = {
@@ -55,16 +57,16 @@ export class Daemon extends Operations implements DaemonApi {
   /** The last holder of each partition, which may still be writing its final checkpoint. */
   private readonly holders = new Map<string, Partition>();
   private stage: 'starting' | 'running' | 'stopping' = 'starting';
-  private stageSince = new Date().toISOString();
+  private stageSince = this.clock.isoNow();
   private presence: Presence | undefined;
   private cron: ScheduledTask | undefined;
 
   constructor(private readonly parts: DaemonParts) {
-    super();
+    super(parts.clock ?? systemClock);
     const { settings, reference, references, store, sink, runLog = null, payloads, workers, log, problems } = parts;
     const classes = (this.classes = new Classes(settings));
     const referenceDigests = checkReferences(classes, { reference, references });
-    const { events } = this;
+    const { events, clock } = this;
     const usage = () => this.owned.map(({ session }) => session?.holding.state.keys.bytes ?? 0);
     const keys = () => this.sessions().reduce((sum, { holding }) => sum + holding.state.keys.size, 0);
     const besides = () => this.fleetUsage()?.bytes ?? 0;
@@ -75,14 +77,22 @@ export class Daemon extends Operations implements DaemonApi {
       (kind) => events.emit('irregular', kind),
       (text) => log.warn(text),
     );
-    this.queue = new RefitQueue(workers, settings.refit);
+    this.queue = new RefitQueue(workers, settings.refit, clock);
     const refits = new Refits(this.queue, events, problems);
-    this.fleet = new Exchange(store, log, {
+    this.fleet = new Exchange(store, log, clock, {
       owned: () => this.owned,
       peers: () => this.peers(),
       ofStage: () => this.fleetStage?.report() ?? null,
     });
-    const shared = { fleet: this.fleet, siblings: new Siblings(store), referenceDigests, memory, intake, refits };
+    const shared = {
+      clock,
+      fleet: this.fleet,
+      siblings: new Siblings(store, clock),
+      referenceDigests,
+      memory,
+      intake,
+      refits,
+    };
     this.context = { settings, classes, reference, references, store, sink, runLog, log, problems, events, ...shared };
     const kinds = () => this.sessions().at(0)?.holding.state.kinds;
     if (runLog)
@@ -92,7 +102,7 @@ export class Daemon extends Operations implements DaemonApi {
   /** `address` is where other replicas reach this one. */
   start(address: string): void {
     const { store, source, problems } = this.parts;
-    if (store.directory) this.presence = new Presence(store.directory, address, problems);
+    if (store.directory) this.presence = new Presence(store.directory, address, problems, this.clock);
     whenAborted(this.stopping.signal, this.context.memory.followHeap());
     void this.fleet.run(this.stopping.signal);
     this.scheduleRefits();
@@ -130,7 +140,7 @@ export class Daemon extends Operations implements DaemonApi {
   }
 
   private enter(stage: Daemon['stage']): void {
-    [this.stage, this.stageSince] = [stage, new Date().toISOString()];
+    [this.stage, this.stageSince] = [stage, this.clock.isoNow()];
   }
 
   private assign(logs: readonly PartitionLog[]): void {

@@ -5,6 +5,7 @@ import type { Trace } from '../evidence/trace.js';
 import type { Finding } from '../fleet/finding.js';
 import type { Commanded, IncidentFile, KeyDetail, KeySummary, ListedIncident, OperatorCommand } from './api.js';
 import { Turns, abortable } from './async.js';
+import type { Clock } from './clock.js';
 import { CorruptStateError, RefusedError } from './errors.js';
 import { findEvidence, findIncident, listed, openIncidents } from './incident-files.js';
 import { changeKind, checkKindChange, type KindChange } from './kind-changes.js';
@@ -28,6 +29,8 @@ export class Operations {
   /** A change to a kind is checked and made in one turn, so that two cannot both pass for fresh. */
   private readonly kindChanges = new Turns();
 
+  constructor(protected readonly clock: Clock) {}
+
   *keys(): Iterable<KeySummary> {
     for (const session of this.sessions()) {
       for (const key of session.holding.state.keys.values()) yield summaryOf(session, key);
@@ -39,7 +42,7 @@ export class Operations {
     if (!latest) return null;
     const key = latest.holding.state.keys.get(name);
     if (key instanceof LiveKey) return detailOf(latest, key);
-    return patiently((deadline) => latest.visit(deadline, () => loadDetail(latest, name)));
+    return patiently(this.clock, (deadline) => latest.visit(deadline, () => loadDetail(latest, name)));
   }
 
   /** A key that arrives on several topics has a state in each, and the command goes to all. */
@@ -47,7 +50,7 @@ export class Operations {
     const id = randomUUID();
     const changes = this.holdersOf(name)
       .map(requireSettled)
-      .map((session) => patiently((deadline) => commandKey(session, name, command, id, deadline)));
+      .map((session) => patiently(this.clock, (deadline) => commandKey(session, name, command, id, deadline)));
     return (await Promise.all(changes))[0] ?? null;
   }
 
@@ -67,7 +70,7 @@ export class Operations {
       return incidents
         .filter(({ type }) => type === 'anomaly')
         .slice(-INCIDENTS_SAMPLED)
-        .map((incident) => patiently((deadline) => findEvidence(session, incident, deadline)));
+        .map((incident) => patiently(this.clock, (deadline) => findEvidence(session, incident, deadline)));
     });
     // A sample is of use without those that cannot be read just now.
     const found = await Promise.allSettled(lookups);
@@ -82,13 +85,13 @@ export class Operations {
   }
 
   async incident(id: string): Promise<IncidentFile | null> {
-    const ofRuns = await patiently(async () => this.fleetStage?.incident(id));
+    const ofRuns = await patiently(this.clock, async () => this.fleetStage?.incident(id));
     if (ofRuns) return ofRuns;
     for (const session of this.sessions()) {
       const { state } = session.holding;
       const incident = findIncident(state, id);
       if (!incident) continue;
-      const evidence = await patiently((deadline) => findEvidence(session, incident, deadline));
+      const evidence = await patiently(this.clock, (deadline) => findEvidence(session, incident, deadline));
       return { incident: listed(state, incident), evidence };
     }
     this.requireAllRestored();
@@ -117,7 +120,7 @@ export class Operations {
   }
 
   withheld(): Set<string> {
-    return new Set(this.sessions().flatMap(({ holding: { state } }) => state.docket.withheld(state.place.offset)));
+    return new Set(this.sessions().flatMap(({ holding: { state } }) => state.notifiable.withheld(state.place.offset)));
   }
 
   *clusters(): Iterable<ClusterSummary> {
@@ -130,8 +133,9 @@ export class Operations {
   }
 
   changeKind(change: KindChange, id: string): Promise<boolean> {
-    const make = ({ kinds, audit }: PartitionState) => audit.add(entryFor(id, null, change, changeKind(kinds, change)));
-    return patiently((deadline) =>
+    const make = ({ kinds, audit }: PartitionState) =>
+      audit.add(entryFor(id, this.clock.isoNow(), null, change, changeKind(kinds, change)));
+    return patiently(this.clock, (deadline) =>
       this.kindChanges.take(async () => {
         this.requireAllRestored();
         const sessions = this.sessions().map(requireSettled);
@@ -170,8 +174,8 @@ function requireSettled(session: Session): Session {
   throw new RefusedError('unavailable', `${session.holding.log.id} is replaying after a restart. Try again shortly.`);
 }
 
-async function patiently<T>(request: (deadline: AbortSignal) => Promise<T>): Promise<T> {
-  const deadline = AbortSignal.timeout(PATIENCE);
+async function patiently<T>(clock: Clock, request: (deadline: AbortSignal) => Promise<T>): Promise<T> {
+  const deadline = clock.timeout(PATIENCE);
   try {
     return await abortable(request(deadline), deadline);
   } catch (error) {

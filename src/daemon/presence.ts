@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { Turns } from './async.js';
+import type { Cancel, Clock } from './clock.js';
 import { diagnose } from './errors.js';
 import type { Replica, ReplicaDirectory } from './ports/store.js';
 import type { Problems } from './problems.js';
@@ -12,13 +13,14 @@ export class Presence {
   peers: Replica[] = [];
   private readonly self: Replica;
   private readonly turns = new Turns();
-  private timer: NodeJS.Timeout | undefined;
+  private cancelRenewal: Cancel | undefined;
   private left = false;
 
   constructor(
     private readonly directory: ReplicaDirectory,
     address: string,
     private readonly problems: Problems,
+    private readonly clock: Clock,
   ) {
     this.self = { id: randomUUID(), address, partitions: [] };
     this.renewSoon(0);
@@ -32,13 +34,13 @@ export class Presence {
   /** If this fails, the entry lapses by itself. */
   async leave(): Promise<void> {
     this.left = true;
-    clearTimeout(this.timer);
+    this.cancelRenewal?.();
     await this.turns.take(() => this.directory.withdraw(this.self.id)).catch(() => {});
   }
 
   private renewSoon(delay: number): void {
-    clearTimeout(this.timer);
-    if (!this.left) this.timer = setTimeout(() => void this.turns.take(() => this.renew()), delay);
+    this.cancelRenewal?.();
+    if (!this.left) this.cancelRenewal = this.clock.after(delay, () => void this.turns.take(() => this.renew()));
   }
 
   private async renew(): Promise<void> {

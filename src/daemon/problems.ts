@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import { systemClock, type Clock } from './clock.js';
 import type { Diagnosis } from './errors.js';
 
 const NOTICE_LIFETIME = 24 * 3_600_000;
@@ -23,7 +24,10 @@ export class Problems {
   /** How often each code has been reported. */
   readonly counts = new Map<string, number>();
 
-  constructor(private readonly log: Logger) {}
+  constructor(
+    private readonly log: Logger,
+    private readonly clock: Clock = systemClock,
+  ) {}
 
   /** Reports the trouble of `owner`, which is any value, until `clear(owner)`. A repeat is logged only once. */
   raise(owner: unknown, diagnosis: Diagnosis, partition: string | null = null, blocking = true): void {
@@ -57,12 +61,12 @@ export class Problems {
   }
 
   list(): Problem[] {
-    const oldest = Date.now() - NOTICE_LIFETIME;
+    const oldest = this.clock.now() - NOTICE_LIFETIME;
     return [...this.current.values()].filter(({ blocking, since }) => blocking || Date.parse(since) > oldest);
   }
 
   private add(owner: unknown, { code, message, remedy }: Diagnosis, partition: string | null, blocking: boolean): void {
-    this.current.set(owner, { code, message, remedy, partition, blocking, since: new Date().toISOString() });
+    this.current.set(owner, { code, message, remedy, partition, blocking, since: this.clock.isoNow() });
     this.counts.set(code, (this.counts.get(code) ?? 0) + 1);
     this.log[blocking ? 'error' : 'warn']({ code, partition, remedy }, message);
   }

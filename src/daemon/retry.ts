@@ -1,6 +1,6 @@
-import { abortable, backoff, pause } from './async.js';
+import { abortable, backoff } from './async.js';
+import type { Context } from './context.js';
 import { CorruptStateError, FencedError, NewerStateError, StateLostError, diagnose, type Diagnosis } from './errors.js';
-import type { Problems } from './problems.js';
 
 /** How an outage is described when the adapter does not know its cause. */
 export const OUTAGES = {
@@ -33,7 +33,11 @@ const FINAL = [FencedError, StateLostError, CorruptStateError, NewerStateError];
 export type Retry = <T>(outage: keyof typeof OUTAGES, attempt: () => Promise<T>) => Promise<T>;
 
 /** Retries for one partition. They go on through any outage, until `signal` aborts. */
-export function retrying(problems: Problems, partition: string, signal: AbortSignal): Retry {
+export function retrying(
+  { problems, clock }: Pick<Context, 'problems' | 'clock'>,
+  partition: string,
+  signal: AbortSignal,
+): Retry {
   return async (outage, attempt) => {
     try {
       for (let failures = 1; ; failures++) {
@@ -44,7 +48,7 @@ export function retrying(problems: Problems, partition: string, signal: AbortSig
           if (signal.aborted || FINAL.some((kind) => error instanceof kind)) throw error;
           // A single failure is routine: a leader has moved, or the group is rebalancing.
           if (failures > 1) problems.raise(attempt, diagnose(error, OUTAGES[outage]), partition);
-          await pause(backoff(failures), signal);
+          await clock.pause(backoff(failures), signal);
         }
       }
     } finally {

@@ -1,3 +1,4 @@
+import type { Clock } from '../daemon/clock.js';
 import { milliseconds } from '../detector/duration.js';
 import { printable } from '../wording/printable.js';
 import type { Alert } from './ledger.js';
@@ -27,6 +28,7 @@ export class Alertmanager implements Receiver {
   constructor(
     private readonly settings: NotifySettings['alertmanager'] & { url: string },
     private readonly dashboard: string,
+    private readonly clock: Clock,
   ) {
     this.urls = [settings.url, ...settings.peers].map(endpointOf);
   }
@@ -49,13 +51,13 @@ export class Alertmanager implements Receiver {
 
   /** Every member of a cluster is sent the alerts. They share out the notifying, so one that takes them is enough. */
   async send(notices: readonly Notice[], stop: AbortSignal): Promise<void> {
-    const [now, editions] = [Date.now(), notices.map(({ alert }) => editionOf(alert))];
+    const [now, editions] = [this.clock.now(), notices.map(({ alert }) => editionOf(alert))];
     const body = JSON.stringify(notices.map((notice) => this.postable(notice, now)));
-    const { token } = this.settings;
+    const [{ token }, limits] = [this.settings, { stop, clock: this.clock }];
     await anyOf(
       this.urls.map(async (url) => {
-        const addresses = await addressesOf(url, stop);
-        await anyOf(addresses.map((address) => post(url, body, { token, address, stop })));
+        const addresses = await addressesOf(url, limits);
+        await anyOf(addresses.map((address) => post(url, body, { token, address, ...limits })));
       }),
     );
     notices.forEach(({ alert }, index) => this.renewed.set(alert, { at: now, edition: editions[index] }));

@@ -1,6 +1,6 @@
 /** Which incidents have one cause: those that begin together, and blame the same sensors or break the same rule. */
 import { isOfRuns } from '../wording/troubles.js';
-import type { Finding } from '../daemon/state/docket.js';
+import type { ReportedIncident } from '../daemon/state/notifiable.js';
 import type { Incident } from '../detector/messages.js';
 import type { Alert } from './ledger.js';
 import type { NotifySettings } from './settings.js';
@@ -15,7 +15,7 @@ const AUTO_FLEET = { share: 0.25, least: 5, most: 20 };
 /** Silences blame no sensor, so they all have this in common. */
 const NO_SENSOR = '';
 
-type Onset = Pick<Finding, 'first' | 'foundAt' | 'late'>;
+type Onset = Pick<ReportedIncident, 'first' | 'foundAt' | 'late'>;
 
 /** A run that differs from others is a matter of its own machine, so it is like no other incident. */
 const areAlike = (a: Incident, b: Incident): boolean =>
@@ -32,22 +32,25 @@ function beganTogether(a: Onset, b: Onset): boolean {
 const chiefsOf = ({ contributors }: Incident): string[] =>
   contributors.filter(({ share }, rank) => rank === 0 || share >= CHIEF_SHARE).map(({ feature }) => feature);
 
-const suspectsOf = ({ first, last }: Finding): string[] =>
+const suspectsOf = ({ first, last }: ReportedIncident): string[] =>
   first.type === 'silence' ? [NO_SENSOR] : [...chiefsOf(first), ...chiefsOf(last)];
 
-export const sensorsOf = (finding: Finding): Set<string> =>
-  new Set(isOfRuns(finding.first) ? [] : [...suspectsOf(finding), ...(finding.last.cluster?.features ?? [])]);
+export const sensorsOf = (incident: ReportedIncident): Set<string> =>
+  new Set(isOfRuns(incident.first) ? [] : [...suspectsOf(incident), ...(incident.last.cluster?.features ?? [])]);
 
-const blames = (finding: Finding, sensors: readonly string[]): boolean =>
-  finding.first.type === 'silence' ||
-  finding.first.basis === 'rule' ||
-  suspectsOf(finding).some((sensor) => sensors.includes(sensor));
+const blames = (incident: ReportedIncident, sensors: readonly string[]): boolean =>
+  incident.first.type === 'silence' ||
+  incident.first.basis === 'rule' ||
+  suspectsOf(incident).some((sensor) => sensors.includes(sensor));
 
-/** Those of `waiting` that seem to share the cause of `finding`, itself first, and their sensors, commonest first. */
-export function cohortOf<T extends Finding>(finding: T, waiting: Iterable<T>): { members: T[]; sensors: string[] } {
-  const together = [...waiting].filter((other) => other !== finding && beganTogether(finding, other));
+/** Those of `waiting` that seem to share the cause of `incident`, itself first, and their sensors, commonest first. */
+export function cohortOf<T extends ReportedIncident>(
+  incident: T,
+  waiting: Iterable<T>,
+): { members: T[]; sensors: string[] } {
+  const together = [...waiting].filter((other) => other !== incident && beganTogether(incident, other));
   const counts = new Map<string, number>();
-  for (const each of [finding, ...together]) {
+  for (const each of [incident, ...together]) {
     for (const sensor of sensorsOf(each)) counts.set(sensor, (counts.get(sensor) ?? 0) + 1);
   }
   const least = Math.max(Math.min(COMMON.keys, Math.max(2, together.length)), COMMON.share * together.length);
@@ -55,19 +58,19 @@ export function cohortOf<T extends Finding>(finding: T, waiting: Iterable<T>): {
     .filter(([sensor, keys]) => sensor !== NO_SENSOR && keys >= least)
     .sort(([, a], [, b]) => b - a)
     .map(([sensor]) => sensor);
-  const others = blames(finding, sensors) ? together.filter((other) => blames(other, sensors)) : [];
-  return { members: [finding, ...others], sensors };
+  const others = blames(incident, sensors) ? together.filter((other) => blames(other, sensors)) : [];
+  return { members: [incident, ...others], sensors };
 }
 
-export function belongsTo(finding: Finding, alert: Alert): boolean {
+export function belongsTo(incident: ReportedIncident, alert: Alert): boolean {
   const { fleet, first, late, closedAt } = alert;
   // An alert of one class may be routed to people who do not look after another.
-  if (!fleet || (alert.class !== undefined && alert.class !== finding.first.class)) return false;
+  if (!fleet || (alert.class !== undefined && alert.class !== incident.first.class)) return false;
   // An alert that has ended takes in only what has ended too, or a lasting fault would go untold.
-  if (closedAt !== null && !(finding.last.state === 'closed' && (finding.late || finding.foundAt <= closedAt))) {
+  if (closedAt !== null && !(incident.last.state === 'closed' && (incident.late || incident.foundAt <= closedAt))) {
     return false;
   }
-  return beganTogether(finding, { first, late, foundAt: fleet.foundAt }) && blames(finding, fleet.sensors);
+  return beganTogether(incident, { first, late, foundAt: fleet.foundAt }) && blames(incident, fleet.sensors);
 }
 
 /** Whether trouble on this many keys is one event. `sending` is the number of keys that are on time. */

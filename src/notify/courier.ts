@@ -1,4 +1,5 @@
 import { backoff } from '../daemon/async.js';
+import type { Clock } from '../daemon/clock.js';
 import type { Problems } from '../daemon/problems.js';
 import { counted, messageOf } from '../base/errors.js';
 import type { Alert, Ledger } from './ledger.js';
@@ -24,12 +25,13 @@ export class Courier {
   constructor(
     readonly receiver: Receiver,
     private readonly problems: Problems,
+    private readonly clock: Clock,
   ) {}
 
   /** Whether the alert has to be kept for its sake. */
   needs(alert: Alert): boolean {
     const { name, repeatsFor } = this.receiver;
-    return !this.hasFinished(alert) || Date.now() - (alert.told[name].closedAt ?? 0) < repeatsFor;
+    return !this.hasFinished(alert) || this.clock.now() - (alert.told[name].closedAt ?? 0) < repeatsFor;
   }
 
   /** The notices that it owes, without renewals and repeats. */
@@ -39,7 +41,7 @@ export class Courier {
 
   /** Starts on what is owed now, unless it is busy or resting. */
   carry(ledger: Ledger, stop: AbortSignal): void {
-    if (this.round || Date.now() < this.restUntil) return;
+    if (this.round || this.clock.now() < this.restUntil) return;
     const rank = (notice: Notice) =>
       this.failedAt.get(notice.alert) ?? (!this.isNews(notice) ? 2 : notice.alert.severity === 'critical' ? 0 : 1);
     const notices = ledger.alerts.flatMap((alert) => this.owed(alert)).sort((a, b) => rank(a) - rank(b));
@@ -50,11 +52,11 @@ export class Courier {
   /** Gives up on the closed alerts past `most`, the oldest warnings first. A mere burst is left to be delivered. */
   shed(ledger: Ledger, most: number): void {
     const waiting = ledger.alerts.filter((alert) => alert.closedAt !== null && !this.hasFinished(alert));
-    const isStuck = this.failures > 1 || waiting.some(({ closedAt }) => Date.now() - closedAt! > FAR_BEHIND);
+    const isStuck = this.failures > 1 || waiting.some(({ closedAt }) => this.clock.now() - closedAt! > FAR_BEHIND);
     if (waiting.length <= most || !isStuck) return;
     const { name } = this.receiver;
     waiting.sort((a, b) => Number(a.severity === 'critical') - Number(b.severity === 'critical'));
-    for (const { told } of waiting.slice(0, -most)) told[name] = { at: Date.now(), closed: true };
+    for (const { told } of waiting.slice(0, -most)) told[name] = { at: this.clock.now(), closed: true };
     this.counts.dropped += waiting.length - most;
     ledger.unsaved = true;
     this.problems.notice({
@@ -78,14 +80,14 @@ export class Courier {
   }
 
   private owed(alert: Alert): Notice[] {
-    const stage = this.receiver.owed(alert, Date.now());
+    const stage = this.receiver.owed(alert, this.clock.now());
     return stage ? [{ alert, stage }] : [];
   }
 
   private async deliver(notices: Notice[], ledger: Ledger, stop: AbortSignal): Promise<void> {
     const { name, batch, slow } = this.receiver;
     // A long queue is taken a little at a time, so that a new page need not wait behind it.
-    for (const until = Date.now() + 1000; notices.length > 0 && Date.now() < until && !stop.aborted;) {
+    for (const until = this.clock.now() + 1000; notices.length > 0 && this.clock.now() < until && !stop.aborted;) {
       const some = notices.splice(0, batch);
       try {
         await this.receiver.send(some, stop);
@@ -94,7 +96,7 @@ export class Courier {
         return;
       }
       this.forgetFailures();
-      const now = Date.now();
+      const now = this.clock.now();
       for (const { alert, stage } of some.filter((notice) => this.isNews(notice))) {
         const closed = stage === 'closed';
         alert.told[name] = { at: alert.told[name]?.at ?? now, closed, ...(closed && { closedAt: now }) };
@@ -108,12 +110,12 @@ export class Courier {
   private fail(notices: readonly Notice[], error: unknown): void {
     const { name } = this.receiver;
     this.counts.failed++;
-    this.restUntil = Date.now() + backoff(++this.failures);
+    this.restUntil = this.clock.now() + backoff(++this.failures);
     if (error instanceof Throttled) {
-      this.restUntil = Math.max(this.restUntil, Date.now() + Math.max(error.wait, PACE.gap));
+      this.restUntil = Math.max(this.restUntil, this.clock.now() + Math.max(error.wait, PACE.gap));
       this.slowUntil = this.restUntil + PACE.keptFor;
     } else {
-      for (const { alert } of notices) this.failedAt.set(alert, Date.now());
+      for (const { alert } of notices) this.failedAt.set(alert, this.clock.now());
     }
     const message = `Notices cannot be delivered to notify.${name}.url: ${messageOf(error)}. Scoring goes on.`;
     const remedy = `Check the receiver and notify.${name}. Notices wait, up to notify.queue, and are sent when it is back.`;

@@ -1,5 +1,6 @@
 import { setMaxListeners } from 'node:events';
-import { abortable, pause } from '../daemon/async.js';
+import { abortable } from '../daemon/async.js';
+import { systemClock, type Clock } from '../daemon/clock.js';
 import { CorruptStateError, FencedError, StateLostError, diagnose } from '../daemon/errors.js';
 import { ASIDE, type Fleet } from '../daemon/fleet/report.js';
 import type { Claim, Store } from '../daemon/ports/store.js';
@@ -55,12 +56,15 @@ export class Dispatcher {
     private readonly fleet: Fleet,
     private readonly store: Store,
     private readonly reporting: Reporting,
+    private readonly clock: Clock = systemClock,
   ) {}
 
   /** The alerts that are Prometheus's to send, oldest first: none if they go to Alertmanager directly. */
   get scraped(): Alert[] {
     if (!this.term || this.settings.alertmanager.url) return [];
-    return this.term.ledger.alerts.filter(({ closedAt, raisedAt }) => !closedAt || Date.now() - raisedAt < SHOWN_FOR);
+    return this.term.ledger.alerts.filter(
+      ({ closedAt, raisedAt }) => !closedAt || this.clock.now() - raisedAt < SHOWN_FOR,
+    );
   }
 
   /** False when Prometheus has to go by this replica's own incidents, because they do not reach the dispatcher. */
@@ -76,23 +80,25 @@ export class Dispatcher {
   start(address: string): void {
     const { alertmanager, webhook, dashboardUrl = address } = this.settings;
     const receivers = [
-      alertmanager.url && new Alertmanager({ ...alertmanager, url: alertmanager.url }, dashboardUrl),
-      webhook.url && new Webhook({ ...webhook, url: webhook.url }, dashboardUrl),
+      alertmanager.url && new Alertmanager({ ...alertmanager, url: alertmanager.url }, dashboardUrl, this.clock),
+      webhook.url && new Webhook({ ...webhook, url: webhook.url }, dashboardUrl, this.clock),
     ];
-    this.couriers = receivers.flatMap((receiver) => (receiver ? new Courier(receiver, this.reporting.problems) : []));
+    this.couriers = receivers.flatMap((receiver) =>
+      receiver ? new Courier(receiver, this.reporting.problems, this.clock) : [],
+    );
     this.running = this.run();
   }
 
   /** What is still owed stays in the ledger, for the next dispatcher. */
   async stop(): Promise<void> {
     this.stopping.abort();
-    await briefly(this.running);
+    await this.briefly(this.running);
     await this.resign();
   }
 
   private async run(): Promise<void> {
     const [{ signal }, { problems }] = [this.stopping, this.reporting];
-    for (let failures = 0; !signal.aborted; await pause(TICK, signal)) {
+    for (let failures = 0; !signal.aborted; await this.clock.pause(TICK, signal)) {
       try {
         await this.work();
         failures = 0;
@@ -115,7 +121,7 @@ export class Dispatcher {
     if (owner === 'self') this.term ??= await this.takeOver();
     const { term } = this;
     if (!term) return;
-    term.triage.review(this.fleet, Date.now());
+    term.triage.review(this.fleet, this.clock.now());
     this.prune(term.ledger);
     let deposed = false;
     try {
@@ -137,13 +143,13 @@ export class Dispatcher {
     const [triage, ended] = [new Triage(ledger, this.settings), new AbortController()];
     // Each post in flight listens, and those to a hung member of a cluster linger.
     setMaxListeners(0, ended.signal);
-    return { claim, ledger, triage, checkedAt: Date.now(), ended };
+    return { claim, ledger, triage, checkedAt: this.clock.now(), ended };
   }
 
   private async load(): Promise<{ claim: Claim; ledger: Ledger }> {
     const claim = await this.store.claim(ASIDE.dispatch);
     const [record] = await claim.read([RECORD]);
-    return { claim, ledger: record ? Ledger.decode(record) : new Ledger(Date.now()) };
+    return { claim, ledger: record ? Ledger.decode(record) : new Ledger(this.clock.now()) };
   }
 
   /** Unlike a checkpoint, a damaged ledger is not worth stopping for. */
@@ -156,16 +162,16 @@ export class Dispatcher {
       message,
       remedy: 'None. Recent notices come once more.',
     });
-    const ledger = Object.assign(new Ledger(Date.now()), { unsaved: true });
+    const ledger = Object.assign(new Ledger(this.clock.now()), { unsaved: true });
     return { claim: await this.store.claim(ASIDE.dispatch), ledger };
   }
 
   private async save(term: Term): Promise<void> {
     const { ledger } = term;
-    const mustCheck = ledger.alerts.length + ledger.done.size > 0 && Date.now() - term.checkedAt >= CHECK_EVERY;
+    const mustCheck = ledger.alerts.length + ledger.done.size > 0 && this.clock.now() - term.checkedAt >= CHECK_EVERY;
     if (!ledger.unsaved && !mustCheck) return;
     const write = ledger.unsaved;
-    [ledger.unsaved, term.checkedAt] = [false, Date.now()];
+    [ledger.unsaved, term.checkedAt] = [false, this.clock.now()];
     try {
       term.claim ??= await this.store.claim(ASIDE.dispatch);
       if (write) await term.claim.write({ put: new Map([[RECORD, ledger.encode()]]), remove: [] });
@@ -179,7 +185,7 @@ export class Dispatcher {
 
   /** Lets go of the alerts that everybody has heard the end of, and of those that there is no room to keep waiting. */
   private prune(ledger: Ledger): void {
-    const now = Date.now();
+    const now = this.clock.now();
     for (const courier of this.couriers) courier.shed(ledger, this.settings.queue);
     const closed = ledger.alerts.filter(({ closedAt }) => closedAt !== null);
     const isOwed = (alert: Alert) => this.couriers.some((courier) => courier.needs(alert));
@@ -192,9 +198,9 @@ export class Dispatcher {
     const { term } = this;
     this.deposed = null;
     if (!term) return;
-    await briefly(Promise.all(this.couriers.flatMap(({ round }) => round ?? [])));
+    await this.briefly(Promise.all(this.couriers.flatMap(({ round }) => round ?? [])));
     this.endTerm();
-    await briefly(this.save(term));
+    await this.briefly(this.save(term));
   }
 
   private endTerm(): void {
@@ -202,8 +208,9 @@ export class Dispatcher {
     this.term = null;
     for (const courier of this.couriers) courier.forgetFailures();
   }
-}
 
-/** For a last step whose failure costs no more than a repeated notice. */
-const briefly = (work: Promise<unknown>): Promise<unknown> =>
-  abortable(work, AbortSignal.timeout(LAST_STEP)).catch(() => {});
+  /** For a last step whose failure costs no more than a repeated notice. */
+  private briefly(work: Promise<unknown>): Promise<unknown> {
+    return abortable(work, this.clock.timeout(LAST_STEP)).catch(() => {});
+  }
+}

@@ -6,6 +6,7 @@ import { unescape } from 'node:querystring';
 import { abortable, whenAborted } from '../daemon/async.js';
 import { messageOf } from '../base/errors.js';
 import { version } from '../base/manifest.js';
+import type { Clock } from '../daemon/clock.js';
 
 const TIMEOUT = 10_000;
 /** A mistaken `Retry-After` must not hold pages back for longer than this, in milliseconds. */
@@ -21,25 +22,30 @@ export class Throttled extends Error {
   }
 }
 
-interface Options {
+/** What ends a wait: the caller's signal, or a time limit by this clock. */
+interface Limits {
+  stop: AbortSignal;
+  clock: Clock;
+}
+
+interface Options extends Limits {
   token?: string;
   headers?: Record<string, string>;
   /** Which of the host's addresses to connect to. */
   address?: LookupAddress;
-  stop: AbortSignal;
 }
 
 /** Every address of the URL's host. A headless Service in Kubernetes has one for each of its pods. */
-export function addressesOf({ hostname }: URL, stop: AbortSignal): Promise<LookupAddress[]> {
+export function addressesOf({ hostname }: URL, limits: Limits): Promise<LookupAddress[]> {
   const host = hostname.replace(/^\[|\]$/g, '');
-  return attempt(stop, (signal) => abortable(dns.promises.lookup(host, { all: true }), signal));
+  return attempt(limits, (signal) => abortable(dns.promises.lookup(host, { all: true }), signal));
 }
 
 /**
  * Posts JSON. A login in the URL becomes basic authentication, unless there is a token. A redirect is a failure,
  * because it could take the notice and its credentials anywhere.
  */
-export async function post(target: URL, body: string, { token, headers, address, stop }: Options): Promise<void> {
+export async function post(target: URL, body: string, { token, headers, address, ...limits }: Options): Promise<void> {
   const url = new URL(target);
   const login = url.username || url.password ? `${unescape(url.username)}:${unescape(url.password)}` : null;
   const authorization = token ? `Bearer ${token}` : login && `Basic ${Buffer.from(login).toString('base64')}`;
@@ -54,7 +60,7 @@ export async function post(target: URL, body: string, { token, headers, address,
     },
     ...(address && pinnedTo(address)),
   };
-  const response = await attempt(stop, async (signal) => {
+  const response = await attempt(limits, async (signal) => {
     const request = (url.protocol === 'https:' ? requestTls : requestPlain)(url, { ...options, signal });
     // Once there is an answer, a failure of the connection is of no interest.
     request.on('error', () => {}).end(body);
@@ -62,7 +68,7 @@ export async function post(target: URL, body: string, { token, headers, address,
     // The body is not quoted, because some receivers echo the request.
     return answer.destroy();
   });
-  checkStatus(response);
+  checkStatus(response, limits.clock.now());
 }
 
 /** The name stays in the request and in the check of the certificate. A pooled connection might lead elsewhere. */
@@ -72,30 +78,29 @@ const pinnedTo = (pinned: LookupAddress): RequestOptions => ({
 });
 
 /** Bounds a step in time, and words its failure without a URL or a credential. */
-async function attempt<T>(stop: AbortSignal, step: (signal: AbortSignal) => Promise<T>): Promise<T> {
-  // Not `AbortSignal.any` over `AbortSignal.timeout`, whose timer Node 20 may collect before it fires.
+async function attempt<T>({ stop, clock }: Limits, step: (signal: AbortSignal) => Promise<T>): Promise<T> {
   const limit = new AbortController();
-  const [timer, forget] = [setTimeout(() => limit.abort(), TIMEOUT), whenAborted(stop, () => limit.abort())];
+  const [cancel, forget] = [clock.after(TIMEOUT, () => limit.abort()), whenAborted(stop, () => limit.abort())];
   try {
     return await step(limit.signal);
   } catch (cause) {
     const problem = (cause as NodeJS.ErrnoException).code ?? messageOf(cause);
     throw new Error(limit.signal.aborted ? `no answer within ${TIMEOUT / 1000} s` : problem, { cause });
   } finally {
-    clearTimeout(timer);
+    cancel();
     forget();
   }
 }
 
-function checkStatus({ statusCode = 0, headers }: IncomingMessage): void {
+function checkStatus({ statusCode = 0, headers }: IncomingMessage, now: number): void {
   if (statusCode >= 200 && statusCode < 300) return;
   const [message, retryAfter] = [`it answered with status ${statusCode}`, headers['retry-after']];
   const isThrottled = statusCode === 429 || (statusCode === 503 && retryAfter !== undefined);
-  throw isThrottled ? new Throttled(message, waitOf(retryAfter ?? '')) : new Error(message);
+  throw isThrottled ? new Throttled(message, waitOf(retryAfter ?? '', now)) : new Error(message);
 }
 
 /** `Retry-After` is a number of seconds, or a date. */
-function waitOf(retryAfter: string): number {
-  const wait = /^[\d.]+$/.test(retryAfter) ? 1000 * Number(retryAfter) : Date.parse(retryAfter) - Date.now();
+function waitOf(retryAfter: string, now: number): number {
+  const wait = /^[\d.]+$/.test(retryAfter) ? 1000 * Number(retryAfter) : Date.parse(retryAfter) - now;
   return Math.min(LONGEST_WAIT, wait || 0);
 }

@@ -1,6 +1,6 @@
 import type { Fleet, Report } from '../daemon/fleet/report.js';
 import { isOfRuns } from '../wording/troubles.js';
-import type { Finding } from '../daemon/state/docket.js';
+import type { ReportedIncident } from '../daemon/state/notifiable.js';
 import { milliseconds } from '../detector/duration.js';
 import type { Handling, Incident } from '../detector/messages.js';
 import { belongsTo, cohortOf, isFleetWide, sensorsOf } from './cohort.js';
@@ -18,13 +18,13 @@ const RAISED_AT_ONCE = 200;
 /** Whoever closed an incident in one of these ways has seen it already. */
 const SEEN: readonly (string | null)[] = ['muted', 'reset', 'dismissed'];
 
-interface Case extends Finding {
+interface Case extends ReportedIncident {
   partition: string;
   print: string;
 }
 
 /** What the fleet says at one moment. */
-interface View {
+interface Situation {
   now: number;
   cases: Map<string, Case>;
   sending: number;
@@ -34,14 +34,14 @@ interface View {
   complete: boolean;
 }
 
-/** Turns the partitions' findings into alerts, each incident into one. It does no I/O and reads no clock. */
+/** Turns the partitions' incidents into alerts, each incident into one. It does no I/O and reads no clock. */
 export class Triage {
   private readonly wait: number;
   /** When each incident that has no alert yet was first seen. */
   private waitingSince = new Map<string, number>();
   private readonly missingSince = new WeakMap<Member, number>();
   private readonly recoveringSince = new WeakMap<Alert, number>();
-  private readonly casesOf = new WeakMap<Report['findings'], Case[]>();
+  private readonly casesOf = new WeakMap<Report['incidents'], Case[]>();
 
   constructor(
     private readonly ledger: Ledger,
@@ -51,21 +51,21 @@ export class Triage {
   }
 
   review(fleet: Pick<Fleet, 'reports' | 'partitions'>, now: number): void {
-    const view = this.viewOf(fleet, now);
-    for (const alert of this.ledger.alerts) if (alert.closedAt === null) this.follow(alert, view);
-    const waiting = new Set(this.untold(view));
+    const situation = this.situationOf(fleet, now);
+    for (const alert of this.ledger.alerts) if (alert.closedAt === null) this.follow(alert, situation);
+    const waiting = new Set(this.untold(situation));
     let raised = 0;
-    for (const ripe of this.ripe(waiting, view)) {
-      if (waiting.has(ripe) && raised++ < RAISED_AT_ONCE) this.raise(ripe, waiting, view);
+    for (const ripe of this.ripe(waiting, situation)) {
+      if (waiting.has(ripe) && raised++ < RAISED_AT_ONCE) this.raise(ripe, waiting, situation);
     }
-    this.ledger.trim((print) => view.cases.has(print));
+    this.ledger.trim((print) => situation.cases.has(print));
   }
 
-  private viewOf(fleet: Pick<Fleet, 'reports' | 'partitions'>, now: number): View {
+  private situationOf(fleet: Pick<Fleet, 'reports' | 'partitions'>, now: number): Situation {
     const [reports, cases] = [fleet.reports(), new Map<string, Case>()];
-    for (const { partition, findings } of reports) {
-      const known = this.casesOf.get(findings) ?? findings.map((finding) => caseOf(finding, partition));
-      this.casesOf.set(findings, known);
+    for (const { partition, incidents } of reports) {
+      const known = this.casesOf.get(incidents) ?? incidents.map((incident) => caseOf(incident, partition));
+      this.casesOf.set(incidents, known);
       for (const each of known) cases.set(each.print, each);
     }
     const sending = reports.reduce((sum, report) => sum + report.sending, 0);
@@ -74,13 +74,13 @@ export class Triage {
     return { now, cases, sending, reported, owned, complete: [...owned].every((id) => reported.has(id)) };
   }
 
-  private follow(alert: Alert, view: View): void {
-    for (const member of alert.members) if (member.open) this.update(alert, member, view);
+  private follow(alert: Alert, situation: Situation): void {
+    for (const member of alert.members) if (member.open) this.update(alert, member, situation);
     const open = alert.members.filter((member) => member.open);
-    if (open.length === 0 || this.isOutgrown(alert, open, view)) this.ledger.close(alert, view.now);
+    if (open.length === 0 || this.isOutgrown(alert, open, situation)) this.ledger.close(alert, situation.now);
   }
 
-  private update(alert: Alert, member: Member, { now, cases, reported, owned }: View): void {
+  private update(alert: Alert, member: Member, { now, cases, reported, owned }: Situation): void {
     const [found, leads] = [cases.get(member.print), member === alert.members[0]];
     if (found || (owned.has(member.partition) && !reported.has(member.partition))) this.missingSince.delete(member);
     else if (!this.missingSince.has(member)) this.missingSince.set(member, now);
@@ -93,12 +93,12 @@ export class Triage {
   }
 
   /** Whether its incidents are now ignored, call for a page in place of a ticket, or are a few that did not come back. */
-  private isOutgrown(alert: Alert, open: Member[], view: View): boolean {
-    const { now, cases, complete } = view;
+  private isOutgrown(alert: Alert, open: Member[], situation: Situation): boolean {
+    const { now, cases, complete } = situation;
     const found = open.flatMap(({ print }) => cases.get(print) ?? []);
     if (found.length < open.length) return false;
     if (found.every(isIgnored)) return true;
-    const rises = alert.severity === 'warning' && severityOf(found, alert.fleet !== null, view) === 'critical';
+    const rises = alert.severity === 'warning' && severityOf(found, alert.fleet !== null, situation) === 'critical';
     if (alert.first.type === 'anomaly' || !alert.fleet) return rises;
     if (rises && complete && now - alert.raisedAt < SPREADING) return true;
     if (2 * open.length >= alert.members.length) return false;
@@ -107,7 +107,7 @@ export class Triage {
   }
 
   /** The incidents that need an alert, after those that belong to a fleet's have joined it. */
-  private *untold({ cases }: View): Iterable<Case> {
+  private *untold({ cases }: Situation): Iterable<Case> {
     const { ledger } = this;
     const open = ledger.alerts.filter(({ closedAt }) => closedAt === null);
     const told = new Set(open.flatMap(({ members }) => members.map(({ print }) => print)));
@@ -132,7 +132,7 @@ export class Triage {
   }
 
   /** Those that have waited long enough for company, earliest first. */
-  private ripe(waiting: Set<Case>, { now, complete }: View): Case[] {
+  private ripe(waiting: Set<Case>, { now, complete }: Situation): Case[] {
     const since = new Map([...waiting].map(({ print }) => [print, this.waitingSince.get(print) ?? now]));
     this.waitingSince = since;
     const latest = new Map<string, number>();
@@ -146,8 +146,8 @@ export class Triage {
     return [...waiting].filter(isRipe).sort((a, b) => a.foundAt - b.foundAt);
   }
 
-  private raise(lead: Case, waiting: Set<Case>, view: View): void {
-    const { now, sending } = view;
+  private raise(lead: Case, waiting: Set<Case>, situation: Situation): void {
+    const { now, sending } = situation;
     const { fleetKeys } = this.settings;
     const cohort = cohortOf(lead, waiting);
     const keys = new Set(cohort.members.map(({ first }) => first.key)).size;
@@ -157,7 +157,7 @@ export class Triage {
     for (const member of members) waiting.delete(member);
     const alert: Alert = {
       id: isFleet ? `fleet/${lead.first.id}` : lead.first.id,
-      severity: severityOf(members, isFleet, view),
+      severity: severityOf(members, isFleet, situation),
       late: lead.first.type === 'anomaly' && (lead.late || this.wasHeldUp(lead, now)),
       kind: isFleet ? null : (lead.last.cluster?.id ?? null),
       ...classOf(members),
@@ -172,7 +172,7 @@ export class Triage {
     };
     this.ledger.alerts.push(alert);
     this.ledger.unsaved = true;
-    if (!alert.members.some(({ open }) => open)) this.follow(alert, view);
+    if (!alert.members.some(({ open }) => open)) this.follow(alert, situation);
   }
 
   /** What is older than the ledger may have been told on time, and must then come again with the same labels. */
@@ -182,10 +182,10 @@ export class Triage {
   }
 }
 
-const caseOf = (finding: Finding, partition: string): Case => ({
-  ...finding,
+const caseOf = (incident: ReportedIncident, partition: string): Case => ({
+  ...incident,
   partition,
-  print: digest(finding.first.id, finding.first.openedAt),
+  print: digest(incident.first.id, incident.first.openedAt),
 });
 
 const memberOf = ({ last, print, partition }: Case): Member => ({
@@ -196,22 +196,22 @@ const memberOf = ({ last, print, partition }: Case): Member => ({
   open: last.state !== 'closed',
 });
 
-function classOf([lead, ...others]: readonly Finding[]): Pick<Alert, 'class'> {
+function classOf([lead, ...others]: readonly ReportedIncident[]): Pick<Alert, 'class'> {
   const name = lead.first.class;
   return name !== undefined && others.every(({ first }) => first.class === name) ? { class: name } : {};
 }
 
 /** A rule goes by its own severity, whatever is said of any kind. A run that is over needs nobody woken. */
-function actionOf({ last }: Finding): Handling['action'] {
+function actionOf({ last }: ReportedIncident): Handling['action'] {
   if (last.basis === 'rule') return last.severity === 'warning' ? 'ticket' : 'page';
   const action = last.cluster?.handling?.action ?? 'page';
   return isOfRuns(last) && action === 'page' ? 'ticket' : action;
 }
 
-const isIgnored = (finding: Finding): boolean => actionOf(finding) === 'ignore';
+const isIgnored = (incident: ReportedIncident): boolean => actionOf(incident) === 'ignore';
 
 /** Silence pages only when it is that of at least half of the fleet. */
-function severityOf(members: readonly Finding[], isFleet: boolean, { sending }: View): Alert['severity'] {
+function severityOf(members: readonly ReportedIncident[], isFleet: boolean, { sending }: Situation): Alert['severity'] {
   const pages =
     members[0].first.type === 'silence'
       ? isFleet && members.length >= sending

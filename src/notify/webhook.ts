@@ -1,4 +1,5 @@
 import { createHmac } from 'node:crypto';
+import type { Clock } from '../daemon/clock.js';
 import type { Incident } from '../detector/messages.js';
 import { CHAT_BODIES, chatText, type Line } from './chat.js';
 import { digest, type Alert } from './ledger.js';
@@ -18,6 +19,7 @@ export class Webhook implements Receiver {
   constructor(
     private readonly settings: NotifySettings['webhook'] & { url: string },
     private readonly dashboard: string,
+    private readonly clock: Clock,
   ) {}
 
   get slow(): boolean {
@@ -39,7 +41,7 @@ export class Webhook implements Receiver {
       'tailwatch-delivery': deliveryOf(notice),
       ...(signature && { 'tailwatch-signature': signature }),
     };
-    await post(new URL(url), body, { token, headers, stop });
+    await post(new URL(url), body, { token, headers, stop, clock: this.clock });
   }
 }
 

@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest';
+import { systemClock } from '../../src/daemon/clock.js';
 import { Presence } from '../../src/daemon/presence.js';
 import { recordedReporting } from '../support/reporting.js';
 import { eventually } from './support/rig.js';
@@ -12,7 +13,9 @@ it('replicas find each other once the directory answers, and are gone when they 
     replicas: async () => [...entries.values()],
   };
   const { problems } = recordedReporting();
-  const [first, second] = ['http://a', 'http://b'].map((address) => new Presence(directory, address, problems));
+  const [first, second] = ['http://a', 'http://b'].map(
+    (address) => new Presence(directory, address, problems, systemClock),
+  );
   await eventually('the outage to be reported', () => problems.list().some(({ code }) => code === 'store-unavailable'));
   down = false;
   first.own(['telemetry/0']);

@@ -81,9 +81,9 @@ describe('Alertmanager', () => {
         body: [first],
       },
     ] = await received(server, 1);
-    fleet.findings = [handled(fault, 'ignore')];
+    fleet.incidents = [handled(fault, 'ignore')];
     await received(server, 2);
-    fleet.findings = [fault];
+    fleet.incidents = [fault];
     const isSecond = ({ startsAt }) => startsAt !== first.startsAt;
     const second = await eventually('the second', () => server.taken.flatMap(({ body }) => body).find(isSecond));
     expect(second.labels).toEqual({ ...first.labels, round: '2' });

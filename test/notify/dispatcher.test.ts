@@ -62,9 +62,9 @@ describe('the ledger', () => {
     await eventually('the stored delivery', () => store.writes.length === 2);
     const older = await store.port().claim('@dispatch');
     await older.write({ put: new Map([['ledger', new Ledger().encode()]]), remove: [] });
-    fleet.findings = [closed(fault)];
+    fleet.incidents = [closed(fault)];
     expect((await received(hook, 2)).map(({ body }) => body.state)).toEqual(['opened', 'closed']);
-    fleet.findings = [closed(fault), fresh('another')];
+    fleet.incidents = [closed(fault), fresh('another')];
     expect((await received(hook, 3))[2].body.key).toBe('another');
   });
 
@@ -81,7 +81,7 @@ describe('the ledger', () => {
     old.fleet.owner = 'leaving';
     const next = dispatch({ webhook: { url: hook.url } }, [fault], old);
     await eventually('the takeover', () => next.dispatcher.scraped.length > 0);
-    old.fleet.findings = next.fleet.findings = [fault, fresh('another')];
+    old.fleet.incidents = next.fleet.incidents = [fault, fresh('another')];
     await eventually('the old one to give up', () => old.dispatcher.scraped.length === 0);
     expect((await received(hook, 2)).map(({ body }) => body.key)).toEqual(['pump', 'another']);
   });

@@ -10,7 +10,7 @@ import { plainServer } from '../support/scripted-server.mjs';
 export const settingsOf = (options = {}) => notifySettingsSchema.parse(options);
 
 /** A fault of `key` that blames `sensors` in turn, found `at` seconds into the test. With no sensors, a silence. */
-export function finding(key, sensors = ['flow'], at = 0) {
+export function reported(key, sensors = ['flow'], at = 0) {
   const [type, openedAt] = [sensors.length > 0 ? 'anomaly' : 'silence', new Date(at * 1000).toISOString()];
   const blame = (feature) => ({ feature, direction: 'low', value: 3, expected: 30, share: 1 / sensors.length });
   const first = {
@@ -28,7 +28,7 @@ export function finding(key, sensors = ['flow'], at = 0) {
   return { first, last: first, foundAt: at * 1000, late: false };
 }
 
-/** The same finding, with other fields from its first message on. */
+/** The same incident, with other fields from its first message on. */
 export function amended(each, fields) {
   const first = { ...each.first, id: [each.first.id, ...Object.values(fields)].join('/'), ...fields };
   return { ...each, first, last: first };
@@ -42,17 +42,17 @@ export const closed = (each, resolution = 'recovered') => revised(each, { state:
 export const handled = (each, action, more) =>
   revised(each, { cluster: { ...each.last.cluster, handling: { action, ...more } } });
 
-/** A fleet of one partition, whose findings the test sets. */
+/** A fleet of one partition, whose incidents the test sets. */
 export class ScriptedFleet {
-  findings = [];
+  incidents = [];
   sending = 100;
   owner = 'self';
   reporting = true;
   connected = true;
 
   reports() {
-    const { findings, sending } = this;
-    return this.reporting ? [{ partition: 'telemetry/0', sending, findings: [...findings], roll: [] }] : [];
+    const { incidents, sending } = this;
+    return this.reporting ? [{ partition: 'telemetry/0', sending, incidents: [...incidents], roll: [] }] : [];
   }
 
   partitions() {
@@ -72,10 +72,10 @@ export async function receiver(statusFor = () => 200, context) {
   return { url, taken };
 }
 
-export const fresh = (...args) => ({ ...finding(...args), foundAt: Date.now() });
+export const fresh = (...args) => ({ ...reported(...args), foundAt: Date.now() });
 
-export function dispatch(notify, findings, { store = new MemoryStore(), step } = {}) {
-  const [fleet, reporting] = [Object.assign(new ScriptedFleet(), { findings }), recordedReporting()];
+export function dispatch(notify, incidents, { store = new MemoryStore(), step } = {}) {
+  const [fleet, reporting] = [Object.assign(new ScriptedFleet(), { incidents }), recordedReporting()];
   const dispatcher = new Dispatcher(settingsOf({ groupWait: '0s', ...notify }), fleet, store.port(step), reporting);
   dispatcher.start('http://replica.test:8080');
   onTestFinished(() => dispatcher.stop());

@@ -3,16 +3,16 @@ import { Ledger } from '../../src/notify/ledger.js';
 import { Triage } from '../../src/notify/triage.js';
 import { keysOf } from '../../src/notify/wording.js';
 import { names } from '../support/plant.js';
-import { amended, closed, finding, handled, ofRule, ScriptedFleet, settingsOf } from './support.js';
+import { amended, closed, reported, handled, ofRule, ScriptedFleet, settingsOf } from './support.js';
 
 class Timeline extends ScriptedFleet {
   ledger = new Ledger();
   now = 0;
   #triage = new Triage(this.ledger, settingsOf());
 
-  /** Adds findings, lets some seconds pass, and gives every alert so far. */
-  after(seconds, ...findings) {
-    this.findings.push(...findings);
+  /** Adds incidents, lets some seconds pass, and gives every alert so far. */
+  after(seconds, ...incidents) {
+    this.incidents.push(...incidents);
     for (const end = this.now + seconds; this.now < end; this.now++) this.#triage.review(this, this.now * 1000);
     return this.ledger.alerts.map((alert) => {
       const keys = keysOf(alert);
@@ -28,31 +28,31 @@ class Timeline extends ScriptedFleet {
 }
 
 const many = (count, sensors, at = () => 0, stem = 'pump') =>
-  names(stem, count).map((key, i) => finding(key, sensors, at(i)));
+  names(stem, count).map((key, i) => reported(key, sensors, at(i)));
 
 describe('one incident', () => {
   it('is one alert after groupWait, through a restart, its close and a replay', () => {
-    const [time, fault] = [new Timeline(), finding('pump')];
+    const [time, fault] = [new Timeline(), reported('pump')];
     expect(time.after(5, fault)).toEqual([]);
     expect(time.after(1)).toEqual(['critical pump']);
     time.restart();
-    time.findings = [closed(fault)];
+    time.incidents = [closed(fault)];
     expect(time.after(10)).toEqual(['critical pump closed']);
     time.ledger.remove(time.ledger.alerts);
     time.restart();
-    time.findings = [fault];
+    time.incidents = [fault];
     expect(time.after(60)).toEqual([]);
   });
 
   it('is told even if it is over at once, unless somebody muted it or it was only a silence', () => {
-    const over = [closed(finding('brief')), closed(finding('muted'), 'muted'), closed(finding('quiet', []))];
+    const over = [closed(reported('brief')), closed(reported('muted'), 'muted'), closed(reported('quiet', []))];
     expect(new Timeline().after(10, ...over)).toEqual(['critical brief closed']);
   });
 
   it('stays open while its partition restores, and closes when a reset has deleted it', () => {
     const time = new Timeline();
-    time.after(10, finding('pump'));
-    [time.findings, time.reporting] = [[], false];
+    time.after(10, reported('pump'));
+    [time.incidents, time.reporting] = [[], false];
     expect(time.after(3600)).toEqual(['critical pump']);
     time.reporting = true;
     expect(time.after(15)).toEqual(['critical pump closed']);
@@ -60,13 +60,13 @@ describe('one incident', () => {
   });
 
   it("follows its kind's handling, and pages when that is raised", () => {
-    const [time, fault] = [new Timeline(), finding('pump')];
+    const [time, fault] = [new Timeline(), reported('pump')];
     expect(time.after(10, handled(fault, 'ignore'))).toEqual([]);
-    time.findings = [handled(fault, 'ticket')];
+    time.incidents = [handled(fault, 'ticket')];
     expect(time.after(10)).toEqual(['warning pump']);
-    time.findings = [fault];
+    time.incidents = [fault];
     expect(time.after(10)).toEqual(['warning pump closed', 'critical pump']);
-    time.findings = [handled(fault, 'ignore')];
+    time.incidents = [handled(fault, 'ignore')];
     expect(time.after(10)).toEqual(['warning pump closed', 'critical pump closed']);
   });
 });
@@ -75,14 +75,14 @@ describe('many incidents', () => {
   it('are one alert when they trickle in with a sensor in common, whatever else each blames', () => {
     const time = new Timeline();
     const kinds = [['volts'], ['volts', 'flow'], ['flow'], ['temp', 'volts']];
-    for (const [i, key] of names('pump', 60).entries()) time.after(1, finding(key, kinds[i % 4], i));
-    expect(time.after(10, finding('other', ['speed'], 60))).toEqual(['critical 60', 'critical other']);
+    for (const [i, key] of names('pump', 60).entries()) time.after(1, reported(key, kinds[i % 4], i));
+    expect(time.after(10, reported('other', ['speed'], 60))).toEqual(['critical 60', 'critical other']);
     expect(time.ledger.alerts[0].fleet.sensors).toEqual(['volts', 'flow', 'temp']);
   });
 
   it('are told one by one when they are few, blame different sensors, or were hours apart', () => {
     expect(new Timeline().after(10, ...many(4, ['flow']))).toHaveLength(4);
-    expect(new Timeline().after(10, ...names('pump', 30).map((key) => finding(key, [key])))).toHaveLength(30);
+    expect(new Timeline().after(10, ...names('pump', 30).map((key) => reported(key, [key])))).toHaveLength(30);
     const missed = many(30, ['flow'], (i) => i * 3600).map((each) => ({ ...each, foundAt: 0, late: true }));
     expect(new Timeline().after(10, ...missed)).toHaveLength(30);
   });
@@ -95,20 +95,20 @@ describe('many incidents', () => {
   it('do not hide a later fault of the same sensor', () => {
     const time = new Timeline();
     time.after(300, ...many(30, ['flow']));
-    expect(time.after(10, finding('later', ['flow'], 300))).toEqual(['critical 30', 'critical later']);
+    expect(time.after(10, reported('later', ['flow'], 300))).toEqual(['critical 30', 'critical later']);
   });
 
   it('wait for a partition that has not reported, but not for ever', () => {
     const time = new Timeline();
     time.partitions = () => [{ id: 'telemetry/0' }, { id: 'telemetry/1' }];
-    expect(time.after(29, finding('pump'))).toEqual([]);
+    expect(time.after(29, reported('pump'))).toEqual([]);
     expect(time.after(2)).toEqual(['critical pump']);
   });
 });
 
 describe('incidents of other bases', () => {
   it('are each an alert on one key, and a rule is told although the kind is ignored', () => {
-    const fault = finding('pump');
+    const fault = reported('pump');
     const rules = [ofRule(fault, 'dry'), ofRule(fault, 'low', 'warning'), handled(ofRule(fault, 'hot'), 'ignore')];
     const runs = ['peers', 'trend'].map((basis) => amended(fault, { basis }));
     const time = new Timeline();
@@ -164,7 +164,7 @@ describe('silence', () => {
     time.after(10, ...many(30, []));
     time.sending = 0;
     expect(time.after(10, ...many(70, [], () => 10, 'more'))).toEqual(['warning 30 closed', 'critical 100']);
-    [time.sending, time.findings] = [99, time.findings.map((each, i) => (i > 0 ? closed(each) : each))];
+    [time.sending, time.incidents] = [99, time.incidents.map((each, i) => (i > 0 ? closed(each) : each))];
     expect(time.after(70).slice(1)).toEqual(['critical 100 closed', 'warning pump-0']);
   });
 });

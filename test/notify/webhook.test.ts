@@ -17,7 +17,7 @@ describe('a webhook', () => {
       'tailwatch-delivery': body.delivery,
       'tailwatch-signature': `sha256=${createHmac('sha256', 'key').update(JSON.stringify(body)).digest('hex')}`,
     });
-    fleet.findings = [closed(fault)];
+    fleet.incidents = [closed(fault)];
     const [, { body: end }] = await received(hook, 2);
     expect(end).toMatchObject({ id: body.id, state: 'closed', text: expect.stringMatching(/^\[closed: recovered/) });
     expect(end.delivery).not.toBe(body.delivery);
@@ -49,7 +49,7 @@ describe('a webhook', () => {
     const { fleet } = dispatch({ webhook: { url: hook.url } }, [fault]);
     for (const [i, next] of [handled(fault, 'ignore'), fault, closed(fault)].entries()) {
       await received(hook, i + 1);
-      fleet.findings = [next];
+      fleet.incidents = [next];
     }
     const posts = await received(hook, 4);
     expect(posts.map(({ body }) => body.state)).toEqual(['opened', 'closed', 'opened', 'closed']);

@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { configSchema, type Config } from '../../config/schema.js';
 import type { Ingest } from '../../daemon/api.js';
-import { pause } from '../../daemon/async.js';
+import { systemClock } from '../../daemon/clock.js';
 import { healthyStart, simulateFleet } from '../../simulator/fleet.js';
 import { notice, print } from '../output.js';
 import { Commentary } from './commentary.js';
@@ -67,7 +67,7 @@ async function feed(ingest: Ingest, stop: AbortSignal): Promise<void> {
       Array.from({ length: rounds * AIRCRAFT }, () => Buffer.from(JSON.stringify(fleet.next().value))),
     );
     sent += rounds;
-    await pause(Math.max(0, start + sent * INTERVAL - Date.now()), stop);
+    await systemClock.pause(Math.max(0, start + sent * INTERVAL - Date.now()), stop);
   }
 }
 

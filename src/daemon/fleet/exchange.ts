@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
 import { decodePart, encodePart } from '../../formats/snapshot-codec.js';
-import { pause } from '../async.js';
+import type { Clock } from '../clock.js';
 import type { Partition } from '../partition/partition.js';
 import type { Claim, Replica, Store } from '../ports/store.js';
 import type { Reporting } from '../problems.js';
@@ -31,16 +31,19 @@ interface Heard {
 export class Exchange implements Fleet {
   private readonly posted = new WeakMap<Partition, Posted>();
   private readonly heard = new Map<string, Heard>();
-  private postedAt = Date.now();
+  private postedAt: number;
 
   constructor(
     private readonly store: Store,
     private readonly log: Reporting['log'],
+    private readonly clock: Clock,
     private readonly view: { owned(): readonly Partition[]; peers(): readonly Replica[]; ofStage?(): Report | null },
-  ) {}
+  ) {
+    this.postedAt = clock.now();
+  }
 
   get connected(): boolean {
-    return Date.now() - this.postedAt < PATIENCE;
+    return this.clock.now() - this.postedAt < PATIENCE;
   }
 
   reports(): Report[] {
@@ -62,11 +65,11 @@ export class Exchange implements Fleet {
       for (const id of this.heard.keys()) if (!foreign.includes(id)) this.heard.delete(id);
       const posting = this.view.peers().length === 0 ? [] : this.view.owned();
       const posts = Promise.all(posting.map((partition) => this.post(partition)));
-      const steps = [posts.then(() => (this.postedAt = Date.now())), ...foreign.map((id) => this.read(id))];
+      const steps = [posts.then(() => (this.postedAt = this.clock.now())), ...foreign.map((id) => this.read(id))];
       // Presence reports a store that is down, and the next round tries again.
       const failure = (await Promise.allSettled(steps)).find((step) => step.status === 'rejected');
       if (failure) this.log.debug({ err: failure.reason as unknown }, 'Reports were not exchanged');
-      await pause(INTERVAL, stop);
+      await this.clock.pause(INTERVAL, stop);
     }
   }
 
@@ -88,7 +91,7 @@ export class Exchange implements Fleet {
     const claim = last?.claim ?? (await this.store.claim(ASIDE.report(report.partition)));
     const edition = last?.report === report ? last.edition : randomUUID();
     const put = new Map([['stamp', encodePart({ version: 1, beat: randomUUID(), edition } satisfies Stamp)]]);
-    if (edition !== last?.edition) put.set('report', encodePart(report));
+    if (edition !== last?.edition) put.set('report', encodeReport(report));
     await claim.write({ put, remove: [] });
     this.posted.set(partition, { claim, report, edition });
   }
@@ -102,8 +105,19 @@ export class Exchange implements Fleet {
     let report = known?.report ?? null;
     if (known && stamp && stamp.beat !== known.stamp?.beat && (!report || stamp.edition !== known.stamp?.edition)) {
       const [body] = await records.read(['report']);
-      report = body && published<Report>().parse(decodePart(body));
+      report = body && decodeReport(body);
     }
     this.heard.set(partition, { stamp, report });
   }
+}
+
+/** Replicas of an earlier release read it too, so the incidents keep the name `findings` in the store. */
+type StoredReport = Omit<Report, 'incidents'> & { findings: Report['incidents'] };
+
+const encodeReport = ({ incidents, ...rest }: Report) =>
+  encodePart({ ...rest, findings: incidents } satisfies StoredReport);
+
+function decodeReport(record: Uint8Array): Report {
+  const { findings, ...rest } = published<StoredReport>().parse(decodePart(record));
+  return { ...rest, incidents: findings };
 }

@@ -1,4 +1,4 @@
-import type { Finding } from '../state/docket.js';
+import type { ReportedIncident } from '../state/notifiable.js';
 import type { Controls } from '../state/stored.js';
 
 /** A live key, with the times of its first and last events. */
@@ -17,7 +17,7 @@ export interface Report {
   partition: string;
   /** How many of its keys are on time. */
   sending: number;
-  findings: readonly Finding[];
+  incidents: readonly ReportedIncident[];
   /** Some of its live keys, and others in the next report. */
   roll: Roll;
 }

@@ -1,4 +1,5 @@
 import { Donors } from '../../detector/newcomers/donors.js';
+import type { Clock } from '../clock.js';
 import { CorruptStateError, NewerStateError } from '../errors.js';
 import type { Store } from '../ports/store.js';
 import { CheckpointReader } from '../state/reader.js';
@@ -18,16 +19,19 @@ export class Siblings {
   private readonly readings = new Map<string, Promise<Legacy>>();
   private readonly borrowings = new Map<string, Promise<Donors>>();
 
-  constructor(private readonly store: Store) {}
+  constructor(
+    private readonly store: Store,
+    private readonly clock: Clock,
+  ) {}
 
   /** It has no heads if the topic has always had this many partitions. */
   legacy(topic: string, partitions: number): Promise<Legacy> {
-    return shared(this.readings, `${topic}/${partitions}`, () => this.read(topic, partitions));
+    return this.shared(this.readings, `${topic}/${partitions}`, () => this.read(topic, partitions));
   }
 
   /** The models that the partitions have for newcomers. One that cannot be read just now has none. */
   donors(topic: string, partitions: number): Promise<Donors> {
-    return shared(this.borrowings, topic, async () => {
+    return this.shared(this.borrowings, topic, async () => {
       const readers = Array.from(
         { length: partitions },
         (_, n) => new CheckpointReader(this.store.inspect(`${topic}/${n}`)),
@@ -58,14 +62,14 @@ export class Siblings {
     }
     return legacy;
   }
-}
 
-function shared<T>(readings: Map<string, Promise<T>>, name: string, read: () => Promise<T>): Promise<T> {
-  const known = readings.get(name);
-  if (known) return known;
-  const reading = read();
-  const forget = () => readings.delete(name);
-  readings.set(name, reading);
-  reading.then(() => setTimeout(forget, SHARED_FOR).unref(), forget);
-  return reading;
+  private shared<T>(readings: Map<string, Promise<T>>, name: string, read: () => Promise<T>): Promise<T> {
+    const known = readings.get(name);
+    if (known) return known;
+    const reading = read();
+    const forget = () => readings.delete(name);
+    readings.set(name, reading);
+    reading.then(() => this.clock.after(SHARED_FOR, forget, { ref: false }), forget);
+    return reading;
+  }
 }

@@ -1,4 +1,5 @@
 import { milliseconds } from '../../detector/duration.js';
+import type { Clock } from '../clock.js';
 import { StoreFullError } from '../errors.js';
 import { emptyOutput, weightOf } from '../output.js';
 import type { Output } from '../ports/sink.js';
@@ -14,21 +15,25 @@ const CHECK_EVERY = 5000;
 /** Writes a partition's checkpoints, one at a time. Call it only between messages. */
 export class Checkpointer {
   busy = false;
-  /** By `performance.now()`. */
-  private writtenAt = performance.now();
-  private checkedAt = performance.now();
+  /** By the monotonic clock. */
+  private writtenAt: number;
+  private checkedAt: number;
   /** Stays rejected after a failure: the changes of that checkpoint are gone, so no later one would be complete. */
   private last: Promise<void> = Promise.resolve();
+  private readonly clock: Clock;
 
   constructor(
     private readonly holding: Holding,
     private readonly publisher: Publisher,
-  ) {}
+  ) {
+    this.clock = holding.context.clock;
+    this.writtenAt = this.checkedAt = this.clock.monotonic();
+  }
 
   /** Starts a checkpoint if one is due, which finishes while events flow. Between them, checks that the claim holds. */
   tick(): void {
     const { state, claim, context, lifetime } = this.holding;
-    const [now, interval] = [performance.now(), milliseconds(context.settings.state.checkpointEvery)];
+    const [now, interval] = [this.clock.monotonic(), milliseconds(context.settings.state.checkpointEvery)];
     if (this.busy) return;
     if (state.unsaved && now - this.writtenAt >= interval) this.track(this.write());
     else if (now - this.checkedAt >= Math.min(interval, CHECK_EVERY)) {
@@ -68,26 +73,26 @@ export class Checkpointer {
     this.busy = true;
     this.last = work.then(() => {
       this.busy = false;
-      this.checkedAt = performance.now();
+      this.checkedAt = this.clock.monotonic();
     });
     this.last.catch(this.holding.lifetime.fail);
   }
 
   private async write(): Promise<void> {
     const { state, log, lifetime } = this.holding;
-    const [offset, started] = [state.place.offset, performance.now()];
+    const [offset, started] = [state.place.offset, this.clock.monotonic()];
     // A checkpoint must not get ahead of the results, because nothing before it is ever scored again.
     const [changes] = await Promise.all([state.cut(), this.publisher.drained()]);
     if (!(await lifetime.retryDelivery('store', () => this.attempt(changes, started)))) await this.makeRoom();
     state.written();
-    this.writtenAt = performance.now();
+    this.writtenAt = this.clock.monotonic();
     await log.release?.(offset);
   }
 
   /** False when the store is full, and there are keys to forget. */
   private async attempt(changes: Draft, started: number): Promise<boolean> {
     const { claim, context, state } = this.holding;
-    const seconds = () => (performance.now() - started) / 1000;
+    const seconds = () => (this.clock.monotonic() - started) / 1000;
     try {
       await claim.write(changes);
     } catch (error) {
@@ -115,6 +120,6 @@ export class Checkpointer {
 
   private forgetBefore(): number {
     const { forgetAfter } = this.holding.context.settings.state;
-    return forgetAfter === 'never' ? -Infinity : Date.now() - milliseconds(forgetAfter);
+    return forgetAfter === 'never' ? -Infinity : this.clock.now() - milliseconds(forgetAfter);
   }
 }

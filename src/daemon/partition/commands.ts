@@ -34,7 +34,7 @@ export function obey(
 ): Effect | RefusedError {
   try {
     const effect = scorer.apply(key, command, output);
-    holding.state.audit.add(entryFor(id, key.name, command, effect));
+    holding.state.audit.add(entryFor(id, holding.context.clock.isoNow(), key.name, command, effect));
     return effect;
   } catch (error) {
     if (error instanceof UsageError) return new RefusedError('bad-request', `Nothing was changed: ${error.message}.`);
@@ -47,7 +47,7 @@ export function obey(
  * command like any other, to be checkpointed before the next event. Returns how many keys it changed.
  */
 export async function liftExpired(place: Place, output: Output): Promise<number> {
-  const [{ state }, now] = [place.holding, Date.now()];
+  const [{ state }, now] = [place.holding, place.holding.context.clock.now()];
   const due: Key[] = [];
   state.nextExpiry = Infinity;
   for (const key of state.keys.values()) {

@@ -1,4 +1,5 @@
-import type { Problems } from '../problems.js';
+import type { Cancel } from '../clock.js';
+import type { Context } from '../context.js';
 import { retrying, type Retry } from '../retry.js';
 
 /** In milliseconds. A stop fits in Kubernetes' default 30 s, and a rebalance in a third of the session timeout. */
@@ -20,18 +21,22 @@ export class Lifetime {
   readonly retryDelivery: Retry;
   /** The first thing that went wrong, if anything has. */
   failure: { error: unknown } | null = null;
-  private readonly timers: NodeJS.Timeout[] = [];
+  private readonly timers: Cancel[] = [];
 
-  constructor(problems: Problems, partition: string) {
-    this.retryWork = retrying(problems, partition, this.working);
-    this.retryDelivery = retrying(problems, partition, this.delivering);
+  constructor(
+    private readonly context: Pick<Context, 'problems' | 'clock'>,
+    partition: string,
+  ) {
+    this.retryWork = retrying(context, partition, this.working);
+    this.retryDelivery = retrying(context, partition, this.delivering);
   }
 
   end(grace: number): void {
     const [reading, working, delivering] = this.stages;
     reading.abort(new Ended('the partition is closing'));
     const expire = (stage: AbortController) => () => stage.abort(new Ended(`it took more than ${grace / 1000} s`));
-    this.timers.push(setTimeout(expire(working), grace / 4), setTimeout(expire(delivering), grace));
+    const { clock } = this.context;
+    this.timers.push(clock.after(grace / 4, expire(working)), clock.after(grace, expire(delivering)));
   }
 
   /** What has been scored so far is still delivered. */
@@ -42,7 +47,7 @@ export class Lifetime {
   };
 
   dispose(): void {
-    for (const timer of this.timers) clearTimeout(timer);
+    for (const cancel of this.timers) cancel();
     for (const stage of this.stages) stage.abort(new Ended('the partition is closed'));
   }
 }

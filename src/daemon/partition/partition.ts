@@ -1,5 +1,5 @@
 import type { PartitionStatus } from '../api.js';
-import { backoff, pause, whenAborted } from '../async.js';
+import { backoff, whenAborted } from '../async.js';
 import type { Context } from '../context.js';
 import { DiagnosedError, StateLostError, diagnose } from '../errors.js';
 import type { PartitionLog } from '../ports/source.js';
@@ -76,7 +76,7 @@ export class Partition {
     let clean = true;
     while (!signal.aborted) {
       clean = await this.attempt();
-      await pause(backoff(this.failures), signal);
+      await this.context.clock.pause(backoff(this.failures), signal);
     }
     this.context.problems.clear(this);
     this.log.leave?.();
@@ -85,7 +85,7 @@ export class Partition {
 
   private async attempt(): Promise<boolean> {
     const { log, context } = this;
-    const lifetime = new Lifetime(context.problems, log.id);
+    const lifetime = new Lifetime(context, log.id);
     const end = () => lifetime.end(log.revoked.aborted ? GRACE.rebalance : GRACE.stop);
     const forget = whenAborted(this.leaving.signal, end);
     try {

@@ -1,3 +1,4 @@
+import type { Clock } from '../clock.js';
 import type { Batch } from '../ports/source.js';
 import type { Holding } from './holding.js';
 
@@ -8,18 +9,22 @@ const STALE_AFTER = 5000;
 export class Progress {
   private working = false;
   private receivedAt = 0;
-  private endKnownAt = Date.now();
+  private endKnownAt: number;
   private caughtUpAt = 0;
+  private readonly clock: Clock;
 
   constructor(
     private readonly holding: Holding,
     private end: number,
-  ) {}
+  ) {
+    this.clock = holding.context.clock;
+    this.endKnownAt = this.clock.now();
+  }
 
   begin(batch: Batch): void {
     this.working = true;
     this.end = batch.end;
-    this.receivedAt = this.endKnownAt = Date.now();
+    this.receivedAt = this.endKnownAt = this.clock.now();
   }
 
   finish(): void {
@@ -29,13 +34,13 @@ export class Progress {
 
   /** Everything that was sent before this time has been scored. */
   get heardUntil(): number {
-    return !this.working && this.behind === 0 ? Date.now() : this.caughtUpAt;
+    return !this.working && this.behind === 0 ? this.clock.now() : this.caughtUpAt;
   }
 
   /** A partition that is stuck gets no batches to tell it that the log is growing, so it has to ask. */
   lag(): number {
-    if (this.working && Date.now() - this.endKnownAt > STALE_AFTER) {
-      this.endKnownAt = Date.now();
+    if (this.working && this.clock.now() - this.endKnownAt > STALE_AFTER) {
+      this.endKnownAt = this.clock.now();
       // If the log cannot be reached, the source says so itself.
       this.holding.log.position().then(
         ({ end }) => (this.end = end),

@@ -1,4 +1,5 @@
 import { Turns, abortable } from '../async.js';
+import type { Cancel } from '../clock.js';
 import { emptyOutput, joinOutputs, weightOf } from '../output.js';
 import type { Output } from '../ports/sink.js';
 import { encodeEntry } from '../runs/envelope.js';
@@ -22,7 +23,7 @@ export class Publisher {
   private pushed: number;
   private acknowledged: number;
   private readonly commits = new Turns();
-  private commitTimer: NodeJS.Timeout | undefined;
+  private cancelCommit: Cancel | undefined;
 
   constructor(
     private readonly holding: Holding,
@@ -49,7 +50,7 @@ export class Publisher {
     await abortable(this.flush(), reading);
   }
 
-  push(output: Output, readAt = performance.now()): void {
+  push(output: Output, readAt = this.holding.context.clock.monotonic()): void {
     const weight = weightOf(output);
     if (weight === 0 && output.next <= this.pushed) return;
     this.pushed = Math.max(this.pushed, output.next);
@@ -82,16 +83,17 @@ export class Publisher {
     if (runLog && entries.length > 0) await lifetime.retryDelivery('sink', () => runLog.append(entries));
     this.unacknowledged--;
     this.acknowledged = Math.max(this.acknowledged, output.next);
-    if (weightOf(output) > 0) context.events.emit('published', log.id, output, (performance.now() - readAt) / 1000);
+    if (weightOf(output) > 0)
+      context.events.emit('published', log.id, output, (context.clock.monotonic() - readAt) / 1000);
 
     const commit = () => void this.commit().catch(lifetime.fail);
     if (this.acknowledged - this.committed > MOST_UNCOMMITTED / 2) commit();
-    else this.commitTimer ??= setTimeout(commit, COMMIT_DELAY);
+    else this.cancelCommit ??= context.clock.after(COMMIT_DELAY, commit);
   }
 
   private commit(): Promise<void> {
-    clearTimeout(this.commitTimer);
-    this.commitTimer = undefined;
+    this.cancelCommit?.();
+    this.cancelCommit = undefined;
     return this.commits.take(async () => {
       if (this.acknowledged > this.committed) await this.holding.lifetime.retryDelivery('source', () => this.attempt());
     });

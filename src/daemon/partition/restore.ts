@@ -16,8 +16,8 @@ export async function restore(
   lifetime: Lifetime,
   takeLeftover: () => PartitionState | null,
 ): Promise<Session> {
-  const started = performance.now();
-  const retry = retrying(context.problems, log.id, lifetime.reading);
+  const started = context.clock.monotonic();
+  const retry = retrying(context, log.id, lifetime.reading);
   // Each try confirms again: by the time that the store is back, the partition may belong to another replica.
   const claim = await retry('store', async () => {
     await retry('source', () => log.confirm());
@@ -35,11 +35,11 @@ export async function restore(
   // The commit can be behind a checkpoint that was written in a rebalance, or be left over from a deleted log.
   if (head && position.committed !== publishFrom) await retry('source', () => log.commit(publishFrom));
   await adapt(log.id, state, position, context, retry);
-  if (plan.historyEnd !== null) state.docket.beginAt(plan.historyEnd);
-  state.docket.backlogEnd = position.end;
+  if (plan.historyEnd !== null) state.notifiable.beginAt(plan.historyEnd);
+  state.notifiable.backlogEnd = position.end;
   state.moveTo({ offset: from, identity: position.identity, partitions: position.partitions });
 
-  context.events.emit('restored', log.id, (performance.now() - started) / 1000);
+  context.events.emit('restored', log.id, (context.clock.monotonic() - started) / 1000);
   context.log.info({ partition: log.id, epoch: claim.epoch, keys: state.keys.size, from, publishFrom }, 'Restored');
   return new Session({ log, claim, state, lifetime, context }, plan, position.end);
 }

@@ -40,7 +40,8 @@ export class Scorer {
    */
   async slice({ messages, next }: Batch, from: number, limit: number, silent: boolean, settled: boolean) {
     const { state, log, context, lifetime } = this.holding;
-    const [output, now, deadline] = [emptyOutput(next), Date.now(), performance.now() + SLICE];
+    const { clock } = context;
+    const [output, now, deadline] = [emptyOutput(next), clock.now(), clock.monotonic() + SLICE];
     let index = from;
     while (index < messages.length && messages[index].offset < limit) {
       const message = messages[index++];
@@ -58,15 +59,15 @@ export class Scorer {
       let turnEnd = deadline;
       for (const event of events) {
         // One message can hold so many events that probes and heartbeats would starve.
-        if (events.length > 1 && performance.now() > turnEnd) {
+        if (events.length > 1 && clock.monotonic() > turnEnd) {
           await nextTurn();
-          turnEnd = performance.now() + SLICE;
+          turnEnd = clock.monotonic() + SLICE;
         }
         const known = state.keys.get(event.key) ?? (await this.welcome(event, now, settled));
         const key = known instanceof LiveKey ? known : (await this.load([known]))[0];
         state.keys.touch(key);
         key.hear(event.time, message.offset, now);
-        state.docket.noteTime(event.time);
+        state.notifiable.noteTime(event.time);
         for (const row of context.intake.sequence(key.sequencer, event, silent)) {
           if (row.skip === null && state.fleet.commons.advance(row.time)) await this.endDueRuns(key, output);
           if (row.tags) this.followClass(key, row);
@@ -74,7 +75,7 @@ export class Scorer {
           this.observe(key, row, message.offset, output);
         }
       }
-      if ((index % 8 === 0 || events.length > 1) && performance.now() > deadline) break;
+      if ((index % 8 === 0 || events.length > 1) && clock.monotonic() > deadline) break;
     }
     if (index < messages.length) output.next = messages[index].offset;
     state.advance(output.next);
@@ -97,7 +98,7 @@ export class Scorer {
   apply(key: LiveKey, command: Command, output: Output): Effect {
     const { state, context } = this.holding;
     state.keys.touch(key);
-    const { incidents, ...effect } = key.stream.command(command, Date.now());
+    const { incidents, ...effect } = key.stream.command(command, context.clock.now());
     this.reportOutside(key, incidents, output);
     const message = forFleet(key.name, command);
     if (message) this.runs.send(message, output);
@@ -180,7 +181,7 @@ export class Scorer {
     const point = key.recorder.record(key.stream, row.time, result, incidents);
     if (incidents.length > 0) this.report(key, incidents, output);
     if (result.anomaly) state.recent.addAnomaly(result);
-    if (result.anomaly || result.rules) state.docket.noteAnomaly(result, key.lastOffset);
+    if (result.anomaly || result.rules) state.notifiable.noteAnomaly(result, key.lastOffset);
     context.events.emit('observed', row, result, point);
     context.refits.watch(key.kept.model);
   }
@@ -192,9 +193,9 @@ export class Scorer {
   }
 
   private report(key: LiveKey, incidents: readonly Incident[], output: Output): void {
-    const { docket, kinds, place } = this.holding.state;
+    const { notifiable, kinds, place } = this.holding.state;
     for (const incident of incidents) {
-      docket.note(incident, key, Math.max(place.offset, key.lastOffset));
+      notifiable.note(incident, key, Math.max(place.offset, key.lastOffset));
       output.incidents.push(kinds.apply(incident));
     }
   }

@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { milliseconds } from '../../detector/duration.js';
-import { Turns, pause } from '../async.js';
+import { Turns } from '../async.js';
 import { diagnose } from '../errors.js';
 import type { Report } from '../fleet/report.js';
 import { emptyOutput } from '../output.js';
@@ -55,15 +55,15 @@ export class Session {
 
   /** The same object until there is news. Null until it is past its history and all that was reported before. */
   report(): Report | null {
-    const { docket, kinds, place } = this.holding.state;
-    if (!this.settled || docket.isHistory(place.offset)) return null;
+    const { notifiable, kinds, place } = this.holding.state;
+    if (!this.settled || notifiable.isHistory(place.offset)) return null;
     const [{ sending }, { roll }] = [this.upkeep.quiet, this.upkeep.twins];
-    const edition = `${docket.version} ${kinds.version} ${sending}`;
+    const edition = `${notifiable.version} ${kinds.version} ${sending}`;
     if (this.reported?.edition !== edition || this.reported.report.roll !== roll) {
-      const findings = docket
-        .findings()
-        .map((finding) => ({ ...finding, first: kinds.apply(finding.first), last: kinds.apply(finding.last) }));
-      this.reported = { edition, report: { partition: this.holding.log.id, sending, findings, roll } };
+      const incidents = notifiable
+        .reported()
+        .map((one) => ({ ...one, first: kinds.apply(one.first), last: kinds.apply(one.last) }));
+      this.reported = { edition, report: { partition: this.holding.log.id, sending, incidents, roll } };
     }
     return this.reported.report;
   }
@@ -114,7 +114,7 @@ export class Session {
     const { reading } = this.holding.lifetime;
     if (this.settled) onSettled();
     for await (const batch of this.batches()) {
-      const readAt = performance.now();
+      const readAt = this.holding.context.clock.monotonic();
       this.progress.begin(batch);
       let index = 0;
       do {
@@ -155,7 +155,7 @@ export class Session {
     const { context, lifetime } = this.holding;
     const tick = Math.min(TICK, milliseconds(context.settings.state.checkpointEvery));
     for (;;) {
-      await pause(tick, lifetime.reading);
+      await context.clock.pause(tick, lifetime.reading);
       await this.visit(lifetime.reading, async () => {
         this.upkeep.noteOutages();
         if (this.settled) await this.upkeep.sweep(this.progress.heardUntil);

@@ -1,5 +1,5 @@
 import { milliseconds } from '../../detector/duration.js';
-import { abortable, pause } from '../async.js';
+import { abortable } from '../async.js';
 import type { Diagnosis } from '../errors.js';
 import type { Holding } from './holding.js';
 
@@ -22,7 +22,7 @@ export async function watchForStall({ log, state, lifetime, context }: Holding):
   let stuckLooks = 0;
   while (!lifetime.reading.aborted) {
     const { offset } = state.place;
-    await pause(interval, lifetime.reading);
+    await context.clock.pause(interval, lifetime.reading);
     const isStill = () => state.place.offset === offset && !lifetime.reading.aborted;
     // If the log cannot be reached, the source says so itself.
     const end = isStill() ? await endOfLog().catch(() => offset) : offset;

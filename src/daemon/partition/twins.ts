@@ -1,4 +1,5 @@
 import { quote } from '../../base/errors.js';
+import type { Clock } from '../clock.js';
 import type { Diagnosis } from '../errors.js';
 import { topicOf, type Roll, type Sighting } from '../fleet/report.js';
 import type { Output } from '../ports/sink.js';
@@ -27,16 +28,19 @@ export class Twins {
   private cursor: Iterator<Key> | null = null;
   private readonly checked = new WeakSet<Roll>();
   private noticedAt = -Infinity;
+  private readonly clock: Clock;
 
   constructor(
     private readonly holding: Holding,
     private readonly scorer: Scorer,
-  ) {}
+  ) {
+    this.clock = holding.context.clock;
+  }
 
   /** Returns how many changes it made. */
   async sweep({ until }: Listening, output: Output): Promise<number> {
     const { log, state, context } = this.holding;
-    if (Date.now() - this.calledAt >= ROLL_EVERY) this.callRoll();
+    if (this.clock.now() - this.calledAt >= ROLL_EVERY) this.callRoll();
     const moved = new Set<Key>();
     let changes = 0;
     for (const { partition, roll } of context.fleet.reports()) {
@@ -61,10 +65,10 @@ export class Twins {
     const { keys, lineage } = this.holding.state;
     const most = lineage.widenedWithin(HOUR) ? ROLL_KEYS.moving : ROLL_KEYS.usual;
     const roll: Sighting[] = [];
-    this.calledAt = Date.now();
+    this.calledAt = this.clock.now();
     for (let left = keys.size; left > 0 && roll.length < most; left--) {
       const key = this.nextKey();
-      if (!isLive(key)) continue;
+      if (!isLive(key, this.calledAt)) continue;
       const { first, last } = lifeOf(key);
       roll.push({ name: key.name, first, last, ...controlsOf(key.summary), movable: lineage.mayHaveMoved(key) });
     }
@@ -97,18 +101,19 @@ export class Twins {
     const { lineage } = this.holding.state;
     const { first, last } = lifeOf(key);
     const mayBeMoving = (twin.movable || lineage.mayHaveMoved(key)) && lineage.widenedWithin(LIVE);
-    return isLive(key) && !mayBeMoving && twin.first <= last && first <= twin.last;
+    return isLive(key, this.clock.now()) && !mayBeMoving && twin.first <= last && first <= twin.last;
   }
 
   private noticeSplit({ name }: Key, other: string): void {
     const { log, context } = this.holding;
-    if (Date.now() - this.noticedAt < HOUR) return;
-    this.noticedAt = Date.now();
+    if (this.clock.now() - this.noticedAt < HOUR) return;
+    this.noticedAt = this.clock.now();
     context.problems.notice(keySplit(name, log.id, other), log.id);
   }
 }
 
-const isLive = ({ lastSeen, overdueAfter = 0 }: Key): boolean => Date.now() - lastSeen < Math.max(LIVE, overdueAfter);
+const isLive = ({ lastSeen, overdueAfter = 0 }: Key, now: number): boolean =>
+  now - lastSeen < Math.max(LIVE, overdueAfter);
 
 const keySplit = (name: string, here: string, there: string): Diagnosis => ({
   code: 'key-split',

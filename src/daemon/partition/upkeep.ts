@@ -1,8 +1,9 @@
 import { milliseconds } from '../../detector/duration.js';
+import type { Clock } from '../clock.js';
 import type { Diagnosis } from '../errors.js';
 import { emptyOutput } from '../output.js';
 import type { Output } from '../ports/sink.js';
-import { MOST_ENTRIES } from '../state/docket.js';
+import { MOST_ENTRIES } from '../state/notifiable.js';
 import type { Checkpointer } from './checkpointer.js';
 import { liftExpired } from './commands.js';
 import type { Holding } from './holding.js';
@@ -25,13 +26,16 @@ export class Upkeep {
   private lastRefit = 0;
   private nextSweep = 0;
   /** A key is not blamed for a time when the daemon might not have heard it. */
-  private listeningSince = Date.now();
+  private listeningSince: number;
+  private readonly clock: Clock;
 
   constructor(
     private readonly holding: Holding,
     private readonly scorer: Scorer,
     private readonly checkpointer: Checkpointer,
   ) {
+    this.clock = holding.context.clock;
+    this.listeningSince = this.clock.now();
     this.quiet = new QuietKeys(holding, scorer);
     this.twins = new Twins(holding, scorer);
   }
@@ -41,7 +45,7 @@ export class Upkeep {
     const deaf = context.problems
       .list()
       .some(({ blocking, partition }) => blocking && (partition ?? log.id) === log.id);
-    if (deaf) this.listeningSince = Date.now();
+    if (deaf) this.listeningSince = this.clock.now();
   }
 
   /** Keeps a checkpoint from growing too large, and moves idle keys to the store if memory is short. */
@@ -56,7 +60,7 @@ export class Upkeep {
   /** Ends the mutes and freezes whose time is up. */
   async liftExpired(): Promise<void> {
     const { holding, scorer } = this;
-    if (Date.now() < holding.state.nextExpiry) return;
+    if (this.clock.now() < holding.state.nextExpiry) return;
     const output = emptyOutput(holding.state.place.offset);
     const changed = await holding.state.mutate(() => liftExpired({ holding, scorer }, output));
     if (changed > 0) await this.checkpointer.saveThenPublish(output);
@@ -64,10 +68,10 @@ export class Upkeep {
 
   /** Scheduled refits, and keys that have moved or gone quiet. Everything sent before the time `heardUntil` has been scored. */
   async sweep(heardUntil: number): Promise<void> {
-    const [{ state, context }, started] = [this.holding, performance.now()];
-    this.keepDocket(heardUntil);
+    const [{ state, context }, started] = [this.holding, this.clock.monotonic()];
+    this.ageNotifiable(heardUntil);
     await this.liftExpired();
-    state.archive.prune(Date.now() - milliseconds(context.settings.evidence.keepFor));
+    state.archive.prune(this.clock.now() - milliseconds(context.settings.evidence.keepFor));
     if (this.checkpointer.busy || started < this.nextSweep) return;
     const output = emptyOutput(state.place.offset);
     const listening = { since: this.listeningSince, until: heardUntil };
@@ -79,7 +83,7 @@ export class Upkeep {
         (await this.scorer.runs.endQuiet(listening, output)),
     );
     if (changed > 0) await this.checkpointer.saveThenPublish(output);
-    this.nextSweep = performance.now() + Math.min(LONGEST_REST, REST_FACTOR * (performance.now() - started));
+    this.nextSweep = this.clock.monotonic() + Math.min(LONGEST_REST, REST_FACTOR * (this.clock.monotonic() - started));
   }
 
   private refitActive(output: Output): number {
@@ -88,22 +92,22 @@ export class Upkeep {
     const active = [...keys.live].filter(({ lastSeen }) => lastSeen >= this.lastRefit);
     const oneForEachModel = new Map(active.map((key) => [key.kept, key])).values();
     for (const key of oneForEachModel) this.scorer.apply(key, { type: 'refit' }, output);
-    [this.refitDue, this.lastRefit] = [false, Date.now()];
+    [this.refitDue, this.lastRefit] = [false, this.clock.now()];
     return active.length;
   }
 
-  private keepDocket(heardUntil: number): void {
+  private ageNotifiable(heardUntil: number): void {
     const { state, context, log } = this.holding;
-    const { docket } = state;
-    if (Date.now() - this.listeningSince > FIRST_FETCH)
-      docket.listenedUntil = Math.max(docket.listenedUntil, heardUntil);
-    docket.age(context.fleet.connected);
-    if (docket.dropped > 0) context.problems.notice(docketFull(log.id, docket.dropped), log.id);
-    docket.dropped = 0;
+    const { notifiable } = state;
+    if (this.clock.now() - this.listeningSince > FIRST_FETCH)
+      notifiable.listenedUntil = Math.max(notifiable.listenedUntil, heardUntil);
+    notifiable.age(context.fleet.connected);
+    if (notifiable.dropped > 0) context.problems.notice(tooManyIncidents(log.id, notifiable.dropped), log.id);
+    notifiable.dropped = 0;
   }
 }
 
-const docketFull = (partition: string, dropped: number): Diagnosis => ({
+const tooManyIncidents = (partition: string, dropped: number): Diagnosis => ({
   code: 'too-many-incidents',
   message: `${partition} has over ${MOST_ENTRIES} incidents at once, and ${dropped} were left out of notifications.`,
   remedy: 'They are on the incidents topic and the dashboard. Silences are left out first, and open faults last.',

@@ -12,9 +12,9 @@ export interface DeadLetter {
   message: Message;
 }
 
-/** What a stretch of one partition gave rise to, each list in order. All may be empty. */
+/** What a range of one partition's messages gave rise to, each list in order. All may be empty. */
 export interface Output {
-  /** Where the stretch ends: the offset after its last message. */
+  /** Where the range ends: the offset after its last message. */
   next: number;
   /** One per event. Those with `anomaly` set also belong on the anomalies topic. */
   results: Result[];

@@ -1,6 +1,7 @@
 import { milliseconds } from '../../detector/duration.js';
 import type { RefitJob } from '../../detector/refit.js';
 import { messageOf } from '../../base/errors.js';
+import type { Clock } from '../clock.js';
 import type { DaemonSettings } from '../settings.js';
 import type { Attempt } from './worker.js';
 import type { Workers } from './workers.js';
@@ -20,6 +21,7 @@ export class RefitQueue {
   constructor(
     private readonly workers: Workers,
     private readonly settings: DaemonSettings['refit'],
+    private readonly clock: Clock,
   ) {}
 
   /** Never rejects, and never settles for a job that is cancelled. */
@@ -84,13 +86,13 @@ export class RefitQueue {
 
   private async attempt(jobs: readonly RefitJob[]): Promise<Attempt[]> {
     const overrun = new AbortController();
-    const timer = setTimeout(() => overrun.abort(), milliseconds(this.settings.timeout)).unref();
+    const cancel = this.clock.after(milliseconds(this.settings.timeout), () => overrun.abort(), { ref: false });
     try {
       return await this.workers.run(jobs, overrun.signal);
     } catch (error) {
       throw overrun.signal.aborted ? new Overrun(`it ran past refit.timeout (${this.settings.timeout})`) : error;
     } finally {
-      clearTimeout(timer);
+      cancel();
     }
   }
 }

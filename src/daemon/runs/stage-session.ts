@@ -2,7 +2,8 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { milliseconds } from '../../detector/duration.js';
 import type { News } from '../../fleet/cohort.js';
 import type { KindLabels } from '../../detector/kinds/labels.js';
-import { pause, Turns } from '../async.js';
+import { Turns } from '../async.js';
+import type { Clock } from '../clock.js';
 import type { Context } from '../context.js';
 import { diagnose, type Diagnosis } from '../errors.js';
 import { ASIDE } from '../fleet/report.js';
@@ -40,9 +41,10 @@ export interface StageParts {
 export class StageSession {
   private readonly turns = new Turns();
   private end: number;
-  private heardAt = Date.now();
-  private waitingSince = Date.now();
+  private heardAt: number;
+  private waitingSince: number;
   private nextCheckpoint = 0;
+  private readonly clock: Clock;
 
   private constructor(
     private readonly parts: StageParts,
@@ -53,11 +55,13 @@ export class StageSession {
     private readonly plan: Resumption,
   ) {
     this.end = plan.horizon;
+    this.clock = parts.context.clock;
+    this.heardAt = this.waitingSince = this.clock.now();
   }
 
   static async restore(parts: StageParts, log: PartitionLog, lifetime: Lifetime): Promise<StageSession> {
     const { problems, store } = parts.context;
-    const retry = retrying(problems, ASIDE.fleet, lifetime.reading);
+    const retry = retrying(parts.context, ASIDE.fleet, lifetime.reading);
     const claim = await retry('store', async () => {
       await retry('source', () => log.confirm());
       return store.claim(ASIDE.fleet);
@@ -87,13 +91,14 @@ export class StageSession {
   async save(): Promise<void> {
     const { state, claim, log, lifetime } = this;
     if (!state.unsaved) return;
-    const [started, { offset }] = [performance.now(), state.place!];
+    const [started, { offset }] = [this.clock.monotonic(), state.place!];
     const draft = state.cut();
-    const rest = Math.min(LONGEST_UNSAVED, (performance.now() - started) / CHECKPOINT_SHARE);
+    const rest = Math.min(LONGEST_UNSAVED, (this.clock.monotonic() - started) / CHECKPOINT_SHARE);
     await lifetime.retryDelivery('store', () => claim.write(draft));
     state.written();
     await log.release?.(offset);
-    this.nextCheckpoint = Date.now() + Math.max(rest, milliseconds(this.parts.context.settings.state.checkpointEvery));
+    this.nextCheckpoint =
+      this.clock.now() + Math.max(rest, milliseconds(this.parts.context.settings.state.checkpointEvery));
   }
 
   private async consume(): Promise<void> {
@@ -112,20 +117,20 @@ export class StageSession {
   private async process({ messages, next, end }: Batch): Promise<void> {
     const { state, plan, lifetime, log } = this;
     const news: News = { runs: [], findings: [] };
-    if (!state.hasWaiting) this.waitingSince = Date.now();
-    let sliceEnd = performance.now() + SLICE;
+    if (!state.hasWaiting) this.waitingSince = this.clock.now();
+    let sliceEnd = this.clock.monotonic() + SLICE;
     for (const { offset, value } of messages) {
       const entry = decodeEntry(value);
-      if (entry === 'tick') this.waitingSince = Date.now();
+      if (entry === 'tick') this.waitingSince = this.clock.now();
       for (const { runs, findings } of entry ? state.take(entry, offset) : []) {
         if (offset >= plan.publishFrom) news.runs.push(...runs);
         if (offset >= plan.publishFrom) news.findings.push(...findings);
-        if (performance.now() < sliceEnd) continue;
+        if (this.clock.monotonic() < sliceEnd) continue;
         await nextTurn();
-        sliceEnd = performance.now() + SLICE;
+        sliceEnd = this.clock.monotonic() + SLICE;
       }
     }
-    [this.end, this.heardAt] = [end, Date.now()];
+    [this.end, this.heardAt] = [end, this.clock.now()];
     try {
       await this.publish(news);
     } catch (error) {
@@ -153,15 +158,16 @@ export class StageSession {
   private async keepUp(): Promise<void> {
     const { state, lifetime } = this;
     const { context, runLog } = this.parts;
-    for (await pause(TICK, lifetime.reading); !lifetime.reading.aborted; await pause(TICK, lifetime.reading)) {
+    const nextTick = () => this.clock.pause(TICK, lifetime.reading);
+    for (await nextTick(); !lifetime.reading.aborted; await nextTick()) {
       await this.turns.take(async () => {
         if (lifetime.reading.aborted) return;
-        state.docket.age(context.fleet.connected);
-        state.archive.prune(Date.now() - milliseconds(context.settings.evidence.keepFor));
+        state.notifiable.age(context.fleet.connected);
+        state.archive.prune(this.clock.now() - milliseconds(context.settings.evidence.keepFor));
         if (state.fleet.unfollowed > 0) context.problems.notice(fleetFull(state.fleet.size), ASIDE.fleet);
         state.fleet.unfollowed = 0;
         if (this.hasWaitedEnough) await lifetime.retryWork('sink', () => runLog.append([encodeEntry('tick')]));
-        if (Date.now() >= this.nextCheckpoint) await this.save();
+        if (this.clock.now() >= this.nextCheckpoint) await this.save();
       });
     }
   }
@@ -169,7 +175,7 @@ export class StageSession {
   private get hasWaitedEnough(): boolean {
     const { state } = this;
     if (!state.hasWaiting || state.place!.offset < this.end) return false;
-    const now = Date.now();
+    const now = this.clock.now();
     return (
       state.merge.hasCommand || now - this.heardAt >= PATIENCE.quiet || now - this.waitingSince >= PATIENCE.longest
     );

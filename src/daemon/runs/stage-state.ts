@@ -5,7 +5,7 @@ import { evidenceOf } from '../../fleet/evidence.js';
 import { Fleet, storedFleetSchema, storedMachinesSchema } from '../../fleet/fleet.js';
 import type { Context } from '../context.js';
 import { Archive, archivedSchema } from '../state/archive.js';
-import { Docket, docketSchema } from '../state/docket.js';
+import { NotifiableIncidents, notifiableSchema } from '../state/notifiable.js';
 import { Draft } from '../state/draft.js';
 import { MB } from '../state/machine.js';
 import { PendingRecords } from '../state/pending-records.js';
@@ -26,7 +26,7 @@ const bareHeadSchema = headSchema.pick({ version: true, place: true });
 const stageHeadSchema = bareHeadSchema.extend({
   counts: storedFleetSchema.pick({ runs: true, cohortBytes: true }),
   merge: storedMergeSchema,
-  docket: docketSchema,
+  docket: notifiableSchema,
 });
 
 async function readAll(reader: CheckpointReader) {
@@ -47,7 +47,7 @@ export class StageState {
   readonly fleet: Fleet;
   readonly merge: Merge;
   readonly recent: RecentRuns;
-  readonly docket: Docket;
+  readonly notifiable: NotifiableIncidents;
   readonly archive: Archive;
   /** The next offset to read. Null until it has been matched to a log. */
   place: Place | null;
@@ -55,7 +55,7 @@ export class StageState {
   private readonly pending = new PendingRecords();
 
   private constructor(
-    { classes, settings }: Context,
+    { classes, settings, clock }: Context,
     stored: Awaited<ReturnType<typeof readAll>>,
     readonly wasReset: boolean,
   ) {
@@ -64,11 +64,12 @@ export class StageState {
     this.merge = new Merge(stored?.head.merge);
     this.recent = new RecentRuns(stored?.pages ?? []);
     const rules = { maxDelay: milliseconds(settings.notify.maxDelay), historyTrails: false };
-    this.docket = new Docket(stored?.head.docket ?? null, Date.now(), rules);
+    this.notifiable = new NotifiableIncidents(stored?.head.docket ?? null, clock.now(), rules, clock);
     this.archive = new Archive(
       stored?.archived ?? [],
       this.pending,
       () => EVIDENCE_SHARE * settings.evidence.maxMb * MB,
+      clock,
     );
     this.place = stored?.head.place ?? null;
   }
@@ -79,7 +80,7 @@ export class StageState {
   }
 
   get unsaved(): boolean {
-    return this.changed || this.docket.unsaved || this.pending.unsaved;
+    return this.changed || this.notifiable.unsaved || this.pending.unsaved;
   }
 
   /** Whether some runs are not judged yet, because their sisters' may be about to come. */
@@ -102,9 +103,15 @@ export class StageState {
 
   /** What has changed since the last cut. */
   cut(): Draft {
-    const { fleet, merge, docket, place } = this;
+    const { fleet, merge, notifiable, place } = this;
     const draft = new Draft(0);
-    const head = { version: VERSION, place, counts: fleet.counts, merge: merge.snapshot(), docket: docket.snapshot() };
+    const head = {
+      version: VERSION,
+      place,
+      counts: fleet.counts,
+      merge: merge.snapshot(),
+      docket: notifiable.snapshot(),
+    };
     draft.add(RECORD.head, head);
     for (const serial of fleet.changed.cohorts)
       draft.add(`cohort/${serial}`, { serial, cohort: fleet.cohorts.get(serial)!.snapshot() });
@@ -115,7 +122,7 @@ export class StageState {
     this.pending.capture(draft);
     fleet.changed.cohorts.clear();
     fleet.changed.keys.clear();
-    this.changed = docket.unsaved = false;
+    this.changed = notifiable.unsaved = false;
     return draft;
   }
 
@@ -127,7 +134,7 @@ export class StageState {
   private noted(news: News, offset: number): News {
     for (const run of news.runs) this.recent.add(run);
     for (const finding of news.findings) {
-      this.docket.note(finding.incident, null, offset);
+      this.notifiable.note(finding.incident, null, offset);
       if (finding.incident.state === 'closed') this.archive.file(finding.incident, evidenceOf(finding));
     }
     return news;

@@ -2,7 +2,7 @@ import type { Incident, Run } from '../../detector/messages.js';
 import { evidenceOf } from '../../fleet/evidence.js';
 import type { Finding } from '../../fleet/finding.js';
 import type { IncidentFile, ListedIncident } from '../api.js';
-import { backoff, pause, whenAborted } from '../async.js';
+import { backoff, whenAborted } from '../async.js';
 import { diagnose } from '../errors.js';
 import { ASIDE, type Report } from '../fleet/report.js';
 import { Ended, GRACE, Lifetime } from '../partition/lifetime.js';
@@ -59,13 +59,13 @@ export class Stage {
     const { session } = this;
     const kinds = this.parts.kinds();
     if (!session?.settled || !kinds) return null;
-    const { docket } = session.state;
-    const edition = `${docket.version} ${kinds.version}`;
+    const { notifiable } = session.state;
+    const edition = `${notifiable.version} ${kinds.version}`;
     if (this.reported?.edition !== edition || this.reported.session !== session) {
-      const findings = docket
-        .findings()
+      const incidents = notifiable
+        .reported()
         .map((one) => ({ ...one, first: kinds.apply(one.first), last: kinds.apply(one.last) }));
-      this.reported = { edition, session, report: { partition: ASIDE.fleet, sending: 0, findings, roll: [] } };
+      this.reported = { edition, session, report: { partition: ASIDE.fleet, sending: 0, incidents, roll: [] } };
     }
     return this.reported.report;
   }
@@ -106,7 +106,7 @@ export class Stage {
   private async hold(log: PartitionLog, leaving: AbortSignal): Promise<void> {
     for (let failures = 1; !leaving.aborted; failures++) {
       await this.attempt(log, leaving);
-      await pause(backoff(failures), leaving);
+      await this.parts.context.clock.pause(backoff(failures), leaving);
     }
     this.parts.context.problems.clear(this);
     log.leave?.();
@@ -114,7 +114,7 @@ export class Stage {
 
   private async attempt(log: PartitionLog, leaving: AbortSignal): Promise<void> {
     const { problems } = this.parts.context;
-    const lifetime = new Lifetime(problems, ASIDE.fleet);
+    const lifetime = new Lifetime(this.parts.context, ASIDE.fleet);
     const forget = whenAborted(leaving, () => lifetime.end(GRACE.rebalance));
     try {
       const session = (this.session = await StageSession.restore(this.parts, log, lifetime));

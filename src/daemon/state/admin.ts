@@ -1,4 +1,5 @@
 import { encodePart } from '../../formats/snapshot-codec.js';
+import { systemClock } from '../clock.js';
 import { CorruptStateError, FencedError, NewerStateError } from '../errors.js';
 import type { Claim, Records, Store } from '../ports/store.js';
 import { CheckpointReader } from './reader.js';
@@ -7,7 +8,7 @@ import { RECORD, emptyHead, type Card, type StoredRecent } from './stored.js';
 const CLAIM_TRIES = 5;
 
 /** Deletes all that a partition has learned. It starts afresh from its committed offset, even if it was corrupt. */
-export function resetPartition(store: Store, partition: string): Promise<void> {
+export function resetPartition(store: Store, partition: string, clock = systemClock): Promise<void> {
   const claim = () =>
     store.claim(partition).catch(async (error: unknown) => {
       if (!store.setAside || !(error instanceof CorruptStateError || error instanceof NewerStateError)) throw error;
@@ -17,7 +18,7 @@ export function resetPartition(store: Store, partition: string): Promise<void> {
   return contesting(claim, async (claim) => {
     const recent: StoredRecent = { anomalies: [], incidents: [] };
     const put = new Map([
-      [RECORD.head, encodePart(emptyHead())],
+      [RECORD.head, encodePart(emptyHead(clock.now()))],
       [RECORD.recent, encodePart(recent)],
     ]);
     await claim.write({ put, remove: (await claim.names()).filter((name) => !put.has(name)), makesRoom: true });

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { Contributor, Incident } from '../../detector/messages.js';
 import type { Evidence } from '../../evidence/closeup.js';
+import type { Clock } from '../clock.js';
 import type { PendingRecords } from './pending-records.js';
 import type { CheckpointReader } from './reader.js';
 import { RECORD, parseRecord, published } from './stored.js';
@@ -34,6 +35,7 @@ export class Archive {
     stored: readonly Archived[],
     private readonly records: PendingRecords,
     private readonly mostBytes: () => number,
+    private readonly clock: Clock,
   ) {
     this.entries = new Map(stored.map((entry) => [entry.incident.id, entry]));
     this.nextSerial = (stored.at(-1)?.serial ?? -1) + 1;
@@ -55,7 +57,7 @@ export class Archive {
   /** Adds an incident, or replaces its evidence. */
   file(incident: Incident, evidence: Evidence | null): void {
     const known = this.entries.get(incident.id);
-    const { serial, filedAt } = known ?? { serial: this.nextSerial++, filedAt: Date.now() };
+    const { serial, filedAt } = known ?? { serial: this.nextSerial++, filedAt: this.clock.now() };
     const evidenceBytes = evidence ? this.records.put(RECORD.evidence(serial), evidence) : 0;
     const entry = { serial, incident, blamed: evidence?.blamed, filedAt, evidenceBytes };
     this.records.put(RECORD.incident(serial), entry);

@@ -26,6 +26,7 @@ export interface AuditEntry extends Effect {
 
 export function entryFor(
   id: string,
+  at: string,
   key: string | null,
   given: OperatorCommand | KindChange,
   effect: Effect,
@@ -33,7 +34,7 @@ export function entryFor(
   const { type: command, by = null, reason = null, ...fields } = given;
   if ('was' in fields) delete fields.was;
   const { changed, message } = effect;
-  return { id, at: new Date().toISOString(), command, key, by, reason, ...fields, changed, message };
+  return { id, at, command, key, by, reason, ...fields, changed, message };
 }
 
 export const auditedSchema = z.object({ serial: z.int().min(0), entry: published<AuditEntry>() });

@@ -25,10 +25,11 @@ export class FleetLink {
     shortestRun: number,
     head: StoredLink | undefined,
     donors: readonly Donor[],
+    now: number,
   ) {
     this.commons = new Commons(shortestRun, head?.clock, donors);
     this.wasStored = head !== undefined;
-    this.since = head?.since ?? Date.now();
+    this.since = head?.since ?? now;
     this.sent = head?.sent ?? 0;
     this.stored = donors;
   }

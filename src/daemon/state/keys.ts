@@ -166,12 +166,13 @@ export class Keys {
     for (const key of owed) key.status = 'owed';
     draft.drop(this.obsolete);
     [this.changed, this.obsolete, this.gathering] = [[], [], draft];
-    let sliceEnd = performance.now() + GATHER_SLICE;
+    const { clock } = this.context;
+    let sliceEnd = clock.monotonic() + GATHER_SLICE;
     for (const key of owed) {
       if (key.status === 'owed') key.capture(draft);
-      if (performance.now() < sliceEnd) continue;
+      if (clock.monotonic() < sliceEnd) continue;
       await nextTurn();
-      sliceEnd = performance.now() + GATHER_SLICE;
+      sliceEnd = clock.monotonic() + GATHER_SLICE;
     }
     this.gathering = null;
     // In a small checkpoint, the partition's own records would outweigh the keys.

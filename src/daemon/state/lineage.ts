@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import type { Clock } from '../clock.js';
 import type { Key } from './key.js';
 import { controlsOf, type Controls, type StoredLineage } from './stored.js';
 
@@ -7,7 +8,10 @@ export class Lineage {
   private readonly stored: StoredLineage;
   private inherited: Map<string, Controls>;
 
-  constructor(stored: StoredLineage = {}) {
+  constructor(
+    private readonly clock: Clock,
+    stored: StoredLineage = {},
+  ) {
     this.stored = { ...stored };
     this.inherited = new Map(stored.inherited);
   }
@@ -16,7 +20,7 @@ export class Lineage {
   keyBy(fields: string | string[] | undefined): boolean {
     const keyedBy = JSON.stringify([fields ?? 'key'].flat());
     if (this.stored.keyedBy === keyedBy) return false;
-    if (this.stored.keyedBy !== undefined) this.stored.rekeyedAt = Date.now();
+    if (this.stored.keyedBy !== undefined) this.stored.rekeyedAt = this.clock.now();
     this.stored.keyedBy = keyedBy;
     return true;
   }
@@ -38,12 +42,12 @@ export class Lineage {
 
   /** Notes that the topic has gained partitions, so that any key so far may move out, and those of others move in. */
   widen(nextSerial: number, controls: Iterable<[string, Controls]>): void {
-    this.stored.widened = { at: Date.now(), nextSerial };
+    this.stored.widened = { at: this.clock.now(), nextSerial };
     this.inherited = new Map(controls);
   }
 
   widenedWithin(span: number): boolean {
-    return Date.now() - (this.stored.widened?.at ?? -Infinity) < span;
+    return this.clock.now() - (this.stored.widened?.at ?? -Infinity) < span;
   }
 
   mayHaveMoved({ serial }: Key): boolean {

@@ -2,11 +2,12 @@ import { isDeepStrictEqual } from 'node:util';
 import { milliseconds } from '../../detector/duration.js';
 import type { Donor } from '../../detector/newcomers/donors.js';
 import { KindLabels } from '../../detector/kinds/labels.js';
+import type { Clock } from '../clock.js';
 import type { Context } from '../context.js';
 import type { Output } from '../ports/sink.js';
 import { Archive, type Archived } from './archive.js';
 import { Audit, type Audited } from './audit.js';
-import { Docket, type StoredDocket } from './docket.js';
+import { NotifiableIncidents, type StoredNotifiable } from './notifiable.js';
 import { Draft } from './draft.js';
 import { FleetLink } from './fleet-link.js';
 import type { KeptModel } from './kept-model.js';
@@ -28,7 +29,7 @@ interface Loaded {
   head: Head;
   cards: Card[];
   recent: StoredRecent | null;
-  docket: StoredDocket | null;
+  notifiable: StoredNotifiable | null;
   archived: Archived[];
   audited: Audited[];
   shared: StoredShared[];
@@ -40,7 +41,7 @@ export class PartitionState {
   readonly keys: Keys;
   readonly shared: SharedModels;
   readonly recent: Recent;
-  readonly docket: Docket;
+  readonly notifiable: NotifiableIncidents;
   readonly archive: Archive;
   readonly audit: Audit;
   readonly kinds: KindLabels;
@@ -60,13 +61,15 @@ export class PartitionState {
   /** No mute or freeze ends before this time, by the daemon's clock. */
   nextExpiry = 0;
   private readonly pending = new PendingRecords();
+  private readonly clock: Clock;
 
   private constructor(partition: string, context: Context, loaded: Loaded) {
-    const { head, cards, recent, docket, archived, audited, shared } = loaded;
+    const { head, cards, recent, notifiable, archived, audited, shared } = loaded;
     const { notify, kafka, evidence, audit } = context.settings;
+    const clock = (this.clock = context.clock);
     this.place = head.place ?? NOWHERE;
     const room = () => (evidence.maxMb * MB) / Math.max(1, this.place.partitions);
-    this.archive = new Archive(archived, this.pending, room);
+    this.archive = new Archive(archived, this.pending, room, clock);
     this.audit = new Audit(audited, this.pending, audit.maxEntries);
     const factory = new KeyFactory(partition, context, shared, this.archive.file.bind(this.archive));
     this.keys = new Keys(cards, head.nextSerial, factory, context);
@@ -75,11 +78,11 @@ export class PartitionState {
     this.recent.unsaved = !recent || recent.incidents.length > 0;
     for (const incident of recent?.incidents ?? []) if (incident.state === 'closed') this.archive.file(incident, null);
     const rules = { maxDelay: milliseconds(notify.maxDelay), historyTrails: kafka.repartition };
-    this.docket = new Docket(docket, head.listenedUntil ?? head.writtenAt, rules);
-    this.docket.reconcile(cards);
+    this.notifiable = new NotifiableIncidents(notifiable, head.listenedUntil ?? head.writtenAt, rules, clock);
+    this.notifiable.reconcile(cards);
     this.kinds = new KindLabels(head);
-    this.lineage = new Lineage(head.lineage);
-    this.fleet = new FleetLink(partition, context.classes.shortestRun, head.fleet, loaded.donors);
+    this.lineage = new Lineage(clock, head.lineage);
+    this.fleet = new FleetLink(partition, context.classes.shortestRun, head.fleet, loaded.donors, clock.now());
     // What marks its messages to the fleet stage must be stored before the first is sent.
     this.changed = !head.fleet;
     this.outbox = restoreOutbox(head);
@@ -88,10 +91,10 @@ export class PartitionState {
 
   static empty(partition: string, context: Context): PartitionState {
     return new PartitionState(partition, context, {
-      head: emptyHead(),
+      head: emptyHead(context.clock.now()),
       cards: [],
       recent: null,
-      docket: null,
+      notifiable: null,
       archived: [],
       audited: [],
       shared: [],
@@ -106,7 +109,7 @@ export class PartitionState {
       head,
       cards,
       recent,
-      docket: await reader.docket(head),
+      notifiable: await reader.notifiable(head),
       archived: await reader.archive(head),
       audited: await reader.audit(head),
       shared,
@@ -132,7 +135,7 @@ export class PartitionState {
   }
 
   get unsaved(): boolean {
-    return this.changed || this.keys.unsaved || this.recent.unsaved || this.docket.unsaved || this.pending.unsaved;
+    return this.changed || this.keys.unsaved || this.recent.unsaved || this.notifiable.unsaved || this.pending.unsaved;
   }
 
   /** Whether memory alone holds all of it. */
@@ -181,25 +184,25 @@ export class PartitionState {
     this.archive.rewriteAll();
     this.audit.rewriteAll();
     this.fleet.rewriteAll();
-    this.changed = this.recent.unsaved = this.docket.unsaved = true;
+    this.changed = this.recent.unsaved = this.notifiable.unsaved = true;
   }
 
   /** What has changed since the last cut, as it is at this call. Events may flow again at once. */
   async cut(): Promise<Draft> {
-    this.cutAt = Math.max(Date.now(), this.cutAt + 1);
+    this.cutAt = Math.max(this.clock.now(), this.cutAt + 1);
     const draft = new Draft(this.keys.bytesToSave);
     draft.add(RECORD.head, { ...this.head(this.shared.capture(draft)), fleet: this.fleet.capture(draft) });
     if (this.recent.unsaved) draft.add(RECORD.recent, this.recent.snapshot());
-    if (this.docket.unsaved) draft.add(RECORD.docket, this.docket.snapshot());
+    if (this.notifiable.unsaved) draft.add(RECORD.notifiable, this.notifiable.snapshot());
     this.pending.capture(draft);
-    this.changed = this.recent.unsaved = this.docket.unsaved = false;
+    this.changed = this.recent.unsaved = this.notifiable.unsaved = false;
     await this.keys.gather(draft);
     return draft;
   }
 
   /** The store has the last cut. */
   written(): void {
-    this.writtenAt = Date.now();
+    this.writtenAt = this.clock.now();
     this.pending.written();
   }
 
@@ -217,7 +220,7 @@ export class PartitionState {
       ...shared,
       ...this.kinds.snapshot(),
       lineage: this.lineage.snapshot(),
-      listenedUntil: this.docket.listenedUntil,
+      listenedUntil: this.notifiable.listenedUntil,
       outbox: storeOutbox(outbox),
     };
   }

@@ -7,7 +7,7 @@ import type { Records } from '../ports/store.js';
 import type { Retry } from '../retry.js';
 import { archivedSchema, type Archived } from './archive.js';
 import { auditedSchema, type Audited } from './audit.js';
-import { docketSchema, type StoredDocket } from './docket.js';
+import { notifiableSchema, type StoredNotifiable } from './notifiable.js';
 import { DONORS } from './fleet-link.js';
 import type { StoredShared } from './shared-models.js';
 import { RECORD, cardSchema, headSchema, isCard, keySchema, parseRecord, published, recentSchema } from './stored.js';
@@ -67,8 +67,8 @@ export class CheckpointReader {
   }
 
   /** Null after a reset, and in a checkpoint of the first release. */
-  async docket({ listenedUntil }: Head): Promise<StoredDocket | null> {
-    return listenedUntil === undefined ? null : (await this.read([RECORD.docket], docketSchema))[0];
+  async notifiable({ listenedUntil }: Head): Promise<StoredNotifiable | null> {
+    return listenedUntil === undefined ? null : (await this.read([RECORD.notifiable], notifiableSchema))[0];
   }
 
   async recent(): Promise<StoredRecent> {

@@ -15,7 +15,7 @@ export const VERSION = 1;
 export const RECORD = {
   head: 'head',
   recent: 'recent',
-  docket: 'docket',
+  notifiable: 'docket',
   incident: (serial: number) => `incident/${serial}`,
   evidence: (serial: number) => `evidence/${serial}`,
   audit: (serial: number) => `audit/${serial}`,
@@ -93,7 +93,7 @@ export const headSchema = z.object({
   merges: mergesSchema.optional(),
   lineage: lineageSchema.optional(),
   fleet: storedLinkSchema.optional(),
-  /** Until when the partition is known to have been up to date, by the daemon's clock. With it comes a docket. */
+  /** Until when the partition is known to have been up to date, by the daemon's clock. With it comes the record `notifiable`. */
   listenedUntil: z.number().optional(),
   /** Output that had to wait for this checkpoint, and so may not have been published. */
   outbox: outboxSchema.nullable(),
@@ -149,9 +149,9 @@ export const controlsOf = ({ muted, frozen, mutedUntil, frozenUntil }: Controls)
   ...(frozenUntil && { frozenUntil }),
 });
 
-export const emptyHead = (): Head => ({
+export const emptyHead = (writtenAt: number): Head => ({
   version: VERSION,
-  writtenAt: Date.now(),
+  writtenAt,
   place: null,
   keys: 0,
   nextSerial: 0,

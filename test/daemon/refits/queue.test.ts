@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { systemClock } from '../../../src/daemon/clock.js';
 import { RefitQueue } from '../../../src/daemon/refits/queue.js';
 import { pumps, withoutRepeats } from '../support/events.js';
 import { Rig, eventually, problemOf } from '../support/rig.js';
@@ -11,7 +12,7 @@ function queueOf(trips = []) {
     if (jobs.includes('die')) throw new Error('worker exited');
     return jobs.map((outcome) => ({ outcome, seconds: 0 }));
   };
-  return new RefitQueue({ run, close: async () => {} }, { workers: 1, timeout: '20ms' });
+  return new RefitQueue({ run, close: async () => {} }, { workers: 1, timeout: '20ms' }, systemClock);
 }
 
 describe('the refit queue', () => {

@@ -1,10 +1,11 @@
 import { describe, expect, it } from 'vitest';
+import { systemClock } from '../../../src/daemon/clock.js';
 import { Archive } from '../../../src/daemon/state/archive.js';
 import { PendingRecords } from '../../../src/daemon/state/pending-records.js';
 
 /** Files `[key, hour]` in turn with room for a hundred, and returns those that are left. */
 function keptOf(incidents) {
-  const archive = new Archive([], new PendingRecords(), () => 300_000);
+  const archive = new Archive([], new PendingRecords(), () => 300_000, systemClock);
   incidents.forEach(([key, hour], id) =>
     archive.file({ id, key, openedAt: new Date(hour * 3_600_000).toISOString() }, null),
   );

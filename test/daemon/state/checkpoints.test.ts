@@ -67,7 +67,7 @@ describe('a checkpoint', () => {
         const head = await reader.head();
         const cards = await reader.cards(head);
         for (const { serial } of await reader.archive(head)) await reader.evidence(serial);
-        await Promise.all([reader.recent(), reader.docket(head), reader.keys(cards.map(({ serial }) => serial))]);
+        await Promise.all([reader.recent(), reader.notifiable(head), reader.keys(cards.map(({ serial }) => serial))]);
       };
       await expect(readAll()).rejects.toSatisfy(
         (error) => error instanceof CorruptStateError || error instanceof NewerStateError,

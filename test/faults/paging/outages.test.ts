@@ -54,7 +54,7 @@ describeWith(['prometheus-alertmanager'], 'an Alertmanager that misses the end o
     const { fleet } = dispatch({ alertmanager }, [fault]);
     await until('both page', () => steady.pages.length === 1 && flaky.pages.length === 1);
 
-    [isAway, fleet.findings] = [true, [closed(fault)]];
+    [isAway, fleet.incidents] = [true, [closed(fault)]];
     await until('one resolves', () => steady.pages.length === 2);
     isAway = false;
     await until('the other resolves', () => flaky.pages.length === 2);

@@ -1,4 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { systemClock } from '../../../daemon/clock.js';
 import type { Intake } from '../../../daemon/intake.js';
 import { stalled } from '../../../daemon/partition/stall-watch.js';
 import type { Batch, Message, PartitionLog } from '../../../daemon/ports/source.js';
@@ -33,7 +34,7 @@ export class Feeder {
     private readonly signal: AbortSignal,
   ) {
     this.batches = log.read(lane.next, signal)[Symbol.asyncIterator]();
-    this.retry = retrying(parts.problems, log.id, signal);
+    this.retry = retrying({ problems: parts.problems, clock: systemClock }, log.id, signal);
   }
 
   /** Until the lane holds `capacity` bytes, or has reached the end of its log. */

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import { backoff, pause, whenAborted } from '../../../daemon/async.js';
+import { backoff, whenAborted } from '../../../daemon/async.js';
+import { systemClock } from '../../../daemon/clock.js';
 import { milliseconds } from '../../../detector/duration.js';
 import { diagnoseKafka } from '../diagnose.js';
 import { logId, type KafkaPartitionLog } from '../partition-log.js';
@@ -47,7 +48,7 @@ export class Router {
         if (!revoked.aborted && ++this.failures > 1) this.parts.problems.raise(this, diagnoseKafka(error));
       }
       forget();
-      await pause(backoff(this.failures), revoked);
+      await systemClock.pause(backoff(this.failures), revoked);
     }
     this.parts.problems.clear(this);
     for (const log of this.logs) log.leave();
@@ -83,7 +84,8 @@ export class Router {
         if (items.length > 0 || lanes.every(({ head }) => !head)) this.recovered();
         committed = bookmarks;
         const isBehind = lanes.some(({ next, end, head, ripeEnd }) => next < end || (head && head.offset < ripeEnd));
-        if (!hasMoved || !isBehind) await pause(lanes.some(({ head }) => head) ? POLL.waiting : POLL.idle, signal);
+        if (!hasMoved || !isBehind)
+          await systemClock.pause(lanes.some(({ head }) => head) ? POLL.waiting : POLL.idle, signal);
       }
     } finally {
       attempt.abort();

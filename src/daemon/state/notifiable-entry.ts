@@ -24,8 +24,8 @@ export type Entry = z.infer<typeof entrySchema>;
 export const timeOf = (time: string | null): number => Date.parse(time ?? '');
 
 /** A device with a wrong clock lives through its incident, where a backfill rushes through it. */
-export function isBackfill({ standing, first, last, foundAt }: Entry): boolean {
-  const [byEvents, byClock] = [timeOf(last.closedAt) - timeOf(first.updatedAt), Date.now() - foundAt];
+export function isBackfill({ standing, first, last, foundAt }: Entry, now: number): boolean {
+  const [byEvents, byClock] = [timeOf(last.closedAt) - timeOf(first.updatedAt), now - foundAt];
   return standing === 'probation' && byEvents > RUSH * byClock;
 }
 

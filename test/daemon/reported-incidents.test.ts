@@ -12,7 +12,7 @@ const OPTIONS = {
 };
 
 const failing = (plant) => [...plant.run(['pump'], 600), ...plant.run(['pump'], 5, broken('pump'))];
-const findingsOf = (daemon) => daemon.fleet.reports().flatMap(({ findings }) => findings);
+const reportedBy = (daemon) => daemon.fleet.reports().flatMap(({ incidents }) => incidents);
 
 function skipAhead(span) {
   if (!vi.isFakeTimers()) vi.useFakeTimers({ toFake: ['Date'], shouldAdvanceTime: true, now: Date.now() });
@@ -30,7 +30,7 @@ describe('a fault that is open at the end of the history', () => {
   it('is news at once if it is going on now', async () => {
     const rig = new Rig(OPTIONS);
     rig.topic.append(failing(new Plant(605)));
-    expect(findingsOf(await rig.caughtUp(rig.start()))).toMatchObject([{ late: false }]);
+    expect(reportedBy(await rig.caughtUp(rig.start()))).toMatchObject([{ late: false }]);
   });
 
   it.each([
@@ -40,10 +40,10 @@ describe('a fault that is open at the end of the history', () => {
     const [rig, plant] = [new Rig(OPTIONS), new Plant(605 + 3600)];
     rig.topic.append(failing(plant));
     const first = await rig.caughtUp(rig.start());
-    expect([findingsOf(first), first.withheld().size]).toEqual([[], 1]);
+    expect([reportedBy(first), first.withheld().size]).toEqual([[], 1]);
     first.crash();
     rig.topic.append(plant.run(['pump'], 20, next));
-    expect(findingsOf(await rig.caughtUp(rig.start()))).toHaveLength(count);
+    expect(reportedBy(await rig.caughtUp(rig.start()))).toHaveLength(count);
   });
 });
 
@@ -52,7 +52,7 @@ it('tells nothing of a key that broke down and stopped in the midst of a backfil
   await send([...failing(new Plant(3 * 86_400)), ...new Plant(1).run(['live'], 1)]);
   skipAhead(2 * MINUTE);
   await eventually('its fault and its silence', () => rig.incidents.length === 2);
-  expect([findingsOf(daemon), daemon.withheld().size]).toEqual([[], 2]);
+  expect([reportedBy(daemon), daemon.withheld().size]).toEqual([[], 2]);
 });
 
 it.each([
@@ -63,7 +63,7 @@ it.each([
   async (repartition, count) => {
     const [{ daemon, send }, plant] = [await running({ kafka: { repartition } }), new Plant(1200)];
     await send([...failing(plant), ...plant.run(['pump'], 20)]);
-    expect(findingsOf(daemon)).toHaveLength(count);
+    expect(reportedBy(daemon)).toHaveLength(count);
   },
 );
 
@@ -71,9 +71,9 @@ describe('a fault is news', () => {
   it('on a device whose clock is a year slow, after a short wait', async () => {
     const { daemon, send } = await running();
     await send(failing(new Plant(365 * 86_400)));
-    expect(findingsOf(daemon)).toEqual([]);
+    expect(reportedBy(daemon)).toEqual([]);
     skipAhead(10 * SECOND);
-    expect(await eventually('the finding', () => findingsOf(daemon)[0])).toMatchObject({ late: false });
+    expect(await eventually('the report', () => reportedBy(daemon)[0])).toMatchObject({ late: false });
   });
 
   it('and late, however long the daemon was down', async () => {
@@ -82,7 +82,7 @@ describe('a fault is news', () => {
     await daemon.stop();
     rig.topic.append([...plant.run(['pump'], 5, broken('pump')), ...plant.run(['pump'], 20)]);
     skipAhead(9 * HOUR);
-    expect(findingsOf(await rig.caughtUp(rig.start()))).toMatchObject([{ late: true, last: { state: 'closed' } }]);
+    expect(reportedBy(await rig.caughtUp(rig.start()))).toMatchObject([{ late: true, last: { state: 'closed' } }]);
   });
 
   it('after a crash that came between its commit and a checkpoint', async () => {
@@ -90,7 +90,7 @@ describe('a fault is news', () => {
     await send([...failing(plant), ...plant.run(['pump'], 20)]);
     await eventually('the commit', () => rig.topic.committed === rig.topic.end);
     daemon.crash();
-    expect(findingsOf(await rig.caughtUp(rig.start()))).toHaveLength(1);
+    expect(reportedBy(await rig.caughtUp(rig.start()))).toHaveLength(1);
   });
 
   it('until `state reset` deletes its key', async () => {
@@ -98,7 +98,7 @@ describe('a fault is news', () => {
     await send(failing(new Plant(605)));
     await daemon.stop();
     await resetKey(rig.store.port(), rig.topic.id, 'pump');
-    expect(findingsOf(await rig.caughtUp(rig.start()))).toEqual([]);
+    expect(reportedBy(await rig.caughtUp(rig.start()))).toEqual([]);
   });
 });
 

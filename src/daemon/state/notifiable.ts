@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import type { Incident, Result, StreamSummary } from '../../detector/messages.js';
 import { isOfRuns } from '../../wording/troubles.js';
-import { entrySchema, isBackfill, isLate, PROMPT, RUSH, timeOf, type Entry } from './docket-entry.js';
+import type { Clock } from '../clock.js';
+import { entrySchema, isBackfill, isLate, PROMPT, RUSH, timeOf, type Entry } from './notifiable-entry.js';
 import { lifeOf, type LiveKey } from './key.js';
 
 /** How long an incident with an old date is watched, to tell a backfill from a device whose clock is wrong. */
@@ -10,12 +11,12 @@ const PROBATION = 10_000;
 const KEPT_CLOSED = 600_000;
 export const MOST_ENTRIES = 5000;
 
-export const docketSchema = z.object({
+export const notifiableSchema = z.object({
   /** What the log held when this state began, and when that was. */
   history: z.object({ end: z.number(), at: z.number() }),
   entries: z.array(entrySchema),
 });
-export type StoredDocket = z.infer<typeof docketSchema>;
+export type StoredNotifiable = z.infer<typeof notifiableSchema>;
 
 interface Rules {
   /** In milliseconds. */
@@ -25,7 +26,7 @@ interface Rules {
 }
 
 /** An incident that somebody should hear of: its first and latest messages. */
-export interface Finding extends Pick<Entry, 'first' | 'last' | 'foundAt'> {
+export interface ReportedIncident extends Pick<Entry, 'first' | 'last' | 'foundAt'> {
   late: boolean;
 }
 
@@ -33,15 +34,15 @@ export interface Finding extends Pick<Entry, 'first' | 'last' | 'foundAt'> {
  * A partition's incidents that are worth a notice, which leaves out history. It is checkpointed with the keys and a
  * silent replay fills it too, so no crash can come between an incident and its notice.
  */
-export class Docket {
+export class NotifiableIncidents {
   unsaved: boolean;
-  /** Changes whenever `findings` would. */
+  /** Changes whenever `reported` would. */
   version = 0;
   /** Entries lost for want of room. */
   dropped = 0;
   /** The end of the log when this replica took it over. */
   backlogEnd = 0;
-  private history: StoredDocket['history'];
+  private history: StoredNotifiable['history'];
   private readonly entries: Map<string, Entry>;
   /** The faults whose standing is `history`, by key. */
   private readonly dormant = new Map<string, Set<Entry>>();
@@ -51,10 +52,11 @@ export class Docket {
   private readonly handedOverAt = new WeakMap<Entry, number>();
 
   constructor(
-    stored: StoredDocket | null,
+    stored: StoredNotifiable | null,
     /** Until when the partition is known to have been up to date, by the daemon's clock. */
     public listenedUntil: number,
     private readonly rules: Rules,
+    private readonly clock: Clock,
   ) {
     this.unsaved = !stored;
     this.history = stored?.history ?? { end: 0, at: 0 };
@@ -64,7 +66,7 @@ export class Docket {
 
   /** Takes every offset below `end` for history. */
   beginAt(end: number): void {
-    this.history = { end, at: Date.now() };
+    this.history = { end, at: this.clock.now() };
     this.changed();
   }
 
@@ -72,7 +74,7 @@ export class Docket {
     return offset < this.history.end;
   }
 
-  /** Agrees with keys that were changed behind its back, by `state reset` or by a release that kept no docket. */
+  /** Agrees with keys that were changed behind its back, by `state reset` or by a release that kept no such record. */
   reconcile(keys: readonly { summary: Pick<StreamSummary, 'incident' | 'otherIncidents'> }[]): void {
     const open = keys.flatMap(({ summary }) => [summary.incident ?? [], summary.otherIncidents ?? []].flat());
     const ids = new Set(open.map(({ id }) => id));
@@ -84,7 +86,7 @@ export class Docket {
     }
     for (const incident of open) {
       if (this.entries.has(incident.id) || this.entries.size >= MOST_ENTRIES) continue;
-      this.add({ first: incident, last: incident, foundAt: Date.now(), standing: 'news', missed: false });
+      this.add({ first: incident, last: incident, foundAt: this.clock.now(), standing: 'news', missed: false });
     }
   }
 
@@ -98,7 +100,8 @@ export class Docket {
     entry.last = incident;
     this.changed();
     if (incident.state === 'closed') {
-      if (this.isHistory(offset) || entry.standing === 'history' || isBackfill(entry)) this.remove(entry);
+      if (this.isHistory(offset) || entry.standing === 'history' || isBackfill(entry, this.clock.now()))
+        this.remove(entry);
     } else if (!key && entry.standing === 'history' && !this.isHistory(offset)) {
       this.wake(entry);
     }
@@ -118,9 +121,9 @@ export class Docket {
     }
   }
 
-  /** Ends probations, and lets go of what closed long ago. `handedOver`: whether the dispatcher can see the findings. */
+  /** Ends probations, and lets go of what closed long ago. `handedOver`: whether the dispatcher can see what is reported. */
   age(handedOver: boolean): void {
-    const now = Date.now();
+    const now = this.clock.now();
     for (const entry of this.entries.values()) {
       if (entry.standing === 'probation' && now - entry.foundAt >= PROBATION) {
         const key = this.onProbation.get(entry);
@@ -134,7 +137,7 @@ export class Docket {
     }
   }
 
-  findings(): Finding[] {
+  reported(): ReportedIncident[] {
     return [...this.entries.values()]
       .filter(({ standing }) => standing === 'news')
       .map((entry) => ({ first: entry.first, last: entry.last, foundAt: entry.foundAt, late: isLate(entry) }));
@@ -146,12 +149,12 @@ export class Docket {
     return entries.filter(({ standing }) => standing !== 'news' || this.isHistory(offset)).map(({ first }) => first.id);
   }
 
-  snapshot(): StoredDocket {
+  snapshot(): StoredNotifiable {
     return { history: this.history, entries: [...this.entries.values()] };
   }
 
   private open(incident: Incident, key: LiveKey | null, offset: number): void {
-    const foundAt = Date.now();
+    const foundAt = this.clock.now();
     const entry: Entry = { first: incident, last: incident, foundAt, standing: 'news', missed: false };
     if (key) {
       const wasAway = key.lastOffset < this.backlogEnd || foundAt - this.listenedUntil > PROMPT;
@@ -200,7 +203,7 @@ export class Docket {
     this.changed();
   }
 
-  /** A tenth at a time, so that a storm does not sort the docket for each incident. Open faults go last. */
+  /** A tenth at a time, so that a storm does not sort them all for each incident. Open faults go last. */
   private makeRoom(): void {
     const worth = (entry: Entry) =>
       this.handedOverAt.has(entry) ? 0 : entry.last.type === 'silence' ? 1 : entry.last.state === 'closed' ? 2 : 3;
@@ -224,7 +227,7 @@ export class Docket {
 
   private wake(entry: Entry): void {
     this.unindex(entry);
-    Object.assign(entry, { standing: 'news', foundAt: Date.now() });
+    Object.assign(entry, { standing: 'news', foundAt: this.clock.now() });
     this.changed();
   }
 

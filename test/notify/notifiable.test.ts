@@ -1,10 +1,11 @@
 import { expect, it } from 'vitest';
-import { Docket } from '../../src/daemon/state/docket.js';
+import { systemClock } from '../../src/daemon/clock.js';
+import { NotifiableIncidents } from '../../src/daemon/state/notifiable.js';
 import { HOUR } from '../support/plant.js';
-import { amended, finding, ofRule } from './support.js';
+import { amended, reported, ofRule } from './support.js';
 
 const ago = (hours) => new Date(Date.now() - hours * HOUR).toISOString();
-const fault = amended(finding('pump'), { updatedAt: ago(24) });
+const fault = amended(reported('pump'), { updatedAt: ago(24) });
 const [events, dry, hot, peers] = [
   fault,
   ofRule(fault, 'dry'),
@@ -12,15 +13,15 @@ const [events, dry, hot, peers] = [
   amended(fault, { basis: 'peers' }),
 ].map(({ first }) => first);
 
-/** A docket whose history is the offsets below 100. */
+/** Those of a partition whose history is the offsets below 100. */
 function started() {
-  const docket = new Docket(null, Date.now(), { maxDelay: HOUR, historyTrails: false });
-  docket.beginAt(100);
+  const notifiable = new NotifiableIncidents(null, Date.now(), { maxDelay: HOUR, historyTrails: false }, systemClock);
+  notifiable.beginAt(100);
   const note = (incident, offset) =>
-    docket.note(incident, incident.basis === 'peers' ? null : { lastOffset: offset }, offset);
+    notifiable.note(incident, incident.basis === 'peers' ? null : { lastOffset: offset }, offset);
   const news = () =>
-    docket.findings().map(({ first, late }) => `${first.rule ?? first.basis ?? 'events'}${late ? ' late' : ''}`);
-  return { docket, note, news };
+    notifiable.reported().map(({ first, late }) => `${first.rule ?? first.basis ?? 'events'}${late ? ' late' : ''}`);
+  return { notifiable, note, news };
 }
 
 it("of a log that is uploaded a day late, a rule's incident and a run's are news", () => {
@@ -33,20 +34,20 @@ it("of a log that is uploaded a day late, a rule's incident and a run's are news
 });
 
 it("each of a key's incidents from history is news once it shows again itself", () => {
-  const { docket, note, news } = started();
+  const { notifiable, note, news } = started();
   for (const incident of [events, dry, hot, peers]) note(incident, 50);
   expect(news()).toEqual([]);
-  docket.noteAnomaly({ key: 'pump', anomaly: false, rules: ['hot'] }, 200);
+  notifiable.noteAnomaly({ key: 'pump', anomaly: false, rules: ['hot'] }, 200);
   expect(news()).toEqual(['hot']);
-  docket.noteAnomaly({ key: 'pump', anomaly: true }, 201);
+  notifiable.noteAnomaly({ key: 'pump', anomaly: true }, 201);
   expect(news()).toEqual(['events', 'hot']);
   note({ ...peers, state: 'updated' }, 202);
   expect(news()).toEqual(['events', 'hot', 'peers']);
 });
 
 it('a restore keeps every incident that is open on a key, and no other', () => {
-  const { docket, note, news } = started();
+  const { notifiable, note, news } = started();
   for (const incident of [dry, hot]) note(incident, 200);
-  docket.reconcile([{ summary: { incident: events, otherIncidents: [hot] } }]);
+  notifiable.reconcile([{ summary: { incident: events, otherIncidents: [hot] } }]);
   expect(news()).toEqual(['hot', 'events']);
 });
