@@ -1,11 +1,15 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { ensureBuilt } from './lib/build.mjs';
+import { keepManifests } from './lib/layouts.mjs';
 import { inProject } from './lib/project.mjs';
 import { withSettingsReference } from './lib/settings-reference.mjs';
 
 await ensureBuilt();
 const { configJsonSchema } = await import('../dist/config/paths.js');
 const { schemaDocuments } = await import('../dist/server/schemas/documents.js');
+const { LAYOUTS } = await import('../dist/detector/kernel/compiled.js');
+
+for (const file of keepManifests(LAYOUTS)) console.log(file);
 
 mkdirSync(inProject('schemas'), { recursive: true });
 for (const [name, document] of Object.entries(schemaDocuments(configJsonSchema()))) {

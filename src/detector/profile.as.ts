@@ -7,7 +7,7 @@ import { skipExcusedSteps, standardise } from './expectation/standardise.as';
 import { view } from './expectation/views.as';
 import { signs } from './kernel/doubles.as';
 import { bounded, isNumber, largest } from './kernel/lanes.as';
-import { beginBlock, endBlock, record } from './kernel/layout.as';
+import { beginBlock, record, section } from './kernel/layout.as';
 import { workspace } from './kernel/tables.as';
 import {
   absent,
@@ -69,22 +69,23 @@ let head = changetype<Head>(0);
 let mostOverreach: f64 = 0;
 const stepless = workspace<i32>();
 
-export function bindProfile(address: usize, sensors: i32): i32 {
+export function bindProfileBlock(address: usize, sensors: i32): void {
   resize(sensors);
-  beginBlock(address);
-  head = record<Head>();
-  bindHabits(sensors);
-  usualLevels.bind(sensors);
-  usualSteps.bind(sensors);
-  bindModes(sensors);
-  bindRhythm(sensors);
-  bindRanks(sensors);
+  beginBlock(address, sensors);
+  section('profile');
+  head = record<Head>('head');
+  bindHabits();
+  usualLevels.bind('levels');
+  usualSteps.bind('steps');
+  bindModes();
+  bindRhythm();
+  bindRanks();
   bindCalibration();
-  bindNovelty(sensors);
-  return endBlock();
+  bindNovelty();
 }
 
-export function blankProfile(): void {
+export function blankProfileBlock(sensors: i32): void {
+  resize(sensors);
   head.firstQuarter = NaN;
   blankHabits();
   usualLevels.blank();

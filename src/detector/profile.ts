@@ -27,7 +27,7 @@ interface Looking {
   rehearsing?: boolean;
 }
 
-const LAYOUT = new Layout(kernel.bindProfile, kernel.blankProfile);
+const LAYOUT = new Layout('Profile');
 
 /**
  * What is normal, stage by stage: see docs/detection.md, and profile.as.ts for the work itself.
@@ -197,7 +197,9 @@ export class Profile {
 
   openCalendar(): void {
     this.block.bind();
-    (this.calendar ??= new Calendar()).grow(this.size);
+    if (this.calendar) return this.calendar.bind();
+    (this.calendar = new Calendar()).grow(this.size);
+    kernel.restartOwnCycle();
     this.configure();
   }
 

@@ -71,6 +71,17 @@ export const MOST_FEATURES = 4096;
 /** Sensors are related within groups of this many, so that the cost per event grows only linearly past it. */
 export const GROUP_SIZE = 128;
 
+/** What a table of a block has a row for. Lanes are sensors, filled up to a quad. Pairs are of the sensors of one group. */
+export enum Per {
+  block,
+  sensor,
+  lane,
+  quad,
+  group,
+  pair,
+  orderedPair,
+}
+
 /** Each table of a block is filled up to this many bytes. */
 export const CHUNK = 16;
 

@@ -7,7 +7,7 @@ import { Gauges, storedGaugesSchema } from './sensors/gauges.js';
 export const storedTrackSchema = z.object({ gauges: storedGaugesSchema, block: storedBlockSchema.nullable() });
 type StoredTrack = z.infer<typeof storedTrackSchema>;
 
-const LAYOUT = new Layout(kernel.bindTrack, kernel.blankTrack);
+const LAYOUT = new Layout('Track');
 
 /**
  * What each stage remembers of one key. Keys that share a profile still have a track each. The methods between `bind`

@@ -3,10 +3,10 @@
  * Its state is two blocks of its own: see calendar.ts.
  */
 import { all, only } from '../kernel/lanes.as';
-import { beginBlock, endBlock, record, table } from '../kernel/layout.as';
+import { beginBlock, record, section, table } from '../kernel/layout.as';
 import { Flags, Table } from '../kernel/tables.as';
 import { absent, levels, report, size, unseasonal, withheld } from '../observation.as';
-import { CERTAIN, Finding, QUARTER_HOUR, QUARTERS_A_DAY } from '../terms';
+import { CERTAIN, Finding, Per, QUARTER_HOUR, QUARTERS_A_DAY } from '../terms';
 import { Cycle } from './cycle.as';
 import { Forecast } from './forecast.as';
 import { usualLevels, usualSteps } from './gaussian.as';
@@ -31,47 +31,46 @@ class Page {
   outdated: bool;
 }
 
-export const day = new Cycle(QUARTERS_A_DAY);
+export const day = new Cycle(changetype<usize>('day'), QUARTERS_A_DAY);
 /** For a job that keeps to its hour, but not to its minute. */
-const hours = new Cycle(HOURS_A_DAY);
-const week = new Cycle(HOURS_A_WEEK);
-const own = new Cycle(MOST_SLOTS);
+const hours = new Cycle(changetype<usize>('hours'), HOURS_A_DAY);
+const week = new Cycle(changetype<usize>('week'), HOURS_A_WEEK);
+const own = new Cycle(changetype<usize>('own'), MOST_SLOTS);
 let page = changetype<Page>(0);
 let forecastOf = changetype<Table<Forecast>>(0);
 
-export function bindCalendar(address: usize, sensors: i32): i32 {
-  beginBlock(address);
-  page = record<Page>();
-  forecastOf = table<Forecast>(sensors);
-  day.bind(sensors);
-  hours.bind(sensors);
-  week.bind(sensors);
-  own.bind(sensors);
-  return endBlock();
+export function bindCalendarBlock(address: usize, sensors: i32): void {
+  beginBlock(address, sensors);
+  section('calendar');
+  page = record<Page>('page');
+  forecastOf = table<Forecast>('forecasts', Per.sensor);
+  day.bind();
+  hours.bind();
+  week.bind();
+  own.bind();
 }
 
-export function bindSlots(address: usize, sensors: i32): i32 {
-  beginBlock(address);
-  day.bindSlots(sensors);
-  hours.bindSlots(sensors);
-  week.bindSlots(sensors);
-  own.bindSlots(sensors);
-  return endBlock();
+export function bindSlotsBlock(address: usize, sensors: i32): void {
+  beginBlock(address, sensors);
+  day.bindSlots();
+  hours.bindSlots();
+  week.bindSlots();
+  own.bindSlots();
 }
 
-export function blankCalendar(): void {
+export function blankCalendarBlock(sensors: i32): void {
   page.outdated = true;
-  day.restart(QUARTERS_A_DAY);
-  hours.restart(HOURS_A_DAY);
-  week.restart(HOURS_A_WEEK);
-  own.restart(rhythm.slots);
+  day.restart(QUARTERS_A_DAY, sensors);
+  hours.restart(HOURS_A_DAY, sensors);
+  week.restart(HOURS_A_WEEK, sensors);
+  own.restart(0, sensors);
 }
 
-export function blankSlots(): void {
-  day.blankSlots();
-  hours.blankSlots();
-  week.blankSlots();
-  own.blankSlots();
+export function blankSlotsBlock(sensors: i32): void {
+  day.blankSlots(sensors);
+  hours.blankSlots(sensors);
+  week.blankSlots(sensors);
+  own.blankSlots(sensors);
 }
 
 export function forgetInCalendar(j: i32): void {
@@ -88,8 +87,8 @@ export function slotsRevision(): f64 {
 }
 
 export function restartOwnCycle(): void {
-  own.restart(rhythm.slots);
-  own.blankSlots();
+  own.restart(rhythm.slots, size);
+  own.blankSlots(size);
   page.outdated = true;
 }
 

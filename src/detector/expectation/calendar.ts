@@ -9,8 +9,8 @@ export const storedCalendarSchema = z
   .refine(({ block, slots }) => block.sensors === slots.sensors);
 type StoredCalendar = z.infer<typeof storedCalendarSchema>;
 
-const LAYOUT = new Layout(kernel.bindCalendar, kernel.blankCalendar);
-const SLOTS = new Layout(kernel.bindSlots, kernel.blankSlots);
+const LAYOUT = new Layout('Calendar');
+const SLOTS = new Layout('Slots');
 
 /** The state of calendar.as.ts. Its slots are most of it, and change only when one closes, so they are kept apart. */
 export class Calendar {
@@ -22,7 +22,6 @@ export class Calendar {
     this.slots = new Block(SLOTS, stored?.slots);
   }
 
-  /** The profile must be bound. */
   grow(sensors: number): void {
     this.block.grow(sensors);
     this.slots.grow(sensors);

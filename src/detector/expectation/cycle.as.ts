@@ -1,9 +1,9 @@
 import { lowerTo, raiseTo } from '../kernel/doubles.as';
 import { bounded, ZERO } from '../kernel/lanes.as';
-import { doubles, record, table } from '../kernel/layout.as';
-import { Doubles, Flags, Table } from '../kernel/tables.as';
+import { doubles, record, section, table } from '../kernel/layout.as';
+import { Doubles, Flags, quadsOf, Table } from '../kernel/tables.as';
 import { quads, readings, size } from '../observation.as';
-import { EXCURSION, MOST_LEARNED } from '../terms';
+import { EXCURSION, MOST_LEARNED, Per } from '../terms';
 import { usualLevels } from './gaussian.as';
 
 /** How far round the cycle to look for a slot that should be unlike this one. No whole number of hours or days. */
@@ -73,30 +73,35 @@ export class Cycle {
   private highs: Doubles = changetype<Doubles>(0);
   private slots: Table<Slot> = changetype<Table<Slot>>(0);
 
-  constructor(private mostSlots: i32) {}
+  constructor(
+    private name: usize,
+    private mostSlots: i32,
+  ) {}
 
-  bind(sensors: i32): void {
-    this.hand = record<Hand>();
-    this.lows = doubles(sensors);
-    this.highs = doubles(sensors);
-    this.of = table<Standing>(sensors);
+  bind(): void {
+    section(changetype<string>(this.name));
+    this.hand = record<Hand>('hand');
+    this.lows = doubles('lows');
+    this.highs = doubles('highs');
+    this.of = table<Standing>('standings', Per.sensor);
   }
 
-  bindSlots(sensors: i32): void {
-    this.slots = table<Slot>(sensors * this.mostSlots);
+  bindSlots(): void {
+    section(changetype<string>(this.name));
+    this.slots = table<Slot>('slots', Per.sensor, this.mostSlots);
   }
 
   /** Starts afresh, with this many slots to a turn. They must then be blanked. */
-  restart(count: i32): void {
+  restart(count: i32, sensors: i32): void {
     this.hand.moves++;
     this.hand.open = NaN;
     this.hand.count = count;
-    for (let j = 0; j < size; j++) this.of[j].reset();
-    for (let j = 0; j < 4 * quads; j++) this.empty(j);
+    for (let j = 0; j < sensors; j++) this.of[j].reset();
+    for (let j = 0; j < 4 * quadsOf(sensors); j++) this.empty(j);
   }
 
-  blankSlots(): void {
-    for (let j = 0; j < size; j++) this.blankSlotsOf(j);
+  blankSlots(sensors: i32): void {
+    for (let j = 0; j < sensors; j++) this.blankSlotsOf(j);
   }
 
   forget(j: i32): void {

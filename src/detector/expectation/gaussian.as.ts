@@ -1,10 +1,10 @@
 import { ABSURD } from '../kernel/doubles.as';
 import { all, bounded, clearLane, lane, Lanes, Mask, ONE, within, ZERO } from '../kernel/lanes.as';
-import { doubles, numbers, table } from '../kernel/layout.as';
-import { Doubles, Flags, Floats, quadsOf, Table, workspace } from '../kernel/tables.as';
+import { doubles, numbers, section, table } from '../kernel/layout.as';
+import { Doubles, Flags, Floats, Table, workspace } from '../kernel/tables.as';
 import { quads, size } from '../observation.as';
 import { grainOf } from '../sensors/habits.as';
-import { MOST_LEARNED } from '../terms';
+import { MOST_LEARNED, Per } from '../terms';
 import { Relations } from './relations.as';
 
 /** No level, and no step, is taken to be predictable to better than this share of its variance. */
@@ -41,14 +41,15 @@ export class Gaussian {
 
   constructor(public relations: Relations) {}
 
-  bind(sensors: i32): void {
-    this.centres = doubles(sensors);
-    this.scales = doubles(sensors);
-    this.weights = doubles(sensors);
-    this.squares = doubles(sensors);
-    this.scaled = numbers<i32>(4 * quadsOf(sensors));
-    this.recent = table<Moments>(quadsOf(sensors));
-    this.relations.bind(sensors);
+  bind(name: string): void {
+    section(name);
+    this.centres = doubles('centres');
+    this.scales = doubles('scales');
+    this.weights = doubles('weights');
+    this.squares = doubles('squares');
+    this.scaled = numbers<i32>('scaled', Per.lane);
+    this.recent = table<Moments>('recent', Per.quad);
+    this.relations.bind();
   }
 
   blank(): void {

@@ -3,10 +3,10 @@
  * at most one standard deviation in a distance, so a faulty one can neither choose nor found the mode that would excuse it.
  */
 import { all, clearLane, flushed, Lanes, min, ONE, sqrt, total, within, withLane, ZERO } from '../kernel/lanes.as';
-import { record, table } from '../kernel/layout.as';
-import { Floats, quadsOf, Table } from '../kernel/tables.as';
+import { record, section, table } from '../kernel/layout.as';
+import { Floats, Table } from '../kernel/tables.as';
 import { Examination, quads, size } from '../observation.as';
-import { MOST_LEARNED } from '../terms';
+import { MOST_LEARNED, Per } from '../terms';
 import { ratios, shifts } from './gaussian.as';
 
 const MOST_MODES = 8;
@@ -74,10 +74,11 @@ let spare = changetype<Spare>(0);
 /** That of the last mode to be found nearest. */
 let distance: f64 = 0;
 
-export function bindModes(sensors: i32): void {
-  modes = table<Mode>(MOST_MODES);
-  spare = record<Spare>();
-  figures = table<InMode>(MOST_MODES * quadsOf(sensors));
+export function bindModes(): void {
+  section('modes');
+  modes = table<Mode>('visits', Per.block, MOST_MODES);
+  spare = record<Spare>('spare');
+  figures = table<InMode>('figures', Per.quad, MOST_MODES);
 }
 
 export function blankModes(): void {

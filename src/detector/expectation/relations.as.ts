@@ -1,9 +1,9 @@
 import { narrowed } from '../kernel/doubles.as';
 import { all, flushed, Lanes, ONE, sqrt, within, ZERO } from '../kernel/lanes.as';
-import { numbers } from '../kernel/layout.as';
+import { numbers, triangle } from '../kernel/layout.as';
 import { Doubles, Flags, Floats, quadsOf, Table, workspace } from '../kernel/tables.as';
 import { size } from '../observation.as';
-import { GROUP_SIZE, MOST_LEARNED } from '../terms';
+import { GROUP_SIZE, MOST_LEARNED, Per } from '../terms';
 import { invert } from './invert.as';
 
 const RIDGE_PER_SENSOR = 0.3;
@@ -44,14 +44,12 @@ export class Relations {
   /** @param ridge No sensor is taken to be predictable to better than this share of its variance. */
   constructor(private ridge: f64) {}
 
-  bind(sensors: i32): void {
-    const full = sensors / GROUP_SIZE;
-    const rest = 4 * quadsOf(sensors % GROUP_SIZE);
-    this.weights = numbers<f64>(full + 1);
-    this.sums = numbers<f32>(sensors);
-    this.diagonal = numbers<f32>(sensors);
-    this.products = numbers<f32>(full * triangle(GROUP_SIZE) + triangle(rest));
-    this.precision = numbers<f32>(full * GROUP_SIZE * GROUP_SIZE + rest * rest);
+  bind(): void {
+    this.weights = numbers<f64>('groupWeights', Per.group);
+    this.sums = numbers<f32>('sums', Per.sensor);
+    this.diagonal = numbers<f32>('diagonal', Per.sensor);
+    this.products = numbers<f32>('products', Per.pair);
+    this.precision = numbers<f32>('precision', Per.orderedPair);
   }
 
   /** A sensor's products with those of its group, up to itself. */
@@ -200,12 +198,6 @@ export class Relations {
 
 function membersFrom(first: i32): i32 {
   return min(GROUP_SIZE, size - first);
-}
-
-/** The numbers in so many rows of a triangle, when each row is filled up to a quad. */
-function triangle(rows: i32): i32 {
-  const quads = rows >> 2;
-  return 4 * (quads + 1) * (2 * quads + (rows & 3));
 }
 
 /** `pull` += `matrix` × `given`. The matrix is symmetric, so its rows serve as its columns. */

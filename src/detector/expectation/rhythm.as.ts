@@ -1,8 +1,9 @@
 // Finds a machine's own period from the beats of one sensor: the moments when it climbs most of the way to its peak.
 import { abs, all, choose, clearLane, flushed, Lanes, Mask, ONE } from '../kernel/lanes.as';
-import { record, table } from '../kernel/layout.as';
-import { quadsOf, Table } from '../kernel/tables.as';
+import { record, section, table } from '../kernel/layout.as';
+import { Table } from '../kernel/tables.as';
 import { absent, levels, quads, size } from '../observation.as';
+import { Per } from '../terms';
 
 /** Beats are steady if they come within this share of their period, this many times running, so many events apart. */
 const JITTER = 0.04;
@@ -53,10 +54,11 @@ export let rhythm = changetype<Rhythm>(0);
 let heightsOf = changetype<Table<Heights>>(0);
 let beatsOf = changetype<Table<Beats>>(0);
 
-export function bindRhythm(sensors: i32): void {
-  rhythm = record<Rhythm>();
-  heightsOf = table<Heights>(quadsOf(sensors));
-  beatsOf = table<Beats>(sensors);
+export function bindRhythm(): void {
+  section('rhythm');
+  rhythm = record<Rhythm>('head');
+  heightsOf = table<Heights>('heights', Per.quad);
+  beatsOf = table<Beats>('beats', Per.sensor);
 }
 
 export function blankRhythm(): void {

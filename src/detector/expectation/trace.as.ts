@@ -14,8 +14,9 @@ import {
   within,
   ZERO,
 } from '../kernel/lanes.as';
-import { doubles, numbers, table } from '../kernel/layout.as';
-import { Doubles, Numbers, quadsOf, Table } from '../kernel/tables.as';
+import { doubles, numbers, section, table } from '../kernel/layout.as';
+import { Doubles, Numbers, Table } from '../kernel/tables.as';
+import { Per } from '../terms';
 
 /** How much of a step is still to be caught up with at the next event. Half suits noisy and smooth sensors alike. */
 const LAG_KEPT = all(0.5);
@@ -97,12 +98,13 @@ export let awakeFor = changetype<Numbers<i32>>(0);
 /** The standard deviations that the traces are in. */
 let units = changetype<Doubles>(0);
 
-export function bindTraces(sensors: i32): void {
-  lastMode = numbers<i32>(1);
-  traceOf = table<Trace>(quadsOf(sensors));
-  averagesOf = table<Averages>(quadsOf(sensors));
-  awakeFor = numbers<i32>(4 * quadsOf(sensors));
-  units = doubles(sensors);
+export function bindTraces(): void {
+  section('recent');
+  lastMode = numbers<i32>('mode', Per.block);
+  traceOf = table<Trace>('steps', Per.quad);
+  averagesOf = table<Averages>('averages', Per.quad);
+  awakeFor = numbers<i32>('awakeFor', Per.lane);
+  units = doubles('units');
 }
 
 /** A quad's trace, in these units. A refit in the midst of a spike must not make a leap of the way back. */

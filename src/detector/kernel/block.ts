@@ -1,36 +1,39 @@
 import { z } from 'zod';
 import { SnapshotError, storedBytes, storedCount } from '../snapshot.js';
-import { CHUNK, MOST_FEATURES } from '../terms.js';
-import { claim, copy, makeRoom, moveIn, moveOut, packed, rounded, vacate, type Plot } from './arena.js';
-import { kernel, memory } from './kernel.js';
+import { MOST_FEATURES } from '../terms.js';
+import { claim, makeRoom, moveIn, moveOut, packed, rounded, vacate, type Plot } from './arena.js';
+import { LAYOUTS } from './compiled.js';
+import { kernel } from './kernel.js';
+import { Plan } from './manifest.js';
 
 /** What a block's own objects take. */
 const OVERHEAD = 300;
 
-export const storedBlockSchema = z.object({ sensors: storedCount.max(MOST_FEATURES), packed: storedBytes });
+export const storedBlockSchema = z.object({
+  /** Names its manifest in stored/layouts/. Blocks of format 2 named none. */
+  layout: z.string().default('format-2'),
+  sensors: storedCount.max(MOST_FEATURES),
+  packed: storedBytes,
+});
 export type StoredBlock = z.infer<typeof storedBlockSchema>;
 
-const extents = new Uint32Array(memory.buffer, kernel.extents.value);
 const abandoned = new FinalizationRegistry<Plot>(vacate);
-
-/** The size of a block, and where its tables lie in it. */
-interface Plan {
-  bytes: number;
-  tables: { bytes: number; start: number }[];
-}
 
 /** One sort of block. The kernel works on one block of each sort at a time. */
 export class Layout {
+  readonly identity: string;
+  /** Turns the zeros of the bound block into a fresh state. */
+  readonly blank: (sensors: number) => void;
+  private readonly bindTables: (address: number, sensors: number) => void;
   private address = 0;
   private sensors = 0;
-  private readonly plans = new Map<number, Plan>();
+  private readonly plans = new Map<string, Plan>();
 
-  constructor(
-    /** Returns how many tables such a block has. */
-    private readonly bindTables: (address: number, sensors: number) => number,
-    /** Turns the zeros of the bound block into a fresh state. */
-    readonly blank: (sensors: number) => void,
-  ) {}
+  constructor(private readonly sort: keyof typeof LAYOUTS) {
+    this.identity = LAYOUTS[sort].identity;
+    this.bindTables = kernel[`bind${sort}Block`];
+    this.blank = kernel[`blank${sort}Block`];
+  }
 
   bind(address: number, sensors: number): void {
     if (address !== this.address || sensors !== this.sensors) this.bindTables(address, sensors);
@@ -38,17 +41,15 @@ export class Layout {
     this.sensors = sensors;
   }
 
-  /** This may leave no block bound. */
-  plan(sensors: number): Plan {
-    if (!this.plans.has(sensors)) this.plans.set(sensors, this.measure(sensors));
-    return this.plans.get(sensors)!;
-  }
-
-  private measure(sensors: number): Plan {
-    const length = this.bindTables((this.address = 0), sensors);
-    const tables = Array.from({ length }, (_, i) => ({ bytes: extents[2 * i], start: extents[2 * i + 1] }));
-    const last = tables[length - 1];
-    return { bytes: CHUNK * Math.ceil((last.start + last.bytes) / CHUNK), tables };
+  plan(sensors: number, identity = this.identity): Plan {
+    const { manifests } = LAYOUTS[this.sort];
+    if (!Object.hasOwn(manifests, identity)) {
+      const problem = `the state has the layout ${JSON.stringify(identity)}, which this release does not know`;
+      throw new SnapshotError(`${problem}: upgrade tailwatch`, { newer: true });
+    }
+    const name = `${identity}/${sensors}`;
+    if (!this.plans.has(name)) this.plans.set(name, new Plan(manifests[identity], sensors));
+    return this.plans.get(name)!;
   }
 }
 
@@ -62,36 +63,28 @@ export class Block {
     stored?: StoredBlock | null,
   ) {
     if (!stored) return;
+    const { sensors } = stored;
+    const plan = layout.plan(sensors, stored.layout);
     makeRoom();
-    this.adopt({ address: 0, bytes: layout.plan(stored.sensors).bytes, packed: stored.packed }, stored.sensors);
+    this.adopt({ address: 0, bytes: plan.bytes, packed: stored.packed }, sensors);
     if (!moveIn(this.plot!))
-      throw new SnapshotError(`cannot restore the state of ${stored.sensors} sensors: it is cut or padded`);
-  }
-
-  get exists(): boolean {
-    return this.plot !== null;
+      throw new SnapshotError(`cannot restore the state of ${sensors} sensors: it is cut or padded`);
+    if (stored.layout !== layout.identity) this.rebuild(plan, sensors);
   }
 
   /** Has the kernel work on this block. It must exist. */
   bind(): void {
-    const plot = this.plot!;
-    if (plot.address === 0) moveIn(plot);
-    this.layout.bind(plot.address, this.sensors);
+    this.layout.bind(this.address, this.sensors);
   }
 
   /** Makes it exist, with at least so many sensors. New ones are blank. */
   grow(sensors: number): void {
-    const { layout, plot: old } = this;
-    if (old && sensors <= this.sensors) return;
-    const [from, to] = [layout.plan(this.sensors), layout.plan(sensors)];
-    const plot = claim(to.bytes);
-    layout.bind(plot.address, sensors);
-    layout.blank(sensors);
-    if (old?.address === 0) moveIn(old);
-    this.adopt(plot, sensors);
-    if (!old) return;
-    from.tables.forEach(({ start, bytes }, i) => copy(old.address + start, plot.address + to.tables[i].start, bytes));
-    vacate(old);
+    if (!this.plot || sensors > this.sensors) this.rebuild(this.layout.plan(this.sensors), sensors);
+  }
+
+  /** Takes on the content of a block of the same sort and size. */
+  copyFrom(source: Block): void {
+    kernel.copyBlock(source.address, this.address, this.plot!.bytes);
   }
 
   /** Gives up its place in the kernel's memory, which it otherwise keeps until it is collected. It still works. */
@@ -100,11 +93,30 @@ export class Block {
   }
 
   snapshot(): StoredBlock | null {
-    return this.plot && { sensors: this.sensors, packed: packed(this.plot) };
+    return this.plot && { layout: this.layout.identity, sensors: this.sensors, packed: packed(this.plot) };
   }
 
   get bytes(): number {
     return this.plot ? OVERHEAD + rounded(this.plot.bytes) : 0;
+  }
+
+  private get address(): number {
+    if (this.plot!.address === 0) moveIn(this.plot!);
+    return this.plot!.address;
+  }
+
+  /** Moves what it holds, which follows `former`, into a fresh block of the present layout. */
+  private rebuild(former: Plan, sensors: number): void {
+    const { layout, plot: old } = this;
+    const plan = layout.plan(sensors);
+    const plot = claim(plan.bytes);
+    layout.bind(plot.address, sensors);
+    layout.blank(sensors);
+    if (old) {
+      plan.copyFrom(former, this.address, plot.address);
+      vacate(old);
+    }
+    this.adopt(plot, sensors);
   }
 
   private adopt(plot: Plot, sensors: number): void {

@@ -1,5 +1,12 @@
 // All that the kernel offers to the rest of the detector. It works on the blocks that were last bound.
-export { bindCalendar, bindSlots, blankCalendar, blankSlots, slotsRevision } from '../expectation/calendar.as';
+export {
+  bindCalendarBlock,
+  bindSlotsBlock,
+  blankCalendarBlock,
+  blankSlotsBlock,
+  restartOwnCycle,
+  slotsRevision,
+} from '../expectation/calendar.as';
 export * from '../expectation/expected.as';
 export { centreOf, isIdle, locate, scaleOf, stepScaleOf } from '../expectation/gaussian.as';
 export { learnMode } from '../expectation/modes.as';
@@ -32,5 +39,5 @@ export { declareSensor, trust } from '../sensors/habits.as';
 export { excuseStillness, previousReading } from '../sensors/health.as';
 export * from '../stored/v1/resume.as';
 export * from '../track.as';
-export { extents } from './layout.as';
+export { described, descriptions, rowsOf } from './layout.as';
 export * from './packing.as';

@@ -36,3 +36,8 @@ export function unpack(packed: usize, block: usize, bytes: usize): usize {
   }
   return from - packed;
 }
+
+/** The engine's own copy is slow on a shared memory. */
+export function copyBlock(from: usize, to: usize, bytes: usize): void {
+  for (let at: usize = 0; at < bytes; at += 16) v128.store(to + at, v128.load(from + at));
+}

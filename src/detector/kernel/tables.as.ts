@@ -1,12 +1,13 @@
-// Tables are bare addresses: they know no length, and nothing checks an index.
-import { MOST_FEATURES } from '../terms';
+// Tables are bare addresses, which know no length. Only the tests check an index: see bounds.as.ts.
+import { CHUNK, MOST_FEATURES } from '../terms';
+import { addressOf, fenceWorkspace } from './bounds.as';
 import { all, flushed, Lanes, Mask } from './lanes.as';
 
 /** Records of one class, end to end. */
 @unmanaged
 export class Table<T> {
   @operator('[]') row(index: i32): T {
-    return changetype<T>(changetype<usize>(this) + index * offsetof<T>());
+    return changetype<T>(addressOf(this, index, offsetof<T>()));
   }
 }
 
@@ -14,42 +15,42 @@ export class Table<T> {
 @unmanaged
 export class Numbers<T> {
   @operator('[]') get(index: i32): T {
-    return load<T>(changetype<usize>(this) + index * sizeof<T>());
+    return load<T>(addressOf(this, index, sizeof<T>()));
   }
 
   @operator('[]=') set(index: i32, value: T): void {
-    store<T>(changetype<usize>(this) + index * sizeof<T>(), value);
+    store<T>(addressOf(this, index, sizeof<T>()), value);
   }
 
   from(index: i32): Numbers<T> {
-    return changetype<Numbers<T>>(changetype<usize>(this) + index * sizeof<T>());
+    return changetype<Numbers<T>>(addressOf(this, index, sizeof<T>()));
   }
 
   quad(q: i32): Lanes {
-    return v128.load(changetype<usize>(this) + 16 * q);
+    return v128.load(addressOf(this, q, 16));
   }
 
   setQuad(q: i32, values: Lanes): void {
-    v128.store(changetype<usize>(this) + 16 * q, values);
+    v128.store(addressOf(this, q, 16), values);
   }
 
   /** One number, in all four lanes. */
   spread(index: i32): Lanes {
-    return v128.load32_splat(changetype<usize>(this) + 4 * index);
+    return v128.load32_splat(addressOf(this, index, 4));
   }
 
   /** Of doubles, whose quads are two pairs. */
   firstPair(q: i32): v128 {
-    return v128.load(changetype<usize>(this) + 32 * q);
+    return v128.load(addressOf(this, q, 32));
   }
 
   secondPair(q: i32): v128 {
-    return v128.load(changetype<usize>(this) + 32 * q, 16);
+    return v128.load(addressOf(this, q, 32), 16);
   }
 
   setPairs(q: i32, first: v128, second: v128): void {
-    v128.store(changetype<usize>(this) + 32 * q, first);
-    v128.store(changetype<usize>(this) + 32 * q, second, 16);
+    v128.store(addressOf(this, q, 32), first);
+    v128.store(addressOf(this, q, 32), second, 16);
   }
 
   /** Of flags, which are 0 or 1. */
@@ -70,10 +71,13 @@ export type Floats = Numbers<f32>;
 export type Doubles = Numbers<f64>;
 export type Flags = Numbers<i32>;
 
-/** Working space, which all profiles share. */
+/** Working space, which all profiles share. Nothing in it may be read before the event in hand has written it. */
 export function workspace<T>(length: i32 = MOST_FEATURES): Numbers<T> {
+  const bytes = (length * sizeof<T>() + CHUNK - 1) & -CHUNK;
   // Columns that lay a power of two apart would all compete for the same lines of the processor's cache.
-  return changetype<Numbers<T>>(heap.alloc(length * sizeof<T>() + 304));
+  const start = heap.alloc(bytes + 304);
+  fenceWorkspace(start, start + bytes);
+  return changetype<Numbers<T>>(start);
 }
 
 export function quadsOf(sensors: i32): i32 {

@@ -1,21 +1,22 @@
 // The past sizes of each view of each sensor. Every value was measured before it was counted.
 import { all, isNumber, Lanes, ZERO } from '../kernel/lanes.as';
-import { numbers } from '../kernel/layout.as';
-import { Floats, quadsOf, workspace } from '../kernel/tables.as';
+import { Axis, numbers } from '../kernel/layout.as';
+import { Floats, workspace } from '../kernel/tables.as';
 import { Examination, levels, quads, stepped, unseasonal } from '../observation.as';
-import { View, VIEWS } from '../terms';
+import { Per, View, VIEWS } from '../terms';
 import { Bins } from './bins.as';
 
 export const BINS = new Bins(-5, 9, 2);
 /** The level has a second histogram, of its low side alone. */
 const LOW_LEVEL = VIEWS;
 const HISTOGRAMS = VIEWS + 1;
+const BY_HISTOGRAM = new Axis(changetype<usize>('View+lowLevel'), HISTOGRAMS);
 
 let counts = changetype<Floats>(0);
 const highSide = workspace<f32>(BINS.count);
 
-export function bindHistograms(sensors: i32): void {
-  counts = numbers<f32>(4 * quadsOf(sensors) * HISTOGRAMS * BINS.count);
+export function bindHistograms(): void {
+  counts = numbers<f32>('histograms', Per.lane, BINS.count, BY_HISTOGRAM);
 }
 
 export function histogram(j: i32, view: i32): Floats {

@@ -17,10 +17,10 @@ import {
   only,
   ZERO,
 } from '../kernel/lanes.as';
-import { table } from '../kernel/layout.as';
-import { quadsOf, Table, workspace } from '../kernel/tables.as';
+import { BY_VIEW, section, table } from '../kernel/layout.as';
+import { Table, workspace } from '../kernel/tables.as';
 import { absent, Examination, levels, quads } from '../observation.as';
-import { MOST_FEATURES, View, VIEWS } from '../terms';
+import { MOST_FEATURES, Per, View, VIEWS } from '../terms';
 import { bindHistograms, BINS, fadeHistograms, forgetHistograms, histogram, rarity } from './histograms.as';
 
 /**
@@ -91,9 +91,10 @@ const extremes = workspace<f32>(4);
 /** For each sensor, how high and how low its level is on the standard Pareto scale. */
 export const pareto = workspace<f64>(2 * MOST_FEATURES);
 
-export function bindRanks(sensors: i32): void {
-  ranks = table<Ranks>(VIEWS * quadsOf(sensors));
-  bindHistograms(sensors);
+export function bindRanks(): void {
+  section('ranks');
+  ranks = table<Ranks>('tails', Per.quad, 1, BY_VIEW);
+  bindHistograms();
 }
 
 export function blankRanks(): void {

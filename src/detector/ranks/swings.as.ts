@@ -3,10 +3,10 @@
  * across it. However many events it takes, it is one piece of evidence about how far the view goes in good health.
  */
 import { abs, all, choose, Lanes, Mask, only, ZERO } from '../kernel/lanes.as';
-import { numbers } from '../kernel/layout.as';
-import { Numbers, quadsOf, Table } from '../kernel/tables.as';
+import { BY_VIEW, numbers, section } from '../kernel/layout.as';
+import { Numbers, Table } from '../kernel/tables.as';
 import { Examination, quads, stepped, Views, whole } from '../observation.as';
-import { View, VIEWS } from '../terms';
+import { Per, View, VIEWS } from '../terms';
 import { Ranks, ranksOfQuad } from './ranks.as';
 
 /** A swing starts at this share of the tail. */
@@ -16,8 +16,9 @@ const UNCOUNTED = all(Infinity);
 /** The farthest point of each swing so far: 0 if there is none, infinite if it is not to count. */
 let peaks = changetype<Numbers<Lanes>>(0);
 
-export function bindSwings(sensors: i32): void {
-  peaks = numbers<Lanes>(VIEWS * quadsOf(sensors));
+export function bindSwings(): void {
+  section('excursions');
+  peaks = numbers<Lanes>('peaks', Per.quad, 1, BY_VIEW);
 }
 
 export function forgetSwings(j: i32): void {

@@ -2,10 +2,10 @@
  * Turns an event's statistics into its score. Each has its own tail, and their chances are joined by a weighted
  * harmonic mean, which holds in the tail however they depend on each other.
  */
-import { numbers, table } from '../kernel/layout.as';
+import { BY_STATISTIC, numbers, section, table } from '../kernel/layout.as';
 import { Floats, Table, workspace } from '../kernel/tables.as';
 import { Examination } from '../observation.as';
-import { STATISTICS } from '../terms';
+import { Per, STATISTICS } from '../terms';
 import { BINS, Tail } from './tail.as';
 
 /**
@@ -25,8 +25,9 @@ let counts = changetype<Floats>(0);
 const scores = workspace<f64>(STATISTICS);
 
 export function bindCalibration(): void {
-  tails = table<Tail>(STATISTICS);
-  counts = numbers<f32>(2 * STATISTICS * BINS.count);
+  section('calibration');
+  tails = table<Tail>('tails', Per.block, 1, BY_STATISTIC);
+  counts = numbers<f32>('histograms', Per.block, 2 * BINS.count, BY_STATISTIC);
 }
 
 export function blankCalibration(): void {

@@ -4,10 +4,10 @@
  */
 import { ratios, shifts } from '../expectation/gaussian.as';
 import { all, clearLane, flushed, Lanes, ONE, total, within, ZERO } from '../kernel/lanes.as';
-import { record, table } from '../kernel/layout.as';
-import { quadsOf, Table } from '../kernel/tables.as';
+import { record, section, table } from '../kernel/layout.as';
+import { Table } from '../kernel/tables.as';
 import { absent, levels, quads, suspect } from '../observation.as';
-import { CALM } from '../terms';
+import { CALM, Per } from '../terms';
 
 /** So many events are worth one independent sight of the machine. */
 const EVENTS_A_SIGHT: f64 = 10;
@@ -35,10 +35,11 @@ let ages = changetype<Ages>(0);
 let inUse = changetype<Table<Yardstick>>(0);
 let next = changetype<Table<Yardstick>>(0);
 
-export function bindNovelty(sensors: i32): void {
-  ages = record<Ages>();
-  inUse = table<Yardstick>(quadsOf(sensors));
-  next = table<Yardstick>(quadsOf(sensors));
+export function bindNovelty(): void {
+  section('novelty');
+  ages = record<Ages>('ages');
+  inUse = table<Yardstick>('inUse', Per.quad);
+  next = table<Yardstick>('next', Per.quad);
 }
 
 export function forgetNovelty(j: i32): void {

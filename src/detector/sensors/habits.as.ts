@@ -1,8 +1,9 @@
 import { lowerTo, sizes } from '../kernel/doubles.as';
 import { all, any, choose, clearLane, everywhere, Lanes, Mask, max, min, ONE, only, ZERO } from '../kernel/lanes.as';
-import { doubles, table } from '../kernel/layout.as';
-import { Doubles, quadsOf, Table, workspace } from '../kernel/tables.as';
+import { doubles, section, table } from '../kernel/layout.as';
+import { Doubles, Table, workspace } from '../kernel/tables.as';
 import { quads, steps } from '../observation.as';
+import { Per } from '../terms';
 
 /** A new sensor is blamed for nothing until it has given this many readings. */
 const READINGS_TO_TRUST = all(128);
@@ -107,10 +108,11 @@ export let declaredOf = changetype<Table<Declared>>(0);
 export let resolutions = changetype<Doubles>(0);
 const moves = workspace<f64>();
 
-export function bindHabits(sensors: i32): void {
-  habitsOf = table<Habits>(quadsOf(sensors));
-  declaredOf = table<Declared>(sensors);
-  resolutions = doubles(sensors);
+export function bindHabits(): void {
+  section('habits');
+  habitsOf = table<Habits>('counts', Per.quad);
+  declaredOf = table<Declared>('declared', Per.sensor);
+  resolutions = doubles('resolutions');
 }
 
 export function blankHabits(): void {

@@ -17,10 +17,10 @@ import {
   only,
   ZERO,
 } from '../kernel/lanes.as';
-import { doubles, table } from '../kernel/layout.as';
+import { doubles, section, table } from '../kernel/layout.as';
 import { Doubles, quadsOf, Table, workspace } from '../kernel/tables.as';
 import { quads, readings, report, steps, withheld } from '../observation.as';
-import { CERTAIN, Finding, UNUSUAL } from '../terms';
+import { CERTAIN, Finding, Per, UNUSUAL } from '../terms';
 import { declaredOf, Habits, habitsOf, noteMoves, SHORTEST_FAULTY_RUN } from './habits.as';
 
 /** A sensor that has gone is reported for this many events, and then done without. */
@@ -56,10 +56,11 @@ export let previous = changetype<Doubles>(0);
 export let restingAt = changetype<Doubles>(0);
 const fromRest = workspace<f64>();
 
-export function bindHealth(sensors: i32): void {
-  healthOf = table<Health>(quadsOf(sensors));
-  previous = doubles(sensors);
-  restingAt = doubles(sensors);
+export function bindHealth(): void {
+  section('health');
+  healthOf = table<Health>('runs', Per.quad);
+  previous = doubles('previous');
+  restingAt = doubles('restingAt');
 }
 
 export function blankHealth(sensors: i32): void {
