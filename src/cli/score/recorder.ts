@@ -5,7 +5,7 @@ import { counted } from '../../base/errors.js';
 import type { Evidence } from '../../evidence/closeup.js';
 import { Recorder } from '../../evidence/recorder.js';
 import type { Series } from '../../evidence/series.js';
-import { Trace } from '../../evidence/trace.js';
+import { PeakBuffer } from '../../evidence/peak-buffer.js';
 import type { DecodedEvent } from '../../formats/event.js';
 import type { Moment, Recording, ReportedIncident } from '../../server/reports/types.js';
 import { spokenDuration } from '../../wording/spoken-duration.js';
@@ -19,7 +19,7 @@ const NO_FEATURES: readonly string[] = [];
 
 interface Timeline {
   threshold: number;
-  scores: Trace;
+  scores: PeakBuffer;
   /** The rows that follow a break. */
   breaks: number[];
 }
@@ -108,7 +108,7 @@ export class ReportRecorder {
   private begin(key: string, stream: Stream): Track {
     const timeline = {
       threshold: thresholdOf(stream.model.settings.alert),
-      scores: new Trace(MOST.points, 'thin'),
+      scores: new PeakBuffer(MOST.points, 'thin'),
       breaks: [],
     };
     const recorder = new Recorder((incident, evidence) => this.file(incident, detailsOf(evidence, track)));

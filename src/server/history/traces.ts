@@ -1,18 +1,18 @@
 import type { DaemonApi } from '../../daemon/api.js';
-import { Trace, type Point } from '../../evidence/trace.js';
+import { PeakBuffer, type Point } from '../../evidence/peak-buffer.js';
 import { Pool } from './pool.js';
 
 const POINTS = 360;
 const LONG_STRIDE = 30;
 
 interface Followed {
-  recent: Trace;
-  long: Trace;
+  recent: PeakBuffer;
+  long: PeakBuffer;
   /** The number of features that it has been given room for. */
   width: number;
 }
 
-const bytesFor = (width: number) => 2 * Trace.bytes(POINTS, width);
+const bytesFor = (width: number) => 2 * PeakBuffer.bytes(POINTS, width);
 
 /**
  * The recent past of the keys, for charts, in a fixed amount of memory: of every key of a small fleet, and in a large
@@ -44,14 +44,14 @@ export class Traces {
     if (traces) this.keep(key, traces);
   }
 
-  get(key: string, span: 'recent' | 'long'): Trace | undefined {
+  get(key: string, span: 'recent' | 'long'): PeakBuffer | undefined {
     return this.followed.get(key)?.[span] ?? this.daemon.leadUp(key);
   }
 
   private begin(key: string): Followed | undefined {
     const leadUp = this.daemon.leadUp(key);
     if (!leadUp?.length) return;
-    const [recent, long] = [new Trace(POINTS), new Trace(POINTS, 'forget', LONG_STRIDE)];
+    const [recent, long] = [new PeakBuffer(POINTS), new PeakBuffer(POINTS, 'forget', LONG_STRIDE)];
     for (let index = 0; index < leadUp.length; index++) for (const trace of [recent, long]) trace.add(leadUp.at(index));
     return { recent, long, width: leadUp.at(-1).features.length };
   }

@@ -4,12 +4,12 @@ import { Rulebook } from '../../detector/rules/rulebook.js';
 import { thresholdOf } from '../../detector/settings.js';
 import { quote } from '../../base/errors.js';
 import { plainSeries } from '../../evidence/series.js';
-import { Trace } from '../../evidence/trace.js';
+import { PeakBuffer } from '../../evidence/peak-buffer.js';
 import { incidentDetailSchema, type IncidentDetail } from '../schemas/api.js';
 import { fromHolder } from './holder.js';
 import { route, type Services } from './route.js';
 
-const NO_EVIDENCE = { ...new Trace(1).read([]), first: null, last: null, blamed: [], anomalies: [] };
+const NO_EVIDENCE = { ...new PeakBuffer(1).read([]), first: null, last: null, blamed: [], anomalies: [] };
 
 export const noSuchIncident = (id: string): string =>
   `There is no incident ${quote(id)}, or it is no longer kept. GET /v1/incidents lists them.`;

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { COMMAND_FIELDS } from '../../detector/commands/fields.js';
 import { quote } from '../../base/errors.js';
 import { plainSeries } from '../../evidence/series.js';
-import { Trace } from '../../evidence/trace.js';
+import { PeakBuffer } from '../../evidence/peak-buffer.js';
 import { closes, withFindings } from '../../fleet/commands.js';
 import { forFleet, type FleetCommand } from '../../fleet/messages.js';
 import { isOfRuns } from '../../wording/troubles.js';
@@ -60,7 +60,7 @@ const historyRoute = route({
     const { key, span, feature } = call.input;
     const historyOf = () => {
       call.traces.follow(key);
-      const trace = call.traces.get(key, span) ?? new Trace(1);
+      const trace = call.traces.get(key, span) ?? new PeakBuffer(1);
       return { key, ...plainSeries(trace.read([feature].flat())) };
     };
     return fromOwner(
