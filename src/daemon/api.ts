@@ -2,7 +2,6 @@ import type { EventEmitter } from 'node:events';
 import type { Classes } from '../detector/classes/classes.js';
 import type {
   ClusterSummary,
-  Command,
   Contributor,
   Effect,
   Incident,
@@ -19,9 +18,9 @@ import type { KindChange } from './kind-changes.js';
 import type { Output } from './ports/sink.js';
 import type { Replica } from './ports/store.js';
 import type { Problem } from './problems.js';
-import type { AuditEntry } from './state/audit.js';
+import type { AuditEntry, OperatorCommand } from './state/audit.js';
 
-export type OperatorCommand = Exclude<Command, { type: 'silence' | 'name-cluster' }>;
+export type { OperatorCommand };
 
 export interface KeySummary extends StreamSummary {
   partition: string;
@@ -121,7 +120,7 @@ export interface DaemonApi {
   /** Resolves once the command is checkpointed. Null when this replica lacks the key. Rejects with `RefusedError`. */
   command(key: string, command: OperatorCommand): Promise<Commanded | null>;
   /** The clusters of each model that is in memory, and those that operators have labelled, with repeats. */
-  clusters(): Iterable<ClusterSummary>;
+  clusters(ofClass?: string): Iterable<ClusterSummary>;
   /**
    * Changes a kind for every key of this replica's partitions, later ones included. Rejects with `RefusedError`.
    * @param id Of its entry in the audit.

@@ -123,12 +123,13 @@ export class Operations {
     return new Set(this.sessions().flatMap(({ holding: { state } }) => state.notifiable.withheld(state.place.offset)));
   }
 
-  *clusters(): Iterable<ClusterSummary> {
+  *clusters(ofClass?: string): Iterable<ClusterSummary> {
     for (const { state } of this.sessions().map(({ holding }) => holding)) {
       for (const { model } of state.models) {
+        if (ofClass !== undefined && model.settings.class !== ofClass) continue;
         for (const cluster of model.clusters()) yield state.kinds.applyToSummary(cluster);
       }
-      yield* state.kinds.list();
+      if (ofClass === undefined) yield* state.kinds.list();
     }
   }
 

@@ -1,6 +1,7 @@
 import { abortable, backoff } from './async.js';
-import type { Context } from './context.js';
+import type { Clock } from './clock.js';
 import { CorruptStateError, FencedError, NewerStateError, StateLostError, diagnose, type Diagnosis } from './errors.js';
+import type { Problems } from './problems.js';
 
 /** How an outage is described when the adapter does not know its cause. */
 export const OUTAGES = {
@@ -32,12 +33,13 @@ const FINAL = [FencedError, StateLostError, CorruptStateError, NewerStateError];
 /** Runs `attempt` until it succeeds. */
 export type Retry = <T>(outage: keyof typeof OUTAGES, attempt: () => Promise<T>) => Promise<T>;
 
+export interface Retrier {
+  problems: Problems;
+  clock: Clock;
+}
+
 /** Retries for one partition. They go on through any outage, until `signal` aborts. */
-export function retrying(
-  { problems, clock }: Pick<Context, 'problems' | 'clock'>,
-  partition: string,
-  signal: AbortSignal,
-): Retry {
+export function retrying({ problems, clock }: Retrier, partition: string, signal: AbortSignal): Retry {
   return async (outage, attempt) => {
     try {
       for (let failures = 1; ; failures++) {

@@ -28,7 +28,7 @@ describeWith(['chromium'], 'the dashboard', () => {
     await send([...failing.healthy(), ...failing.faulty()]);
     await shown(card(page, 'Keys, worst first').getByRole('row').nth(1), 'Incident');
     expect(await card(page, 'Keys, worst first').getByRole('link').allTextContents()).toEqual(['z-failing', 'a-calm']);
-    expect(await card(page, 'Incidents').locator('.open').textContent()).toMatch(/z-failing.*flow↓temp↑/);
+    expect(await card(page, 'Incidents').locator('.open').textContent()).toMatch(/z-failing.*flow lowtemp high/);
 
     await page.context().setOffline(true);
     expect(await page.getByRole('alert').textContent()).toContain('Disconnected');
@@ -96,7 +96,7 @@ describeWith(['chromium'], 'the dashboard', () => {
 
     const events = await page.getByRole('option').count();
     await press(page, 'By kind');
-    await page.getByRole('option', { name: /anomalies: air↓ heat↑/ }).click();
+    await page.getByRole('option', { name: /anomalies: air low, heat high/ }).click();
     await shown(card(page, 'Explanation'), '<b>Blocked</b> vent');
     expect(await page.getByRole('option').count()).toBeLessThan(events);
   });

@@ -22,6 +22,11 @@ describe('tailwatch simulate', () => {
     expect(second.stdout).toBe(first.stdout);
   });
 
+  it('numbers the flights with --flaws', async () => {
+    const { stdout } = await tailwatch(['simulate', '--flaws', '--events', '6']);
+    expect(jsonLines(stdout)[0].flight).toMatch(/^flight \d+$/);
+  });
+
   it('flies whole flights with --flights', async () => {
     const { stdout } = await tailwatch(['simulate', '--flights', '--aircraft', '1', '--events', '900', '--truth']);
     const events = jsonLines(stdout);

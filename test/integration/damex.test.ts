@@ -90,7 +90,7 @@ describeWith(['chromium'], 'the pages, with the method damex', () => {
     await run('score', [...NORMAL, ...ATTACK], '--report', file);
     const page = await open(pathToFileURL(file).href);
     await painted(card(page, 'Incident 1'));
-    expect(await card(page, 'Incidents').textContent()).toMatch(/bytes↑packets↑|packets↑bytes↑/);
+    expect(await card(page, 'Incidents').textContent()).toMatch(/bytes highpackets high|packets highbytes high/);
   });
 
   it("the dashboard draws a key's blamed features with their normal bands", async () => {

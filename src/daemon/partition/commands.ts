@@ -1,6 +1,6 @@
 /** Operators' commands to a key: each goes on record, and a mute or a freeze ends when its time is up. */
 import { randomUUID } from 'node:crypto';
-import type { Effect } from '../../detector/messages.js';
+import type { Command, Effect } from '../../detector/messages.js';
 import type { Stream } from '../../detector/stream.js';
 import { UsageError } from '../../base/errors.js';
 import type { OperatorCommand } from '../api.js';
@@ -10,7 +10,6 @@ import { entryFor } from '../state/audit.js';
 import type { Key, LiveKey } from '../state/key.js';
 import type { Controls } from '../state/stored.js';
 import type { Holding } from './holding.js';
-import type { Scorer } from './scorer.js';
 
 const KEYS_PER_SWEEP = 1000;
 
@@ -21,7 +20,10 @@ const CONTROLS = [
 
 interface Place {
   holding: Holding;
-  scorer: Scorer;
+  scorer: {
+    apply(key: LiveKey, command: Command, output: Output): Effect;
+    load(keys: readonly Key[]): Promise<LiveKey[]>;
+  };
 }
 
 /** A refusal is returned and not thrown, because what is thrown in the midst of a change restarts the partition. */

@@ -1,6 +1,5 @@
 import type { Cancel } from '../clock.js';
-import type { Context } from '../context.js';
-import { retrying, type Retry } from '../retry.js';
+import { retrying, type Retrier, type Retry } from '../retry.js';
 
 /** In milliseconds. A stop fits in Kubernetes' default 30 s, and a rebalance in a third of the session timeout. */
 export const GRACE = { stop: 20_000, rebalance: 8000, failure: 8000 };
@@ -24,7 +23,7 @@ export class Lifetime {
   private readonly timers: Cancel[] = [];
 
   constructor(
-    private readonly context: Pick<Context, 'problems' | 'clock'>,
+    private readonly context: Retrier,
     partition: string,
   ) {
     this.retryWork = retrying(context, partition, this.working);

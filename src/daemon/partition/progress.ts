@@ -5,6 +5,13 @@ import type { Holding } from './holding.js';
 /** How old the known end of the log may be before it is asked for again, in milliseconds. */
 const STALE_AFTER = 5000;
 
+/** A key is not blamed for a time when the daemon might not have heard it. */
+export interface Listening {
+  since: number;
+  /** Everything sent before this time has been scored. */
+  until: number;
+}
+
 /** How far a partition is behind its log. */
 export class Progress {
   private working = false;

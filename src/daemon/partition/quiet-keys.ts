@@ -3,6 +3,7 @@ import type { Output } from '../ports/sink.js';
 import { lifeOf, type Key, type Life, type LiveKey } from '../state/key.js';
 import { Endings } from './endings.js';
 import type { Holding } from './holding.js';
+import type { Listening } from './progress.js';
 import type { Scorer } from './scorer.js';
 
 const KEYS_PER_SWEEP = 1000;
@@ -13,13 +14,6 @@ const FAULT_PATIENCE = 3;
 
 /** `silence` opens one. The others close what is open, with that resolution. */
 type Fate = 'forgotten' | 'rekeyed' | 'ended' | 'silence' | 'silent';
-
-/** A key is not blamed for a time when the daemon might not have heard it. */
-export interface Listening {
-  since: number;
-  /** Everything sent before this time has been scored. */
-  until: number;
-}
 
 /** Decides what becomes of keys that have stopped sending. */
 export class QuietKeys {

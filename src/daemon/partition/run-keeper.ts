@@ -5,7 +5,7 @@ import { topicOf } from '../fleet/report.js';
 import type { Output } from '../ports/sink.js';
 import type { Key, LiveKey } from '../state/key.js';
 import type { Holding } from './holding.js';
-import type { Listening } from './quiet-keys.js';
+import type { Listening } from './progress.js';
 
 /** Keys whose runs are to end are brought into memory this many at a time. */
 const KEYS_PER_LOAD = 1000;

@@ -6,7 +6,7 @@ import type { Output } from '../ports/sink.js';
 import { lifeOf, type Key } from '../state/key.js';
 import { controlsOf } from '../state/stored.js';
 import type { Holding } from './holding.js';
-import type { Listening } from './quiet-keys.js';
+import type { Listening } from './progress.js';
 import type { Scorer } from './scorer.js';
 
 const [MINUTE, HOUR] = [60_000, 3_600_000];

@@ -3,7 +3,6 @@ import type { Contributor, Incident } from '../../detector/messages.js';
 import type { Evidence } from '../../evidence/closeup.js';
 import type { Clock } from '../clock.js';
 import type { PendingRecords } from './pending-records.js';
-import type { CheckpointReader } from './reader.js';
 import { RECORD, parseRecord, published } from './stored.js';
 
 const HOUR = 3_600_000;
@@ -66,7 +65,7 @@ export class Archive {
     this.makeRoom();
   }
 
-  async evidence(id: string, reader: CheckpointReader): Promise<Evidence | null> {
+  async evidence(id: string, reader: { evidence(serial: number): Promise<Evidence | null> }): Promise<Evidence | null> {
     const entry = this.entries.get(id);
     if (!entry?.evidenceBytes) return null;
     const name = RECORD.evidence(entry.serial);

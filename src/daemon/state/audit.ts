@@ -1,9 +1,10 @@
 import { z } from 'zod';
-import type { Effect, Handling } from '../../detector/messages.js';
-import type { OperatorCommand } from '../api.js';
+import type { Command, Effect, Handling } from '../../detector/messages.js';
 import type { KindChange } from '../kind-changes.js';
 import type { PendingRecords } from './pending-records.js';
 import { RECORD, published } from './stored.js';
+
+export type OperatorCommand = Exclude<Command, { type: 'silence' | 'name-cluster' }>;
 
 /** A command or a change to a kind, and what came of it. */
 export interface AuditEntry extends Effect {
