@@ -1,34 +1,31 @@
-import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { InlineDetector } from '../../src/detector/inline-detector.js';
 import { resetKey } from '../../src/daemon/state/admin.js';
 import { broken, HOUR, MINUTE, Plant, SECOND } from '../support/plant.js';
+import { VirtualClock } from '../support/virtual-clock.js';
 import { MemoryTopic } from './support/memory-ports.js';
-import { eventually, problemOf, Rig } from './support/rig.js';
+import { Rig } from './support/rig.js';
 
 const OPTIONS = {
   alert: { rate: 1e-7 },
   incidents: { openAfter: 3, closeAfter: 10, silentAfter: 'never' },
-  state: { checkpointEvery: '20ms' },
+  state: { checkpointEvery: '1s' },
 };
 
 const failing = (plant) => [...plant.run(['pump'], 600), ...plant.run(['pump'], 5, broken('pump'))];
 const reportedBy = (daemon) => daemon.fleet.reports().flatMap(({ incidents }) => incidents);
 
-function skipAhead(span) {
-  if (!vi.isFakeTimers()) vi.useFakeTimers({ toFake: ['Date'], shouldAdvanceTime: true, now: Date.now() });
-  onTestFinished(() => vi.useRealTimers());
-  vi.setSystemTime(Date.now() + span);
-}
+const virtualRig = (options, topics) => new Rig({ ...OPTIONS, ...options }, topics, { clock: new VirtualClock() });
 
 async function running(options, parts) {
-  const rig = new Rig({ ...OPTIONS, ...options });
+  const rig = virtualRig(options);
   const daemon = await rig.caughtUp(rig.start(parts));
   return { rig, daemon, send: (events) => (rig.topic.append(events), rig.caughtUp(daemon)) };
 }
 
 describe('a fault that is open at the end of the history', () => {
   it('is news at once if it is going on now', async () => {
-    const rig = new Rig(OPTIONS);
+    const rig = virtualRig();
     rig.topic.append(failing(new Plant(605)));
     expect(reportedBy(await rig.caughtUp(rig.start()))).toMatchObject([{ late: false }]);
   });
@@ -37,7 +34,7 @@ describe('a fault that is open at the end of the history', () => {
     [broken('pump'), 1],
     [() => ({}), 0],
   ])('is otherwise news only if it shows again, even after a crash', async (next, count) => {
-    const [rig, plant] = [new Rig(OPTIONS), new Plant(605 + 3600)];
+    const [rig, plant] = [virtualRig(), new Plant(605 + 3600)];
     rig.topic.append(failing(plant));
     const first = await rig.caughtUp(rig.start());
     expect([reportedBy(first), first.withheld().size]).toEqual([[], 1]);
@@ -50,8 +47,8 @@ describe('a fault that is open at the end of the history', () => {
 it('tells nothing of a key that broke down and stopped in the midst of a backfill', async () => {
   const { rig, daemon, send } = await running({ incidents: { ...OPTIONS.incidents, silentAfter: 'auto' } });
   await send([...failing(new Plant(3 * 86_400)), ...new Plant(1).run(['live'], 1)]);
-  skipAhead(2 * MINUTE);
-  await eventually('its fault and its silence', () => rig.incidents.length === 2);
+  await rig.clock.advance(2 * MINUTE);
+  expect(rig.incidents).toHaveLength(2);
   expect([reportedBy(daemon), daemon.withheld().size]).toEqual([[], 2]);
 });
 
@@ -69,11 +66,11 @@ it.each([
 
 describe('a fault is news', () => {
   it('on a device whose clock is a year slow, after a short wait', async () => {
-    const { daemon, send } = await running();
+    const { rig, daemon, send } = await running();
     await send(failing(new Plant(365 * 86_400)));
     expect(reportedBy(daemon)).toEqual([]);
-    skipAhead(10 * SECOND);
-    expect(await eventually('the report', () => reportedBy(daemon)[0])).toMatchObject({ late: false });
+    await rig.clock.advance(10 * SECOND);
+    expect(reportedBy(daemon)).toMatchObject([{ late: false }]);
   });
 
   it('and late, however long the daemon was down', async () => {
@@ -81,14 +78,14 @@ describe('a fault is news', () => {
     await send(plant.run(['pump'], 600));
     await daemon.stop();
     rig.topic.append([...plant.run(['pump'], 5, broken('pump')), ...plant.run(['pump'], 20)]);
-    skipAhead(9 * HOUR);
+    await rig.clock.advance(9 * HOUR);
     expect(reportedBy(await rig.caughtUp(rig.start()))).toMatchObject([{ late: true, last: { state: 'closed' } }]);
   });
 
   it('after a crash that came between its commit and a checkpoint', async () => {
     const [{ rig, daemon, send }, plant] = [await running({ state: { checkpointEvery: '1h' } }), new Plant(625)];
     await send([...failing(plant), ...plant.run(['pump'], 20)]);
-    await eventually('the commit', () => rig.topic.committed === rig.topic.end);
+    await rig.clock.until('the commit', () => rig.topic.committed === rig.topic.end);
     daemon.crash();
     expect(reportedBy(await rig.caughtUp(rig.start()))).toHaveLength(1);
   });
@@ -106,11 +103,11 @@ describe('a key that stops in mid-fault', () => {
   it.each(['auto', 'never'])('has it closed after three minutes, with silentAfter %s', async (silentAfter) => {
     const { rig, daemon, send } = await running({ incidents: { ...OPTIONS.incidents, silentAfter } });
     await send(failing(new Plant(605)));
-    skipAhead(2 * MINUTE);
-    await eventually('a sweep', () => daemon.fleet.reports()[0].sending === 0);
+    await rig.clock.advance(2 * MINUTE);
+    expect(daemon.fleet.reports()[0].sending).toBe(0);
     expect(daemon.incidents().filter(({ state }) => state === 'closed')).toEqual([]);
-    skipAhead(1.1 * MINUTE);
-    const closing = await eventually('the close', () => rig.incidents.find(({ state }) => state === 'closed'));
+    await rig.clock.advance(1.1 * MINUTE);
+    const closing = rig.incidents.find(({ state }) => state === 'closed');
     expect(closing).toMatchObject({ type: 'anomaly', resolution: 'silent' });
   });
 });
@@ -118,19 +115,22 @@ describe('a key that stops in mid-fault', () => {
 it('closes the silences of the first keys to end, once it is clear that keys usually do', async () => {
   const [{ rig, send }, plant] = [await running({ incidents: { silentAfter: 'auto' } }), new Plant()];
   await send(plant.run(['flight-0'], 30));
-  skipAhead(2 * MINUTE);
-  await eventually('a silence', () => rig.incidents.length > 0);
+  await rig.clock.advance(2 * MINUTE);
+  expect(rig.incidents).toHaveLength(1);
   await send([1, 2, 3, 4].flatMap((n) => plant.run([`flight-${n}`], 30)));
-  skipAhead(2 * MINUTE);
-  await eventually('its close', () => rig.incidents.length > 1);
+  await rig.clock.advance(2 * MINUTE);
   expect(rig.incidents).toMatchObject([{ key: 'flight-0' }, { key: 'flight-0', resolution: 'ended' }]);
 });
 
 it('gives notice of a key that is live on two topics', async () => {
-  const rig = new Rig(OPTIONS, [new MemoryTopic('north/0'), new MemoryTopic('south/0')]);
+  const rig = virtualRig({}, [new MemoryTopic('north/0'), new MemoryTopic('south/0')]);
   const events = new Plant(20).run(['pump'], 20);
   rig.topics.forEach((topic, n) => topic.append(events.filter((_, i) => i % 2 === n)));
-  expect((await problemOf(rig.start(), 'key-split')).message).toMatch(/"pump" is live on both \w+\/0 and \w+\/0/);
+  const daemon = await rig.caughtUp(rig.start());
+  await rig.clock.advance(5 * SECOND);
+  expect(daemon.health().problems.find(({ code }) => code === 'key-split').message).toMatch(
+    /"pump" is live on both \w+\/0 and \w+\/0/,
+  );
 });
 
 it('starts a key that is reset from model.file, and keeps its mute', async () => {

@@ -9,6 +9,9 @@ import { scratchFolder } from '../support/folders.mjs';
 import { freePort, LOOPBACK } from '../support/ports.mjs';
 import { inProject, readYaml } from './project.js';
 
+/** For polling a query. A scrape that takes over a second leaves a gap in its series. */
+export const PATIENCE = { timeout: 120_000, interval: 250 };
+
 /** Starts Prometheus or Alertmanager, which take the same flags, and returns its address. */
 async function startServer(command, config, args, { onTestFinished }) {
   const cwd = scratchFolder(command);

@@ -3,12 +3,11 @@ import { Child } from '../support/child.mjs';
 import { scratchFolder } from '../support/folders.mjs';
 import { describeWith } from '../support/needs.mjs';
 import { flight, launch, ownServices, TAILWATCH } from './launch.js';
-import { startAlertmanager, startPrometheus } from './monitoring.js';
+import { PATIENCE, startAlertmanager, startPrometheus } from './monitoring.js';
 import { readText, readYaml } from './project.js';
 
 const { services } = readYaml('deploy/compose.yaml');
 const KEY = 'pump "7" & co';
-const PATIENCE = { timeout: 120_000, interval: 500 };
 
 /** The daemon and the simulator of the Compose stack, with its commands and variables, on this run's servers. */
 async function startStack(alertmanager) {

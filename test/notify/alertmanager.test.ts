@@ -1,7 +1,19 @@
 import dns from 'node:dns';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { eventually } from '../daemon/support/rig.js';
-import { amended, closed, dispatch, fresh, handled, ofRule, received, receiver, revised } from './support.js';
+import {
+  amended,
+  closed,
+  dispatch,
+  fresh,
+  handled,
+  inTime,
+  ofRule,
+  received,
+  receiver,
+  revised,
+  testClock,
+} from './support.js';
 
 describe('Alertmanager', () => {
   it('gets a brief fault as firing, with all that a page needs, and then as resolved', async () => {
@@ -25,9 +37,9 @@ describe('Alertmanager', () => {
         generatorURL: 'https://plant.test/tw/#/incidents/pump%2Fanomaly%2F0',
       },
     ]);
-    expect(Date.parse(body[0].endsAt)).toBeGreaterThan(Date.now());
+    expect(Date.parse(body[0].endsAt)).toBeGreaterThan(testClock().now());
     expect(end.body[0].labels).toEqual(body[0].labels);
-    expect(Date.parse(end.body[0].endsAt)).toBeLessThanOrEqual(Date.now());
+    expect(Date.parse(end.body[0].endsAt)).toBeLessThanOrEqual(testClock().now());
     expect(dispatcher.scraped).toEqual([]);
   });
 
@@ -48,9 +60,9 @@ describe('Alertmanager', () => {
     const [down, up] = [await receiver(() => 503), await receiver()];
     const { dispatcher } = dispatch({ alertmanager: { url: down.url, peers: [up.url] } }, [fresh('pump')]);
     const [{ counts, receiver: client }] = dispatcher.couriers;
-    await eventually('the delivery', () => counts.delivered === 1);
+    await inTime('the delivery', () => counts.delivered === 1);
     const [alert] = dispatcher.term.ledger.alerts;
-    expect([1000, 31_000].map((later) => client.owed(alert, Date.now() + later))).toEqual([null, 'open']);
+    expect([1000, 31_000].map((later) => client.owed(alert, testClock().now() + later))).toEqual([null, 'open']);
   });
 
   it("is posted to at each of its name's addresses", async () => {
@@ -59,7 +71,11 @@ describe('Alertmanager', () => {
     onTestFinished(() => lookup.mockRestore());
     const url = server.url.replace('127.0.0.1', 'localhost');
     dispatch({ alertmanager: { url } }, [fresh('pump')]);
-    expect((await received(server, 3)).map(({ headers }) => headers.host)).toEqual(Array(3).fill(new URL(url).host));
+    expect(
+      (await eventually('three posts', () => server.taken.length >= 3 && server.taken)).map(
+        ({ headers }) => headers.host,
+      ),
+    ).toEqual(Array(3).fill(new URL(url).host));
   });
 
   it('is told of an end for five minutes, which counts as one delivery', async () => {
@@ -85,7 +101,7 @@ describe('Alertmanager', () => {
     await received(server, 2);
     fleet.incidents = [fault];
     const isSecond = ({ startsAt }) => startsAt !== first.startsAt;
-    const second = await eventually('the second', () => server.taken.flatMap(({ body }) => body).find(isSecond));
+    const second = await inTime('the second', () => server.taken.flatMap(({ body }) => body).find(isSecond));
     expect(second.labels).toEqual({ ...first.labels, round: '2' });
   });
 

@@ -6,7 +6,7 @@ import { MemoryStore } from '../daemon/support/memory-ports.js';
 import { eventually } from '../daemon/support/rig.js';
 import { names } from '../support/plant.js';
 import { plainServer } from '../support/scripted-server.mjs';
-import { closed, dispatch, fresh, received, receiver, settingsOf } from './support.js';
+import { closed, dispatch, fresh, inTime, received, receiver, settingsOf, testClock } from './support.js';
 
 describe('a receiver that is down', () => {
   it('is a problem that names no secret, keeps the newest of its queue, and holds up no other', async () => {
@@ -15,7 +15,7 @@ describe('a receiver that is down', () => {
     const notify = { webhook: { url: `${hook.url}/secret` }, alertmanager: { url: other.url }, queue: 2 };
     const faults = names('pump', 4).map((key) => ({ ...closed(fresh(key)), late: true }));
     const { dispatcher, problem } = dispatch(notify, faults);
-    await eventually('the drop', () => problem('notify-dropped'));
+    await inTime('the drop', () => problem('notify-dropped'));
     expect(problem('notify-failing')).toMatchObject({ blocking: false, message: expect.stringContaining('302') });
     expect(JSON.stringify([problem('notify-failing'), redacted(configSchema.parse({ notify }))])).not.toMatch(
       '/secret',
@@ -24,7 +24,7 @@ describe('a receiver that is down', () => {
     expect(dispatcher.couriers[1].counts.dropped).toBe(2);
     status = 200;
     expect((await received(hook, 2)).map(({ body }) => body.key).sort()).toEqual(['pump-2', 'pump-3']);
-    await eventually('the problem to clear', () => !problem('notify-failing'));
+    await inTime('the problem to clear', () => !problem('notify-failing'));
   });
 
   it('gets its notices from the next dispatcher, under the same ids', async () => {
@@ -32,7 +32,9 @@ describe('a receiver that is down', () => {
     const hook = await receiver((body) => (attempts.push(body) > 1 ? 200 : null));
     const first = dispatch({ webhook: { url: hook.url } }, [fresh('pump')]);
     await eventually('an attempt', () => attempts.length > 0);
-    await first.dispatcher.stop();
+    // Time must pass although that post never ends.
+    testClock().holds.clear();
+    await Promise.all([first.dispatcher.stop(), testClock().advance(5000)]);
     dispatch({ webhook: { url: hook.url } }, [], first);
     expect((await received(hook, 1))[0].body).toEqual(attempts[0]);
   });
@@ -41,15 +43,15 @@ describe('a receiver that is down', () => {
 describe('a receiver that asks for a pause', () => {
   it.each([
     ['seconds', () => '2'],
-    ['a date', () => new Date(Date.now() + 3000).toUTCString()],
+    ['a date', () => new Date(testClock().now() + 3000).toUTCString()],
   ])('in %s gets it, and then one post a second', async (_, retryAfter) => {
     const times = [];
     const url = await plainServer((request, response) => {
       request.resume();
-      response.writeHead(times.push(Date.now()) > 1 ? 200 : 429, { 'retry-after': retryAfter() }).end();
+      response.writeHead(times.push(testClock().now()) > 1 ? 200 : 429, { 'retry-after': retryAfter() }).end();
     });
     dispatch({ webhook: { url } }, [fresh('a', ['flow']), fresh('b', ['temp'])]);
-    await eventually('both notices', () => times.length === 3);
+    await inTime('both notices', () => times.length === 3);
     expect(times[1] - times[0]).toBeGreaterThanOrEqual(2000);
     expect(times[2] - times[1]).toBeGreaterThanOrEqual(1000);
   });
@@ -59,7 +61,7 @@ describe('the ledger', () => {
   it('is mended from memory when a failover brings back an older claim and record', async () => {
     const [hook, fault] = [await receiver(), fresh('pump')];
     const { fleet, store } = dispatch({ webhook: { url: hook.url } }, [fault]);
-    await eventually('the stored delivery', () => store.writes.length === 2);
+    await inTime('the stored delivery', () => store.writes.length === 2);
     const older = await store.port().claim('@dispatch');
     await older.write({ put: new Map([['ledger', new Ledger().encode()]]), remove: [] });
     fleet.incidents = [closed(fault)];
@@ -70,19 +72,19 @@ describe('the ledger', () => {
 
   it('does not call a fault late because it was itself lost', async () => {
     const hook = await receiver();
-    dispatch({ webhook: { url: hook.url } }, [{ ...fresh('pump'), foundAt: Date.now() - 600_000 }]);
+    dispatch({ webhook: { url: hook.url } }, [{ ...fresh('pump'), foundAt: testClock().now() - 600_000 }]);
     expect(await received(hook, 1)).toMatchObject([{ body: { late: false } }]);
   });
 
   it('shuts out a dispatcher that has been replaced', async () => {
     const [hook, fault] = [await receiver(), fresh('pump')];
     const old = dispatch({ webhook: { url: hook.url } }, [fault]);
-    await eventually('the stored delivery', () => old.store.writes.length === 2);
+    await inTime('the stored delivery', () => old.store.writes.length === 2);
     old.fleet.owner = 'leaving';
     const next = dispatch({ webhook: { url: hook.url } }, [fault], old);
-    await eventually('the takeover', () => next.dispatcher.scraped.length > 0);
+    await inTime('the takeover', () => next.dispatcher.scraped.length > 0);
     old.fleet.incidents = next.fleet.incidents = [fault, fresh('another')];
-    await eventually('the old one to give up', () => old.dispatcher.scraped.length === 0);
+    await inTime('the old one to give up', () => old.dispatcher.scraped.length === 0);
     expect((await received(hook, 2)).map(({ body }) => body.key)).toEqual(['pump', 'another']);
   });
 
@@ -96,7 +98,7 @@ describe('the ledger', () => {
   ])('stops no page when it is %s', async (_, code, spoil) => {
     const [hook, store] = [await receiver(), new MemoryStore()];
     const { problem } = dispatch({ webhook: { url: hook.url } }, [fresh('pump')], { store, step: spoil(store) });
-    await eventually(code, () => problem(code));
+    await inTime(code, () => problem(code));
     expect(await received(hook, 1)).toHaveLength(1);
   });
 });

@@ -3,9 +3,9 @@ import { onTestFinished } from 'vitest';
 import { Dispatcher } from '../../src/notify/dispatcher.js';
 import { notifySettingsSchema } from '../../src/notify/settings.js';
 import { MemoryStore } from '../daemon/support/memory-ports.js';
-import { eventually } from '../daemon/support/rig.js';
 import { recordedReporting } from '../support/reporting.js';
 import { plainServer } from '../support/scripted-server.mjs';
+import { VirtualClock } from '../support/virtual-clock.js';
 
 export const settingsOf = (options = {}) => notifySettingsSchema.parse(options);
 
@@ -72,15 +72,31 @@ export async function receiver(statusFor = () => 200, context) {
   return { url, taken };
 }
 
-export const fresh = (...args) => ({ ...reported(...args), foundAt: Date.now() });
+let current = null;
 
-export function dispatch(notify, incidents, { store = new MemoryStore(), step } = {}) {
-  const [fleet, reporting] = [Object.assign(new ScriptedFleet(), { incidents }), recordedReporting()];
-  const dispatcher = new Dispatcher(settingsOf({ groupWait: '0s', ...notify }), fleet, store.port(step), reporting);
+/** The virtual clock of the test that is running. */
+export function testClock() {
+  if (!current) onTestFinished(() => void (current = null));
+  return (current ??= new VirtualClock());
+}
+
+/** Lets virtual time pass until `condition` holds. */
+export const inTime = (what, condition) => testClock().until(what, condition);
+
+/** Resolves when a dispatcher has no post in flight. */
+export const postsOf = ({ couriers }) => Promise.all(couriers.map(({ round }) => round));
+
+export const fresh = (...args) => ({ ...reported(...args), foundAt: testClock().now() });
+
+export function dispatch(notify, incidents, { store = new MemoryStore(), step, clock = testClock() } = {}) {
+  const [fleet, reporting] = [Object.assign(new ScriptedFleet(), { incidents }), recordedReporting(clock)];
+  const settings = settingsOf({ groupWait: '0s', ...notify });
+  const dispatcher = new Dispatcher(settings, fleet, store.port(step), reporting, clock);
+  clock.holds?.add(() => postsOf(dispatcher));
   dispatcher.start('http://replica.test:8080');
   onTestFinished(() => dispatcher.stop());
   const problem = (code) => reporting.problems.list().find((each) => each.code === code);
   return { dispatcher, fleet, store, problem };
 }
 
-export const received = ({ taken }, count) => eventually(`${count} posts`, () => taken.length >= count && taken);
+export const received = ({ taken }, count) => inTime(`${count} posts`, () => taken.length >= count && taken);

@@ -13,15 +13,16 @@ export class Plant {
   constructor(
     rounds = 0,
     private readonly step = SECOND,
+    now = Date.now(),
   ) {
-    this.time = Date.now() - rounds * step;
+    this.time = now - rounds * step;
   }
 
   /** An event from each key in each round. `fault` gives a key's shifts, in standard deviations, by sensor. */
   run(keys, rounds, fault = () => ({})) {
     return Array.from({ length: rounds }).flatMap(() => {
       this.time += this.step;
-      return keys.map((key) => this.event(key, fault(key) ?? {}));
+      return keys.map((key) => this.event(key, fault(key) || {}));
     });
   }
 

@@ -12,7 +12,11 @@ export class MemoryTopic {
   batchSizes = [500];
   #appended = new EventEmitter();
 
-  constructor(readonly id) {}
+  /** It is one of its topic's `partitions`. */
+  constructor(
+    readonly id,
+    readonly partitions = 1,
+  ) {}
 
   append(values, { gap = 0, key = null } = {}) {
     for (const value of values) {
@@ -30,8 +34,8 @@ export class MemoryTopic {
       revoked,
       confirm: async () => revoked.throwIfAborted(),
       position: async () => {
-        const { start, end, committed, identity } = this;
-        return { start, end, committed, identity, initial: start, partitions: 1 };
+        const { start, end, committed, identity, partitions } = this;
+        return { start, end, committed, identity, initial: start, partitions };
       },
       read: (from, signal) => this.#read(from, signal),
       commit: (offset) => step('commit', () => (this.committed = offset)),

@@ -1,5 +1,6 @@
 import { onTestFinished } from 'vitest';
 import { configSchema, detectorSettings, inputSettings } from '../../../src/config/schema.js';
+import { systemClock } from '../../../src/daemon/clock.js';
 import { Daemon } from '../../../src/daemon/daemon.js';
 import fitAll from '../../../src/daemon/refits/worker.js';
 import { InlineDetector } from '../../../src/detector/inline-detector.js';
@@ -24,11 +25,17 @@ export class Rig {
   results = [];
   incidents = [];
   deadLetters = [];
+  readonly clock;
+  private readonly context;
 
+  /** A concurrent test gives its `context`. */
   constructor(
     public options = {},
     readonly topics = [new MemoryTopic('telemetry/0')],
-  ) {}
+    { clock = systemClock, context = { onTestFinished } } = {},
+  ) {
+    [this.clock, this.context] = [clock, context];
+  }
 
   get topic() {
     return this.topics[0];
@@ -66,7 +73,8 @@ export class Rig {
         run: (jobs) => step('fit', () => structuredClone(fitAll(structuredClone(jobs)))),
         close: async () => {},
       },
-      ...recordedReporting(),
+      clock: this.clock,
+      ...recordedReporting(this.clock),
       ...parts,
     });
     daemon.start('http://replica.test');
@@ -75,7 +83,7 @@ export class Rig {
       crashed = true;
       void daemon.stop();
     };
-    onTestFinished(crash);
+    this.context.onTestFinished(crash);
     return Object.assign(daemon, { crash, revoke: () => revoked.abort(), assignAll });
   }
 

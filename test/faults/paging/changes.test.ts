@@ -7,7 +7,8 @@ import { broken, names, Plant } from '../../support/plant.js';
 import { tailwatch } from '../../support/tailwatch.mjs';
 import { until } from '../../support/until.mjs';
 import { NOTICE, reported } from '../kafka/drill.js';
-import { keysIn, OnCall, TOOLS } from './on-call.js';
+import { OnCall, TOOLS } from './on-call.js';
+import { keysIn } from './pager.js';
 
 const DIRECT = { direct: 1 };
 const closingOf = (call, key) =>
@@ -24,31 +25,6 @@ async function modelFile(events) {
 }
 
 describeWith(TOOLS, 'no page outlives its cause', () => {
-  it.concurrent('when a key stops for good in mid-fault', async (context) => {
-    const call = await OnCall.open(context, { replicas: DIRECT, config: { incidents: { silentAfter: '2s' } } });
-    await call.start();
-    const plant = new Plant(605);
-    await call.send([...plant.run(['pump'], 600), ...plant.run(['pump'], 5, broken('pump'))]);
-    expect(await closingOf(call, 'pump')).toMatchObject({ resolution: 'silent' });
-    const [resolved] = await until('the page resolves', () => call.resolved().length > 0 && call.resolved());
-    expect(resolved.annotations.resolution).toBe('the key stopped sending');
-    expect(call.fired('direct', 'tickets')).toMatchObject([{ labels: { alertname: 'TailwatchKeySilent' } }]);
-  });
-
-  it.concurrent('when input.key changes', async (context) => {
-    const call = await OnCall.open(context, { replicas: DIRECT });
-    await call.start();
-    const plant = new Plant(605);
-    await call.send([...plant.run(['pump', 'calm'], 600), ...plant.run(['pump'], 5, broken('pump'))]);
-    await call.paged(1);
-    await call.stop();
-    call.config = { input: { key: ['site', 'key'] }, incidents: { silentAfter: '1s' } };
-    await call.start();
-    expect(await closingOf(call, 'pump')).toMatchObject({ resolution: 'rekeyed' });
-    await until('the page resolves', () => call.resolved().length > 0);
-    expect((await call.incidents()).filter(({ key, type }) => key === 'pump' && type === 'silence')).toEqual([]);
-  });
-
   it.concurrent(
     'when partitions go from 2 to 6, and controls follow their keys to another replica',
     async (context) => {

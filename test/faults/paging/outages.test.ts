@@ -1,6 +1,7 @@
 import { request as forward } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it } from 'vitest';
+import { systemClock } from '../../../src/daemon/clock.js';
 import { startAlertmanager } from '../../deployment/monitoring.js';
 import { closed, dispatch, fresh } from '../../notify/support.js';
 import { describeWith } from '../../support/needs.mjs';
@@ -8,7 +9,8 @@ import { ownRedis } from '../../support/own-redis.mjs';
 import { Plant } from '../../support/plant.js';
 import { plainServer } from '../../support/scripted-server.mjs';
 import { until } from '../../support/until.mjs';
-import { keysIn, OnCall, TOOLS } from './on-call.js';
+import { OnCall, TOOLS } from './on-call.js';
+import { keysIn } from './pager.js';
 
 describeWith(TOOLS, 'when Redis comes back empty', () => {
   it('and a peer reaches it before the dispatcher, nothing pages twice and every page ends', async (context) => {
@@ -51,7 +53,7 @@ describeWith(['prometheus-alertmanager'], 'an Alertmanager that misses the end o
     });
     const fault = fresh('pump');
     const alertmanager = { url: `http://${steady.address}`, peers: [gate], holdFor: '0s' };
-    const { fleet } = dispatch({ alertmanager }, [fault]);
+    const { fleet } = dispatch({ alertmanager }, [fault], { clock: systemClock });
     await until('both page', () => steady.pages.length === 1 && flaky.pages.length === 1);
 
     [isAway, fleet.incidents] = [true, [closed(fault)]];
