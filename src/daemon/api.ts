@@ -12,7 +12,7 @@ import type {
   StreamSummary,
 } from '../detector/messages.js';
 import type { Evidence } from '../evidence/closeup.js';
-import type { Point, Trace } from '../evidence/trace.js';
+import type { Point, PeakBuffer } from '../evidence/peak-buffer.js';
 import type { Finding } from '../fleet/finding.js';
 import type { KindChange } from './kind-changes.js';
 import type { Output } from './ports/sink.js';
@@ -112,7 +112,7 @@ export interface DaemonApi {
   findings(): Finding[];
   fleetUsage(): { machines: number; bytes: number } | null;
   /** The latest events of a key, if it is in memory. Read it before the next event. */
-  leadUp(key: string): Trace | undefined;
+  leadUp(key: string): PeakBuffer | undefined;
   /** Gives an anomaly the name and handling that its kind has now, which those from this interface lack. */
   labelled(anomaly: Result): Result;
   /** The ids of open incidents that should page nobody, because they are history or may yet turn out to be. */

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { mergeClusters } from '../detector/kinds/summaries.js';
 import type { ClusterSummary, Result, Run } from '../detector/messages.js';
-import type { Trace } from '../evidence/trace.js';
+import type { PeakBuffer } from '../evidence/peak-buffer.js';
 import type { Finding } from '../fleet/finding.js';
 import type { Commanded, IncidentFile, KeyDetail, KeySummary, ListedIncident, OperatorCommand } from './api.js';
 import { Turns, abortable } from './async.js';
@@ -110,7 +110,7 @@ export class Operations {
     return this.fleetStage?.usage ?? null;
   }
 
-  leadUp(name: string): Trace | undefined {
+  leadUp(name: string): PeakBuffer | undefined {
     const keys = this.sessions().map(({ holding }) => holding.state.keys.get(name));
     return keys.find((key) => key instanceof LiveKey)?.recorder.leadUp;
   }

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { RefusedError } from '../../src/daemon/errors.js';
-import { Trace } from '../../src/evidence/trace.js';
+import { PeakBuffer } from '../../src/evidence/peak-buffer.js';
 import { keySummary, plainServer, scriptedServer } from '../support/scripted-server.mjs';
 
 const knowing = (...addresses) => ({ peers: () => addresses.map((address) => ({ address })) });
@@ -57,7 +57,7 @@ it("passes on the whole of another replica's incident, whatever its features are
   const times = { openedAt: null, updatedAt: null, closedAt: null };
   const figures = { events: 1, peakScore: 9, cluster: null, contributors: [], resolution: null };
   const incident = { id: 'a/b', revision: 1, key: 'a', type: 'anomaly', state: 'opened', ...times, ...figures };
-  const evidence = { ...new Trace(1).read(['__proto__']), first: null, last: null, blamed: [], anomalies: [] };
+  const evidence = { ...new PeakBuffer(1).read(['__proto__']), first: null, last: null, blamed: [], anomalies: [] };
   const owner = await scriptedServer({ incident: async () => ({ incident, evidence }) });
   const { request } = await scriptedServer(knowing(owner.url));
   expect(Object.keys((await request('/v1/incidents/a%2Fb')).body.evidence.features)).toEqual(['__proto__']);

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { Trace } from '../../../src/evidence/trace.js';
+import { PeakBuffer } from '../../../src/evidence/peak-buffer.js';
 import { Traces } from '../../../src/server/history/traces.js';
 
 const EIGHT = [...'abcdefgh'];
@@ -8,7 +8,7 @@ function tracesOf(budget = 2 ** 20) {
   const leadUps = new Map();
   const traces = new Traces(budget, { leadUp: (key) => leadUps.get(key) });
   function feed(key, events, { features = EIGHT, score = () => 1 } = {}) {
-    if (!leadUps.has(key)) leadUps.set(key, new Trace(12));
+    if (!leadUps.has(key)) leadUps.set(key, new PeakBuffer(12));
     for (let time = 0; time < events; time++) {
       const point = {
         features,

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { plainSeries } from '../../src/evidence/series.js';
-import { Trace } from '../../src/evidence/trace.js';
+import { PeakBuffer } from '../../src/evidence/peak-buffer.js';
 
 const pointOf = (row, score, sensors = {}) => ({
   features: Object.keys(sensors),
@@ -10,7 +10,7 @@ const pointOf = (row, score, sensors = {}) => ({
 
 describe('a trace', () => {
   it('that forgets holds the latest events, oldest first', () => {
-    const trace = new Trace(4);
+    const trace = new PeakBuffer(4);
     for (let row = 1; row <= 10; row++) trace.add(pointOf(row, 1, { a: row }));
     expect(plainSeries(trace.read(['a']))).toMatchObject({
       rows: [7, 8, 9, 10],
@@ -21,9 +21,9 @@ describe('a trace', () => {
   it('that thins keeps its order, its whole reach and its peak, wherever it was stored and restored', () => {
     const scores = fc.array(fc.integer({ min: 0, max: 1000 }), { minLength: 1, maxLength: 300, size: 'max' });
     const property = fc.property(scores, fc.nat(300), (scores, cut) => {
-      let trace = new Trace(8, 'thin');
+      let trace = new PeakBuffer(8, 'thin');
       scores.forEach((score, row) => {
-        if (row === cut) trace = Trace.restore(structuredClone(trace.snapshot()));
+        if (row === cut) trace = PeakBuffer.restore(structuredClone(trace.snapshot()));
         trace.add(pointOf(row, score));
       });
       const { stride, scores: kept } = plainSeries(trace.read([]));
@@ -35,14 +35,14 @@ describe('a trace', () => {
   });
 
   it('can keep the lowest reading of a feature in place of the highest score', () => {
-    const trace = new Trace(2, 'thin');
+    const trace = new PeakBuffer(2, 'thin');
     trace.keepExtremesOf('oil', 'low');
     [50, NaN, 20, 40, 45, 30, 44, 49].forEach((oil, row) => trace.add(pointOf(row, row, { oil })));
     expect([...trace.read(['oil']).features[0].values]).toEqual([20, 30]);
   });
 
   it('follows features that appear, change places and go', () => {
-    const trace = new Trace(4);
+    const trace = new PeakBuffer(4);
     [
       { a: 1, c: 9 },
       { b: 2, a: 3 },
