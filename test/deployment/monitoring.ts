@@ -53,12 +53,9 @@ export async function startPrometheus(targets, alertmanager, context = vitest) {
     labels,
   }));
   config.alerting.alertmanagers[0].static_configs[0].targets = [alertmanager.address];
-  const address = await startServer(
-    'prometheus',
-    config,
-    ['--storage.tsdb.path=data', '--rules.alert.resend-delay=1s'],
-    context,
-  );
+  // An alert lapses after four of these delays. With a short one, a Prometheus that a busy host holds up pages twice.
+  const args = ['--storage.tsdb.path=data', '--rules.alert.resend-delay=15s'];
+  const address = await startServer('prometheus', config, args, context);
 
   return async function valuesOf(query) {
     const response = await fetch(`http://${address}/api/v1/query?${new URLSearchParams({ query })}`);

@@ -40,9 +40,7 @@ describeWith(MONITORING, 'each real fault pages once, directly and through the r
     const silences = 'min(tailwatch_open_incidents{type="silence"})';
     await until('the silences are scraped', async () => (await time.valuesOf(silences))[0] >= 210);
     for (const failing of [['first'], live]) {
-      await time.keepSending(Number(process.env.LONG ?? 20), () =>
-        plant.run(live, 1, (key) => failing.includes(key) && { flow: -60 }),
-      );
+      await time.keepSending(20, () => plant.run(live, 1, (key) => failing.includes(key) && { flow: -60 }));
     }
     for (const pages of await time.paged(2)) {
       expect(keysIn(pages)).toEqual(live);
