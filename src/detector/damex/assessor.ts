@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import type { BaseModel } from '../base-model.js';
 import { Dismissals, storedDismissalsSchema } from '../learning/dismissals.js';
 import type { Contributor, Dismissal, ModelSummary, Reading, Result } from '../messages.js';
 import type { Adaptation, Assessor, Circumstances, FalseAlarm } from '../model.js';
@@ -7,8 +8,7 @@ import { Gauges, storedGaugesSchema } from '../sensors/gauges.js';
 import { readEvent } from '../sensors/reading.js';
 import { storedCount } from '../snapshot.js';
 import { NO_NUMBERS, without } from '../vectors.js';
-import type { Verdict } from './detector.js';
-import type { DamexModel } from './model.js';
+import type { RecordDetector, Verdict } from './detector.js';
 
 /** With `model.acceptAfter: auto`, most records must have been unusual for this long, and for this many. */
 const AUTO_SPANS = ['2h', 128];
@@ -34,7 +34,7 @@ export class DamexAssessor implements Assessor {
   private breaksRule = false;
 
   constructor(
-    private readonly model: DamexModel,
+    private readonly model: BaseModel & { records: RecordDetector },
     snapshot?: object,
   ) {
     const stored = snapshot && storedSchema.parse(snapshot);
@@ -61,7 +61,8 @@ export class DamexAssessor implements Assessor {
     const { records, features } = model;
     this.unwatched = model.admit(reading, learning);
     this.align(features.names);
-    const readings = (this.readings = new Float64Array(features.names.length));
+    if (this.readings.length !== features.names.length) this.readings = new Float64Array(features.names.length);
+    const { readings } = this;
     if (!readEvent(reading, model, this.gauges, readings)) return unreadable(reading, this.unwatched);
     model.attendance.note(readings);
 
@@ -70,10 +71,10 @@ export class DamexAssessor implements Assessor {
     this.breaksRule = withheld.length > 0;
     const result = verdict && !inHistory ? this.resultOf(reading, verdict) : null;
     if (learning || !verdict) {
-      const lesson = this.breaksRule ? without(readings, features.indicesOf(withheld)) : readings;
-      records.learn(lesson, this.breaksRule ? records.judge(this.counted(lesson)) : verdict, reading.time, inHistory);
+      const learned = this.breaksRule ? without(readings, features.indicesOf(withheld)) : readings;
+      records.learn(learned, this.breaksRule ? records.judge(this.counted(learned)) : verdict, reading.time, inHistory);
     }
-    const told = result ?? warming(reading, model.progress);
+    const told = result ?? warming(reading, records.progress);
     if (this.unwatched > 0) told.reason = TOO_MANY_FEATURES;
     return told;
   }

@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { damexScore } from '../../extremes/damex/damex.js';
+import { scoreByCounts } from '../../extremes/damex/damex.js';
+import { countOf } from '../../extremes/damex/face-counts.js';
 import { faceOf } from '../../extremes/damex/faces.js';
 import type { Margin } from '../../extremes/rolling/margin.js';
 import { radiusOf } from '../../extremes/sample.js';
@@ -13,10 +14,11 @@ import { rounded } from '../results.js';
 import type { DetectorSettings } from '../settings.js';
 import { storedCount, storedDoubles } from '../snapshot.js';
 import { CALM } from '../terms.js';
-import { without } from '../vectors.js';
+import { NO_NUMBERS } from '../vectors.js';
 import { Batch, storedBatchSchema } from './batch.js';
-import { chanceOf, fitExtremes, Masses, storedFitSchema, type DamexFit } from './fit.js';
+import { chanceOf, fitBytes, fitExtremes, rarityIn, storedFitSchema, type DamexFit } from './fit.js';
 import { Past, storedPastSchema } from './past.js';
+import { RecentRecords } from './recent.js';
 import { storedStreakSchema, Streak } from './streak.js';
 
 /** A batch is this part of what is known, so that a young detector refits often. */
@@ -33,7 +35,7 @@ export const storedRecordsSchema = z.object({
   revision: storedCount,
   learned: z.object({ past: storedPastSchema, fit: storedFitSchema }).nullable(),
   recent: z.array(storedDoubles),
-  batch: storedBatchSchema,
+  batch: storedBatchSchema.extend({ rows: z.array(storedDoubles).optional() }),
   streak: storedStreakSchema,
   held: storedCount,
   kinds: storedKindsSchema,
@@ -45,7 +47,7 @@ export interface Verdict {
   /** -log10 of the chance that a normal record is this unusual. */
   score: number;
   damex: DamexScore;
-  /** Its ranks: coordinate 2j for feature j being high, and 2j + 1 for it being low. */
+  /** Its ranks: coordinate 2j for feature j being high, and 2j + 1 for it being low. The next verdict overwrites them. */
   pareto: Float64Array;
 }
 
@@ -58,7 +60,6 @@ export interface Blamed {
 interface Learned {
   past: Past;
   fit: DamexFit;
-  masses: Masses;
 }
 
 /**
@@ -72,11 +73,13 @@ export class RecordDetector {
   private learned: Learned | null = null;
   private revision: number;
   /** The latest records, which the first fit is made from, and the one after a change of state. */
-  private readonly recent: Float64Array[];
+  private readonly recent: RecentRecords;
   private batch: Batch;
   private streak: Streak;
   /** The unusual records of the batches that have been held back in a row. */
   private held: number;
+  /** Of the record that was judged last. */
+  private ranks = NO_NUMBERS;
 
   /** @param warmUp How many records the first fit needs. */
   constructor(
@@ -87,15 +90,15 @@ export class RecordDetector {
     this.kinds = new KindsKeeper(settings, stored?.kinds);
     if (stored?.learned) this.adopt(Past.restore(stored.learned.past), stored.learned.fit);
     this.revision = stored?.revision ?? 0;
-    this.recent = [...(stored?.recent ?? [])];
-    this.batch = new Batch(stored?.batch);
+    this.recent = new RecentRecords(stored && recentOf(stored));
+    this.batch = new Batch(this.recent, stored?.batch);
     this.streak = new Streak(stored?.streak);
     this.held = stored?.held ?? 0;
   }
 
   /** Of the warm-up, from 0 to 1. */
   get progress(): number {
-    return this.learned ? 1 : this.recent.length / this.warmUp;
+    return this.learned ? 1 : this.recent.size / this.warmUp;
   }
 
   /** Undefined during the warm-up. */
@@ -105,8 +108,7 @@ export class RecordDetector {
 
   /** A feature's median, or during the warm-up its first value. NaN if there is none. */
   centre(feature: number): number {
-    if (this.learned) return this.learned.past.margin(feature).median;
-    return this.recent.find((row) => Number.isFinite(row[feature]))?.[feature] ?? NaN;
+    return this.margin(feature)?.median ?? this.recent.first(feature);
   }
 
   /** Installs the refit that is due, and starts the next when its time has come. */
@@ -125,8 +127,9 @@ export class RecordDetector {
   judge(values: Float64Array): Verdict | null {
     if (!this.learned) return null;
     const { past, fit } = this.learned;
-    const pareto = past.pareto(values);
-    const damex = damexScore(fit.damex, pareto);
+    if (this.ranks.length !== 2 * values.length) this.ranks = new Float64Array(2 * values.length);
+    const pareto = past.pareto(values, false, this.ranks);
+    const damex = scoreByCounts(fit.damex, pareto, (face) => countOf(fit.damex.faces, face));
     const chance = damex.extreme
       ? chanceOf(fit, rarityOf(pareto, damex.radius, this.learned))
       : Math.max(past.radii.shareFrom(damex.radius), chanceOf(fit, 0));
@@ -151,15 +154,12 @@ export class RecordDetector {
     return this.kinds.catalogue.label(evidenceOf(pareto, this.learned!.past.extremes.records), names, time, false);
   }
 
-  /**
-   * @param values Kept, so they must not be changed afterwards.
-   * @param vouched Whether the record is known to be normal, whatever its score.
-   */
+  /** @param vouched Whether the record is known to be normal, whatever its score. */
   learn(values: Float64Array, verdict: Verdict | null, time: number | null, vouched = false): void {
     const { recent, batch, learned } = this;
-    if (recent.push(values) > this.warmUp) recent.shift();
     if (!learned || !verdict) {
-      if (recent.length >= this.warmUp) this.restart();
+      recent.add(values);
+      if (recent.size >= this.warmUp) this.restart();
       return;
     }
     const { radius } = verdict.damex;
@@ -182,7 +182,7 @@ export class RecordDetector {
   /** Puts all that was learned to use now, ending the warm-up if it has at least `fewest` records. */
   settle(fewest: number): void {
     if (this.learned) this.fitNow(this.endBatch(this.learned));
-    else if (this.recent.length >= fewest) this.restart();
+    else if (this.recent.size >= fewest) this.restart();
   }
 
   /** Whether most records have been unusual for this long. */
@@ -199,7 +199,7 @@ export class RecordDetector {
 
   /** Forgets the ranks of some features, which are then learned anew. */
   forget(features: readonly number[]): void {
-    this.recent.forEach((row, i) => (this.recent[i] = without(row, features)));
+    this.recent.forget(features);
     this.batch.forget(features);
     if (this.learned) this.adopt(this.learned.past.without(features), this.learned.fit);
   }
@@ -209,7 +209,7 @@ export class RecordDetector {
     return {
       revision,
       learned: learned && { past: learned.past.snapshot(), fit: learned.fit },
-      recent: [...this.recent],
+      recent: this.recent.rows(),
       batch: this.batch.snapshot(),
       streak: this.streak.snapshot(),
       held,
@@ -218,11 +218,10 @@ export class RecordDetector {
   }
 
   get bytes(): number {
-    const { learned, recent } = this;
-    const fit = learned ? learned.past.bytes + 200 * learned.fit.damex.faces.length : 0;
-    return (
-      fit + this.batch.bytes + recent.length * (200 + (recent.at(-1)?.byteLength ?? 0)) + this.kinds.catalogue.bytes
-    );
+    const { learned, recent, batch, kinds } = this;
+    // The next fit waits beside this one for most of the time.
+    const known = learned ? learned.past.bytes + 2 * fitBytes(learned.fit) : 0;
+    return known + recent.bytes + batch.bytes + kinds.catalogue.bytes;
   }
 
   private endBatch({ past, fit }: Learned): Past {
@@ -234,14 +233,14 @@ export class RecordDetector {
     this.held = isSurge ? this.held + batch.unusual : 0;
     const hasLasted = acceptAfter !== 'never' && this.held - batch.unusual > MOST_HELD_SHARE * past.extremes.records;
     const next = isSurge && !hasLasted ? past.withDriftOf(batch, window) : past.with(batch, window);
-    this.batch = new Batch();
+    this.batch = new Batch(this.recent);
     this.adopt(next, fit);
     return next;
   }
 
   private restart(): void {
-    [this.batch, this.streak, this.held] = [new Batch(), new Streak(), 0];
-    this.fitNow(Past.of(this.recent, this.settings.model.window));
+    [this.batch, this.streak, this.held] = [new Batch(this.recent), new Streak(), 0];
+    this.fitNow(Past.of(this.recent, this.warmUp, this.settings.model.window));
   }
 
   private fitNow(past: Past): void {
@@ -251,17 +250,19 @@ export class RecordDetector {
   }
 
   private adopt(past: Past, fit: DamexFit): void {
-    const masses = fit === this.learned?.fit ? this.learned.masses : new Masses(fit.damex);
-    this.learned = { past, fit, masses };
+    this.learned = { past, fit };
     this.revision++;
   }
 }
 
-function rarityOf(pareto: Float64Array, radius: number, { past, fit, masses }: Learned): number {
+/** A stored batch may have its own copy of its rows, which may reach further back. */
+const recentOf = ({ recent, batch: { rows = [] } }: StoredRecords) => (rows.length > recent.length ? rows : recent);
+
+function rarityOf(pareto: Float64Array, radius: number, { past, fit }: Learned): number {
   // A new feature is in no face yet. Ranks give every feature a mass of one, which is k records.
   if (past.isNew(argMax(pareto) >> 1)) return radius / fit.damex.k;
   const face = faceOf(fit.damex, pareto).filter((j) => !past.isNew(j >> 1));
-  return masses.rarity(face, radius);
+  return rarityIn(fit.damex.faces, face, radius);
 }
 
 /**

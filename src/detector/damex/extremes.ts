@@ -79,8 +79,9 @@ export function tailSample({ records, ages, codes }: Extremes): TailSample {
 /** A new state is far past the record when it first comes. Once it has been learned, it is only as rare as it is. */
 function rerank({ rows, columns, values }: Table, column: number, records: number): void {
   const cap = (rank: number) => (MOST_OVERSTATED * records) / rank;
+  const least = cap(rows);
   const large = [];
-  for (let at = column; at < values.length; at += columns) if (values[at] > cap(rows)) large.push(at);
+  for (let at = column; at < values.length; at += columns) if (values[at] > least) large.push(at);
   large.sort((a, b) => values[b] - values[a]);
   large.forEach((at, place) => (values[at] = Math.min(values[at], cap(place + 1))));
 }

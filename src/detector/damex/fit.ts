@@ -1,10 +1,13 @@
 import { z } from 'zod';
-import { fitDamex, type DamexModel } from '../../extremes/damex/damex.js';
+import { fitDamex } from '../../extremes/damex/damex.js';
+import { countOf, packFaces, type FaceCounts } from '../../extremes/damex/face-counts.js';
 import { faceOf, REGIONS } from '../../extremes/damex/faces.js';
+import type { Members } from '../../extremes/groups.js';
 import { placeOf } from '../../extremes/rolling/digest.js';
 import { Tail } from '../../extremes/sample.js';
 import { rowOf } from '../../extremes/table.js';
 import { storedCount, storedDoubles } from '../snapshot.js';
+import { bytesOf } from '../vectors.js';
 import { tailSample, type Extremes } from './extremes.js';
 
 /** In an extreme record, a feature is large from this part of the threshold (ε). */
@@ -14,6 +17,12 @@ const UNSEEN = 0.5;
 /** The few rarest records say little of how often they come, so past them the tail is the one that theory gives. */
 const TRUSTED_RANK = 8;
 
+const storedWords = z.custom<Uint32Array>((value) => value instanceof Uint32Array, 'expected whole numbers');
+const storedFacesSchema = z.union([
+  z.object({ bits: storedWords, counts: storedWords }),
+  z.array(z.object({ members: z.array(storedCount), count: storedCount })).transform(packFaces),
+]);
+
 export const storedFitSchema = z.object({
   damex: z.object({
     k: z.number(),
@@ -21,7 +30,7 @@ export const storedFitSchema = z.object({
     epsilon: z.number(),
     region: z.enum(REGIONS),
     totalMass: z.number(),
-    faces: z.array(z.object({ members: z.array(storedCount), count: storedCount, weight: z.number() })),
+    faces: storedFacesSchema,
   }),
   records: storedCount,
   /** Those of the extreme records, in ascending order, each as if it had not been counted itself. */
@@ -33,25 +42,22 @@ export type DamexFit = z.infer<typeof storedFitSchema>;
 export function fitExtremes(extremes: Extremes): DamexFit {
   const tail = Tail.of(tailSample(extremes));
   const damex = fitDamex(tail, { epsilon: EPSILON, massThreshold: 0 });
-  const masses = new Masses(damex);
+  const faces = packFaces(damex.faces);
   const rarities = Float64Array.from(tail.extremeRows(damex.k), (row) =>
-    masses.rarity(faceOf(damex, rowOf(tail.pareto, row)), tail.radii[row], 1),
+    rarityIn(faces, faceOf(damex, rowOf(tail.pareto, row)), tail.radii[row], 1),
   );
-  return { damex, records: tail.n, rarities: rarities.sort() };
+  return { damex: { ...damex, faces }, records: tail.n, rarities: rarities.sort() };
 }
 
-export class Masses {
-  private readonly counts: Map<string, number>;
+/**
+ * The radius over the mass of the face: the reciprocal of the paper's score, up to a factor.
+ * @param own 1 for a record that is among those counted.
+ */
+export const rarityIn = (faces: FaceCounts, face: Members, radius: number, own = 0): number =>
+  radius / (countOf(faces, face) - own + UNSEEN);
 
-  constructor({ faces }: DamexModel) {
-    this.counts = new Map(faces.map(({ members, count }) => [members.join(), count]));
-  }
-
-  /** The radius over the mass of the face: the reciprocal of the paper's score, up to a factor. */
-  rarity(face: readonly number[], radius: number, own = 0): number {
-    return radius / ((this.counts.get(face.join()) ?? 0) - own + UNSEEN);
-  }
-}
+export const fitBytes = ({ damex: { faces }, rarities }: DamexFit): number =>
+  bytesOf(faces.bits, faces.counts, rarities);
 
 /** The chance that a normal record is extreme, and at least this rare. */
 export function chanceOf({ rarities, records }: DamexFit, rarity: number): number {

@@ -1,10 +1,20 @@
 import { z } from 'zod';
-import { distanceBetween, sizeOf, type Digest } from '../../extremes/rolling/digest.js';
+import { digestOf, distanceBetween, sizeOf, type Digest } from '../../extremes/rolling/digest.js';
 import { Margin } from '../../extremes/rolling/margin.js';
 import { radiusOf } from '../../extremes/sample.js';
 import { storedCount, storedDigest } from '../snapshot.js';
-import { Batch, digestsOf } from './batch.js';
-import { extremesBytes, joined, leastRadius, NO_EXTREMES, storedExtremesSchema, type Extremes } from './extremes.js';
+import type { Batch } from './batch.js';
+import {
+  encode,
+  extremesBytes,
+  joined,
+  leastRadius,
+  NO_EXTREMES,
+  packed,
+  storedExtremesSchema,
+  type Extremes,
+} from './extremes.js';
+import type { RecentRecords } from './recent.js';
 import { hasSurged } from './surge.js';
 
 /** A feature is ranked once it has this many values. */
@@ -41,16 +51,16 @@ export class Past {
     this.leastRadius = leastRadius(extremes);
   }
 
-  /** From the first records, which have to be ranked among themselves. */
-  static of(rows: readonly Float64Array[], window: number): Past {
-    const margins = digestsOf(rows).map((digest) => UNSEEN.with(digest, window));
+  /** From the last `count` records alone, which have to be ranked among themselves. */
+  static of(recent: RecentRecords, count: number, window: number): Past {
+    const margins = recent.digests(count).map((digest) => UNSEEN.with(digest, window));
     const ranks = new Past(margins, [], UNSEEN, NO_EXTREMES);
-    const batch = new Batch();
-    for (const row of rows) {
-      const pareto = ranks.pareto(row, true);
-      batch.add(row, radiusOf(pareto), pareto);
-    }
-    const { radii, extremes } = batch.sum();
+    const rows = recent.rows(count).map((row) => ranks.pareto(row, true));
+    const radii = digestOf(Float64Array.from(rows, radiusOf));
+    const extremes = packed(
+      rows.map((pareto, i) => ({ age: rows.length - 1 - i, codes: encode(pareto) })),
+      rows.length,
+    );
     const ranked = margins.map(({ size }) => (size < FEWEST_VALUES ? 0 : rows.length));
     return new Past(margins, ranked, UNSEEN.with(radii, window), extremes);
   }
@@ -70,12 +80,12 @@ export class Past {
   }
 
   /** Coordinate 2j for feature j being high, and 2j + 1 for it being low. A missing value is 1 in both. */
-  pareto(values: Float64Array, among = false, into = new Float64Array(2 * values.length)): Float64Array {
+  pareto(values: Float64Array, among: boolean, into: Float64Array = new Float64Array(2 * values.length)): Float64Array {
     into.fill(1);
     for (let j = 0; j < Math.min(values.length, this.margins.length); j++) {
       if (Number.isNaN(values[j]) || this.margins[j].size < FEWEST_VALUES) continue;
       const rank = this.margins[j].pareto(values[j], among);
-      into[2 * j + Number(rank < 0)] = Math.abs(rank);
+      into[2 * j + +(rank < 0)] = Math.abs(rank);
     }
     return into;
   }

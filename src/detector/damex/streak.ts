@@ -11,7 +11,7 @@ const time = z.number().nullable();
 export const storedStreakSchema = z.object({ lead: storedCount, records: storedCount, start: time, end: time });
 type StoredStreak = z.infer<typeof storedStreakSchema>;
 
-/** The stretch up to now in which most records have been unusual. */
+/** The latest records, for as long as most of them have been unusual. */
 export class Streak {
   private readonly state: StoredStreak;
 

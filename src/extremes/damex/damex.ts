@@ -4,7 +4,7 @@
  * It costs one pass over the sample, and a few over the extreme rows.
  */
 import { check, checkChoice, checkFraction, checkK } from '../check.js';
-import { isSubset, tally, totalCount, weigh, type CountedGroup, type Group } from '../groups.js';
+import { isSubset, tally, totalCount, weigh, type CountedGroup, type Group, type Members } from '../groups.js';
 import { radiusOf, Tail, type TailSample } from '../sample.js';
 import { rowOf } from '../table.js';
 import { dropCoincidences, dropLight } from './cut.js';
@@ -58,11 +58,19 @@ export function damexScore(
   model: DamexModel,
   row: ArrayLike<number>,
 ): { extreme: boolean; radius: number; score: number } {
+  const isOf = (face: Members, { members }: Group) => members.length === face.length && isSubset(face, members);
+  return scoreByCounts(model, row, (face) => model.faces.find((known) => isOf(face, known))?.count ?? 0);
+}
+
+/** `damexScore`, for a model that keeps its faces in another form. */
+export function scoreByCounts(
+  model: Omit<DamexModel, 'faces'>,
+  row: ArrayLike<number>,
+  countOf: (face: Members) => number,
+): ReturnType<typeof damexScore> {
   const radius = radiusOf(row);
   if (radius < model.threshold) return { extreme: false, radius, score: Math.max(1, model.totalMass) / radius };
-  const face = faceOf(model, row);
-  const known = model.faces.find(({ members }) => members.length === face.length && isSubset(face, members));
-  return { extreme: true, radius, score: (known?.count ?? 0) / model.k / radius };
+  return { extreme: true, radius, score: countOf(faceOf(model, row)) / model.k / radius };
 }
 
 function checkOptions({ k, epsilon, region, massThreshold = 0 }: DamexOptions, n: number): void {

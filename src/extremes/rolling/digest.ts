@@ -1,3 +1,5 @@
+import { sortedFinite } from './sort.js';
+
 /**
  * A summary of a sample, in the manner of Dunning's t-digest: exact in both tails, and coarser towards the middle.
  * It has about 200 points, however large the sample. Digests are plain data, and are never changed.
@@ -22,15 +24,16 @@ export const sizeOf = ({ counts }: Digest): number => (counts.length > 0 ? count
 /** How many values of the sample the points before `place` stand for. */
 export const countBefore = ({ counts }: Digest, place: number): number => (place > 0 ? counts[place - 1] : 0);
 
+const pointAt = ({ values }: Digest, place: number): number => (place < values.length ? values[place] : Infinity);
+
 /** The place of the first of some ascending values that is not below `value`. */
 export function placeOf(values: ArrayLike<number>, value: number): number {
-  let [low, high] = [0, values.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (values[middle] < value) low = middle + 1;
-    else high = middle;
+  let place = 0;
+  for (let left = values.length; left > 0; left >>= 1) {
+    // Arithmetic in place of a branch, which the processor would guess wrong every other time.
+    place += ((left + 1) >> 1) & -+(values[place + (left >> 1)] < value);
   }
-  return low;
+  return place;
 }
 
 export const countBelow = (digest: Digest, value: number): number => countBefore(digest, placeOf(digest.values, value));
@@ -43,47 +46,51 @@ export function countAbove(digest: Digest, value: number, place = placeOf(digest
 
 /** Of a sample, together with an earlier one. Values that are not finite are left out. */
 export function digestOf(sample: Float64Array, earlier = EMPTY_DIGEST): Digest {
-  const sorted = sample.toSorted();
-  const values = sorted.subarray(placeOf(sorted, -Number.MAX_VALUE), finiteEnd(sorted));
+  const values = sortedFinite(sample);
   const counts = new Uint32Array(values.length);
-  for (let i = 0; i < counts.length; i++) counts[i] = i + 1;
-  return merged({ values, counts }, earlier);
-}
-
-/** Infinity and then NaN sort last. */
-function finiteEnd(sorted: Float64Array): number {
-  let end = sorted.length;
-  while (end > 0 && !(sorted[end - 1] < Infinity)) end--;
-  return end;
+  let points = 0;
+  for (let i = 0; i < values.length; i++) {
+    if (i + 1 < values.length && values[i] === values[i + 1]) continue;
+    values[points] = values[i];
+    counts[points++] = i + 1;
+  }
+  return merged({ values: values.subarray(0, points), counts: counts.subarray(0, points) }, earlier);
 }
 
 /** The digest of two samples together. Equal values always stay in one point, so ties keep their ranks. */
 export function merged(a: Digest, b: Digest): Digest {
   const size = sizeOf(a) + sizeOf(b);
-  const values: number[] = [];
-  const counts: number[] = [];
-  let [i, j, before, count] = [0, 0, 0, 0];
+  const { values, counts } = draftFor(a.values.length + b.values.length);
+  let [i, j, fromA, fromB, last, before, count] = [0, 0, 0, 0, -1, 0, 0];
   while (count < size) {
-    const value = Math.min(i < a.values.length ? a.values[i] : Infinity, j < b.values.length ? b.values[j] : Infinity);
-    while (i < a.values.length && a.values[i] === value) i++;
-    while (j < b.values.length && b.values[j] === value) j++;
-    const next = countBefore(a, i) + countBefore(b, j);
-    const last = values.length - 1;
-    if (last >= 0 && next - before <= roomAt(Math.min(before, size - next), size)) {
+    const x = pointAt(a, i);
+    const y = pointAt(b, j);
+    const value = x < y ? x : y;
+    if (x <= y) fromA = a.counts[i++];
+    if (y <= x) fromB = b.counts[j++];
+    const next = fromA + fromB;
+    if (last >= 0 && hasRoom(next - before, Math.min(before, size - next), size)) {
       values[last] += (value - values[last]) * ((next - count) / (next - before));
-      counts[last] = next;
     } else {
       before = count;
-      values.push(value);
-      counts.push(next);
+      values[++last] = value;
     }
-    count = next;
+    counts[last] = count = next;
   }
-  return { values: new Float64Array(values), counts: new Uint32Array(counts) };
+  return { values: values.slice(0, last + 1), counts: counts.slice(0, last + 1) };
 }
 
-const roomAt = (beyond: number, size: number): number =>
-  beyond < EXACT_RANKS ? 0 : Math.min(PART_OF_TAIL * beyond, PART_OF_ALL * size);
+let draft = EMPTY_DIGEST;
+
+/** Room to build a digest in, whose size is not known beforehand. */
+function draftFor(points: number): Digest {
+  if (draft.values.length < points) draft = { values: new Float64Array(points), counts: new Uint32Array(points) };
+  return draft;
+}
+
+/** Whether one point may stand for `count` values, with so many beyond it in its nearer tail. */
+const hasRoom = (count: number, beyond: number, size: number): boolean =>
+  beyond >= EXACT_RANKS && count <= PART_OF_TAIL * beyond && count <= PART_OF_ALL * size;
 
 /** The value of this rank, from 1 for the smallest. NaN for an empty sample. */
 export function valueAt({ values, counts }: Digest, rank: number): number {
@@ -94,10 +101,13 @@ export const quantileOf = (digest: Digest, share: number): number => valueAt(dig
 
 /** The largest difference between the shares of two samples that lie below one value (Kolmogorov's distance). */
 export function distanceBetween(a: Digest, b: Digest): number {
-  const shareBelow = (digest: Digest, value: number) => countBelow(digest, value) / sizeOf(digest);
-  let distance = 0;
-  for (const { values } of [a, b])
-    for (const value of values) distance = Math.max(distance, Math.abs(shareBelow(a, value) - shareBelow(b, value)));
+  let [i, j, distance] = [0, 0, 0];
+  while (i < a.values.length || j < b.values.length) {
+    distance = Math.max(distance, Math.abs(countBefore(a, i) / sizeOf(a) - countBefore(b, j) / sizeOf(b)));
+    const [x, y] = [pointAt(a, i), pointAt(b, j)];
+    if (x <= y) i++;
+    if (y <= x) j++;
+  }
   return distance;
 }
 
