@@ -1,10 +1,11 @@
 import { z } from 'zod';
 import { digestBytes, digestOf, EMPTY_DIGEST, type Digest } from '../../extremes/rolling/digest.js';
-import { storedCount, storedDigest } from '../snapshot.js';
+import { storedCount } from '../snapshot.js';
 import { bytesOf } from '../vectors.js';
 import { encode, extremesBytes, joined, NO_EXTREMES, packed, storedExtremesSchema, unpacked } from './extremes.js';
 import type { Extreme, Extremes } from './extremes.js';
 import { MOST_RECENT, type RecentRecords } from './recent.js';
+import { storedDigest } from './stored-digest.js';
 
 /** An extreme takes several times the memory until its chunk is summed up, so this many end the chunk early. */
 const MOST_UNPACKED = 64;

@@ -2,9 +2,13 @@ import { z } from 'zod';
 import type { TailSample } from '../../extremes/sample.js';
 import { createTable, indices, type Table } from '../../extremes/table.js';
 import { storedCount, storedDoubles } from '../snapshot.js';
+import { clamp } from '../vectors.js';
 
-/** Enough to count the faces on, and to place a threshold that one record in a thousand passes. */
-const MOST_EXTREMES = 1024;
+/**
+ * How many are kept: enough to count the faces on, and to place a threshold that one record in a thousand passes. Wide
+ * records get fewer, since each costs more, and among many features most faces are seen only once in any case.
+ */
+const capacityFor = (features: number): number => clamp(Math.floor(16_384 / features), 512, 1024);
 /** A rank is stored as its logarithm, in this many steps to the unit, and with the sign of its tail. */
 const STEPS = 1024;
 const LARGEST_CODE = 2 ** 15 - 1;
@@ -44,8 +48,8 @@ export function encode(pareto: Float64Array): Int16Array {
 export function packed(rows: readonly Extreme[], records: number): Extremes {
   const sizes = rows.map(({ codes }) => largestCode(codes));
   const order = indices(rows.length).sort((a, b) => sizes[b] - sizes[a] || rows[a].age - rows[b].age);
-  const kept = order.slice(0, MOST_EXTREMES).map((i) => rows[i]);
-  const features = kept.reduce((most, { codes }) => Math.max(most, codes.length), 0);
+  const features = rows.reduce((most, { codes }) => Math.max(most, codes.length), 0);
+  const kept = order.slice(0, capacityFor(features)).map((i) => rows[i]);
   const codes = new Int16Array(kept.length * features);
   kept.forEach((row, i) => codes.set(row.codes, i * features));
   return { records, ages: Float64Array.from(kept, ({ age }) => age), codes };
@@ -64,7 +68,8 @@ export function joined(earlier: Extremes, later: Extremes, window: number): Extr
 
 /** The radius that a record needs to be among them. */
 export function leastRadius({ ages, codes }: Extremes): number {
-  return ages.length < MOST_EXTREMES ? 0 : Math.exp(largestCode(codes.subarray(-codes.length / ages.length)) / STEPS);
+  const features = codes.length / ages.length;
+  return ages.length >= capacityFor(features) ? Math.exp(largestCode(codes.subarray(-features)) / STEPS) : 0;
 }
 
 export function tailSample({ records, ages, codes }: Extremes): TailSample {

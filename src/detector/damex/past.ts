@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { digestOf, distanceBetween, sizeOf, type Digest } from '../../extremes/rolling/digest.js';
 import { Margin } from '../../extremes/rolling/margin.js';
 import { radiusOf } from '../../extremes/sample.js';
-import { storedCount, storedDigest } from '../snapshot.js';
+import { storedCount } from '../snapshot.js';
 import type { Batch } from './batch.js';
 import {
   encode,
@@ -15,6 +15,7 @@ import {
   type Extremes,
 } from './extremes.js';
 import type { RecentRecords } from './recent.js';
+import { storedDigest } from './stored-digest.js';
 import { hasSurged } from './surge.js';
 
 /** A feature is ranked once it has this many values. */

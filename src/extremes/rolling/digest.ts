@@ -8,10 +8,10 @@ export interface Digest {
   /** Distinct, in ascending order. Each is a value of the sample, or the mean of some neighbours. */
   readonly values: Float64Array;
   /** How many values of the sample each point and those before it stand for. */
-  readonly counts: Uint32Array;
+  readonly counts: Uint16Array | Uint32Array;
 }
 
-export const EMPTY_DIGEST: Digest = { values: new Float64Array(0), counts: new Uint32Array(0) };
+export const EMPTY_DIGEST: Digest = { values: new Float64Array(0), counts: new Uint16Array(0) };
 
 /** This many values at each end are kept as they are. */
 const EXACT_RANKS = 32;
@@ -77,7 +77,8 @@ export function merged(a: Digest, b: Digest): Digest {
     }
     counts[last] = count = next;
   }
-  return { values: values.slice(0, last + 1), counts: counts.slice(0, last + 1) };
+  const Counts = size < 2 ** 16 ? Uint16Array : Uint32Array;
+  return { values: values.slice(0, last + 1), counts: new Counts(counts.subarray(0, last + 1)) };
 }
 
 let draft = EMPTY_DIGEST;
@@ -111,4 +112,4 @@ export function distanceBetween(a: Digest, b: Digest): number {
   return distance;
 }
 
-export const digestBytes = ({ values }: Digest): number => 300 + 12 * values.length;
+export const digestBytes = ({ values, counts }: Digest): number => 450 + values.byteLength + counts.byteLength;

@@ -24,6 +24,10 @@ test('ranks are exact in both tails, and within a tenth elsewhere, in a few kilo
   expect(margin.bytes).toBeLessThan(4000);
 });
 
+test('a digest counts on past what two bytes hold', () => {
+  for (const size of [2 ** 16 - 1, 2 ** 16]) expect(marginOf(sample(size, normal)).size).toBe(size);
+});
+
 test('ties share the least extreme rank, so a constant is never extreme', () => {
   expect(Math.abs(marginOf(sample(1000, () => 7)).pareto(7))).toBe(1);
   const flags = marginOf(Float64Array.from({ length: 9999 }, (_, i) => Number(i % 100 === 0)));
