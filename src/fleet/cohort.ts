@@ -14,7 +14,7 @@ import { review } from './review.js';
 import { RunScorer, storedScorerSchema, unscored, type Measured } from './run-scorer.js';
 import { Samples, storedSamplesSchema } from './samples.js';
 import { Sensors, storedSensorsSchema } from './sensors.js';
-import { at, difference, rowOf, type Row } from './statistics.js';
+import { blankRow, difference, type Row } from './statistics.js';
 import { MOST_SISTERS, storedTimelineSchema, Timeline } from './timeline.js';
 
 /** A class is fitted again when its runs have grown by this share, and at least once in so many. */
@@ -90,7 +90,7 @@ export class Cohort {
   add(run: RunSummary, news: News): void {
     if (this.isWaiting(run.key)) this.judgeWaiting(news);
     this.waiting.push(run);
-    const means = this.sensors.arrange(run.sensors, run.means);
+    const means = this.sensors.meansOf(run);
     this.timeline.add(run.key, middleOf(run), means, this.longestRun / 4);
     // In a class's first round, more machines may be about to show up.
     const everybody = this.runs === 0 ? Infinity : this.machines.size;
@@ -98,7 +98,7 @@ export class Cohort {
   }
 
   judgeWaiting(news: News): void {
-    const runs = this.waiting.map((run) => ({ run, means: this.sensors.arrange(run.sensors, run.means) }));
+    const runs = this.waiting.map((run) => ({ run, means: this.sensors.meansOf(run) }));
     this.waiting = [];
     for (const { run, means } of runs) this.study(run, means);
     if (!this.fit || this.runs - this.fittedAt >= clamp(REFIT_GROWTH * this.fittedAt, 1, LONGEST_INTERVAL))
@@ -109,7 +109,7 @@ export class Cohort {
   }
 
   reconsider(run: RunSummary): Run {
-    const means = this.sensors.arrange(run.sensors, run.means);
+    const means = this.sensors.meansOf(run);
     this.refit();
     const { standards, sensors } = this;
     const measured = standards && this.measure(this.amongSisters(run, means, undefined), run.key, [], standards);
@@ -154,13 +154,10 @@ export class Cohort {
   private study(run: RunSummary, means: Row): void {
     const { sensors, samples } = this;
     const machine = this.machines.get(run.key);
-    const last = machine && runsOf(machine).at(-1);
-    const width = run.sensors.length;
-    const rows = Array.from({ length: run.sample.length / width }, (_, i) =>
-      sensors.arrange(run.sensors, run.sample.subarray(i * width, (i + 1) * width)),
-    );
+    const rows = sensors.arrange(run.sensors, run.sample);
+    const last = rows.length === 0 && machine && runsOf(machine).at(-1);
     rows.forEach((row, i) => i > 0 && sensors.tally(rows[i - 1], row));
-    if (rows.length === 0 && last && last.start < run.start) {
+    if (last && last.start < run.start) {
       sensors.tally(last.own, means);
       rows.push(stepBetween(last.own, means).map((step) => step / Math.SQRT2));
     }
@@ -244,4 +241,8 @@ const isSound = ({ frozen }: RunSummary, machine?: Machine): boolean => !frozen 
 const middleOf = ({ start, end }: RunSummary): number => (start + end) / 2;
 
 /** In single precision, as the past is kept, so that a constant does not seem to move. */
-const stepBetween = (from: Row, to: Row): number[] => rowOf(to.length, (j) => Math.fround(to[j]) - at(from, j));
+function stepBetween(from: Row, to: Row): number[] {
+  const step = blankRow(to.length);
+  for (let j = 0; j < Math.min(from.length, to.length); j++) step[j] = Math.fround(to[j]) - from[j];
+  return step;
+}

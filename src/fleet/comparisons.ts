@@ -1,7 +1,7 @@
 /** Holds a machine's latest runs against its sisters', and against its own early ones. */
 import type { FeatureSettings } from '../detector/settings.js';
 import { argMax, sum } from '../extremes/vectors.js';
-import { RECENT, runsOf, WINDOW, type Machine, type PastRun, type View } from './machine.js';
+import { RECENT, runsOf, WINDOW, type Machine, type PastRun, type Frame } from './machine.js';
 import type { Norms } from './norms.js';
 import type { Relations } from './relations.js';
 import {
@@ -12,7 +12,7 @@ import {
   distances,
   median,
   medians,
-  rowOf,
+  perSensor,
   sorted,
   type Row,
 } from './statistics.js';
@@ -64,7 +64,7 @@ export interface Comparison {
 }
 
 export function standardsOf(relations: Relations, norms: Norms, declared: Standards['declared']): Standards {
-  const trifles = rowOf(relations.sensors, (j) =>
+  const trifles = perSensor(relations.sensors, (j) =>
     Math.max(
       Math.min(relations.scatter[j], TRIFLING_PART * norms.levels[j] || Infinity),
       RESOLUTION * norms.levels[j] || Number.MIN_VALUE,
@@ -108,7 +108,7 @@ export function withPeers(machine: Machine, standards: Standards): Comparison | 
   if (runs.length < RECENT || runs.at(-1)!.start !== machine.starts.at(-1)) return null;
   const { accepted } = machine;
   const misfits = runs.map(({ relative }) =>
-    relations.misfit(accepted ? rowOf(relative.length, (j) => relative[j] - (at(accepted, j) || 0)) : relative),
+    relations.misfit(accepted ? perSensor(relative.length, (j) => relative[j] - (at(accepted, j) || 0)) : relative),
   );
   const noise = norms.noise.relative;
   const size = sizeOf(misfits, noise);
@@ -125,7 +125,7 @@ export function withPeers(machine: Machine, standards: Standards): Comparison | 
  */
 export function withOwnPast(machine: Machine, standards: Standards): Comparison | null {
   const { relations, norms } = standards;
-  const view: View = machine.sisters.at(-1) ? 'relative' : 'own';
+  const view: Frame = machine.sisters.at(-1) ? 'relative' : 'own';
   const [baseline, own] = [machine.early[view], machine.early.own];
   const runs = runsOf(machine, view);
   const since = runs.filter(({ start }) => start > (baseline?.until ?? Infinity)).length;
@@ -168,7 +168,7 @@ function compare(
       matters(j, offset) && lately[j] / offset >= 0.5 ? Math.min(MOST_EXCESS, Math.abs(offset) / bars[j]) : 0,
     );
   const comparisons = [...new Set(SPANS.map((span) => Math.min(span, longest)))].map((span) => {
-    const bars = rowOf(sensors, (j) => Math.max(trifles[j], barOf(j, span)));
+    const bars = perSensor(sensors, (j) => Math.max(trifles[j], barOf(j, span)));
     const offsets = relations.isolated(span === RECENT ? lately : medians(misfits.slice(-span), sensors), bars);
     const seen = { relations, runs, misfits, span, age, offsets, bars, excess: excessOf(offsets, bars), lately };
     if (severityOf(seen) < 1) return seen;

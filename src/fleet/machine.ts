@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { storedCount, storedSingles } from '../detector/snapshot.js';
 import type { Relations } from './relations.js';
-import { difference, rowOf, storedRow, type Row } from './statistics.js';
+import { difference, perSensor, storedRow, type Row } from './statistics.js';
 import { storedFindingSchema } from './stored-finding.js';
 
 /** How many of its latest runs a machine keeps. */
@@ -35,7 +35,7 @@ export const storedMachineSchema = z.object({
 export type Machine = z.infer<typeof storedMachineSchema>;
 
 /** A run's means as they are, or less those of its sisters at the time. */
-export type View = keyof Machine['early'];
+export type Frame = keyof Machine['early'];
 
 export interface PastRun {
   start: number;
@@ -60,7 +60,7 @@ export const newMachine = (key: string): Machine => ({
 });
 
 /** Oldest first. With the view `relative`, only those that had a sister. */
-export function runsOf({ starts, ends, sisters, table }: Machine, view: View = 'own'): PastRun[] {
+export function runsOf({ starts, ends, sisters, table }: Machine, view: Frame = 'own'): PastRun[] {
   const width = table.length / starts.length / 2;
   const row = (place: number) => table.subarray(place * width, (place + 1) * width);
   return starts
@@ -114,14 +114,16 @@ export function extendBaselines(machine: Machine, relations: Relations): void {
   }
 }
 
-const lacksSensor = (baseline: Row, run: Row): boolean =>
-  Array.from(run).some((value, j) => Number.isFinite(value) && !Number.isFinite(baseline[j]));
+function lacksSensor(baseline: Row, run: Row): boolean {
+  for (let j = 0; j < run.length; j++) if (!Number.isFinite(baseline[j]) && Number.isFinite(run[j])) return true;
+  return false;
+}
 
-export function typicalOf(runs: readonly PastRun[], view: View, relations: Relations): number[] {
+export function typicalOf(runs: readonly PastRun[], view: Frame, relations: Relations): number[] {
   // Taken about one of them, so that a sensor which a run lacks is foretold from a point that the machine has been at.
   const origin = runs[runs.length - 1][view];
   const typical = relations.typical(runs.map((run) => difference(run[view], origin)));
-  return rowOf(typical.length, (j) => typical[j] + origin[j]);
+  return perSensor(typical.length, (j) => typical[j] + origin[j]);
 }
 
 /** Takes the machine's recent runs for its first. */
@@ -131,7 +133,7 @@ export function restart(machine: Machine): void {
 }
 
 export function forgetSensors(machine: Machine, sensors: readonly number[]): void {
-  const blanked = (row: Row) => rowOf(row.length, (j) => (sensors.includes(j) ? NaN : row[j]));
+  const blanked = (row: Row) => perSensor(row.length, (j) => (sensors.includes(j) ? NaN : row[j]));
   setRuns(
     machine,
     runsOf(machine).map((run) => ({ ...run, own: blanked(run.own), relative: blanked(run.relative) })),

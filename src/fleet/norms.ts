@@ -9,7 +9,7 @@ import {
   difference,
   distances,
   medians,
-  rowOf,
+  perSensor,
   spread,
   storedRow,
   type Row,
@@ -49,7 +49,7 @@ export type Norms = z.infer<typeof storedNormsSchema>;
 export function fitNorms(relations: Relations, samples: Samples, machines: readonly Machine[]): Norms {
   const { sensors, scatter } = relations;
   const each = (rows: readonly Row[], measure: (apart: number[]) => number) =>
-    rowOf(sensors, (j) => measure(distances(columnOf(rows, j))));
+    perSensor(sensors, (j) => measure(distances(columnOf(rows, j))));
   const misfitsOf = (name: SampleName) => samples.rows(name).map((row) => relations.misfit(row));
   const noiseOf = (name: SampleName) => each(misfitsOf(name), doubted(spread)).map((step) => step / Math.SQRT2);
   const noise = { own: noiseOf('ownSteps'), relative: noiseOf('relativeSteps') };
@@ -66,7 +66,7 @@ export function fitNorms(relations: Relations, samples: Samples, machines: reado
   return {
     noise,
     wander: { own: beyond(noise.own, 'ownStrides'), relative: beyond(noise.relative, 'relativeStrides') },
-    offsets: rowOf(sensors, (j) => Math.max(wereApart[j], areApart[j])),
+    offsets: perSensor(sensors, (j) => Math.max(wereApart[j], areApart[j])),
     outliers: each(early, allButOdd),
     trends: each(misfitsOf('trends'), bulkSpread),
     leaps: each(changes, allButOdd).map((leap, j) => (scatter[j] > 0 ? 0 : Math.max(leap, largeSteps[j]))),

@@ -2,7 +2,7 @@ import { CholeskyDecomposition, inverse, Matrix } from 'ml-matrix';
 import { z } from 'zod';
 import { storedDoubles } from '../detector/snapshot.js';
 import { indices } from '../extremes/table.js';
-import { allBut, at, blankRow, columnOf, medians, rowOf, sorted, storedRow, type Row } from './statistics.js';
+import { allBut, at, blankRow, columnOf, medians, perSensor, sorted, storedRow, type Row } from './statistics.js';
 
 /** No sensor is taken to be foretold by the others to better than a thousandth of its own spread. */
 const RIDGE = 1e-6;
@@ -48,7 +48,7 @@ export class Relations {
     const limits = sizes.map((size, j) => (moves[j] ? ABSURD * allBut(size, 0.02) : Infinity));
     const usable = rows.filter((row) => limits.every((limit, j) => !(Math.abs(at(row, j)) > limit)));
     const products = sumsOfProducts(usable, moves);
-    const scale = rowOf(sensors, (j) => Math.sqrt(products[j * sensors + j]));
+    const scale = perSensor(sensors, (j) => Math.sqrt(products[j * sensors + j]));
     // Few rows would show relations that are not there.
     const ridge = RIDGE + (sensors / (usable.length + sensors)) ** 4;
     const correlations = Matrix.eye(sensors, sensors, 1 + ridge);
@@ -58,18 +58,19 @@ export class Relations {
         correlations.set(j, k, correlation).set(k, j, correlation);
       }
     const precision = new CholeskyDecomposition(correlations).solve(Matrix.eye(sensors));
-    const weights = rowOf(sensors * sensors, (cell) => {
+    const weights = perSensor(sensors * sensors, (cell) => {
       const [j, k] = [Math.floor(cell / sensors), cell % sensors];
       return j === k ? 1 : ((precision.get(j, k) / precision.get(j, j)) * scale[j]) / scale[k] || 0;
     });
-    const scatter = rowOf(sensors, (j) => scale[j] / Math.sqrt(usable.length * precision.get(j, j)) || 0);
+    const scatter = perSensor(sensors, (j) => scale[j] / Math.sqrt(usable.length * precision.get(j, j)) || 0);
     return new Relations({ weights: new Float64Array(weights), scatter });
   }
 
   /** How far each sensor is from what the others foretell, in its own unit. NaN for one that is missing. */
   misfit(deviation: Row): number[] {
-    const misfit = this.apply(this.completed(deviation));
-    for (let j = 0; j < misfit.length; j++) if (!Number.isFinite(at(deviation, j))) misfit[j] = NaN;
+    const { values, missing } = this.completed(deviation);
+    const misfit = this.apply(values);
+    for (const j of missing) misfit[j] = NaN;
     return misfit;
   }
 
@@ -80,16 +81,21 @@ export class Relations {
   typical(rows: readonly Row[]): number[] {
     const { sensors, scatter } = this;
     const completed = rows.map((row) => this.completed(row));
-    const misfits = completed.map((row) => this.apply(row));
+    const misfits = completed.map(({ values }) => this.apply(values));
     const centre = medians(misfits, sensors);
-    const oddness = misfits.map((misfit) =>
-      misfit.reduce((sum, value, j) => sum + (scatter[j] > 0 ? ((value - centre[j]) / scatter[j]) ** 2 : 0), 0),
-    );
+    const oddness = misfits.map((misfit) => {
+      let squares = 0;
+      for (let j = 0; j < sensors; j++) if (scatter[j] > 0) squares += ((misfit[j] - centre[j]) / scatter[j]) ** 2;
+      return squares;
+    });
     const order = indices(rows.length).sort((a, b) => oddness[a] - oddness[b]);
-    const kept = order.slice(0, Math.max(1, Math.round(TYPICAL_SHARE * rows.length))).map((i) => completed[i]);
-    return rowOf(sensors, (j) => {
-      if (2 * rows.filter((row) => Number.isFinite(at(row, j))).length < rows.length) return NaN;
-      return scatter[j] > 0 ? kept.reduce((sum, row) => sum + row[j], 0) / kept.length : centre[j];
+    const kept = order.slice(0, Math.max(1, Math.round(TYPICAL_SHARE * rows.length))).map((i) => completed[i].values);
+    const lacking = blankRow(sensors).fill(0);
+    for (const { missing } of completed) for (const j of missing) lacking[j]++;
+    return perSensor(sensors, (j) => {
+      let total = 0;
+      for (const row of kept) total += row[j];
+      return 2 * lacking[j] > rows.length ? NaN : scatter[j] > 0 ? total / kept.length : centre[j];
     });
   }
 
@@ -100,26 +106,31 @@ export class Relations {
    */
   isolated(misfit: number[], bars: readonly number[]): number[] {
     const { sensors, weights } = this;
-    const left = rowOf(sensors, (k) => misfit[k] / bars[k] || 0);
+    const left = perSensor(sensors, (k) => misfit[k] / bars[k] || 0);
     const echo = (j: number, k: number) => (Number.isNaN(misfit[k]) ? 0 : weights[k * sensors + j] / bars[k] || 0);
     const offsets = new Map<number, number>();
     while (offsets.size < MOST_CULPRITS && left.some((value) => Math.abs(value) >= 1)) {
       let best = { sensor: -1, offset: 0, explained: 0 };
       for (let j = 0; j < sensors; j++) {
+        if (offsets.has(j)) continue;
         let [product, squares] = [0, 0];
-        for (let k = 0; k < sensors; k++)
-          [product, squares] = [product + left[k] * echo(j, k), squares + echo(j, k) ** 2];
+        for (let k = 0; k < sensors; k++) {
+          const size = echo(j, k);
+          product += left[k] * size;
+          squares += size * size;
+        }
         const offset = product / squares;
         const showsItself = (left[j] * bars[j]) / offset >= 0.5;
-        if (showsItself && !offsets.has(j) && product * offset > best.explained)
-          best = { sensor: j, offset, explained: product * offset };
+        if (showsItself && product * offset > best.explained) best = { sensor: j, offset, explained: product * offset };
       }
       if (best.sensor < 0) break;
       offsets.set(best.sensor, best.offset);
       for (let k = 0; k < sensors; k++) left[k] -= best.offset * echo(best.sensor, k);
     }
     if (offsets.size === 0) return misfit;
-    return rowOf(sensors, (j) => (Number.isNaN(misfit[j]) ? NaN : (left[j] * bars[j] || 0) + (offsets.get(j) ?? 0)));
+    return perSensor(sensors, (j) =>
+      Number.isNaN(misfit[j]) ? NaN : (left[j] * bars[j] || 0) + (offsets.get(j) ?? 0),
+    );
   }
 
   snapshot(): StoredRelations {
@@ -129,28 +140,33 @@ export class Relations {
   private apply(deviation: number[]): number[] {
     const { sensors, weights } = this;
     const misfit = blankRow(sensors);
-    for (let j = 0, cell = 0; j < sensors; j++) {
-      let sum = 0;
-      for (let k = 0; k < sensors; k++) sum += weights[cell++] * deviation[k];
-      misfit[j] = sum;
+    // Two sums at a time, since each addition has to wait for the one before it.
+    for (let top = 0, bottom = sensors - 1; top <= bottom; top++, bottom--) {
+      let [upper, lower] = [0, 0];
+      for (let k = 0; k < sensors; k++) {
+        upper += weights[top * sensors + k] * deviation[k];
+        lower += weights[bottom * sensors + k] * deviation[k];
+      }
+      misfit[top] = upper;
+      misfit[bottom] = lower;
     }
     return misfit;
   }
 
   /** With each missing sensor at what the others foretell, where it has no misfit and causes none. */
-  private completed(deviation: Row): number[] {
+  private completed(deviation: Row): { values: number[]; missing: number[] } {
     const missing: number[] = [];
     const whole = blankRow(this.sensors);
     for (let j = 0; j < whole.length; j++) {
-      const isMissing = !Number.isFinite(at(deviation, j));
+      const isMissing = j >= deviation.length || !Number.isFinite(deviation[j]);
       whole[j] = isMissing ? 0 : deviation[j];
       if (isMissing) missing.push(j);
     }
-    if (missing.length === 0) return whole;
+    if (missing.length === 0) return { values: whole, missing };
     const misfit = this.apply(whole);
     const solver = this.solverFor(missing);
     missing.forEach((j, row) => missing.forEach((k, column) => (whole[j] -= solver.get(row, column) * misfit[k])));
-    return whole;
+    return { values: whole, missing };
   }
 
   /** The inverse of the weights among these sensors. */
@@ -170,7 +186,7 @@ function sumsOfProducts(rows: readonly Row[], moves: readonly boolean[]): Float6
   const sensors = moves.length;
   const products = new Float64Array(sensors * sensors);
   for (const row of rows) {
-    const values = rowOf(sensors, (j) => (moves[j] && Number.isFinite(at(row, j)) ? row[j] : 0));
+    const values = perSensor(sensors, (j) => (moves[j] && Number.isFinite(at(row, j)) ? row[j] : 0));
     for (let j = 0; j < sensors; j++) for (let k = 0; k <= j; k++) products[j * sensors + k] += values[j] * values[k];
   }
   return products;

@@ -7,7 +7,7 @@ import type { RunSummary } from '../detector/runs/summary.js';
 import { thresholdOf, type DetectorSettings } from '../detector/settings.js';
 import { largestOf, sum } from '../extremes/vectors.js';
 import { counts, type Standards } from './comparisons.js';
-import { rowOf, type Row } from './statistics.js';
+import { perSensor, type Row } from './statistics.js';
 
 /** Ranks among so few runs are coarse, but a value past their record still counts for more the further out it is. */
 const WARM_UP = 16;
@@ -100,7 +100,7 @@ export function unscored(run: RunSummary): Run {
 function recordOf({ deviation, noise }: Measured, { relations, declared, trifles }: Standards) {
   // Where no machine has run twice, there is only the scatter of single events to go by.
   const usual = (j: number) => (noise[j] < Infinity ? noise[j] : relations.scatter[j]);
-  const bars = rowOf(relations.sensors, (j) => Math.max(UPSETTING * usual(j), trifles[j]));
+  const bars = perSensor(relations.sensors, (j) => Math.max(UPSETTING * usual(j), trifles[j]));
   const misfit = relations.isolated(relations.misfit(deviation), bars);
   // Ranks need a unit that stays put while the class is young, as the noise of runs does not.
   const inUnits = (value: number, j: number) =>

@@ -1,8 +1,10 @@
 import { z } from 'zod';
 import { MOST_SENSORS } from '../detector/runs/open-run.js';
+import type { RunSummary } from '../detector/runs/summary.js';
 import { featureSchema, type DetectorSettings, type FeatureSettings } from '../detector/settings.js';
 import { storedCount } from '../detector/snapshot.js';
-import { at, blankRow, type Row } from './statistics.js';
+import { indices } from '../extremes/table.js';
+import { blankRow, type Row } from './statistics.js';
 
 const UNDECLARED = featureSchema.parse({});
 /** A sensor is a clock or an odometer once it has risen this often, in most steps, and fallen in hardly any. */
@@ -30,23 +32,29 @@ export class Sensors {
     return names.flatMap((name) => this.indices.get(name) ?? []);
   }
 
-  /** Puts values in the order of the class, making room for new sensors. */
-  arrange(names: readonly string[], values: Row): number[] {
+  /** Puts values in the order of the class, making room for new sensors. They may be several rows, end to end. */
+  arrange(names: readonly string[], values: Row): number[][] {
     const places = names.map((name) => this.indices.get(name) ?? this.add(name));
-    const row = blankRow(this.names.length);
-    places.forEach((j, i) => j >= 0 && (row[j] = values[i]));
-    return row;
+    return indices(values.length / names.length).map((i) => {
+      const row = blankRow(this.names.length);
+      for (let k = 0; k < places.length; k++) if (places[k] >= 0) row[places[k]] = values[i * places.length + k];
+      return row;
+    });
+  }
+
+  meansOf({ sensors, means }: RunSummary): number[] {
+    return this.arrange(sensors, means)[0];
   }
 
   /** Notes one step of a machine, within a run or from one to the next. */
   tally(before: Row, after: Row): void {
-    this.tallies.forEach((tally, j) => {
-      const step = Math.fround(at(after, j)) - at(before, j);
-      if (Number.isNaN(step)) return;
-      tally.steps++;
-      if (step > 0) tally.rises++;
-      else if (step < 0) tally.falls++;
-    });
+    for (let j = 0; j < Math.min(before.length, after.length); j++) {
+      const tally = this.tallies[j];
+      const step = Math.fround(after[j]) - before[j];
+      tally.steps += +!Number.isNaN(step);
+      tally.rises += +(step > 0);
+      tally.falls += +(step < 0);
+    }
   }
 
   /** Undefined for a sensor that only counts up, whose rise is no wear. */

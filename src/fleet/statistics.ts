@@ -9,14 +9,19 @@ export type Row = ArrayLike<number>;
 
 export const storedRow = z.array(storedDouble);
 
-/** Up to this many numbers are sorted in place, by insertion. */
+/** Up to this many numbers are sorted by insertion. */
 const FEW = 24;
 
+/** It sees rows of every sort, which makes it slow: the innermost loops index their rows themselves. */
 export const at = (row: Row, sensor: number): number => (sensor < row.length ? row[sensor] : NaN);
 
-export const blankRow = (sensors: number): number[] => new Array<number>(sensors).fill(NaN);
+/** Copying these is several times quicker than filling a new array, and gives V8 arrays of one sort. */
+const BLANKS = Array.from({ length: 1024 }, () => NaN);
 
-export function rowOf(sensors: number, valueOf: (sensor: number) => number): number[] {
+export const blankRow = (length: number): number[] =>
+  length <= BLANKS.length ? BLANKS.slice(0, length) : Array.from({ length }, () => NaN);
+
+export function perSensor(sensors: number, valueOf: (sensor: number) => number): number[] {
   const row = blankRow(sensors);
   for (let j = 0; j < sensors; j++) row[j] = valueOf(j);
   return row;
@@ -30,13 +35,19 @@ export function difference(a: Row, b: Row): number[] {
 
 /** One sensor's numbers, in ascending order. */
 export function columnOf(rows: readonly Row[], sensor: number): number[] {
-  const column: number[] = [];
-  for (const row of rows) if (sensor < row.length && Number.isFinite(row[sensor])) column.push(row[sensor]);
-  return sorted(column);
+  const column = blankRow(rows.length);
+  let count = 0;
+  for (const row of rows) if (sensor < row.length && Number.isFinite(row[sensor])) column[count++] = row[sensor];
+  return sorted(count < rows.length ? column.slice(0, count) : column);
 }
 
+/** In place. */
 export function sorted(values: number[]): number[] {
-  if (values.length > FEW) return Array.from(new Float64Array(values).sort());
+  if (values.length > FEW) {
+    const ascending = new Float64Array(values).sort();
+    for (let i = 0; i < values.length; i++) values[i] = ascending[i];
+    return values;
+  }
   for (let i = 1; i < values.length; i++) {
     const value = values[i];
     let place = i;
@@ -51,12 +62,21 @@ export const median = (values: readonly number[]): number =>
   values.length > 0 ? (values[(values.length - 1) >> 1] + values[values.length >> 1]) / 2 : NaN;
 
 export const medians = (rows: readonly Row[], sensors: number): number[] =>
-  rowOf(sensors, (j) => median(columnOf(rows, j)));
+  perSensor(sensors, (j) => median(columnOf(rows, j)));
 
 /** How far each lies from their median, in ascending order. */
 export function distances(values: readonly number[]): number[] {
   const centre = median(values);
-  return sorted(values.map((value) => Math.abs(value - centre)));
+  const apart = blankRow(values.length);
+  // The furthest of those that are left is always at one end.
+  for (let low = 0, high = values.length - 1; low <= high;) {
+    const below = centre - values[low];
+    const above = values[high] - centre;
+    apart[high - low] = Math.max(below, above);
+    if (below > above) low++;
+    else high--;
+  }
+  return apart;
 }
 
 /** The largest that is left when this share is passed over, and at least one. 0 if none is. */
