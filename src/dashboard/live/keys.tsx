@@ -33,6 +33,10 @@ export function KeysCard({ status: { threshold, classes }, filters, onChange }: 
   const query = { search: search.trim(), class: filters.class, state, offset, trend: 'true', limit: SHOWN };
   const { data } = useLive<KeyList>(withQuery('v1/keys', query));
   const warnings = warningsAmong(useIncidents({ state: 'open', limit: MOST_OPEN }, OPEN_EVERY_MS).data?.incidents);
+  const warningsOf = ({ key }: StreamSummary) => warnings.filter((warning) => warning.key === key);
+  const urgency = (summary: StreamSummary) => (summary.incident ? 2 : Math.sign(warningsOf(summary).length));
+  // The daemon's order knows nothing of warnings about runs. A search keeps its exact match first.
+  const keys = query.search ? data?.keys : data?.keys.toSorted((a, b) => urgency(b) - urgency(a));
   const narrow = (changes: Filters) => onChange({ ...changes, offset: '' });
   const tools = (
     <>
@@ -50,13 +54,8 @@ export function KeysCard({ status: { threshold, classes }, filters, onChange }: 
   return (
     <Card title="Keys, worst first" tools={tools}>
       <Table key={offset} columns={['Key', 'State', 'Recent scores', '#Score', '#Anomalies', '#Last event']}>
-        {data?.keys.map((summary) => (
-          <Row
-            key={summary.key}
-            summary={summary}
-            threshold={threshold}
-            warnings={warnings.filter(({ key }) => key === summary.key)}
-          />
+        {keys?.map((summary) => (
+          <Row key={summary.key} summary={summary} threshold={threshold} warnings={warningsOf(summary)} />
         ))}
       </Table>
       {data?.total === 0 && <Empty title="No key matches" />}
