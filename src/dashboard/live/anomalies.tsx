@@ -15,7 +15,7 @@ interface Selecting {
 }
 
 /** A varied sample of the recent anomalies, small enough to draw. */
-export const useAnomalies = (filter: { key?: string }, everyMs?: number): Result[] =>
+export const useAnomalies = (filter: { key?: string; class?: string }, everyMs?: number): Result[] =>
   useLive<AnomalyList>(withQuery('v1/anomalies', { ...filter, varied: 'true', limit: '200' }), everyMs).data
     ?.anomalies ?? [];
 

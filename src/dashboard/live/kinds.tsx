@@ -8,25 +8,42 @@ import { Badge, Card, Empty, Meter, Table } from '../parts/blocks.js';
 import { Title } from '../parts/frame.js';
 import { colourOf, KnownKinds, Sensors, Swatch } from '../parts/kind.js';
 import { ExplanationCard, useAnomalies } from './anomalies.js';
-import { useLive } from './api.js';
+import { useLive, withQuery } from './api.js';
 import { AuditCard, useAudit } from './audit.js';
+import { ClassFilter } from './class-filter.js';
 import { HandlingCell } from './handling.js';
 import { MergeButton, MergedKinds } from './merging.js';
 import { NameEditor } from './naming.js';
+import { useFilters } from './places.js';
 
 const EVERY_MS = 4000;
 
 export function KindsPage({ status }: { status: Status }) {
-  const clusters = useLive<ClusterList>('v1/clusters?limit=200', EVERY_MS).data?.clusters;
-  const anomalies = useAnomalies({}, EVERY_MS);
+  const [filters, change] = useFilters();
+  return (
+    <>
+      <div class="heading">
+        <Title text="Kinds of anomaly" />
+        <span class="muted spacer">Groups of sensors that go wrong together</span>
+        <ClassFilter classes={status.classes} value={filters.class} onChange={(name) => change({ class: name })} />
+      </div>
+      {/* The graph holds still, so another class needs a new one. */}
+      <Kinds key={filters.class} ofClass={filters.class} writable={status.access === 'write'} />
+    </>
+  );
+}
+
+function Kinds({ ofClass, writable }: { ofClass?: string; writable: boolean }) {
+  const clusters = useLive<ClusterList>(withQuery('v1/clusters', { class: ofClass, limit: 200 }), EVERY_MS).data
+    ?.clusters;
+  const anomalies = useAnomalies({ class: ofClass }, EVERY_MS);
   const changes = useAudit().filter(({ cluster }) => cluster !== undefined);
   // The most frequent kinds get the first, most distinct colours.
   for (const { id } of clusters ?? []) colourOf(id);
   return (
     <KnownKinds.Provider value={clusters ?? []}>
-      <Title text="Kinds of anomaly" />
       {clusters && anomalies.length > 0 && <Explorer latest={anomalies} />}
-      {clusters && <Catalogue clusters={clusters} writable={status.access === 'write'} />}
+      {clusters && <Catalogue clusters={clusters} writable={writable} />}
       <AuditCard entries={changes} />
     </KnownKinds.Provider>
   );
@@ -59,7 +76,7 @@ function Catalogue({ clusters, writable }: { clusters: ClusterSummary[]; writabl
   if (clusters.length === 0) {
     return (
       <Card title="Catalogue">
-        <Empty title="No kinds yet">A kind is a group of sensors that go wrong together.</Empty>
+        <Empty title="No kinds yet">They appear with the first anomalies.</Empty>
       </Card>
     );
   }

@@ -8,7 +8,7 @@ import type { ClusterSummary } from '../../detector/messages.js';
 import { givenHandlingSchema, handlingSchema } from '../../detector/kinds/labels.js';
 import { CHANGE_HEADER, isForOneReplica, requireAll, unreachable } from '../peers.js';
 import { clusterHandlingSchema, clusterListSchema, clusterMergeSchema, clusterNameSchema } from '../schemas/api.js';
-import { type Call, limitSchema, route } from './route.js';
+import { type Call, classSchema, limitSchema, route } from './route.js';
 
 const isLabelled = ({ name, handling, merged }: ClusterSummary) => name !== null || !!handling || !!merged;
 
@@ -17,12 +17,12 @@ const listRoute = route({
   method: 'GET',
   path: '/v1/clusters',
   summary: 'List the kinds of the keys in memory, the most frequent first, and all with a name or a handling.',
-  input: z.strictObject({ limit: limitSchema }),
+  input: z.strictObject({ class: classSchema, limit: limitSchema }),
   answer: clusterListSchema,
   async handle({ input, daemon, fromPeers }) {
     const peers = await fromPeers();
     const clusters = mergeClusters([
-      ...mergeClusters(daemon.clusters()),
+      ...mergeClusters(daemon.clusters(input.class)),
       ...peers.answers.flatMap((answer) => answer.clusters),
     ]);
     // Those that are labelled are the last to be left out.
