@@ -166,5 +166,5 @@ groups:
         labels:
           severity: warning
         annotations:
-          summary: '{{ $labels.instance }} keeps failing to refit, and scores with older models'
+          summary: '{{ $labels.instance }} keeps failing to refit, and goes on with its last good fits'
           description: Its log gives the cause. If fits time out, raise refit.timeout or give it more CPU.
