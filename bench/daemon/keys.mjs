@@ -4,7 +4,7 @@ import { startDaemon } from '../../test/support/tailwatch.mjs';
 import { MB, healthyPayload } from '../lib/daemon.mjs';
 import { FIRST_RELEASE, firstReleaseKeys } from './releases.mjs';
 import { storeFleet } from './fleet.mjs';
-import { cpuSecondsOf, reach, withServices } from './services.mjs';
+import { cpuSecondsOf, withServices, workOff } from './services.mjs';
 
 const KEYS = 10_000;
 /** About a minute's worth, which by default is the time between two checkpoints. */
@@ -57,19 +57,12 @@ async function run(services, keys, events) {
   const daemon = await startDaemon(config);
   const restore = cpuSecondsOf(daemon);
 
-  // The first tenth warms up the compiler.
   let sent = 0;
-  const score = async (count) => {
-    // With the daemon held, the events are a backlog whichever of the two is faster.
-    daemon.signal('SIGSTOP');
-    for (const end = sent + count; sent < end;) {
-      const messages = Array.from({ length: 1000 }, () => ({ key: `key-${sent++ % keys}`, value: healthyPayload() }));
-      await services.producer.send({ topic: input, messages });
-    }
-    daemon.signal('SIGCONT');
-    return (await reach(services, daemon, output, sent)).cpu;
-  };
-  const [warm, scored] = [await score(events / 10), await score(events)];
+  const next = () => ({ key: `key-${sent++ % keys}`, value: healthyPayload() });
+  const score = (count) => workOff(services, { child: daemon, input, output }, count, next);
+  // The first tenth warms up the compiler.
+  await score(events / 10);
+  const { cpu } = await score(events);
   const { seconds: checkpoint, written } = await checkpointNow(daemon);
 
   const peak = 1024 * Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${daemon.pid}/status`, 'utf8'))[1]);
@@ -78,7 +71,7 @@ async function run(services, keys, events) {
     await daemon.metric('tailwatch_resident_keys'),
   ];
   await daemon.stop();
-  return { rate: events / (scored - warm + checkpoint), restore, checkpoint, written, peak, state, resident };
+  return { rate: events / (cpu + checkpoint), restore, checkpoint, written, peak, state, resident };
 }
 
 async function checkpointNow(daemon) {
