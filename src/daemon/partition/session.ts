@@ -7,6 +7,7 @@ import { emptyOutput } from '../output.js';
 import type { Output } from '../ports/sink.js';
 import type { Batch } from '../ports/source.js';
 import { OUTAGES } from '../retry.js';
+import { joinBacklog } from './backlog.js';
 import { Checkpointer } from './checkpointer.js';
 import type { Holding } from './holding.js';
 import { Progress } from './progress.js';
@@ -130,7 +131,7 @@ export class Session {
   private async *batches(): AsyncGenerator<Batch> {
     const { log, lifetime } = this.holding;
     try {
-      yield* log.read(this.plan.from, lifetime.reading);
+      yield* joinBacklog(log.read(this.plan.from, lifetime.reading), this.holding);
     } catch (error) {
       if (!lifetime.reading.aborted) throw diagnose(error, OUTAGES.source);
     }

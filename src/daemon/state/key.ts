@@ -17,6 +17,8 @@ export class LiveKey {
   lastSeen: number;
   firstTime: number | null;
   lastOffset: number;
+  /** The offsets between its last two messages. 0 until it has had two, or one since it was loaded. */
+  lastGap = 0;
   ended: boolean;
   /** When it was first heard. Null once it has been to the store. */
   readonly firstSeen: number | null;
@@ -39,6 +41,7 @@ export class LiveKey {
 
   /** Notes an event with this time, which came at this offset and was read `now`. */
   hear(time: number | null, offset: number, now: number): void {
+    if (this.firstTime !== null && offset > this.lastOffset) this.lastGap = offset - this.lastOffset;
     this.firstTime ??= time ?? now;
     this.lastOffset = offset;
     this.lastSeen = now;

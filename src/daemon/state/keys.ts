@@ -1,39 +1,32 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Tags } from '../../detector/messages.js';
 import type { DetectorSettings } from '../../detector/settings.js';
 import type { Snapshot } from '../../detector/snapshot.js';
 import { Stream } from '../../detector/stream.js';
 import { quote } from '../../base/errors.js';
 import type { Context } from '../context.js';
-import type { Draft } from './draft.js';
 import type { KeyFactory } from './key-factory.js';
 import { LiveKey, type Key } from './key.js';
-import { MB } from './machine.js';
 import { MORE_MEMORY } from './memory-budget.js';
 import type { CheckpointReader } from './reader.js';
 import { RECORD, type Card } from './stored.js';
+import { UnsavedKeys } from './unsaved-keys.js';
 
-/** The longest that gathering a checkpoint keeps events waiting, in milliseconds. */
-const GATHER_SLICE = 2;
 /** What the daemon adds to a key in memory: its wrappers, its name, and its places in lists. */
 const KEY_OVERHEAD = 600;
-/** What a record costs in a checkpoint besides its content. */
-const RECORD_OVERHEAD = 400;
+/** About so many of the latest loads give the size of a stored key. */
+const LOADS_AVERAGED = 256;
 
-/** A partition's keys: which are in memory, and which have changed since the last checkpoint. */
+/** A partition's keys, and which of them are in memory. */
 export class Keys {
   readonly live = new Set<LiveKey>();
+  readonly unsaved: UnsavedKeys;
+  /** The usual size of a key's records. Infinite until one has been loaded. */
+  storedBytesEach = Infinity;
   private readonly all: Map<string, Key>;
-  private changed: LiveKey[] = [];
-  private obsolete: string[] = [];
-  private gathering: Draft | null = null;
   private hasRefused = false;
   private measuredBytes = 0;
-  private changedBytes = 0;
   /** A key is touched before it changes, so it is measured when the next one is, or when a size is asked for. */
   private unmeasured: LiveKey | null = null;
-  /** The bytes in the last checkpoint for each byte of the keys in it. */
-  private storedShare = 1;
 
   constructor(
     cards: readonly Card[],
@@ -42,10 +35,16 @@ export class Keys {
     private readonly context: Context,
   ) {
     this.all = new Map(cards.map((card) => [card.name, card]));
+    this.unsaved = new UnsavedKeys(context.clock);
   }
 
   get size(): number {
     return this.all.size;
+  }
+
+  /** Whether there are keys whose state is not in memory. */
+  get someStored(): boolean {
+    return this.live.size < this.all.size;
   }
 
   /** The estimated size of those in memory. */
@@ -56,21 +55,17 @@ export class Keys {
 
   /** Whether a checkpoint should be written now, before it needs more memory than the budget leaves for it. */
   get needsSaving(): boolean {
-    return this.bytesToSave > this.context.memory.roomForCheckpoint(this.bytes);
-  }
-
-  /** The estimated size of the changed keys in a checkpoint. */
-  get bytesToSave(): number {
-    this.measureTouched();
-    return Math.ceil(this.storedShare * this.changedBytes);
-  }
-
-  get unsaved(): boolean {
-    return this.changed.length > 0 || this.obsolete.length > 0;
+    const room = this.context.memory.roomForCheckpoint(this.bytes);
+    return this.unsaved.bytesToSave > room;
   }
 
   get(name: string): Key | undefined {
     return this.all.get(name);
+  }
+
+  isStored(name: string): boolean {
+    const key = this.all.get(name);
+    return key !== undefined && !(key instanceof LiveKey);
   }
 
   values(): Iterable<Key> {
@@ -105,7 +100,7 @@ export class Keys {
     this.touch(key);
     const kept = this.factory.modelFor(settings, key.serial, brought);
     const stream = Stream.restore(key.name, kept.model, key.stream.snapshot());
-    if (key.ownsModel) this.obsolete.push(...key.kept.records);
+    if (key.ownsModel) this.unsaved.draft.drop(key.kept.records);
     this.release(key);
     [key.stream, key.kept] = [stream, kept];
   }
@@ -113,16 +108,17 @@ export class Keys {
   /** The given keys, in memory. */
   async load(keys: readonly Key[], reader: CheckpointReader): Promise<LiveKey[]> {
     const cards = keys.filter((key): key is Card => !(key instanceof LiveKey));
+    const before = reader.bytesRead;
     const stored = await reader.keys(cards.map(({ serial }) => serial));
     for (const [index, card] of cards.entries()) {
       const key = this.admit(this.factory.restore(card, stored[index]));
       const parts = stored[index].parts ?? [];
       const hasMoved = key.stream.model.settings.class !== card.summary.class;
       if (!hasMoved && (parts.length === 0 || key.ownsModel)) continue;
-      this.obsolete.push(...parts.map((part) => RECORD.part(key.serial, part)));
+      this.unsaved.draft.drop(parts.map((part) => RECORD.part(key.serial, part)));
       this.touch(key);
     }
-    if (cards.length > 0) this.context.events.emit('moved', 'loaded', cards.length);
+    if (cards.length > 0) this.noteLoad(cards.length, reader.bytesRead - before);
     return keys.map(({ name }) => this.all.get(name) as LiveKey);
   }
 
@@ -130,18 +126,16 @@ export class Keys {
   touch(key: LiveKey): void {
     if (key !== this.unmeasured) this.measureTouched();
     this.unmeasured = key;
-    if (key.status === 'changed') return;
-    if (key.status === 'owed' && this.gathering) key.capture(this.gathering);
-    key.status = 'changed';
-    this.changed.push(key);
-    this.changedBytes += key.bytes;
+    this.unsaved.add(key);
   }
 
-  /** Drops about `bytes` of the longest idle keys from memory. Call only when the store is up to date. */
+  /** Drops keys from memory until about `bytes` are free, beginning with those that will be needed last. */
   evict(bytes: number): void {
+    if (bytes <= 0) return;
     const [target, before] = [this.bytes - bytes, this.live.size];
-    for (const key of [...this.live].sort((a, b) => a.lastSeen - b.lastSeen)) {
+    for (const key of leastNeededFirst([...this.live])) {
       if (this.bytes <= target) break;
+      this.unsaved.keep(key);
       this.all.set(key.name, key.card());
       this.dismiss(key);
     }
@@ -149,41 +143,30 @@ export class Keys {
   }
 
   forget(key: LiveKey): void {
-    this.obsolete.push(...key.records);
+    this.unsaved.remove(key);
+    this.unsaved.draft.drop(key.records);
     this.all.delete(key.name);
     this.dismiss(key);
   }
 
-  /**
-   * Adds the changed keys to `draft` as they are at this call. That takes seconds for a large fleet, so it is done in
-   * slices while events flow, and `touch` captures a key out of turn if an event reaches it first.
-   */
-  async gather(draft: Draft): Promise<void> {
+  /** See `UnsavedKeys.gather`. */
+  gather(): ReturnType<UnsavedKeys['gather']> {
     this.measureTouched();
-    const owedBytes = this.changedBytes;
-    this.changedBytes = 0;
-    const owed = this.changed.filter((key) => this.live.has(key));
-    for (const key of owed) key.status = 'owed';
-    draft.drop(this.obsolete);
-    [this.changed, this.obsolete, this.gathering] = [[], [], draft];
-    const { clock } = this.context;
-    let sliceEnd = clock.monotonic() + GATHER_SLICE;
-    for (const key of owed) {
-      if (key.status === 'owed') key.capture(draft);
-      if (clock.monotonic() < sliceEnd) continue;
-      await nextTurn();
-      sliceEnd = clock.monotonic() + GATHER_SLICE;
-    }
-    this.gathering = null;
-    // In a small checkpoint, the partition's own records would outweigh the keys.
-    if (owedBytes > 4 * MB) this.storedShare = (draft.bytes + RECORD_OVERHEAD * draft.put.size) / owedBytes;
+    return this.unsaved.gather();
   }
 
   /** It stays unmeasured, since this may be called in the midst of its change. */
   private measureTouched(): void {
-    const growth = this.unmeasured?.measure() ?? 0;
+    if (!this.unmeasured) return;
+    const growth = this.unmeasured.measure();
     this.measuredBytes += growth;
-    if (this.unmeasured?.status === 'changed') this.changedBytes += growth;
+    this.unsaved.noteGrowth(this.unmeasured, growth);
+  }
+
+  private noteLoad(keys: number, bytes: number): void {
+    const usual = Number.isFinite(this.storedBytesEach) ? this.storedBytesEach : bytes / keys;
+    this.storedBytesEach = (usual * LOADS_AVERAGED + bytes) / (LOADS_AVERAGED + keys);
+    this.context.events.emit('moved', 'loaded', keys);
   }
 
   private admit(key: LiveKey): LiveKey {
@@ -204,4 +187,14 @@ export class Keys {
     key.stream.shelve();
     if (key.ownsModel) this.context.refits.cancel(key.kept.model);
   }
+}
+
+/**
+ * A key is expected again after the same gap as last time, and is needed less the further that lies from now: ahead,
+ * or behind if it has stopped. Of keys that come in turn, the longest idle would be the very next to be needed.
+ */
+function leastNeededFirst(keys: LiveKey[]): LiveKey[] {
+  const now = keys.reduce((latest, { lastOffset }) => Math.max(latest, lastOffset), 0);
+  const distance = ({ lastOffset, lastGap }: LiveKey) => Math.abs(lastOffset + lastGap - now);
+  return keys.sort((a, b) => distance(b) - distance(a));
 }

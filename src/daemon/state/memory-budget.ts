@@ -1,12 +1,14 @@
 import { DiagnosedError } from '../errors.js';
 import { MB, roomForCards, thisMachine, watchHeap, type Machine } from './machine.js';
 
-/** Eviction costs a checkpoint, so it frees enough to last a while. */
+/** Eviction costs a sort and often a checkpoint, so it frees enough to last a while. */
 const LOW_WATER = 0.8;
 /** What a key takes while its state is in the store: its card, and its places in lists. */
 const CARD_BYTES = 1024;
 /** The memory for checkpoints on their way to the store: a share of the budget, on top of it. */
 const CHECKPOINTS = { share: 0.5, least: 16 * MB };
+/** Likewise for backlogs of messages, while keys have to be loaded. */
+const BACKLOGS = { share: 0.5, least: MB };
 /** A rebalance may bring this many times the keys that would have been let in one by one. */
 const RESTORE_SLACK = 1.25;
 /** The shares of the heap past which the budget is cut, and below which it is given back. */
@@ -50,7 +52,17 @@ export class MemoryBudget {
 
   /** How large a checkpoint may be, of a partition that holds `own` bytes. They may all write one at once. */
   roomForCheckpoint(own: number): number {
-    return Math.max(CHECKPOINTS.least, (CHECKPOINTS.share * this.limit * own) / Math.max(1, this.total));
+    return Math.max(CHECKPOINTS.least, CHECKPOINTS.share * this.partOf(own));
+  }
+
+  /** The most that such a partition may hold in keys and in records that wait for a checkpoint, together. */
+  roomForState(own: number): number {
+    return this.partOf(own) + this.roomForCheckpoint(own);
+  }
+
+  /** The memory for the messages that it scores key by key. */
+  roomForBacklog(own: number): number {
+    return Math.max(BACKLOGS.least, BACKLOGS.share * this.partOf(own));
   }
 
   hasRoomFor(newKeys: number): boolean {
@@ -78,6 +90,10 @@ export class MemoryBudget {
     if (share < HEAP.tight) return;
     // Where something else fills the heap, evicting every key would not help.
     this.limit = Math.min(this.limit, Math.max(LOW_WATER * this.total, this.machine.heap / 16));
+  }
+
+  private partOf(own: number): number {
+    return (this.limit * own) / Math.max(1, this.total);
   }
 
   private get room(): number {

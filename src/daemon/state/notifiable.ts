@@ -157,8 +157,13 @@ export class NotifiableIncidents {
     const foundAt = this.clock.now();
     const entry: Entry = { first: incident, last: incident, foundAt, standing: 'news', missed: false };
     if (key) {
-      const wasAway = key.lastOffset < this.backlogEnd || foundAt - this.listenedUntil > PROMPT;
-      [entry.standing, entry.missed] = [this.standingOf(incident, key), incident.type === 'anomaly' && wasAway];
+      // A key that is scored out of turn has been heard past this incident.
+      const heardAt = Math.min(key.lastOffset, offset);
+      const wasAway = heardAt < this.backlogEnd || foundAt - this.listenedUntil > PROMPT;
+      [entry.standing, entry.missed] = [
+        this.standingOf(incident, key, heardAt),
+        incident.type === 'anomaly' && wasAway,
+      ];
       if (entry.standing === 'probation') this.onProbation.set(entry, key);
     } else if (this.isHistory(offset)) {
       entry.standing = 'history';
@@ -166,8 +171,8 @@ export class NotifiableIncidents {
     this.add(entry);
   }
 
-  private standingOf({ type, basis, updatedAt }: Incident, key: LiveKey): Entry['standing'] {
-    const inHistory = this.isHistory(key.lastOffset);
+  private standingOf({ type, basis, updatedAt }: Incident, key: LiveKey, heardAt: number): Entry['standing'] {
+    const inHistory = this.isHistory(heardAt);
     if (type === 'anomaly') {
       // A limit that was broken is worth knowing of, however late the log is uploaded.
       const isDoubtful = basis === 'rule' ? this.predatesStart(timeOf(updatedAt)) : this.isOld(timeOf(updatedAt));

@@ -8,7 +8,8 @@ import type { Output } from '../ports/sink.js';
 import { Archive, type Archived } from './archive.js';
 import { Audit, type Audited } from './audit.js';
 import { NotifiableIncidents, type StoredNotifiable } from './notifiable.js';
-import { Draft } from './draft.js';
+import type { Draft } from './draft.js';
+import { Effects } from './effects.js';
 import { FleetLink } from './fleet-link.js';
 import type { KeptModel } from './kept-model.js';
 import { KeyFactory } from './key-factory.js';
@@ -47,6 +48,7 @@ export class PartitionState {
   readonly kinds: KindLabels;
   readonly lineage: Lineage;
   readonly fleet: FleetLink;
+  readonly effects = new Effects();
   /** The next offset to process, and the log that it belongs to. */
   place: Place;
   /** Output that may be published only once this state is in the store. */
@@ -71,7 +73,9 @@ export class PartitionState {
     const room = () => (evidence.maxMb * MB) / Math.max(1, this.place.partitions);
     this.archive = new Archive(archived, this.pending, room, clock);
     this.audit = new Audit(audited, this.pending, audit.maxEntries);
-    const factory = new KeyFactory(partition, context, shared, this.archive.file.bind(this.archive));
+    const factory = new KeyFactory(partition, context, shared, (incident, evidence) =>
+      this.effects.add(() => this.archive.file(incident, evidence)),
+    );
     this.keys = new Keys(cards, head.nextSerial, factory, context);
     this.shared = factory.shared;
     this.recent = new Recent(recent?.anomalies ?? []);
@@ -135,12 +139,14 @@ export class PartitionState {
   }
 
   get unsaved(): boolean {
-    return this.changed || this.keys.unsaved || this.recent.unsaved || this.notifiable.unsaved || this.pending.unsaved;
+    return (
+      this.changed || this.keys.unsaved.exist || this.recent.unsaved || this.notifiable.unsaved || this.pending.unsaved
+    );
   }
 
   /** Whether memory alone holds all of it. */
   get selfContained(): boolean {
-    return this.whole && this.keys.live.size === this.keys.size;
+    return this.whole && !this.keys.someStored;
   }
 
   get models(): KeptModel[] {
@@ -188,22 +194,22 @@ export class PartitionState {
   }
 
   /** What has changed since the last cut, as it is at this call. Events may flow again at once. */
-  async cut(): Promise<Draft> {
+  cut(): Promise<Draft> {
     this.cutAt = Math.max(this.clock.now(), this.cutAt + 1);
-    const draft = new Draft(this.keys.bytesToSave);
+    const { draft } = this.keys.unsaved;
     draft.add(RECORD.head, { ...this.head(this.shared.capture(draft)), fleet: this.fleet.capture(draft) });
     if (this.recent.unsaved) draft.add(RECORD.recent, this.recent.snapshot());
     if (this.notifiable.unsaved) draft.add(RECORD.notifiable, this.notifiable.snapshot());
     this.pending.capture(draft);
     this.changed = this.recent.unsaved = this.notifiable.unsaved = false;
-    await this.keys.gather(draft);
-    return draft;
+    return this.keys.gather();
   }
 
   /** The store has the last cut. */
   written(): void {
     this.writtenAt = this.clock.now();
     this.pending.written();
+    this.keys.unsaved.written();
   }
 
   private head(shared: Pick<Head, 'shared' | 'classModels'>): Head {

@@ -14,9 +14,12 @@ import { RECORD, cardSchema, headSchema, isCard, keySchema, parseRecord, publish
 import type { Card, Head, Owner, StoredKey, StoredRecent } from './stored.js';
 
 const RECORDS_PER_READ = 1000;
+const sequencerSchema = keySchema.pick({ sequencer: true });
 
 /** Reads a checkpoint's records and checks them. Throws `CorruptStateError` or `NewerStateError` for a bad one. */
 export class CheckpointReader {
+  /** Of all the records that it has read in lists. */
+  bytesRead = 0;
   private readonly records: Records;
 
   constructor(records: Records, retry: Retry = (_outage, attempt) => attempt()) {
@@ -95,6 +98,12 @@ export class CheckpointReader {
     return keys.map((key, index) => ({ ...key, model: key.parts && models[index] }));
   }
 
+  /** A small part of `keys`. */
+  async sequencers(serials: readonly number[]): Promise<StoredKey['sequencer'][]> {
+    const keys = await this.read(serials.map(RECORD.key), sequencerSchema);
+    return keys.map(({ sequencer }) => sequencer);
+  }
+
   async sharedModels({ shared, classModels = [] }: Head): Promise<StoredShared[]> {
     const all = [...(shared ? [{ class: undefined, owner: 'shared', parts: shared }] : []), ...classModels];
     const snapshots = await this.models(all.map(({ owner, parts }) => [owner, parts]));
@@ -134,6 +143,7 @@ export class CheckpointReader {
     for (let start = 0; start < names.length; start += RECORDS_PER_READ) {
       const some = names.slice(start, start + RECORDS_PER_READ);
       const records = await this.records.read(some);
+      for (const record of records) this.bytesRead += record?.length ?? 0;
       values.push(...some.map((name, index) => parseRecord(name, records[index], schema)));
     }
     return values;
