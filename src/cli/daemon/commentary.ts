@@ -1,3 +1,4 @@
+import { counted } from '../../base/errors.js';
 import type { Output } from '../../daemon/ports/sink.js';
 import type { Contributor, Incident, Result } from '../../detector/messages.js';
 
@@ -48,7 +49,7 @@ function describeAnomaly({ time, key, score, cluster, contributors }: Result): s
 }
 
 function describeIncident({ updatedAt, key, type, state, events, resolution }: Incident): string {
-  const detail = type === 'silence' ? 'no events' : `${events} anomalous events`;
+  const detail = type === 'silence' ? 'no events' : counted(events, 'anomalous event');
   return `${clock(updatedAt)}  ${key}  incident  ${state}${resolution ? `, ${resolution}` : ''}: ${detail}`;
 }
 
