@@ -39,7 +39,9 @@ export const SETS = {
   // Only some releases have promtool as a package of its own.
   prometheus: debian(['prometheus', '?exact-name(promtool)'], inBin('prometheus', 'promtool')),
   alertmanager: debian(['prometheus-alertmanager'], inBin('prometheus-alertmanager', 'amtool')),
-  chromium: debian(['chromium', 'chromium-common', 'fonts-dejavu-core'], { chromium: 'usr/lib/chromium/chromium' }),
+  chromium: debian(['chromium-headless-shell', 'chromium-common', 'fonts-dejavu-core'], {
+    'chromium-headless-shell': 'usr/lib/chromium/chromium-headless-shell',
+  }),
   helm: conda(['kubernetes-helm=4.2.0'], ['helm']),
   kubernetes: conda(
     ['kubernetes-server=1.34.3', 'kubernetes-client=1.34.3', 'etcd=3.4.16'],

@@ -8,7 +8,7 @@ const PATIENCE = 60_000;
 export function useBrowser(args = []) {
   let browser;
   beforeAll(async () => {
-    browser = await chromium.launch({ executablePath: which('chromium'), args });
+    browser = await chromium.launch({ executablePath: which('chromium-headless-shell') ?? which('chromium'), args });
   });
   afterAll(() => browser?.close());
 

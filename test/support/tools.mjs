@@ -7,10 +7,11 @@ import { CACHE } from './folders.mjs';
 
 const JAVA = { commands: ['java', 'mvn', 'openssl'], packages: 'default-jdk-headless maven openssl' };
 
-/** Tools that are not simply a command, and the variable that names a server to use instead. */
+/** Tools that are not simply a command. `given` names a server to use instead, and `fallback` a slower command. */
 const TOOLS = {
   kafka: { ...JAVA, given: 'TAILWATCH_TEST_KAFKA_BROKERS' },
   'kafka-server': JAVA,
+  chromium: { commands: ['chromium-headless-shell'], fallback: 'chromium' },
   redis: { commands: ['redis-server'], given: 'TAILWATCH_TEST_REDIS_URL' },
 };
 
@@ -24,10 +25,10 @@ export function which(command) {
 
 /** Fetches a tool if it is missing. Returns what to do about one that cannot be had, or else undefined. */
 export function lacking(tool) {
-  const { commands = [tool], packages = tool, given } = TOOLS[tool] ?? {};
+  const { commands = [tool], packages = tool, given, fallback } = TOOLS[tool] ?? {};
   if ((given && process.env[given]) || commands.every(which)) return undefined;
   const name = Object.keys(SETS).find((set) => Object.hasOwn(SETS[set].commands, commands[0]));
-  if (name && fetched(name)) return undefined;
+  if ((name && fetched(name)) || (fallback && which(fallback))) return undefined;
   const remedy = name
     ? `\`node scripts/tools.mjs ${name}\` fetches it with ${SETS[name].needs}`
     : `apt-get install ${packages}`;
