@@ -69,13 +69,17 @@ export const daemonSettingsSchema = z.strictObject({
         .string()
         .refine((text) => text === 'never' || isCron(text), 'expected a cron expression such as "0 4 * * *", or never')
         .default('17 4 * * *')
-        .describe('When active keys are refitted, besides the refits by event count: a cron expression, or never.'),
+        .describe(
+          'When the kinds of active keys are fitted again, and with model.method damex the score too: a cron expression, or never. Events also start refits.',
+        ),
       timeZone: z
         .string()
         .refine((zone) => zone === 'UTC' || isTimeZone(zone), 'expected a time zone such as UTC or Europe/Paris')
         .default('UTC')
         .describe('The time zone of the schedule.'),
-      timeout: timerSchema.default('60s').describe('A fit that takes longer is ended, and the last good model kept.'),
+      timeout: timerSchema
+        .default('60s')
+        .describe('A refit that takes longer is ended, and the last good one stays in use.'),
       workers: z.int().min(1).max(64).default(2).describe('The most worker threads that fit at once.'),
     })
     .prefault({}),

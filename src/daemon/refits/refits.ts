@@ -59,7 +59,7 @@ export class Refits {
     this.events.emit('refit', 'failed', attempt.seconds);
     this.problems.notice({
       code: 'refit-failed',
-      message: `A fit failed, and the last good model stays in use: ${attempt.failure}.`,
+      message: `A fit failed, and the last good fit stays in use: ${attempt.failure}.`,
       remedy: 'None, unless it recurs. Then raise refit.timeout, or give the daemon more CPU and memory.',
     });
   }
