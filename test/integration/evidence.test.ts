@@ -1,6 +1,6 @@
 import { expect, it, onTestFinished } from 'vitest';
 import { scratchFolder } from '../support/folders.mjs';
-import { pump } from '../support/pumps.mjs';
+import { pump, troubled } from '../support/pumps.mjs';
 import { startDaemon } from '../support/tailwatch.mjs';
 
 it('shows the morning after, and after a kill, what happened and who did what', async () => {
@@ -21,6 +21,11 @@ it('shows the morning after, and after a kill, what happened and who did what', 
   expect((await daemon.post(`${path}/dismiss`, { by: 'ana', reason: 'A rinse' })).body.outcome.changed).toBe(true);
   expect((await daemon.post(`${path}/freeze`, { for: '2h' })).body).toHaveProperty('frozenUntil');
   expect((await daemon.post(`${path}/reset`, { feature: ['temp'] })).status).toBe(400);
+  await daemon.post('/v1/events', troubled('yard/fan', ['lift', 'drag', 'hum', 'turns']));
+  const kindsOf = async (query) => (await get(`/v1/clusters${query}`)).clusters.map(({ id }) => id).join();
+  expect(await kindsOf('')).toMatch('drag');
+  expect(await kindsOf('?class=pumps')).toMatch('temp');
+  expect(await kindsOf('?class=pumps')).not.toMatch('drag');
   await daemon.logged(/rule-unmatched.*typo/);
   await daemon.kill();
   daemon = await startDaemon(config);
