@@ -5,7 +5,7 @@ import { scratchFolder } from '../support/folders.mjs';
 import { describeWith } from '../support/needs.mjs';
 import { until } from '../support/until.mjs';
 import { Cluster, CLUSTER_TOOLS } from './cluster.js';
-import { inProject } from './project.js';
+import { inProject } from '../support/project.js';
 
 const CHART = inProject('helm');
 const RELEASES = ['b587899', '0d5c8db'];

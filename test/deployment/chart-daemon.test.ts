@@ -9,7 +9,7 @@ import { plainServer } from '../support/scripted-server.mjs';
 import { securedKafka } from '../support/services.mjs';
 import { tailwatch } from '../support/tailwatch.mjs';
 import { render } from './chart.js';
-import { flight, launch, ownServices, TAILWATCH } from './launch.js';
+import { flight, launch, ownServices, TAILWATCH } from '../support/launch.js';
 
 const TOKEN = 'a-token-from-a-secret';
 const AUTHORIZED = { authorization: `Bearer ${TOKEN}` };

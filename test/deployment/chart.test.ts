@@ -5,7 +5,7 @@ import { internalTopic } from '../../src/adapters/kafka/settings.js';
 import { CACHE } from '../support/folders.mjs';
 import { describeWith } from '../support/needs.mjs';
 import { render } from './chart.js';
-import { inProject, readText, readYaml, tool } from './project.js';
+import { inProject, readText, readYaml, tool } from '../support/project.js';
 
 const EXAMPLES = readdirSync(inProject('helm/ci'));
 const OLDEST_KUBERNETES = /\d+\.\d+/.exec(readYaml('helm/Chart.yaml').kubeVersion)[0];

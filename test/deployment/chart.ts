@@ -1,5 +1,5 @@
 import { parseAllDocuments } from 'yaml';
-import { tool } from './project.js';
+import { tool } from '../support/project.js';
 
 /** What `helm template` gives for a file of helm/ci/, or for the defaults, with `overrides` on top. */
 export async function render(example = null, overrides = {}) {

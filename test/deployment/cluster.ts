@@ -7,7 +7,7 @@ import { signingKey } from '../support/issuer.mjs';
 import { freePort, LOOPBACK } from '../support/ports.mjs';
 import { which } from '../support/tools.mjs';
 import { until } from '../support/until.mjs';
-import { inProject } from './project.js';
+import { inProject } from '../support/project.js';
 
 export const CLUSTER_TOOLS = ['helm', 'kubectl', 'etcd', 'kube-apiserver', 'kube-controller-manager', 'openssl'];
 

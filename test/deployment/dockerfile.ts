@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join, posix } from 'node:path';
 import { output } from '../support/child.mjs';
 import { which } from '../support/tools.mjs';
-import { inProject, readText, shellEnvironment } from './project.js';
+import { inProject, readText, shellEnvironment } from '../support/project.js';
 
 export const IS_ROOT = process.getuid() === 0;
 

@@ -4,8 +4,8 @@ import { output } from '../support/child.mjs';
 import { removeFolder } from '../support/folders.mjs';
 import { describeWith } from '../support/needs.mjs';
 import { buildImage, imageFolder, IS_ROOT } from './dockerfile.js';
-import { flight, launch, ownServices, servesDashboard } from './launch.js';
-import { readText, readYaml, tool } from './project.js';
+import { flight, launch, ownServices, servesDashboard } from '../support/launch.js';
+import { readText, readYaml, tool } from '../support/project.js';
 
 describeWith(['hadolint'], 'the Dockerfile', () => {
   it('gives hadolint nothing to say', async () => {

@@ -4,15 +4,30 @@ import { Hopeless, until } from './until.mjs';
 const running = new Set();
 process.on('exit', () => running.forEach((child) => child.kill('SIGKILL')));
 
-/** A child process whose output is kept, and which does not outlive this one. */
-export class Child {
+/** Something that runs, and whose output is kept. */
+export class Watched {
   stdout = '';
   stderr = '';
   /** `{ code, signal }` once it has ended. */
   ended = null;
+
+  /** Like `until`, but gives up when the process ends, and shows its last output. */
+  until(what, condition, options) {
+    const explain = () => `${what}. The last output was:\n${(this.stdout + this.stderr).slice(-4000)}`;
+    const whileAlive = () => {
+      if (this.ended) throw new Hopeless(`The process ended (${JSON.stringify(this.ended)}) before ${explain()}`);
+      return condition();
+    };
+    return until(explain, whileAlive, options);
+  }
+}
+
+/** A child process, which does not outlive this one. */
+export class Child extends Watched {
   #process;
 
   constructor(command, args, { input, ...options } = {}) {
+    super();
     const child = (this.#process = spawn(command, args, options));
     running.add(child);
     child.stdout.setEncoding('utf8').on('data', (text) => (this.stdout += text));
@@ -41,16 +56,6 @@ export class Child {
 
   kill() {
     return this.stop('SIGKILL');
-  }
-
-  /** Like `until`, but gives up when the process ends, and shows its last output. */
-  until(what, condition, options) {
-    const explain = () => `${what}. The last output was:\n${(this.stdout + this.stderr).slice(-4000)}`;
-    const whileAlive = () => {
-      if (this.ended) throw new Hopeless(`The process ended (${JSON.stringify(this.ended)}) before ${explain()}`);
-      return condition();
-    };
-    return until(explain, whileAlive, options);
   }
 }
 

@@ -35,43 +35,53 @@ export function jsonLines(text) {
   return whole.filter((line) => line.startsWith('{')).map((line) => JSON.parse(line));
 }
 
+/** Adds the ways to watch and ask a daemon to a subclass of `Watched`. */
+export const withDaemonClient = (Base) =>
+  class extends Base {
+    url;
+
+    get logs() {
+      return jsonLines(this.stderr);
+    }
+
+    /** Waits for a log line that matches, and returns it. */
+    logged(pattern) {
+      return this.until(`a log line like ${pattern}`, () =>
+        this.logs.find((line) => pattern.test(JSON.stringify(line))),
+      );
+    }
+
+    /** `{ status, body }`. The body is parsed when it is JSON. */
+    async request(path, options) {
+      const response = await fetch(this.url + path, options);
+      const isJson = response.headers.get('content-type')?.includes('json');
+      return { status: response.status, body: await (isJson ? response.json() : response.text()) };
+    }
+
+    post(path, body, headers) {
+      const json = { 'content-type': 'application/json', ...headers };
+      return this.request(path, { method: 'POST', headers: json, body: JSON.stringify(body) });
+    }
+
+    /** The sum of a metric's series, or of those that have the given labels. */
+    async metric(name, labels = {}) {
+      const wanted = Object.entries(labels).map(([label, value]) => `${label}="${value}"`);
+      const lines = (await this.request('/metrics')).body.split('\n');
+      return lines
+        .filter((line) => line.split(/[{ ]/)[0] === name && wanted.every((label) => line.includes(label)))
+        .reduce((sum, line) => sum + Number(line.slice(line.lastIndexOf(' '))), 0);
+    }
+
+    async ready() {
+      await this.until('the daemon is ready', async () => (await this.request('/readyz')).status === 200);
+      return this;
+    }
+  };
+
 /** A running `tailwatch run`. */
-export class Daemon extends Child {
-  url;
-
-  get logs() {
-    return jsonLines(this.stderr);
-  }
-
-  /** Waits for a log line that matches, and returns it. */
-  logged(pattern) {
-    return this.until(`a log line like ${pattern}`, () => this.logs.find((line) => pattern.test(JSON.stringify(line))));
-  }
-
-  /** `{ status, body }`. The body is parsed when it is JSON. */
-  async request(path, options) {
-    const response = await fetch(this.url + path, options);
-    const isJson = response.headers.get('content-type')?.includes('json');
-    return { status: response.status, body: await (isJson ? response.json() : response.text()) };
-  }
-
-  post(path, body, headers) {
-    const json = { 'content-type': 'application/json', ...headers };
-    return this.request(path, { method: 'POST', headers: json, body: JSON.stringify(body) });
-  }
-
-  /** The sum of a metric's series, or of those that have the given labels. */
-  async metric(name, labels = {}) {
-    const wanted = Object.entries(labels).map(([label, value]) => `${label}="${value}"`);
-    const lines = (await this.request('/metrics')).body.split('\n');
-    return lines
-      .filter((line) => line.split(/[{ ]/)[0] === name && wanted.every((label) => line.includes(label)))
-      .reduce((sum, line) => sum + Number(line.slice(line.lastIndexOf(' '))), 0);
-  }
-
-  async ready() {
-    await this.until('the daemon is ready', async () => (await this.request('/readyz')).status === 200);
-    return this;
+export class Daemon extends withDaemonClient(Child) {
+  dispose() {
+    return this.kill();
   }
 }
 

@@ -1,11 +1,12 @@
-import { destination, pino, stdTimeFunctions, type Logger } from 'pino';
+import { destination, pino, stdTimeFunctions, type DestinationStream, type Logger } from 'pino';
 import type { DaemonSettings } from '../../daemon/settings.js';
 import { messageOf } from '../../base/errors.js';
 
-/** JSON lines on standard error. */
-export function createLogger({ level }: DaemonSettings['log']): Logger {
-  // A log that cannot be written, on a full disk say, must not end the daemon.
-  const stream = destination({ fd: 2, sync: true, maxLength: 1 << 20 }).on('error', () => {});
+// A log that cannot be written, on a full disk say, must not end the daemon.
+const standardError = () => destination({ fd: 2, sync: true, maxLength: 1 << 20 }).on('error', () => {});
+
+/** Writes JSON lines. */
+export function createLogger({ level }: DaemonSettings['log'], stream: DestinationStream = standardError()): Logger {
   return pino(
     {
       level,

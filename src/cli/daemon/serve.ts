@@ -31,9 +31,20 @@ export interface Running {
 
 type Closer = () => Promise<unknown>;
 
+type Companion = (running: Running) => Promise<void>;
+
+/** Runs the daemon as this process's work, which ends with it. */
+export async function serve(config: Config, stop: AbortSignal, alongside?: Companion): Promise<void> {
+  try {
+    await runDaemon(config, createLogger(config.log), stop, alongside);
+  } finally {
+    // The process ends by itself, unless a connection that did not close holds it.
+    setTimeout(() => process.exit(), 500).unref();
+  }
+}
+
 /** Wires the daemon and runs it until `stop` aborts, or until `alongside` fails. */
-export async function serve(config: Config, stop: AbortSignal, alongside?: (running: Running) => Promise<void>) {
-  const log = createLogger(config.log);
+export async function runDaemon(config: Config, log: Logger, stop: AbortSignal, alongside?: Companion): Promise<void> {
   const closers: Closer[] = [];
   try {
     const { daemon, dispatcher, ingest, server } = await assemble(config, log, closers);
@@ -90,6 +101,4 @@ async function closeAll(closers: Closer[], log: Logger): Promise<void> {
       log.warn({ err }, 'A connection did not close');
     });
   }
-  // The process ends by itself, unless such a connection holds it.
-  setTimeout(() => process.exit(), 500).unref();
 }

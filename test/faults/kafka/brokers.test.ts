@@ -45,7 +45,7 @@ describeWith(['kafka-server', 'redis'], 'the daemon', () => {
     for (const topic of [topics.anomalies, topics.scores]) await topics.create(topic);
     await Promise.all([topics.move(topics.anomalies, () => 1), topics.move(topics.scores, () => 2)]);
     await drill.feed(404);
-    const daemon = await drill.start({ kafka: { sessionTimeout: '30s' } });
+    const daemon = await drill.startInProcess({ kafka: { sessionTimeout: '30s' } });
     await drill.caughtUp();
 
     // The next send is taken by one broker and refused by the other, whose part now belongs to the first.

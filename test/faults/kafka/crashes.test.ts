@@ -31,7 +31,7 @@ describeWith(['kafka', 'redis'], 'nothing is lost or counted twice', () => {
     const committed = await drill.topics.committed();
 
     await drill.feed(150);
-    await drill.start();
+    await drill.startInProcess();
     const { repeats } = await drill.expectUndisturbedResults({ committed });
     if (step === 'after publish' || step === 'before commit') expect(repeats).toBeGreaterThan(0);
   });
@@ -44,7 +44,7 @@ describeWith(['kafka', 'redis'], 'nothing is lost or counted twice', () => {
     const doomed = await drill.spawn(config, preload('refit-faults', { REFIT_FAULT: 'kill' }));
     expect(await doomed.exited).toMatchObject(KILLED);
 
-    await drill.start();
+    await drill.startInProcess();
     await drill.expectUndisturbedResults();
   });
 
@@ -64,7 +64,7 @@ describeWith(['kafka', 'redis'], 'nothing is lost or counted twice', () => {
     await doomed.kill();
 
     await drill.feed(200);
-    await drill.start();
+    await drill.startInProcess();
     await drill.expectUndisturbedResults();
     expect(drill.oracle.results.some(({ muted }) => muted)).toBe(true);
   });
@@ -78,7 +78,7 @@ describeWith(['kafka', 'redis'], 'nothing is lost or counted twice', () => {
     await doomed.kill();
 
     await drill.feed(UNTIL_FAULTS_RECUR);
-    await drill.start();
+    await drill.startInProcess();
     await drill.expectUndisturbedResults();
   });
 

@@ -3,6 +3,7 @@ import kafkajs from 'kafkajs';
 import { expect } from 'vitest';
 import { simulateFleet } from '../../../src/simulator/fleet.js';
 import { withoutRepeats } from '../../daemon/support/events.js';
+import { launchInProcess } from '../../support/in-process.js';
 import { sharedKafka, sharedRedis } from '../../support/services.mjs';
 import { configFile, spawnDaemon, tailwatch } from '../../support/tailwatch.mjs';
 import { Topics } from '../../support/topics.js';
@@ -42,7 +43,7 @@ export class Drill {
     const topics = await Topics.open(brokers ?? (await sharedKafka()).brokers, context);
     await topics.create(topics.input, partitions);
     const drill = new Drill(topics, { url: (redis ?? (await sharedRedis())).url }, keys, plan);
-    context.onTestFinished(() => Promise.all(drill.daemons.map((daemon) => daemon.kill())));
+    context.onTestFinished(() => Promise.all(drill.daemons.map((daemon) => daemon.dispose())));
     context.onTestFailed(() => drill.daemons.forEach(({ stderr }, i) => console.error(`Daemon ${i + 1}:\n${stderr}`)));
     return drill;
   }
@@ -66,6 +67,17 @@ export class Drill {
 
   async start(config, options) {
     return (await this.spawn(config, options)).ready();
+  }
+
+  /** Like `spawn`, but far cheaper. It is for a daemon that gets no signal, and whose session is not a short one. */
+  async spawnInProcess(config) {
+    const daemon = await launchInProcess(this.config(config));
+    this.daemons.push(daemon);
+    return daemon;
+  }
+
+  async startInProcess(config) {
+    return (await this.spawnInProcess(config)).ready();
   }
 
   /** Runs another command of the product with the daemons' configuration. */
@@ -122,7 +134,7 @@ export class Drill {
   /** Leaves a checkpoint of the first rounds, and no daemon running. */
   async withHistory(rounds) {
     await this.feed(rounds);
-    const daemon = await this.start();
+    const daemon = await this.startInProcess();
     await this.caughtUp();
     expect(await daemon.stop()).toMatchObject({ code: 0 });
   }

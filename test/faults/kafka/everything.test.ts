@@ -32,11 +32,12 @@ describeWith(['kafka', 'redis'], 'results, dead letters, silences and notices ou
       messagesOf: (event) => [...messagesOf(event), ...(++sent % 250 === 0 ? [`{"flow": ${sent}`] : [])],
     });
     const notify = { webhook: { url: hook.url }, groupWait: '0s', fleetKeys: 'never', dashboardUrl: hook.url };
-    const config = { ...SHORT_SESSION, ...FREQUENT_CHECKPOINTS, notify };
+    const steady = { ...FREQUENT_CHECKPOINTS, notify };
+    const config = { ...SHORT_SESSION, ...steady };
     const { oracle, topics } = drill;
     const silences = async () => withoutRepeats(await topics.readJson(topics.incidents)).filter(isSilence).length;
     // Whatever was in the topic at the first start would be history.
-    await (await drill.start(config)).stop();
+    await (await drill.startInProcess(steady)).stop();
 
     for (const spell of [1, 2]) {
       await drill.feed(450);
@@ -53,7 +54,7 @@ describeWith(['kafka', 'redis'], 'results, dead letters, silences and notices ou
       up = true;
     }
 
-    await drill.start(config);
+    await drill.startInProcess(steady);
     await drill.expectUndisturbedResults();
     await drill.expectDeadLetters();
     const faults = oracle.incidents.filter(({ type, state }) => type === 'anomaly' && state === 'closed');

@@ -17,7 +17,7 @@ describeWith(['kafka', 'redis'], 'integer keys', () => {
   ])('stay distinct under kafka.keyFormat %s', async ([keyFormat, lastName], context) => {
     const drill = await Drill.open(context, { partitions: 1 });
     await drill.topics.send(Array.from({ length: COUNT }, (_, id) => ({ key: bigEndian(id), value: '{"flow": 1}' })));
-    await drill.start({ kafka: { keyFormat } });
+    await drill.startInProcess({ kafka: { keyFormat } });
     await drill.caughtUp();
 
     const names = (await drill.topics.readJson(drill.topics.scores)).map(({ key }) => key);

@@ -21,7 +21,7 @@ describeWith(['kafka', 'redis-server'], 'when Redis', () => {
     await redis.halt();
     await drill.feed(200);
 
-    const daemon = await drill.spawn();
+    const daemon = await drill.spawnInProcess();
     await reported(daemon, 'redis-unavailable', BLOCKING);
     expect((await daemon.request('/healthz')).status).toBe(200);
     expect(await drill.topics.committed()).toEqual([404, 404]);
@@ -35,7 +35,7 @@ describeWith(['kafka', 'redis-server'], 'when Redis', () => {
   ])('%s, scoring goes on and checkpoints resume', async ([, code, damage, mend], context) => {
     const { redis, drill } = await open(context);
     await drill.feed(404);
-    const daemon = await drill.start(FREQUENT_CHECKPOINTS);
+    const daemon = await drill.startInProcess(FREQUENT_CHECKPOINTS);
     await drill.caughtUp();
 
     await damage(redis);
@@ -47,7 +47,7 @@ describeWith(['kafka', 'redis-server'], 'when Redis', () => {
     expect(await daemon.stop()).toMatchObject({ code: 0 });
 
     await drill.feed(100);
-    const next = await drill.start();
+    const next = await drill.startInProcess();
     expect(await next.logged(/Restored/)).toMatchObject({ from: 504 });
     await drill.expectUndisturbedResults();
   });
@@ -71,7 +71,7 @@ describeWith(['kafka', 'redis-server'], 'when Redis', () => {
   it.concurrent('is flushed under a daemon, the state in memory is written again', async (context) => {
     const { redis, drill } = await open(context, { partitions: 1 });
     await drill.feed(404);
-    const daemon = await drill.start(FREQUENT_CHECKPOINTS);
+    const daemon = await drill.startInProcess(FREQUENT_CHECKPOINTS);
     await drill.caughtUp();
     // The log can no longer make up for a lost state.
     await drill.topics.expire(drill.topics.input, 808);
@@ -83,7 +83,7 @@ describeWith(['kafka', 'redis-server'], 'when Redis', () => {
     await daemon.stop();
 
     await drill.feed(100);
-    await drill.start();
+    await drill.startInProcess();
     await drill.expectUndisturbedResults();
   });
 
@@ -93,7 +93,7 @@ describeWith(['kafka', 'redis-server'], 'when Redis', () => {
     await redis.call('FLUSHALL');
     await drill.feed(200);
 
-    await reported(await drill.start(), 'checkpoint-missing', NOTICE);
+    await reported(await drill.startInProcess(), 'checkpoint-missing', NOTICE);
     expect(await drill.expectUndisturbedResults()).toEqual({ repeats: 0 });
   });
 
@@ -110,7 +110,7 @@ describeWith(['kafka', 'redis-server'], 'when Redis', () => {
     drill.oracle.forget(0);
     await drill.feed(100);
 
-    const daemon = await drill.spawn(FREQUENT_CHECKPOINTS);
+    const daemon = await drill.spawnInProcess(FREQUENT_CHECKPOINTS);
     expect(await reported(daemon, code, BLOCKING)).toMatchObject({ partition });
     await until('the other partition is done', async () => (await drill.topics.committed())[1] === 550);
     expect(await drill.topics.committed()).toEqual([450, 550]);
@@ -130,7 +130,7 @@ describeWith(['kafka', 'redis-server'], 'when Redis', () => {
     await doomed.until('keys are loaded', () => doomed.metric('tailwatch_loads_total'));
     await doomed.kill();
 
-    await drill.start(config);
+    await drill.startInProcess({ state: config.state });
     await drill.expectUndisturbedResults();
   });
 

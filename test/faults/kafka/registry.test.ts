@@ -14,7 +14,7 @@ describeWith(['kafka', 'redis'], 'when the schema registry is down', () => {
       const frame = (message) => ({ ...message, value: framed(id, Buffer.from(message.value)) });
       return drill.feed(rounds, { send: (messages) => topics.send(messages.map(frame)) });
     };
-    const daemon = await drill.start({ schemaRegistry: { url: registry.url } });
+    const daemon = await drill.startInProcess({ schemaRegistry: { url: registry.url } });
     await feedWithSchema(1, 300);
     await drill.caughtUp();
 

@@ -7,7 +7,7 @@ import { Drill, FREQUENT_CHECKPOINTS, SHORT_SESSION } from './drill.js';
 
 const KEYS = 4;
 const open = (context) => Drill.open(context, { partitions: 3, keys: KEYS, keyless: true });
-const config = (repartitionWait = '1s') => ({
+const config = (repartitionWait) => ({
   ...FREQUENT_CHECKPOINTS,
   kafka: { ...SHORT_SESSION.kafka, repartitionWait },
 });
@@ -23,12 +23,12 @@ describeWith(['kafka', 'redis'], 'with kafka.repartition', () => {
     const drill = await open(context);
     const patient = { kafka: { repartitionWait: '5s' } };
     await drill.feed(750);
-    const daemon = await drill.start(patient);
+    const daemon = await drill.startInProcess(patient);
     await drill.caughtUp();
     expect((await daemon.request('/readyz')).body.problems).toEqual([]);
     expect(await daemon.stop()).toMatchObject({ code: 0 });
 
-    await drill.start(patient);
+    await drill.startInProcess(patient);
     const lastPartitionFirst = (messages) => drill.topics.send(messages.toSorted((a, b) => b.partition - a.partition));
     await drill.feed(50, { send: lastPartitionFirst });
     expect(await drill.expectUndisturbedResults()).toEqual({ repeats: 0 });
@@ -66,10 +66,10 @@ describeWith(['kafka', 'redis'], 'with kafka.repartition', () => {
       const drill = await open(context);
       await drill.feed(550);
       const nodeArgs = ['--import', new URL('die-in-transaction.mjs', import.meta.url).href];
-      const doomed = await drill.spawn(config(), { nodeArgs, env: { DIE_BEFORE: step } });
+      const doomed = await drill.spawn(config('1s'), { nodeArgs, env: { DIE_BEFORE: step } });
       expect(await doomed.exited).toMatchObject({ signal: 'SIGKILL' });
 
-      await drill.start();
+      await drill.startInProcess();
       expect(await drill.expectUndisturbedResults()).toEqual({ repeats: 0 });
       const written = (await drill.topics.ends(drill.topics.internal)).reduce((sum, end) => sum + end);
       expect(written).toBeGreaterThan(2 * 550 * KEYS);
@@ -91,7 +91,7 @@ describeWith(['kafka', 'redis'], 'with kafka.repartition', () => {
       );
       const bad = { partition: 1, value: '{"flow": ', headers: { origin: 'gateway' }, timestamp: '1700000000000' };
       await topics.send([...readings.flat(), bad, { partition: 2, key: 'a', value: null }]);
-      const daemon = await drill.start(config());
+      const daemon = await drill.startInProcess(FREQUENT_CHECKPOINTS);
 
       const rows = await results(drill, 2 * 99);
       const expected = Array.from({ length: 99 }, (_, row) => `warming ${at(2 * row)}`);
@@ -125,7 +125,7 @@ describeWith(['kafka', 'redis'], 'with kafka.repartition', () => {
     const messagesOf = (event) => [{ ...event, time: new Date(clock(+new Date(event.time), sent++)) }];
     const drill = await Drill.open(context, { partitions, keys: KEYS, keyless: true, messagesOf });
     await drill.feed(450);
-    await drill.start(config());
+    await drill.startInProcess(FREQUENT_CHECKPOINTS);
     expect(await drill.expectUndisturbedResults()).toEqual({ repeats: 0 });
   });
 
@@ -135,7 +135,7 @@ describeWith(['kafka', 'redis'], 'with kafka.repartition', () => {
     const configEntries = [{ name: 'max.message.bytes', value: '16384' }];
     await topics.admin.createTopics({ topics: [{ topic: topics.internal, configEntries }], waitForLeaders: false });
     await drill.feed(450);
-    await drill.start(config());
+    await drill.startInProcess(FREQUENT_CHECKPOINTS);
     expect(await drill.expectUndisturbedResults()).toEqual({ repeats: 0 });
 
     const wide = Object.fromEntries(names('sensor'.repeat(16), 200).map((name) => [name, 1]));
@@ -149,12 +149,12 @@ describeWith(['kafka', 'redis'], 'with kafka.repartition', () => {
   it.concurrent('turning it on carries on from the commit of the input', async (context) => {
     const drill = await open(context);
     await drill.feed(25);
-    const plain = await drill.start({ kafka: { repartition: false } });
+    const plain = await drill.startInProcess({ kafka: { repartition: false } });
     await results(drill, 25 * KEYS);
     expect(await plain.stop()).toMatchObject({ code: 0 });
 
     await drill.feed(25);
-    await drill.start();
+    await drill.startInProcess();
     await drill.caughtUp();
     expect(await drill.topics.read(drill.topics.scores)).toHaveLength(50 * KEYS);
   });

@@ -62,7 +62,7 @@ describeWith(['kafka', 'redis', 'redis-server'], 'replicas', () => {
     });
     const letThrough = await held;
     await drill.feed(100);
-    const newcomer = await drill.start(FREQUENT_CHECKPOINTS);
+    const newcomer = await drill.startInProcess(FREQUENT_CHECKPOINTS);
     await letThrough();
 
     await eachOwns(1, stalled, newcomer);
@@ -78,7 +78,7 @@ describeWith(['kafka', 'redis', 'redis-server'], 'replicas', () => {
     await drill.feed(50);
     sleeper.signal('SIGSTOP');
 
-    const successor = await drill.start();
+    const successor = await drill.startInProcess();
     await drill.feed(100);
     await drill.caughtUp();
     sleeper.signal('SIGCONT');
@@ -92,7 +92,7 @@ describeWith(['kafka', 'redis', 'redis-server'], 'replicas', () => {
   it.concurrent("each show the whole fleet, and pass a command to the key's owner", async (context) => {
     const drill = await Drill.open(context);
     await drill.feed(450);
-    const replicas = await Promise.all([drill.start(), drill.start()]);
+    const replicas = await Promise.all([drill.startInProcess(), drill.startInProcess()]);
     await eachOwns(1, ...replicas);
     await drill.caughtUp();
 

@@ -11,7 +11,7 @@ describeWith(['kafka', 'redis'], 'trouble with topics', () => {
       const { topics } = drill;
       for (const topic of [topics.scores, topics.incidents, topics.deadLetters]) await topics.create(topic);
       await drill.feed(100);
-      const daemon = await drill.spawn({ kafka: { createTopics: false } });
+      const daemon = await drill.spawnInProcess({ kafka: { createTopics: false } });
       expect((await reported(daemon, 'output-topic-missing', BLOCKING)).message).toContain(topics.anomalies);
       await topics.create(topics.anomalies);
       await drill.caughtUp();
@@ -34,7 +34,7 @@ describeWith(['kafka', 'redis'], 'trouble with topics', () => {
       await drill.topics.expire(drill.topics.input, 700);
       await drill.feed(200);
 
-      const daemon = await drill.start();
+      const daemon = await drill.startInProcess();
       expect((await reported(daemon, 'offset-gap', NOTICE)).message).toContain('600 to 699');
       await drill.expectUndisturbedResults();
     },
@@ -94,7 +94,7 @@ describeWith(['kafka', 'redis'], 'trouble with topics', () => {
     await topics.send([{ value: '{"flow": ' }, { key: 'TW-101', value: null }]);
     await drill.feed(200);
     await end(await begin(10, true), 'abort');
-    const daemon = await drill.start();
+    const daemon = await drill.startInProcess();
     await drill.expectUndisturbedResults();
     expect((await topics.read(topics.deadLetters)).map(({ value }) => String(value))).toEqual(['{"flow": ']);
     expect(await daemon.metric('tailwatch_lag_events')).toBe(0);

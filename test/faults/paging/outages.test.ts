@@ -2,7 +2,7 @@ import { request as forward } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it } from 'vitest';
 import { systemClock } from '../../../src/daemon/clock.js';
-import { startAlertmanager } from '../../deployment/monitoring.js';
+import { startAlertmanager } from '../../support/monitoring.js';
 import { closed, dispatch, fresh } from '../../notify/support.js';
 import { describeWith } from '../../support/needs.mjs';
 import { ownRedis } from '../../support/own-redis.mjs';

@@ -1,4 +1,4 @@
-import { startAlertmanager, startPrometheus } from '../../deployment/monitoring.js';
+import { startAlertmanager, startPrometheus } from '../../support/monitoring.js';
 import { freePort, LOOPBACK } from '../../support/ports.mjs';
 import { until } from '../../support/until.mjs';
 

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { PATIENCE } from '../../deployment/monitoring.js';
+import { PATIENCE } from '../../support/monitoring.js';
 import { describeWith } from '../../support/needs.mjs';
 import { broken, names, Plant } from '../../support/plant.js';
 import { until } from '../../support/until.mjs';

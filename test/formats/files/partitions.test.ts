@@ -1,11 +1,12 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { describe, expect, it, vi } from 'vitest';
+import { beforeEach, describe, expect, it, vi } from 'vitest';
 import { readInput } from '../../../src/cli/inputs.js';
 import { loadConfig } from '../../../src/config/load.js';
 import { scratchFolder } from '../../support/folders.mjs';
 
-vi.mock('../../../src/cli/output.js', async (original) => ({ ...(await original()), notice() {} }));
+// What it finds in the files is also told on standard error.
+beforeEach(() => void vi.spyOn(process.stderr, 'write').mockReturnValue(true));
 
 const CONTENTS = {
   csv: 'time,x\n08:00:00,1.5\n08:00:01,2.5\n',

@@ -1,9 +1,9 @@
 import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import { parse } from 'yaml';
 import { inProject, root } from '../../scripts/lib/project.mjs';
-import { output } from '../support/child.mjs';
-import { scratchFolder } from '../support/folders.mjs';
-import { which } from '../support/tools.mjs';
+import { output } from './child.mjs';
+import { scratchFolder } from './folders.mjs';
+import { which } from './tools.mjs';
 
 export { inProject };
 

@@ -1,14 +1,17 @@
-import { existsSync, readdirSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { output } from '../support/child.mjs';
 import { scratchFolder } from '../support/folders.mjs';
 import { jsonLines } from '../support/tailwatch.mjs';
-import { flight, launch, servesDashboard } from './launch.js';
-import { freshCopy, inProject, shellEnvironment } from './project.js';
+import { flight, launch, servesDashboard } from '../support/launch.js';
+import { freshCopy, inProject, shellEnvironment } from '../support/project.js';
 
 const env = shellEnvironment();
+/** One user's project serves both ways, so that the dependencies are fetched once. */
+const cwd = scratchFolder('user');
+const bin = join(cwd, 'node_modules/.bin/tailwatch');
 
 async function tarball() {
   const folder = scratchFolder('pack');
@@ -17,23 +20,21 @@ async function tarball() {
 }
 
 async function gitUrl() {
-  const cwd = freshCopy();
+  const clone = freshCopy();
   const git = (...args) =>
-    output('git', ['-c', 'user.name=test', '-c', 'user.email=test@example.com', ...args], { cwd });
+    output('git', ['-c', 'user.name=test', '-c', 'user.email=test@example.com', ...args], { cwd: clone });
   await git('init');
   await git('add', '.');
   await git('commit', '--no-gpg-sign', '--message', 'The working tree');
-  return `git+${pathToFileURL(cwd)}`;
+  return `git+${pathToFileURL(clone)}`;
 }
 
 describe.each([
   ['a tarball', tarball],
   ['a git URL', gitUrl],
 ])('the package, installed from %s', (_, source) => {
-  let cwd, bin;
   beforeAll(async () => {
-    cwd = scratchFolder('user');
-    bin = join(cwd, 'node_modules/.bin/tailwatch');
+    for (const path of [bin, join(cwd, 'node_modules/tailwatch')]) rmSync(path, { recursive: true, force: true });
     writeFileSync(join(cwd, 'package.json'), '{}');
     await output('npm', ['install', '--no-audit', '--no-fund', await source()], { cwd, env });
   });

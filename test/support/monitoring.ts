@@ -4,9 +4,9 @@ import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
 import * as vitest from 'vitest';
-import { Child } from '../support/child.mjs';
-import { scratchFolder } from '../support/folders.mjs';
-import { freePort, LOOPBACK } from '../support/ports.mjs';
+import { Child } from './child.mjs';
+import { scratchFolder } from './folders.mjs';
+import { freePort, LOOPBACK } from './ports.mjs';
 import { inProject, readYaml } from './project.js';
 
 /** For polling a query. A scrape that takes over a second leaves a gap in its series. */

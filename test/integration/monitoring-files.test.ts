@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { describeWith } from '../support/needs.mjs';
-import { inProject, readText, readYaml, tool } from './project.js';
+import { inProject, readText, readYaml, tool } from '../support/project.js';
 
 describeWith(['promtool'], 'the alert rules', () => {
   it('pass their unit tests', async () => {

@@ -2,9 +2,9 @@ import { expect, it, onTestFinished } from 'vitest';
 import { Child } from '../support/child.mjs';
 import { scratchFolder } from '../support/folders.mjs';
 import { describeWith } from '../support/needs.mjs';
-import { flight, launch, ownServices, TAILWATCH } from './launch.js';
-import { PATIENCE, startAlertmanager, startPrometheus } from './monitoring.js';
-import { readText, readYaml } from './project.js';
+import { flight, launch, ownServices, TAILWATCH } from '../support/launch.js';
+import { PATIENCE, startAlertmanager, startPrometheus } from '../support/monitoring.js';
+import { readText, readYaml } from '../support/project.js';
 
 const { services } = readYaml('deploy/compose.yaml');
 const KEY = 'pump "7" & co';

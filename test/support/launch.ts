@@ -1,9 +1,9 @@
 import { onTestFinished } from 'vitest';
 import { simulateFleet } from '../../src/simulator/fleet.js';
-import { freePort, LOOPBACK } from '../support/ports.mjs';
-import { sharedKafka, sharedRedis } from '../support/services.mjs';
-import { Daemon } from '../support/tailwatch.mjs';
-import { Topics } from '../support/topics.js';
+import { freePort, LOOPBACK } from './ports.mjs';
+import { sharedKafka, sharedRedis } from './services.mjs';
+import { Daemon } from './tailwatch.mjs';
+import { Topics } from './topics.js';
 import { inProject } from './project.js';
 
 export const TAILWATCH = [process.execPath, inProject('dist/cli/main.js')];
