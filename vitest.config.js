@@ -11,32 +11,29 @@ const testsIn = (folder) => `test/${folder}/**/*.test.ts`;
 // The files of a project share their workers, since loading the product again costs more than most files' tests.
 const common = (name, limit) => ({ name, testTimeout: limit, hookTimeout: limit, isolate: false });
 
-const unit = {
-  test: {
+const PROJECTS = [
+  {
     ...common('unit', 60_000),
     include: ['test/**/*.test.ts'],
     exclude: SYSTEM.map(testsIn),
     restoreMocks: true,
     unstubEnvs: true,
   },
-};
+  ...SYSTEM.map((name) => ({ ...common(name, 300_000), include: [testsIn(name)], maxConcurrency: 3 })),
+];
 
-/** These test the built product, so what they import of the source comes from `dist/` too, and Node loads it as it is. */
-const system = (name) => ({
-  resolve: { alias: [{ find: /^(\.\.\/)+src\//, replacement: `${inProject('dist')}/` }] },
-  test: {
-    ...common(name, 300_000),
-    include: [testsIn(name)],
-    maxConcurrency: 3,
-    server: { deps: { external: [/\/dist\//] } },
-  },
+/** What the tests import of the source comes from `dist/`, which Node loads as it is and runs faster. */
+const onBuild = (test) => ({
+  resolve: { alias: [{ find: /^(\.\.\/)+src\/(?!dashboard)/, replacement: `${inProject('dist')}/` }] },
+  test: { ...test, server: { deps: { external: [/\/dist\//] } } },
 });
 
-export default defineConfig({
+// `npm test` has just built, and says so with the mode. Without it, unit tests read the source, as an editor expects.
+export default defineConfig(({ mode }) => ({
   test: {
     globalSetup: 'test/support/global-setup.mjs',
     // Many tests wait for a server, which leaves a core free for one more.
     maxWorkers: availableParallelism() + 1,
-    projects: [unit, ...SYSTEM.map(system)],
+    projects: PROJECTS.map((test) => (test.name === 'unit' && mode !== 'built' ? { test } : onBuild(test))),
   },
-});
+}));

@@ -6,4 +6,4 @@ const args = process.argv.slice(2);
 if (!args.some((arg) => /^--project|deployment/.test(arg))) args.unshift('--project=!deployment');
 
 await ensureBuilt();
-await handOver('node_modules/vitest/vitest.mjs', ['run', ...args]);
+await handOver('node_modules/vitest/vitest.mjs', ['run', '--mode=built', ...args]);

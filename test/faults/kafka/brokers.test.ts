@@ -1,17 +1,21 @@
-import { expect, it } from 'vitest';
+import { afterAll, beforeAll, expect, it } from 'vitest';
 import { startKafka } from '../../support/kafka-broker.mjs';
 import { describeWith } from '../../support/needs.mjs';
 import { BLOCKING, Drill, reported, SHORT_SESSION } from './drill.js';
 
-async function ownBroker({ onTestFinished }, options) {
-  const broker = await startKafka(options);
-  onTestFinished(() => broker.stop());
-  return broker;
-}
-
 describeWith(['kafka-server', 'redis'], 'the daemon', () => {
+  /** Two brokers. Their transaction log has Kafka's own default, which so few cannot meet. */
+  const cluster = [];
+  beforeAll(async () => {
+    const properties = { 'transaction.state.log.replication.factor': 3 };
+    cluster.push(await startKafka({ properties }));
+    cluster.push(await startKafka({ properties, joining: cluster[0] }));
+  });
+  afterAll(() => Promise.all(cluster.map((broker) => broker.stop())));
+
   it.concurrent('says so when the broker restarts, stays alive and carries on', async (context) => {
-    const broker = await ownBroker(context);
+    const broker = await startKafka();
+    context.onTestFinished(() => broker.stop());
     const drill = await Drill.open(context, { brokers: broker.brokers });
     await drill.feed(404);
     const daemon = await drill.start(SHORT_SESSION);
@@ -28,9 +32,7 @@ describeWith(['kafka-server', 'redis'], 'the daemon', () => {
   });
 
   it.concurrent('says so when it is to repartition, and the cluster can keep no transactions', async (context) => {
-    // Kafka's own default, which a single broker cannot meet.
-    const broker = await ownBroker(context, { properties: { 'transaction.state.log.replication.factor': 3 } });
-    const drill = await Drill.open(context, { brokers: broker.brokers, keyless: true });
+    const drill = await Drill.open(context, { brokers: cluster[0].brokers, keyless: true });
     await drill.feed(10);
     const daemon = await drill.spawn();
     expect((await reported(daemon, 'kafka-unavailable', BLOCKING)).remedy).toMatch('transaction.state.log');
@@ -38,9 +40,7 @@ describeWith(['kafka-server', 'redis'], 'the daemon', () => {
   });
 
   it.concurrent('follows partitions from one broker to another, with no loss and no rebalance', async (context) => {
-    const first = await ownBroker(context);
-    await ownBroker(context, { joining: first });
-    const drill = await Drill.open(context, { brokers: first.brokers });
+    const drill = await Drill.open(context, { brokers: cluster[0].brokers });
     const { topics } = drill;
     for (const topic of [topics.anomalies, topics.scores]) await topics.create(topic);
     await Promise.all([topics.move(topics.anomalies, () => 1), topics.move(topics.scores, () => 2)]);

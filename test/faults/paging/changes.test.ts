@@ -60,7 +60,7 @@ describeWith(TOOLS, 'no page outlives its cause', () => {
 
 describeWith(TOOLS, 'the handling of a kind', () => {
   it.concurrent('holds for every key and replica, and through a kill', async (context) => {
-    const call = await OnCall.open(context, { replicas: { direct: 2 } });
+    const call = await OnCall.open(context, { replicas: { direct: 2 }, killable: true });
     await call.start();
     await call.shared();
     const ticket = { action: 'ticket', note: 'Clean the filter', runbook: 'https://wiki.test/flow' };

@@ -38,7 +38,7 @@ function school() {
 describeWith(TOOLS, 'one fleet over six partitions and two replicas', () => {
   it('warns once of each worn machine, and counts each run once, when the stage is killed', async (context) => {
     const config = { incidents: { openAfter: 1e6 }, runs: { gap: '5m' }, state: { checkpointEvery: '1s' } };
-    const call = await OnCall.open(context, { partitions: 6, replicas: { direct: 2 }, config });
+    const call = await OnCall.open(context, { partitions: 6, replicas: { direct: 2 }, config, killable: true });
     await call.start();
     const [doomed, survivor] = await call.shared();
     const { events, hot, worn } = school();

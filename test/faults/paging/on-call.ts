@@ -1,4 +1,5 @@
 import { expect } from 'vitest';
+import { launchInProcess } from '../../support/in-process.js';
 import { sharedKafka, sharedRedis } from '../../support/services.mjs';
 import { configFile, spawnDaemon, tailwatch } from '../../support/tailwatch.mjs';
 import { Topics } from '../../support/topics.js';
@@ -10,25 +11,30 @@ export const TOOLS = ['kafka', 'redis', ...MONITORING];
 /** Shorter than the defaults, since they pass in real time. */
 const BRISK = { groupWait: '2s', holdFor: '4s' };
 
-/** Deployments of real processes, on one Kafka topic and a Redis. */
+/** Deployments on one Kafka topic and a Redis. Their replicas are processes only with `killable`, which costs more. */
 export class OnCall extends Pager {
   daemons = [];
   topics;
   private redis;
+  private killable;
 
-  static async open(context, { partitions = 2, replicas = { direct: 1, scraped: 1 }, config = {} } = {}) {
+  static async open(
+    context,
+    { partitions = 2, replicas = { direct: 1, scraped: 1 }, config = {}, killable = false } = {},
+  ) {
     const call = new OnCall(config, partitions);
     const [{ brokers }, { url }] = await Promise.all([sharedKafka(), sharedRedis(), call.monitor(replicas, context)]);
-    [call.topics, call.redis] = [await Topics.open(brokers, context), url];
+    [call.topics, call.redis, call.killable] = [await Topics.open(brokers, context), url, killable];
     await call.topics.create(call.topics.input, partitions);
-    context.onTestFinished(() => Promise.all(call.daemons.map((daemon) => daemon.kill())));
+    context.onTestFinished(() => Promise.all(call.daemons.map((daemon) => daemon.dispose())));
     context.onTestFailed(() => call.daemons.forEach(({ stderr }, i) => console.error(`Daemon ${i + 1}:\n${stderr}`)));
     return call;
   }
 
   /** Starts every replica, and waits until each has partitions and has caught up. */
   async start() {
-    this.daemons = await Promise.all(this.seats.map((seat) => spawnDaemon(this.configOf(seat))));
+    const launch = this.killable ? spawnDaemon : launchInProcess;
+    this.daemons = await Promise.all(this.seats.map((seat) => launch(this.configOf(seat))));
     await Promise.all(this.daemons.map((daemon) => daemon.ready()));
     await this.caughtUp();
   }
@@ -93,7 +99,7 @@ export class OnCall extends Pager {
       kafka: {
         brokers,
         groupId: `${stem}.${way}`,
-        sessionTimeout: '8s',
+        sessionTimeout: this.killable ? '8s' : '15s',
         ...this.config.kafka,
         topics: { ...topics, incidents: `${topics.incidents}.${way}`, runs: `${topics.runs}.${way}` },
       },

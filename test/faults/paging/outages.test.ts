@@ -16,7 +16,7 @@ describeWith(TOOLS, 'when Redis comes back empty', () => {
   it('and a peer reaches it before the dispatcher, nothing pages twice and every page ends', async (context) => {
     const redis = await ownRedis(context, { config: ['appendonly no'] });
     const config = { redis: { url: redis.url }, kafka: { sessionTimeout: '30s' } };
-    const call = await OnCall.open(context, { replicas: { direct: 2 }, config });
+    const call = await OnCall.open(context, { replicas: { direct: 2 }, config, killable: true });
     await call.start();
     const [dispatcher, peer] = await call.shared();
     const [plant, keys] = [new Plant(700), ['a', 'b']];

@@ -10,7 +10,7 @@ const SHARED = { model: { scope: 'shared' } };
 
 describeWith(TOOLS, 'on Kafka and Redis, each real fault pages once', () => {
   it.concurrent('the replica that pages is killed between two faults', async (context) => {
-    const call = await OnCall.open(context, { replicas: { direct: 2 } });
+    const call = await OnCall.open(context, { replicas: { direct: 2 }, killable: true });
     await call.start();
     const [dispatcher] = await call.shared();
     const [plant, keys] = [new Plant(630), ['first', 'second']];
