@@ -16,6 +16,16 @@ const [FIRST, SUM, COUNT, LAST] = [0, 1, 2, 3];
 const BLANK = [NaN, 0, 0, 0];
 const WIDTH = 4;
 
+const UNSAMPLED = new Float32Array(MOST_SAMPLED).fill(NaN);
+const NO_SAMPLE: Float32Array = new Float32Array(0);
+
+/** A sample may also be stored event by event, each row as wide as there were sensors by then. */
+function bySensor(rows: Float32Array[]): Float32Array {
+  const sample = withRows(NO_SAMPLE, rows.at(-1)?.length ?? 0, UNSAMPLED);
+  rows.forEach((row, i) => row.forEach((value, j) => (sample[j * MOST_SAMPLED + i] = value)));
+  return sample;
+}
+
 export const storedRunSchema = z.object({
   firstId: z.string(),
   /** Of `runs.field`. */
@@ -25,8 +35,8 @@ export const storedRunSchema = z.object({
   events: storedCount,
   sensors: z.array(z.string()),
   table: storedDoubles,
-  /** Each row is as wide as there were sensors by then. */
-  sample: z.array(storedSingles),
+  /** Each sensor's sampled values, less its first, in `MOST_SAMPLED` places. */
+  sample: z.union([storedSingles, z.array(storedSingles).transform(bySensor)]),
   stride: storedCount,
 });
 type StoredRun = z.infer<typeof storedRunSchema>;
@@ -37,7 +47,7 @@ export class OpenRun {
   events = 0;
   private sensors: string[] = [];
   private table = NO_NUMBERS;
-  private sample: Float32Array[] = [];
+  private sample = NO_SAMPLE;
   private stride = 1;
   private layouts = new WeakMap<readonly string[], number[]>();
 
@@ -50,7 +60,11 @@ export class OpenRun {
   }
 
   static restore({ firstId, label, start, ...rest }: StoredRun): OpenRun {
-    const copies = { sensors: [...rest.sensors], table: rest.table.slice(), sample: [...rest.sample] };
+    const copies = {
+      sensors: [...rest.sensors],
+      table: rest.table.slice(),
+      sample: withRows(rest.sample.slice(), rest.sensors.length, UNSAMPLED),
+    };
     return Object.assign(new OpenRun(firstId, label, start), rest, copies);
   }
 
@@ -66,7 +80,8 @@ export class OpenRun {
     }
     if (time > this.end) this.end = time;
     else if (time < this.start) this.start = time;
-    if (this.events++ % this.stride === 0) this.takeSample();
+    if (this.events % this.stride === 0) this.takeSample(this.events / this.stride);
+    this.events++;
   }
 
   summary(): Pick<RunSummary, 'start' | 'end' | 'events' | 'sensors' | 'means' | 'sample'> {
@@ -75,22 +90,23 @@ export class OpenRun {
     const meanOf = (j: number) => table[j * WIDTH + FIRST] + offsetOf(j);
     const present = indices(sensors.length).filter((j) => Math.abs(meanOf(j)) <= LARGEST);
     present.sort((a, b) => (sensors[a] < sensors[b] ? -1 : 1));
-    const rows = events > 1 ? this.sample : [];
-    const sample = new Float32Array(rows.length * present.length);
-    rows.forEach((row, i) => present.forEach((j, k) => (sample[i * present.length + k] = row[j] - offsetOf(j))));
+    const rows = events > 1 ? Math.ceil(events / this.stride) : 0;
+    const sample = new Float32Array(rows * present.length);
+    present.forEach((j, k) => {
+      for (let i = 0; i < rows; i++) sample[i * present.length + k] = this.sample[j * MOST_SAMPLED + i] - offsetOf(j);
+    });
     const means = Float64Array.from(present, meanOf);
     return { start, end, events, sensors: present.map((j) => sensors[j]), means, sample };
   }
 
   snapshot(): StoredRun {
     const { firstId, label, start, end, events, stride } = this;
-    const copies = { sensors: [...this.sensors], table: this.table.slice(), sample: [...this.sample] };
+    const copies = { sensors: [...this.sensors], table: this.table.slice(), sample: this.sample.slice() };
     return { firstId, label, start, end, events, stride, ...copies };
   }
 
   get bytes(): number {
-    const { length } = this.sensors;
-    return 1100 + 8 * this.table.length + this.sample.length * (200 + 4 * length) + 24 * length;
+    return 1300 + this.table.byteLength + this.sample.byteLength + 24 * this.sensors.length;
   }
 
   private layOut(features: readonly string[]): number[] {
@@ -100,17 +116,19 @@ export class OpenRun {
       (name) => WIDTH * (known.get(name) ?? (sensors.length < MOST_SENSORS ? sensors.push(name) - 1 : -1)),
     );
     this.table = withRows(this.table, sensors.length, BLANK);
+    this.sample = withRows(this.sample, sensors.length, UNSAMPLED);
     this.layouts.set(features, layout);
     return layout;
   }
 
   /** A sensor that an event lacks keeps its last value. */
-  private takeSample(): void {
-    const { table } = this;
-    const row = new Float32Array(this.sensors.length);
-    for (let j = 0; j < row.length; j++) row[j] = table[j * WIDTH + COUNT] > 0 ? table[j * WIDTH + LAST] : NaN;
-    if (this.sample.push(row) < MOST_SAMPLED) return;
-    this.sample = this.sample.filter((_, i) => i % 2 === 0);
+  private takeSample(place: number): void {
+    const { table, sample } = this;
+    for (let j = 0; j < this.sensors.length; j++)
+      sample[j * MOST_SAMPLED + place] = table[j * WIDTH + COUNT] > 0 ? table[j * WIDTH + LAST] : NaN;
+    if (place < MOST_SAMPLED - 1) return;
+    for (let from = 0; from < sample.length; from += MOST_SAMPLED)
+      for (let i = 1; i < MOST_SAMPLED / 2; i++) sample[from + i] = sample[from + 2 * i];
     this.stride *= 2;
   }
 }
