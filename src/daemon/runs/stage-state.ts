@@ -10,7 +10,7 @@ import { Draft } from '../state/draft.js';
 import { MB } from '../state/machine.js';
 import { PendingRecords } from '../state/pending-records.js';
 import type { CheckpointReader } from '../state/reader.js';
-import { headSchema, RECORD, VERSION, type Place } from '../state/stored.js';
+import { headSchema, interpreting, RECORD, VERSION, type Place } from '../state/stored.js';
 import type { Entry } from './envelope.js';
 import { Merge, storedMergeSchema } from './merge.js';
 import { RecentRuns, runPageSchema } from './recent-runs.js';
@@ -29,9 +29,8 @@ const stageHeadSchema = bareHeadSchema.extend({
   docket: notifiableSchema,
 });
 
-async function readAll(reader: CheckpointReader) {
-  const head = await reader.headAs(stageHeadSchema);
-  if (!head) return null;
+async function readAll(reader: CheckpointReader, unchecked: unknown) {
+  const head = interpreting(`record ${RECORD.head}`, () => stageHeadSchema.parse(unchecked));
   const cohorts = await reader.all('cohort/', storedFleetSchema.shape.cohorts.element);
   return {
     head,
@@ -56,7 +55,7 @@ export class StageState {
 
   private constructor(
     { classes, settings, clock }: Context,
-    stored: Awaited<ReturnType<typeof readAll>>,
+    stored: Awaited<ReturnType<typeof readAll>> | null,
     readonly wasReset: boolean,
   ) {
     const fleet = stored ? { cohorts: stored.cohorts, machines: stored.machines, ...stored.head.counts } : undefined;
@@ -75,8 +74,8 @@ export class StageState {
   }
 
   static async load(context: Context, reader: CheckpointReader): Promise<StageState> {
-    const wasReset = (await reader.headAs(bareHeadSchema))?.place === null;
-    return new StageState(context, wasReset ? null : await readAll(reader), wasReset);
+    const head = await reader.headAs(bareHeadSchema.loose());
+    return new StageState(context, head?.place ? await readAll(reader, head) : null, head?.place === null);
   }
 
   get unsaved(): boolean {
