@@ -59,7 +59,7 @@ function MachineTile({ machine, isLive }: { machine: Machine; isLive: boolean })
           <b>
             <bdi>{blamed.feature}</bdi>
           </b>{' '}
-          {offsetText(incident.basis, blamed)}, in {shareOfRuns(incident)}.{' '}
+          {offsetText(incident.basis, blamed)}, in {shareOfRuns(incident)}. {latestText(machine)}{' '}
           {isLive && (
             <a class="link" href={incidentHref(incident.id)}>
               Evidence
@@ -78,4 +78,12 @@ function MachineTile({ machine, isLive }: { machine: Machine; isLive: boolean })
       />
     </div>
   );
+}
+
+/** The incident's figure is a median of several runs at its worst, so a machine that wears has gone further since. */
+function latestText({ values, expected }: Machine): string {
+  const offset = (values.at(-1) ?? NaN) - (expected.at(-1) ?? NaN);
+  if (Number.isNaN(offset)) return '';
+  const size = Math.abs(offset).toLocaleString('en-US', { maximumSignificantDigits: 3 });
+  return `The last run was ${size} ${offset > 0 ? 'above' : 'below'}.`;
 }
