@@ -1,11 +1,11 @@
 import { z } from 'zod';
-import { RecordDetector, storedRecordsSchema } from '../detector/damex/detector.js';
+import { RecordDetector, storedRecordsSchema, type Verdict } from '../detector/damex/detector.js';
 import { isoTime } from '../detector/duration.js';
 import type { Contributor, Run } from '../detector/messages.js';
 import { runRefit } from '../detector/refit.js';
 import type { RunSummary } from '../detector/runs/summary.js';
 import { thresholdOf, type DetectorSettings } from '../detector/settings.js';
-import { largestOf, sum } from '../extremes/vectors.js';
+import { argMax, largestOf, sum } from '../extremes/vectors.js';
 import { counts, type Standards } from './comparisons.js';
 import { perSensor, type Row } from './statistics.js';
 
@@ -14,6 +14,8 @@ const WARM_UP = 16;
 /** From this many standard deviations, a misfit upsets those of its sensor's partners. */
 const UPSETTING = 4;
 const MOST_PLAINLY_OFF = 3;
+/** A sensor is a bystander if its misfit is under this part of its bar, or under this part of the worst sensor's. */
+const BYSTANDER = { ofBar: 1 / 2, ofWorst: 1 / 3 };
 
 export const storedScorerSchema = storedRecordsSchema;
 
@@ -62,16 +64,16 @@ export class RunScorer {
 
   private judge(run: RunSummary, measured: Measured, standards: Standards, names: readonly string[]) {
     const { detector } = this;
-    const { misfit, bars, record } = recordOf(measured, standards);
+    const { misfit, sizes, record } = recordOf(measured, standards);
     const verdict = detector.judge(record);
     const result = unscored(run);
     if (verdict) {
       const anomaly = verdict.score >= thresholdOf(this.settings.alert);
       Object.assign(result, { status: 'scored', score: verdict.score, anomaly, damex: verdict.damex });
     }
-    const isExtreme = verdict && (result.anomaly || verdict.damex.extreme);
-    if (isExtreme) result.cluster = detector.label(verdict, names, run.end);
-    const blamed = isExtreme ? detector.blame(verdict) : verdict ? [] : plainlyOff(misfit, bars);
+    const extreme = verdict && (result.anomaly || verdict.damex.extreme) && withoutBystanders(verdict, sizes);
+    if (extreme) result.cluster = detector.label(extreme, names, run.end);
+    const blamed = extreme ? detector.blame(extreme) : verdict ? [] : plainlyOff(sizes);
     result.contributors = blamed.map(({ feature: j, share }): Contributor => {
       const [value, direction] = [measured.means[j], misfit[j] < 0 ? ('low' as const) : ('high' as const)];
       return { feature: names[j], direction, value, expected: value - misfit[j], share, view: 'relation' };
@@ -105,12 +107,28 @@ function recordOf({ deviation, noise }: Measured, { relations, declared, trifles
   // Ranks need a unit that stays put while the class is young, as the noise of runs does not.
   const inUnits = (value: number, j: number) =>
     counts(declared[j], value) ? value / (relations.scatter[j] || 1) : NaN;
-  return { misfit, bars, record: new Float64Array(misfit.map(inUnits)) };
+  const sizes = perSensor(
+    relations.sensors,
+    (j) => (counts(declared[j], misfit[j]) && Math.abs(misfit[j]) / bars[j]) || 0,
+  );
+  return { misfit, sizes, record: new Float64Array(misfit.map(inUnits)) };
+}
+
+/**
+ * Among few runs, mere noise ranks nearly as high as a fault can, and would split one fault into many kinds. The sizes
+ * of the misfits tell the two apart.
+ */
+function withoutBystanders(verdict: Verdict, sizes: readonly number[]): Verdict {
+  const least = Math.max(BYSTANDER.ofBar, BYSTANDER.ofWorst * Math.max(...sizes));
+  const furthest = argMax(verdict.pareto);
+  return {
+    ...verdict,
+    pareto: verdict.pareto.map((rank, at) => (at === furthest || sizes[at >> 1] >= least ? rank : 1)),
+  };
 }
 
 /** For a run that there are no ranks for yet. */
-function plainlyOff(misfit: number[], bars: number[]): { feature: number; share: number }[] {
-  const sizes = misfit.map((value, j) => Math.abs(value) / bars[j]);
+function plainlyOff(sizes: readonly number[]): { feature: number; share: number }[] {
   const features = largestOf(sizes, MOST_PLAINLY_OFF, 1);
   const total = sum(features.map((j) => sizes[j]));
   return features.map((feature) => ({ feature, share: sizes[feature] / total }));

@@ -45,6 +45,12 @@ test('one odd flight tops its day and names its sensor, but says nothing of the 
   expect(told).toEqual([]);
 });
 
+test.each([1, 3])("in a young class, a wearing machine's extreme runs are of one kind (seed %i)", (seed) => {
+  const { runs } = watch(flights({ seed }, hotAndWorn));
+  const worn = runs.filter(({ key, startedAt }) => key === 'N102' && dayOf(startedAt) >= 10);
+  expect(worn.map(({ cluster }) => cluster.id)).toEqual(Array(6).fill('oil:low'));
+});
+
 test("a change to the whole fleet is nobody's fault, and wear shows through it", () => {
   const refitted = (key, day) => ({
     egt: day >= 10 ? 100 : 0,
