@@ -218,11 +218,11 @@ export class Cohort {
     const { samples } = this;
     // Among few machines and few runs, one that wears would be much of a sample.
     const isAmongMany = run.sisters >= FEWEST_SISTERS || machine.soundRuns >= 2 * WINDOW;
-    for (const view of run.sisters > 0 ? (['own', 'relative'] as const) : (['own'] as const)) {
-      const earlier = runsOf(machine, view).filter(({ start }) => start < run.start);
-      if (earlier.length > 0) samples.offer(`${view}Steps`, () => stepBetween(earlier.at(-1)![view], run[view]));
+    for (const frame of run.sisters > 0 ? (['own', 'relative'] as const) : (['own'] as const)) {
+      const earlier = runsOf(machine, frame).filter(({ start }) => start < run.start);
+      if (earlier.length > 0) samples.offer(`${frame}Steps`, () => stepBetween(earlier.at(-1)![frame], run[frame]));
       if (earlier.length >= WINDOW / 2 && isAmongMany)
-        samples.offer(`${view}Strides`, () => stepBetween(earlier[0][view], run[view]));
+        samples.offer(`${frame}Strides`, () => stepBetween(earlier[0][frame], run[frame]));
     }
     const early = run.sisters >= FEWEST_SISTERS && machine.early.relative;
     if (early) samples.offer('trends', () => difference(run.relative, early.values));

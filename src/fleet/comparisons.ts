@@ -4,18 +4,8 @@ import { argMax, sum } from '../extremes/vectors.js';
 import { RECENT, runsOf, WINDOW, type Machine, type PastRun, type Frame } from './machine.js';
 import type { Norms } from './norms.js';
 import type { Relations } from './relations.js';
-import {
-  at,
-  bulkSpread,
-  columnOf,
-  difference,
-  distances,
-  median,
-  medians,
-  perSensor,
-  sorted,
-  type Row,
-} from './statistics.js';
+import { scaleOf, sizeOf } from './size.js';
+import { at, difference, medians, perSensor } from './statistics.js';
 
 /** A sensor's bar is this many standard deviations. */
 const SIGMAS = 6;
@@ -34,8 +24,6 @@ export const FEWEST_SISTERS = 3;
 const SPANS = [RECENT, 8];
 /** The variance of a median over that of a mean. */
 const OF_MEDIAN = Math.PI / 2;
-/** By how much a spread from one sensor's few steps may be too large. */
-const ROUGHNESS = 1.5;
 
 /** What a class's machines are held to. */
 export interface Standards {
@@ -111,7 +99,7 @@ export function withPeers(machine: Machine, standards: Standards): Comparison | 
     relations.misfit(accepted ? perSensor(relative.length, (j) => relative[j] - (at(accepted, j) || 0)) : relative),
   );
   const noise = norms.noise.relative;
-  const size = sizeOf(misfits, noise);
+  const size = sizeOf(misfits, noise, scaleOf(machine));
   return compare({ runs, misfits, age: machine.age }, runs.length, standards, (j, span) => {
     const byChance = Math.sqrt((noise[j] ** 2 * OF_MEDIAN) / span + norms.wander.relative[j] ** 2);
     const outliers = Math.max(norms.outliers[j], norms.leaps[j]);
@@ -125,16 +113,16 @@ export function withPeers(machine: Machine, standards: Standards): Comparison | 
  */
 export function withOwnPast(machine: Machine, standards: Standards): Comparison | null {
   const { relations, norms } = standards;
-  const view: Frame = machine.sisters.at(-1) ? 'relative' : 'own';
-  const [baseline, own] = [machine.early[view], machine.early.own];
-  const runs = runsOf(machine, view);
+  const frame: Frame = machine.sisters.at(-1) ? 'relative' : 'own';
+  const [baseline, own] = [machine.early[frame], machine.early.own];
+  const runs = runsOf(machine, frame);
   const since = runs.filter(({ start }) => start > (baseline?.until ?? Infinity)).length;
   if (!baseline || !own || baseline.runs < RECENT || since < RECENT) return null;
-  const misfits = runs.map((run) => relations.misfit(difference(run[view], baseline.values)));
-  const noise = norms.noise[view];
-  const size = sizeOf(misfits, noise);
+  const misfits = runs.map((run) => relations.misfit(difference(run[frame], baseline.values)));
+  const noise = norms.noise[frame];
+  const size = sizeOf(misfits, noise, frame === 'relative' ? scaleOf(machine) : 1);
   const seen = compare({ runs, misfits, age: machine.age }, since, standards, (j, span) => {
-    const variance = noise[j] ** 2 * OF_MEDIAN * (1 / span + 1 / baseline.runs) + 2 * norms.wander[view][j] ** 2;
+    const variance = noise[j] ** 2 * OF_MEDIAN * (1 / span + 1 / baseline.runs) + 2 * norms.wander[frame][j] ** 2;
     return Math.max(
       SIGMAS * size[j] * Math.max(Math.sqrt(variance), norms.trends[j]),
       BEYOND_OUTLIERS * norms.leaps[j],
@@ -178,15 +166,4 @@ function compare(
     return matters(chief, own[chief]) ? seen : { ...seen, offsets: own, excess: excessOf(own, bars) };
   });
   return comparisons.reduce((best, next) => (severityOf(next) > severityOf(best) ? next : best));
-}
-
-/**
- * How many times its class's spreads a machine's are, for each sensor: a large machine varies more than small ones do.
- * Its few steps tell that well for all sensors together, and only roughly for one.
- */
-function sizeOf(misfits: readonly Row[], noise: readonly number[]): number[] {
-  const steps = misfits.slice(1).map((misfit, i) => difference(misfit, misfits[i]));
-  const ratios = noise.map((usual, j) => bulkSpread(distances(columnOf(steps, j))) / Math.SQRT2 / usual);
-  const together = median(sorted(ratios.filter((ratio) => ratio > 0 && ratio < Infinity))) || 1;
-  return ratios.map((ratio) => Math.max(1, together, ratio < Infinity ? ratio / ROUGHNESS : 1));
 }

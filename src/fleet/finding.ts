@@ -1,4 +1,7 @@
-/** A finding is an incident about a machine's runs: a ticket that is told once, and closes after a repair. */
+/**
+ * A finding is a warning about a machine's runs, with what the fleet keeps to follow it up. It is a ticket: told once,
+ * and closed after a repair.
+ */
 import type { z } from 'zod';
 import { isoTime } from '../detector/duration.js';
 import { describeFace } from '../detector/kinds/coordinates.js';

@@ -21,7 +21,7 @@ export const storedMachineSchema = z.object({
   sisters: z.array(storedCount),
   /** For each of those runs, its means and then how far they were from its sisters'. */
   table: storedSingles,
-  /** What its early runs were like, in each of those two views. */
+  /** What its early runs were like, in each of those two frames. */
   early: z.object({ own: baselineSchema.nullable(), relative: baselineSchema.nullable() }),
   /** How far from its sisters an operator has said that it may be. */
   accepted: storedRow.nullable(),
@@ -34,7 +34,7 @@ export const storedMachineSchema = z.object({
 /** What the fleet remembers of one key. It is plain data, and compact, since there may be very many. */
 export type Machine = z.infer<typeof storedMachineSchema>;
 
-/** A run's means as they are, or less those of its sisters at the time. */
+/** The frame of reference: a run's means as they are, or less those of its sisters at the time. */
 export type Frame = keyof Machine['early'];
 
 export interface PastRun {
@@ -59,13 +59,13 @@ export const newMachine = (key: string): Machine => ({
   soundRuns: 0,
 });
 
-/** Oldest first. With the view `relative`, only those that had a sister. */
-export function runsOf({ starts, ends, sisters, table }: Machine, view: Frame = 'own'): PastRun[] {
+/** Oldest first. With the frame `relative`, only those that had a sister. */
+export function runsOf({ starts, ends, sisters, table }: Machine, frame: Frame = 'own'): PastRun[] {
   const width = table.length / starts.length / 2;
   const row = (place: number) => table.subarray(place * width, (place + 1) * width);
   return starts
     .map((start, i) => ({ start, end: ends[i], sisters: sisters[i], own: row(2 * i), relative: row(2 * i + 1) }))
-    .filter((run) => view === 'own' || run.sisters > 0);
+    .filter((run) => frame === 'own' || run.sisters > 0);
 }
 
 export function addRun(machine: Machine, run: PastRun): void {
@@ -98,18 +98,22 @@ function setRuns(machine: Machine, given: readonly PastRun[]): void {
 
 /** A baseline takes in the runs that are no longer recent, until the window is full or the machine has a finding. */
 export function extendBaselines(machine: Machine, relations: Relations): void {
-  for (const view of ['own', 'relative'] as const) {
-    const older = runsOf(machine, view).slice(0, -RECENT);
-    const known = machine.early[view];
+  for (const frame of ['own', 'relative'] as const) {
+    const older = runsOf(machine, frame).slice(0, -RECENT);
+    const known = machine.early[frame];
     if (older.length === 0) continue;
     const mayGrow = !known || machine.findings.every(({ incident }) => incident.basis !== 'trend');
     if (mayGrow && older.length > (known?.runs ?? 0)) {
-      machine.early[view] = { values: typicalOf(older, view, relations), runs: older.length, until: older.at(-1)!.end };
-    } else if (known && lacksSensor(known.values, older[0][view])) {
+      machine.early[frame] = {
+        values: typicalOf(older, frame, relations),
+        runs: older.length,
+        until: older.at(-1)!.end,
+      };
+    } else if (known && lacksSensor(known.values, older[0][frame])) {
       // A sensor that came late, or was replaced, has a baseline from when it fills the window.
-      const latest = typicalOf(older, view, relations);
+      const latest = typicalOf(older, frame, relations);
       const values = latest.map((value, j) => (Number.isFinite(known.values[j]) ? known.values[j] : value));
-      machine.early[view] = { ...known, values };
+      machine.early[frame] = { ...known, values };
     }
   }
 }
@@ -119,10 +123,10 @@ function lacksSensor(baseline: Row, run: Row): boolean {
   return false;
 }
 
-export function typicalOf(runs: readonly PastRun[], view: Frame, relations: Relations): number[] {
+export function typicalOf(runs: readonly PastRun[], frame: Frame, relations: Relations): number[] {
   // Taken about one of them, so that a sensor which a run lacks is foretold from a point that the machine has been at.
-  const origin = runs[runs.length - 1][view];
-  const typical = relations.typical(runs.map((run) => difference(run[view], origin)));
+  const origin = runs[runs.length - 1][frame];
+  const typical = relations.typical(runs.map((run) => difference(run[frame], origin)));
   return perSensor(typical.length, (j) => typical[j] + origin[j]);
 }
 
@@ -138,9 +142,9 @@ export function forgetSensors(machine: Machine, sensors: readonly number[]): voi
     machine,
     runsOf(machine).map((run) => ({ ...run, own: blanked(run.own), relative: blanked(run.relative) })),
   );
-  for (const view of ['own', 'relative'] as const) {
-    const baseline = machine.early[view];
-    machine.early[view] = baseline && { ...baseline, values: blanked(baseline.values) };
+  for (const frame of ['own', 'relative'] as const) {
+    const baseline = machine.early[frame];
+    machine.early[frame] = baseline && { ...baseline, values: blanked(baseline.values) };
   }
   machine.accepted &&= machine.accepted.map((value, j) => (sensors.includes(j) ? 0 : value));
 }

@@ -24,7 +24,7 @@ const FEWEST_MOVES = 8;
 const LARGE_SHARE = 0.1;
 
 export const storedNormsSchema = z.object({
-  /** The standard deviation of one machine's misfit from run to run, in each view. */
+  /** The standard deviation of one machine's misfit from run to run, in each frame. */
   noise: z.object({ own: storedRow, relative: storedRow }),
   /** What it varies by over a dozen runs besides, which no median of runs takes out. */
   wander: z.object({ own: storedRow, relative: storedRow }),

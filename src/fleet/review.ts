@@ -41,7 +41,7 @@ export function review(machine: Machine, run: RunSummary, standards: Standards, 
   return news;
 }
 
-export const basisOf = ({ incident }: Finding) => (incident.basis === 'peers' ? 'peers' : 'trend');
+const basisOf = ({ incident }: Finding) => (incident.basis === 'peers' ? 'peers' : 'trend');
 
 /** One fault is one ticket: this leaves out the sensors that an open finding accounts for, and their echoes. */
 function unexplained(

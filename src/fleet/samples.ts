@@ -5,7 +5,7 @@ import type { Row } from './statistics.js';
 const CAPACITIES = {
   /** How far single events lie from the means of their runs. */
   deviations: 1024,
-  /** From one run of a sound machine to its next, and to one up to a dozen later, in each view. */
+  /** From one run of a sound machine to its next, and to one up to a dozen later, in each frame. */
   ownSteps: 512,
   relativeSteps: 512,
   ownStrides: 256,

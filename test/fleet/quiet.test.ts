@@ -80,10 +80,28 @@ test.each(Object.keys(FLEETS))('a healthy fleet with %s is left alone', (name) =
     const fleet = new Fleet(classes);
     return [...runs(FLEETS[name], seed)].flatMap((message) => fleet.take(message).findings);
   });
-  // Of 48 machines in 3,840 runs. Sizes differ a hundredfold, and the few giants really are unlike their sisters.
-  expect(told.filter(({ incident }) => incident.state === 'opened').length).toBeLessThanOrEqual(
-    name.startsWith('unlike') ? 5 : 1,
-  );
+  // Of 48 machines in 3,840 runs.
+  expect(told.filter(({ incident }) => incident.state === 'opened').length).toBeLessThanOrEqual(1);
+});
+
+test('among unlike sizes, a large machine that wears in one sensor is still found', () => {
+  const sizes = [4, 1, 0.5, 2, 1, 0.25, 1, 3, 0.5, 1, 2, 0.7];
+  const build =
+    (
+      random,
+      size = sizes.shift(),
+      read = pump(
+        () => random.normal(),
+        offsetsOf(() => 0),
+        size,
+      ),
+    ) =>
+    (day) =>
+      read(random).map((value, j) => value + (size === 4 && j === 2 ? size * Math.max(0, day - 20) : 0));
+  const fleet = new Fleet(classes);
+  for (const message of runs(build, 1, sizes.length, 60)) fleet.take(message);
+  const blamed = fleet.findings().map(({ incident, sensor }) => `${incident.key} ${incident.basis} ${sensor}`);
+  expect(blamed).toEqual(['m0 trend s2']);
 });
 
 test('alert.rate is about the share of normal runs that are anomalies', () => {
