@@ -15,6 +15,8 @@ function moduleOf<T>(path: string): { exports: T } {
 export interface RequestQueue {
   pending: unknown[];
   inflight: Map<number, { sentAt: number; requestTimeout: number; timeoutRequest(): void }>;
+  /** The least of any request. */
+  requestTimeout: number;
   requestTimeoutIntervalId: NodeJS.Timeout;
   isConnected(): boolean;
   destroy(): void;
@@ -113,6 +115,7 @@ export interface ConsumerGroup {
   generationId: number;
   /** Read anew for each fetch. */
   maxWaitTime: number;
+  leave(): Promise<void>;
   joinAndSync: (this: ConsumerGroup) => Promise<void>;
   recoverFromFetch: (this: ConsumerGroup, error: Error & TopicPartition & { type?: string }) => Promise<void>;
 }

@@ -10,8 +10,8 @@ import { FETCH_WAIT, KafkaPartitionLog, logId } from './partition-log.js';
 import { internalTopic, type KafkaSettings } from './settings.js';
 import { groupHooks } from './workarounds.js';
 
-/** With nothing paused, a long wait delays no message and keeps an idle daemon quiet. It does delay a stop. */
-const IDLE_FETCH_WAIT = 1000;
+/** With nothing paused, a long wait delays no message and keeps an idle daemon quiet. */
+const IDLE_FETCH_WAIT = 3000;
 
 export interface Listener {
   /** Awaited once the input topics are known to exist, before the first join. */
@@ -78,7 +78,13 @@ export class Member {
     this.closed = true;
     clearInterval(this.topicWatch);
     await this.revokeAll();
-    await this.client.close(this.consumer);
+    await this.client.close({ disconnect: () => this.leave() });
+  }
+
+  /** kafkajs would first wait for its fetches to come back, though nobody wants them any more. */
+  private leave(): Promise<void> {
+    const disconnected = this.consumer.disconnect();
+    return this.group ? Promise.race([disconnected, this.group.leave()]) : disconnected;
   }
 
   private readonly hookedAssigner: PartitionAssigner = (context) => {

@@ -9,7 +9,6 @@ import type { ConsumerGroup, FetchedPartition, FetchedRecord, TopicPartition } f
 
 const LEADER_MOVED = /^(NOT_LEADER_FOR_PARTITION|LEADER_NOT_AVAILABLE|(FENCED|UNKNOWN)_LEADER_EPOCH)$/;
 const METADATA_DELAY = 100;
-const TIMEOUT_CHECK_INTERVAL = 1000;
 /** A connection logs in again with this share of its session left, or this many milliseconds if that is less. */
 const LOGIN_MARGIN = { share: 0.25, most: 10_000 };
 /** Once a fetch has unpacked this much, the rest of it is dropped, and comes again with the next. */
@@ -35,16 +34,21 @@ function restIdleQueues(): void {
   };
 }
 
-/** Each connection wakes the process ten times a second to look for requests that have timed out. Once will do. */
-function checkTimeoutsRarely(): void {
+/** Each connection wakes the process ten times a second to look for requests that have timed out. */
+function checkTimeoutsWhenDue(): void {
   requestQueue.scheduleRequestTimeoutCheck = function () {
-    this.destroy();
-    this.requestTimeoutIntervalId = setInterval(() => {
+    const check = () => {
+      // No request that is sent from now on has less time than this.
+      let wait = this.requestTimeout;
       for (const request of this.inflight.values()) {
-        if (Date.now() - request.sentAt > request.requestTimeout) request.timeoutRequest();
+        const left = request.sentAt + request.requestTimeout - Date.now();
+        if (left < 0) request.timeoutRequest();
+        else wait = Math.min(wait, left);
       }
-      if (!this.isConnected()) this.destroy();
-    }, TIMEOUT_CHECK_INTERVAL);
+      if (this.isConnected()) this.requestTimeoutIntervalId = setTimeout(check, wait + 1).unref();
+    };
+    this.destroy();
+    this.requestTimeoutIntervalId = setTimeout(check, this.requestTimeout).unref();
   };
 }
 
@@ -159,7 +163,7 @@ function keepCommitted(partition: FetchedPartition): void {
 
 registerCodecs();
 restIdleQueues();
-checkTimeoutsRarely();
+checkTimeoutsWhenDue();
 logInOncePerSession();
 announceJoins();
 recoverInPlace();
