@@ -33,6 +33,11 @@ export abstract class Clock {
     });
   }
 
+  /** A pause for a loop that does something every `period` milliseconds. It may be half a period shorter or longer. */
+  tick(period: number, signal: AbortSignal): Promise<void> {
+    return this.pause(period, signal);
+  }
+
   /** Like `AbortSignal.timeout`. */
   timeout(delay: number): AbortSignal {
     const limit = new AbortController();
@@ -54,6 +59,12 @@ class SystemClock extends Clock {
     const timer = setTimeout(task, delay);
     if (!ref) timer.unref();
     return () => clearTimeout(timer);
+  }
+
+  /** Waking costs an idle process more than its work does, so loops of one period wake together. */
+  override tick(period: number, signal: AbortSignal): Promise<void> {
+    const now = this.monotonic();
+    return this.pause(Math.ceil(period * (Math.round(now / period) + 1) - now), signal);
   }
 }
 

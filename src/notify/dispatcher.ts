@@ -98,7 +98,7 @@ export class Dispatcher {
 
   private async run(): Promise<void> {
     const [{ signal }, { problems }] = [this.stopping, this.reporting];
-    for (let failures = 0; !signal.aborted; await this.clock.pause(TICK, signal)) {
+    for (let failures = 0; !signal.aborted; await this.clock.tick(TICK, signal)) {
       try {
         await this.work();
         failures = 0;

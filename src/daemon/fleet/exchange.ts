@@ -69,7 +69,7 @@ export class Exchange implements Fleet {
       // Presence reports a store that is down, and the next round tries again.
       const failure = (await Promise.allSettled(steps)).find((step) => step.status === 'rejected');
       if (failure) this.log.debug({ err: failure.reason as unknown }, 'Reports were not exchanged');
-      await this.clock.pause(INTERVAL, stop);
+      await this.clock.tick(INTERVAL, stop);
     }
   }
 

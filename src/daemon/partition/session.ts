@@ -154,9 +154,9 @@ export class Session {
 
   private async keepUp(): Promise<void> {
     const { context, lifetime } = this.holding;
-    const tick = Math.min(TICK, milliseconds(context.settings.state.checkpointEvery));
+    const period = Math.min(TICK, milliseconds(context.settings.state.checkpointEvery));
     for (;;) {
-      await context.clock.pause(tick, lifetime.reading);
+      await context.clock.tick(period, lifetime.reading);
       await this.visit(lifetime.reading, async () => {
         this.upkeep.noteOutages();
         if (this.settled) await this.upkeep.sweep(this.progress.heardUntil);
