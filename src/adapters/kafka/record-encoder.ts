@@ -14,6 +14,18 @@ export function encodeRecordsQuickly(): void {
   recordEncoder.exports = encodeRecord;
 }
 
+/**
+ * A message for the hot path. kafkajs copies each one with two more fields, and V8 makes that copy several times as
+ * fast if they are there already.
+ */
+export const plainMessage = (topic: string, key: string, value: string) => ({
+  topic,
+  key,
+  value,
+  offsetDelta: 0,
+  timestampDelta: 0,
+});
+
 /** The same bytes as from kafkajs, which is left the records that have headers or a time of their own. */
 export function encodeRecord(record: OutgoingRecord): EncodedRecord {
   const { offsetDelta, timestampDelta, key, value, headers } = record;

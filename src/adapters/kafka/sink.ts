@@ -2,6 +2,7 @@ import type { DeadLetter, Output, Sink } from '../../daemon/ports/sink.js';
 import { resultToJson } from '../../formats/result-json.js';
 import { writable } from './headers.js';
 import type { KafkaProducer, Outgoing } from './producer.js';
+import { plainMessage } from './record-encoder.js';
 import type { KafkaSettings } from './settings.js';
 
 const TRUNCATED_BYTES = 1024;
@@ -30,11 +31,11 @@ export class KafkaSink implements Sink {
     const messages: Outgoing[] = [];
     for (const result of results) {
       const value = resultToJson(result);
-      messages.push({ topic: topics.scores, key: result.key, value });
-      if (result.anomaly) messages.push({ topic: topics.anomalies, key: result.key, value });
+      messages.push(plainMessage(topics.scores, result.key, value));
+      if (result.anomaly) messages.push(plainMessage(topics.anomalies, result.key, value));
     }
     return messages.concat(
-      incidents.map((incident) => ({ topic: topics.incidents, key: incident.key, value: JSON.stringify(incident) })),
+      incidents.map((incident) => plainMessage(topics.incidents, incident.key, JSON.stringify(incident))),
       deadLetters.map((letter) => deadLetterMessage(topics.deadLetters, letter)),
     );
   }
