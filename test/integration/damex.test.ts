@@ -3,9 +3,10 @@ import { pathToFileURL } from 'node:url';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { card, painted, shown, useBrowser } from '../support/browser.mjs';
 import { scratchFolder } from '../support/folders.mjs';
+import { startInProcess } from '../support/in-process.js';
 import { describeWith } from '../support/needs.mjs';
 import { connections, stamped } from '../support/records.mjs';
-import { jsonLines, startDaemon, tailwatch } from '../support/tailwatch.mjs';
+import { jsonLines, tailwatch } from '../support/tailwatch.mjs';
 import { until } from '../support/until.mjs';
 
 const KIND = 'bytes:high+packets:high';
@@ -27,8 +28,8 @@ async function run(command, records, ...flags) {
 /** `send` resolves once the records, which are of one key, have been scored. */
 async function start({ model, ...config } = {}) {
   const quiet = { refit: { schedule: 'never' }, incidents: { silentAfter: 'never' } };
-  const daemon = await startDaemon({ ...quiet, ...config, model: { method: 'damex', ...model } });
-  onTestFinished(() => daemon.kill());
+  const daemon = await startInProcess({ ...quiet, ...config, model: { method: 'damex', ...model } });
+  onTestFinished(() => daemon.stop());
   const get = async (path) => (await daemon.request(`/v1/${path}`)).body;
   async function send(records) {
     const before = await daemon.metric('tailwatch_events_total');

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { scratchFolder } from '../support/folders.mjs';
 import { DAY, dayOf, FIRST_DAY, flights, hotAndWorn, tailNumbers } from '../support/hangar.js';
+import { startInProcess } from '../support/in-process.js';
 import { describeWith } from '../support/needs.mjs';
 import { sharedKafka, sharedRedis } from '../support/services.mjs';
 import { jsonLines, startDaemon, tailwatch } from '../support/tailwatch.mjs';
@@ -35,8 +36,8 @@ describe('the embedded daemon', () => {
   it('forgets the fleet at `state reset --all`, and goes on with new runs', async () => {
     const config = { ...QUIET, state: { dir: scratchFolder('state') } };
     const runsAfter = async (events, expected) => {
-      const daemon = await startDaemon(config);
-      onTestFinished(() => daemon.kill());
+      const daemon = await startInProcess(config);
+      onTestFinished(() => daemon.stop());
       await daemon.post('/v1/events', events);
       const days = async () => (await daemon.request('/v1/runs')).body.runs?.map((run) => dayOf(run.startedAt)) ?? [];
       await until('the runs are scored', async () => (await days()).filter((day) => day === expected).length === 8);
@@ -56,8 +57,8 @@ describe('the embedded daemon', () => {
     const doomed = await startDaemon(config);
     await doomed.post('/v1/events', EVENTS.slice(0, 2000));
     await doomed.kill();
-    const daemon = await startDaemon(config);
-    onTestFinished(() => daemon.kill());
+    const daemon = await startInProcess(config);
+    onTestFinished(() => daemon.stop());
     // The last event only moves the clock on.
     await daemon.post('/v1/events', [...EVENTS.slice(2000), { key: 'clock', time: FIRST_DAY + 30 * DAY, tick: 1 }]);
 
@@ -112,8 +113,8 @@ describeWith(['kafka', 'redis'], 'on Kafka', () => {
       topics.send(events.map((event) => ({ partition, value: JSON.stringify(event) })));
     const start = async (kafka) => {
       const redis = { url: (await sharedRedis()).url };
-      const daemon = await startDaemon({ ...QUIET, redis, kafka: { ...topics.settings, ...kafka } });
-      context.onTestFinished(() => daemon.kill());
+      const daemon = await startInProcess({ ...QUIET, redis, kafka: { ...topics.settings, ...kafka } });
+      context.onTestFinished(() => daemon.stop());
       return daemon;
     };
     return { topics, send, start };

@@ -4,6 +4,7 @@ import { gunzipSync } from 'node:zlib';
 import { expect, it } from 'vitest';
 import { Detector } from '../../src/index.js';
 import { withoutRepeats } from '../daemon/support/events.js';
+import { startInProcess } from '../support/in-process.js';
 import { describeWith } from '../support/needs.mjs';
 import { connections, stamped } from '../support/records.mjs';
 import { sharedKafka, sharedRedis } from '../support/services.mjs';
@@ -53,11 +54,11 @@ describeWith(['kafka', 'redis'], "the shuttle's records, with the method damex",
     const topics = await Topics.open((await sharedKafka()).brokers, context);
     await topics.create(topics.input);
     const redis = { url: (await sharedRedis()).url };
-    const kafka = { ...topics.settings, sessionTimeout: '4s' };
-    const start = async (schedule) => {
+    const start = async (schedule, { killable = false } = {}) => {
+      const kafka = { ...topics.settings, sessionTimeout: killable ? '4s' : '15s' };
       const timing = { refit: { schedule }, state: { checkpointEvery: '1s' }, incidents: { silentAfter: 'never' } };
-      const daemon = await startDaemon({ ...DAMEX, kafka, redis, ...timing });
-      context.onTestFinished(() => daemon.kill());
+      const daemon = await (killable ? startDaemon : startInProcess)({ ...DAMEX, kafka, redis, ...timing });
+      context.onTestFinished(() => daemon.dispose());
       return daemon;
     };
     const send = (from, to) => topics.send(lines.slice(from, to).map((value) => ({ value })));
@@ -65,7 +66,7 @@ describeWith(['kafka', 'redis'], "the shuttle's records, with the method damex",
     const scores = async () => withoutRepeats(await topics.readJson(topics.scores)).map(withoutId);
     const fits = async (daemon) => (await daemon.request('/v1/keys/shuttle')).body.model.fits;
 
-    const [offline, doomed] = await Promise.all([scoredOffline(), start('never')]);
+    const [offline, doomed] = await Promise.all([scoredOffline(), start('never', { killable: true })]);
     await send(0, CHECKPOINTED);
     await committed(CHECKPOINTED);
     await send(CHECKPOINTED, KILLED);

@@ -35,10 +35,13 @@ class InProcessDaemon extends withDaemonClient(Watched) {
 }
 
 /** Like `spawnDaemon`. */
-export async function launchInProcess(config = {}) {
+export async function spawnInProcess(config = {}) {
   const [http, state] = [
     { port: await freePort(), ...config.http },
     { dir: scratchFolder('state'), ...config.state },
   ];
   return new InProcessDaemon(configSchema.parse({ ...config, http, state }));
 }
+
+/** Like `startDaemon`. */
+export const startInProcess = async (config) => (await spawnInProcess(config)).ready();

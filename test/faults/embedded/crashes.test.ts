@@ -20,7 +20,7 @@ describe('the embedded daemon', () => {
     expect(await site.daemon.metric('tailwatch_events_total')).toBe(310);
     expect(await site.daemon.stop()).toEqual({ code: 0, signal: null });
 
-    await site.start();
+    await site.startInProcess();
     expect(await site.daemon.logged(/Restored/)).toMatchObject({ from: 810, keys: 2 });
     await site.sendUpTo();
     expect(site.results).toEqual(await undisturbed());
@@ -34,7 +34,7 @@ describe('the embedded daemon', () => {
     await site.start({}, { nodeArgs: DISK_FAULTS, env: { KILL_AT_WRITE: write } });
     await site.sendUpTo(810);
     expect(await site.daemon.stop()).toMatchObject({ signal: 'SIGKILL' });
-    await site.start();
+    await site.startInProcess();
     await site.sendUpTo();
     expect(site.results).toEqual(await undisturbed());
   });
@@ -45,7 +45,7 @@ describe('the embedded daemon', () => {
     await site.sendUpTo(812);
     expect(await site.daemon.post('/v1/keys/pump-0/mute', {})).toMatchObject({ status: 200 });
     await site.daemon.kill();
-    const daemon = await site.start();
+    const daemon = await site.startInProcess();
     expect((await daemon.request('/v1/keys/pump-0')).body).toMatchObject({ muted: true, events: 406 });
     const { incidents } = (await daemon.request('/v1/incidents')).body;
     expect(incidents).toContainEqual(expect.objectContaining({ key: 'pump-0', resolution: 'muted' }));
@@ -73,7 +73,7 @@ describe('the embedded daemon', () => {
     await daemon.ready();
     await site.sendUpTo(700);
     await daemon.kill();
-    await site.start();
+    await site.startInProcess();
     await site.sendUpTo();
     expect(site.results).toEqual(await undisturbed());
   });

@@ -34,7 +34,7 @@ describe('a refit worker', () => {
     const site = await siteWith('kill', '1');
     await site.sendUpTo(1300).catch(() => {});
     await site.daemon.exited;
-    const daemon = await site.start();
+    const daemon = await site.startInProcess();
     const { results } = (await daemon.post('/v1/events', EVENTS.slice(1300))).body;
     expect(results.map(({ score }) => score)).toEqual((await undisturbed()).slice(1300).map(({ score }) => score));
   });

@@ -3,6 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { onTestFinished } from 'vitest';
 import { pumps } from '../../daemon/support/events.js';
 import { scratchFolder } from '../../support/folders.mjs';
+import { startInProcess } from '../../support/in-process.js';
 import { configFile, jsonLines, spawnDaemon, tailwatch } from '../../support/tailwatch.mjs';
 
 export const EVENTS = pumps(1400);
@@ -29,15 +30,21 @@ export class Site {
   /** `common` is configuration for all its daemons and commands. */
   constructor(readonly common = {}) {}
 
-  async spawn({ state, ...config } = {}, options = {}) {
-    const settings = { refit: { schedule: 'never' }, ...this.common, ...config, state: { dir: this.dir, ...state } };
-    const daemon = (this.daemon = await spawnDaemon(settings, options));
+  async spawn(config, options) {
+    const daemon = (this.daemon = await spawnDaemon(this.settings(config), options));
     onTestFinished(() => daemon.kill());
     return daemon;
   }
 
   async start(config, options) {
     return (await this.spawn(config, options)).ready();
+  }
+
+  /** Like `start`, but far cheaper, for a daemon that gets no signal. */
+  async startInProcess(config) {
+    const daemon = (this.daemon = await startInProcess(this.settings(config)));
+    onTestFinished(() => daemon.stop());
+    return daemon;
   }
 
   /** Sends the next events, up to the one numbered `end`. */
@@ -58,5 +65,9 @@ export class Site {
   async problem(code) {
     const find = async () => (await this.daemon.request('/readyz')).body.problems.find((found) => found.code === code);
     return this.daemon.until(`the problem ${code}`, find);
+  }
+
+  private settings({ state, ...config } = {}) {
+    return { refit: { schedule: 'never' }, ...this.common, ...config, state: { dir: this.dir, ...state } };
   }
 }

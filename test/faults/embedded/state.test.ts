@@ -7,7 +7,7 @@ import { EVENTS, Site } from './site.js';
 
 async function stoppedAt(end) {
   const site = new Site();
-  await site.start();
+  await site.startInProcess();
   await site.sendUpTo(end);
   await site.daemon.stop();
   return site;
@@ -16,7 +16,7 @@ async function stoppedAt(end) {
 describe('tailwatch state, on a folder', () => {
   it('lists and exports beside a running daemon, and resets a key once that has stopped', async () => {
     const site = await stoppedAt(900);
-    await site.start();
+    await site.startInProcess();
     expect((await site.state('list')).stdout).toMatch(
       /http\/0: 2 keys, next offset 900.*\n.*KEY.*\n +pump-0 +scored +450/,
     );
@@ -30,7 +30,7 @@ describe('tailwatch state, on a folder', () => {
     expect(await site.state('reset')).toMatchObject({ code: 2 });
     expect(await site.state('reset', 'pump-9')).toMatchObject({ code: 2, stderr: expect.stringContaining('"pump-9"') });
     expect(await site.state('reset', '--key', 'pump-0')).toMatchObject({ code: 0 });
-    await site.start();
+    await site.startInProcess();
     await site.sendUpTo(902);
     expect(site.results.slice(900).map(({ status }) => status)).toEqual(['warming', 'scored']);
   });
@@ -39,7 +39,7 @@ describe('tailwatch state, on a folder', () => {
     const site = await stoppedAt(900);
     const file = site.path('pump.model');
     expect(await site.state('export', 'pump-0', '--model', file)).toMatchObject({ code: 0 });
-    const daemon = await site.start({ model: { file } });
+    const daemon = await site.startInProcess({ model: { file } });
     const { body } = await daemon.post('/v1/events', { ...EVENTS[800], key: 'new-pump' });
     expect(body.results).toMatchObject([{ key: 'new-pump', status: 'scored', anomaly: true }]);
   });
@@ -61,7 +61,7 @@ describe('tailwatch state, on a folder', () => {
       code: 0,
       stdout: 'Reset @fleet\nReset http/0\n',
     });
-    await site.start();
+    await site.startInProcess();
     expect((await site.sendUpTo(901)).body.results).toMatchObject([{ id: 'http/0/900', status: 'warming' }]);
   });
 });
@@ -69,7 +69,7 @@ describe('tailwatch state, on a folder', () => {
 describeWith(['redis'], 'tailwatch state, on Redis', () => {
   it('lists, exports and resets under a running daemon, which picks the reset up', async () => {
     const site = new Site({ redis: { url: (await sharedRedis()).url, prefix: uniqueName() } });
-    const daemon = await site.start({ state: { checkpointEvery: '100ms' } });
+    const daemon = await site.startInProcess({ state: { checkpointEvery: '100ms' } });
     await site.sendUpTo(900);
     await daemon.post('/v1/keys/pump-1/mute', {});
     expect(jsonLines((await site.state('list', '--json')).stdout)).toMatchObject([

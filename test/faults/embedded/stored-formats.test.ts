@@ -9,7 +9,7 @@ const EXAMPLES = fileURLToPath(new URL('fixtures', import.meta.url));
 it.each(readdirSync(EXAMPLES))('the stored example %s is restored, replayed and scored on', async (name) => {
   const site = new Site({ model: { window: 512 }, incidents: { silentAfter: 'never' } });
   cpSync(join(EXAMPLES, name), site.dir, { recursive: true });
-  const daemon = await site.start();
+  const daemon = await site.startInProcess();
   expect(await daemon.logged(/Restored/)).toMatchObject({ keys: 2, from: 725, publishFrom: 735 });
   expect((await daemon.request('/readyz')).body.problems).toEqual([]);
   expect((await daemon.request('/v1/keys/pump-0')).body).toMatchObject({ events: 705, incident: { type: 'anomaly' } });

@@ -3,7 +3,7 @@ import kafkajs from 'kafkajs';
 import { expect } from 'vitest';
 import { simulateFleet } from '../../../src/simulator/fleet.js';
 import { withoutRepeats } from '../../daemon/support/events.js';
-import { launchInProcess } from '../../support/in-process.js';
+import { spawnInProcess } from '../../support/in-process.js';
 import { sharedKafka, sharedRedis } from '../../support/services.mjs';
 import { configFile, spawnDaemon, tailwatch } from '../../support/tailwatch.mjs';
 import { Topics } from '../../support/topics.js';
@@ -71,7 +71,7 @@ export class Drill {
 
   /** Like `spawn`, but far cheaper. It is for a daemon that gets no signal, and whose session is not a short one. */
   async spawnInProcess(config) {
-    const daemon = await launchInProcess(this.config(config));
+    const daemon = await spawnInProcess(this.config(config));
     this.daemons.push(daemon);
     return daemon;
   }
@@ -113,7 +113,10 @@ export class Drill {
   /** Feeds a trickle for as long as `work` takes. */
   async underLoad(work) {
     let done = false;
-    const trickle = until('the work is done', () => done || this.feed(3).then(() => false), { timeout: 280_000 });
+    const trickle = until('the work is done', () => done || this.feed(3).then(() => false), {
+      timeout: 280_000,
+      interval: 100,
+    });
     await work().finally(() => (done = true));
     await trickle;
   }

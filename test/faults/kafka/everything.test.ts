@@ -44,7 +44,7 @@ describeWith(['kafka', 'redis'], 'results, dead letters, silences and notices ou
       while (!oracle.calm) await drill.feed(10);
       await drill.feed(1, { most: 3 });
       const busy = await drill.spawn(config);
-      await busy.until('the first results', () => busy.metric('tailwatch_events_total'));
+      await busy.until('the first results', () => busy.metric('tailwatch_events_total'), { interval: 100 });
       await busy.kill();
 
       const idle = await drill.spawn(config);

@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { launchInProcess } from '../../support/in-process.js';
+import { spawnInProcess } from '../../support/in-process.js';
 import { sharedKafka, sharedRedis } from '../../support/services.mjs';
 import { configFile, spawnDaemon, tailwatch } from '../../support/tailwatch.mjs';
 import { Topics } from '../../support/topics.js';
@@ -33,7 +33,7 @@ export class OnCall extends Pager {
 
   /** Starts every replica, and waits until each has partitions and has caught up. */
   async start() {
-    const launch = this.killable ? spawnDaemon : launchInProcess;
+    const launch = this.killable ? spawnDaemon : spawnInProcess;
     this.daemons = await Promise.all(this.seats.map((seat) => launch(this.configOf(seat))));
     await Promise.all(this.daemons.map((daemon) => daemon.ready()));
     await this.caughtUp();
