@@ -19,7 +19,7 @@ const PROJECTS = [
     restoreMocks: true,
     unstubEnvs: true,
   },
-  ...SYSTEM.map((name) => ({ ...common(name, 300_000), include: [testsIn(name)], maxConcurrency: 3 })),
+  ...SYSTEM.map((name) => ({ ...common(name, 300_000), include: [testsIn(name)], maxConcurrency: 2 })),
 ];
 
 /** What the tests import of the source comes from `dist/`, which Node loads as it is and runs faster. */
@@ -32,8 +32,8 @@ const onBuild = (test) => ({
 export default defineConfig(({ mode }) => ({
   test: {
     globalSetup: 'test/support/global-setup.mjs',
-    // Many tests wait for a server, which leaves a core free for one more.
-    maxWorkers: availableParallelism() + 1,
+    // Many tests wait for a server, so more files than cores keep the cores busy.
+    maxWorkers: availableParallelism() + 2,
     projects: PROJECTS.map((test) => (test.name === 'unit' && mode !== 'built' ? { test } : onBuild(test))),
   },
 }));

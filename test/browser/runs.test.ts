@@ -28,6 +28,7 @@ describeWith(['chromium'], "a fleet's runs", () => {
     const page = await open(`${daemon.url}/#/runs`, PHONE);
     await expect.poll(() => machines(page).locator('.key').allTextContents(), SOON).toHaveLength(2);
     expect(await machines(page).filter({ hasText: 'N101' }).textContent()).toMatch(HOT);
+    expect(await machines(page).filter({ hasText: 'N102' }).textContent()).toMatch(/The last run was 1[56]\S* below/);
     await painted(page.getByRole('img', { name: 'oil of N102, run by run' }));
     await press(page, 'Week');
     await shown(card(page, 'Latest runs, worst first').locator('tr', { hasText: 'N105' }), 'egt');

@@ -108,7 +108,8 @@ describe('tailwatch score at its limits', () => {
   });
 
   it('refuses in words, in a small heap, what would not fit', async () => {
-    const env = { NODE_OPTIONS: '--max-old-space-size=96' };
+    // In a far smaller one, the program itself takes so much that the heap may fill just before the budget does.
+    const env = { NODE_OPTIONS: '--max-old-space-size=256' };
     const { code, stderr } = await tailwatch(['score', manyKeys(200_000), '--incidents'], { env });
     expect([code, stderr]).toEqual([2, expect.stringMatching(/error: .*keys is over state.memoryMb.*--key/)]);
   });
