@@ -60,13 +60,14 @@ async function daemonRows() {
 const fleetDay = async (job) =>
   JSON.parse(await output(process.execPath, [script('fleet-day.mjs'), JSON.stringify(job)]));
 
-async function dayRows(features, hasTarget) {
+async function dayRows(features) {
   const { seconds, scored, bytes, estimate } = await fleetDay({ features, keys: KEYS });
   return [
     {
       measure: `A day's runs of ${whole(KEYS)} keys, ${features} features`,
       ours: `${seconds.toFixed(1)} CPU seconds`,
-      ...(hasTarget && { target: `≤ ${MOST_SECONDS} s`, met: scored === KEYS && seconds <= MOST_SECONDS }),
+      target: `≤ ${MOST_SECONDS} s`,
+      met: scored === KEYS && seconds <= MOST_SECONDS,
     },
     {
       measure: `The memory of that fleet`,
@@ -92,7 +93,7 @@ async function boundRows() {
 
 export const parts = {
   'runs-daemon': daemonRows,
-  'runs-day-8': () => dayRows(8, true),
-  'runs-day-38': () => dayRows(38, false),
+  'runs-day-8': () => dayRows(8),
+  'runs-day-38': () => dayRows(38),
   'runs-bound': boundRows,
 };
