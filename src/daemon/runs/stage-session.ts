@@ -158,7 +158,7 @@ export class StageSession {
   private async keepUp(): Promise<void> {
     const { state, lifetime } = this;
     const { context, runLog } = this.parts;
-    const nextTick = () => this.clock.pause(TICK, lifetime.reading);
+    const nextTick = () => this.clock.tick(TICK, lifetime.reading);
     for (await nextTick(); !lifetime.reading.aborted; await nextTick()) {
       await this.turns.take(async () => {
         if (lifetime.reading.aborted) return;
