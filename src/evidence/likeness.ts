@@ -1,24 +1,23 @@
 /** How alike anomalies and incidents are, for the API, the dashboard and the reports. */
 import type { Cluster, Contributor, Incident } from '../detector/messages.js';
-import { sum } from '../extremes/vectors.js';
 
 const LEAST_LIKENESS = 0.2;
 
 /** An anomaly at its time, or an incident at its opening. */
 type Subject = Pick<Incident, 'key' | 'cluster' | 'contributors'> & { time: string | null };
 
-/** The share of the blame that two findings put on the same sensors, in the same direction. */
+/** The share of the blame that two anomalies or incidents put on the same sensors, in the same direction. */
 export function sharedBlame(a: readonly Contributor[], b: readonly Contributor[]): number {
   const shareInB = ({ feature, direction }: Contributor) =>
     b.find((each) => each.feature === feature && each.direction === direction)?.share ?? 0;
-  return sum(a.map((each) => Math.min(each.share, shareInB(each))));
+  return a.reduce((shared, each) => shared + Math.min(each.share, shareInB(each)), 0);
 }
 
 const kindsOf = (cluster: Cluster | null) => (cluster ? [cluster, ...(cluster.alternatives ?? [])] : []);
 
 function chanceOfOneKind(a: Cluster | null, b: Cluster | null): number {
   const chanceInB = (id: string) => kindsOf(b).find((kind) => kind.id === id)?.probability ?? 0;
-  return sum(kindsOf(a).map(({ id, probability }) => probability * chanceInB(id)));
+  return kindsOf(a).reduce((chance, { id, probability }) => chance + probability * chanceInB(id), 0);
 }
 
 /** On the subject's own key it must be over, or it would be the very incident that the subject is part of. */
