@@ -21,7 +21,10 @@ function fullCatalogue(features) {
     return { ranks: strengths.map((strength) => Math.exp(40 * strength)), evidence: { strengths, chance: 0.2 } };
   });
   const catalogue = new Catalogue(detectorSettingsSchema.parse({}));
-  const show = ({ ranks, evidence }) => (catalogue.observe(ranks), catalogue.label(evidence, names, 0, false));
+  const show = ({ ranks, evidence }) => (
+    catalogue.countEvent(catalogue.damexOf(ranks).extreme ? ranks : null),
+    catalogue.label(evidence, names, 0, false)
+  );
   faults.forEach((fault, i) => {
     indices(3).forEach(() => show(fault));
     if (i < 100) catalogue.install(fitKinds(catalogue.fitInput()), names);

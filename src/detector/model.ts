@@ -70,7 +70,7 @@ export interface Circumstances {
   inTrouble: boolean;
 }
 
-/** A stretch of trouble that is no fault after all: it is being learned as normal, or has been. */
+/** An episode of trouble that is no fault after all: it is being learned as normal, or has been. */
 export type Adaptation = 'under-way' | 'complete';
 
 export type FalseAlarm = Pick<Incident, 'id' | 'openedAt' | 'contributors'>;

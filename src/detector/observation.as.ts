@@ -1,7 +1,7 @@
 // The event in hand. There is one for all profiles, and observation.ts shows it to the rest of the detector.
 import { all, choose, Lanes, Mask, ZERO } from './kernel/lanes.as';
 import { Doubles, Flags, Floats, Numbers, quadsOf, workspace } from './kernel/tables.as';
-import { Finding, MOST_FEATURES, STATISTICS, VIEWS } from './terms';
+import { Symptom, MOST_FEATURES, STATISTICS, VIEWS } from './terms';
 
 /** How many sensors the bound profile has, and the quads that they fill. */
 export let size = 0;
@@ -9,9 +9,9 @@ export let quads = 0;
 
 /** Counters are rates, and angles are unwrapped. NaN is missing. */
 export const readings = workspace<f64>();
-/** The key's accepted changes, which are taken off the readings. All 0 between events. */
+/** The key's accepted changes, which are taken off the readings. Only written for a key that has some. */
 export const offsets = workspace<f64>();
-/** Whether nothing may be learned from the reading, since it breaks a rule. All 0 between events. */
+/** Whether nothing may be learned from the reading, since it breaks a rule. */
 export const withheld = workspace<i32>();
 /** The change from the key's previous reading. */
 export const steps = workspace<f64>();
@@ -22,11 +22,13 @@ export const surprises = workspace<f32>();
 export const unseasonal = workspace<f32>();
 /** How far the reading is from its recent course, in standard deviations of its steps. */
 export const jumps = workspace<f32>();
-/** A `Finding` for each sensor, and the score that it deserves. */
-export const findings = workspace<i32>();
-export const findingScores = workspace<f32>();
+/** A `Symptom` for each sensor, and the score that it deserves. */
+export const symptoms = workspace<i32>();
+export const symptomScores = workspace<f32>();
 /** False only if there is none. */
-export let hasFindings = false;
+export let hasSymptoms = false;
+/** Whether it has a level, excused or not. */
+export const measured = workspace<i32>();
 /** Missing or excused. The others predict it, and nothing is learned from it. */
 export const absent = workspace<i32>();
 /** Whether it may be blamed, has a step, and mostly repeats itself. */
@@ -37,33 +39,24 @@ export const holding = workspace<i32>();
 export function resize(sensors: i32): void {
   size = sensors;
   quads = quadsOf(sensors);
-  for (let j = size; j < 4 * quads; j++) {
-    clear(j);
-    readings[j] = NaN;
-    absent[j] = 1;
-  }
 }
 
-export function clear(j: i32): void {
-  levels[j] = surprises[j] = jumps[j] = 0;
-  unseasonal[j] = NaN;
-  findings[j] = absent[j] = suspect[j] = stepped[j] = holding[j] = 0;
-}
-
-/** Clears what is only written for the few sensors that have it. */
-export function clearAll(): void {
-  hasFindings = false;
+/** Clears what is only written for the few sensors that have it, and the lanes that fill up the last quad. */
+export function beginEvent(): void {
+  hasSymptoms = false;
+  for (let j = size; j < 4 * quads; j++) readings[j] = NaN;
   for (let q = 0; q < quads; q++) {
     jumps.setQuad(q, ZERO);
     unseasonal.setQuad(q, all(NaN));
-    findings.setQuad(q, ZERO);
+    symptoms.setQuad(q, ZERO);
+    withheld.setQuad(q, ZERO);
   }
 }
 
-export function report(q: i32, found: Mask, finding: Finding, scores: Lanes): void {
-  hasFindings = true;
-  findings.setQuad(q, choose(found, i32x4.splat(finding), findings.quad(q)));
-  findingScores.setQuad(q, choose(found, scores, findingScores.quad(q)));
+export function report(q: i32, found: Mask, symptom: Symptom, scores: Lanes): void {
+  hasSymptoms = true;
+  symptoms.setQuad(q, choose(found, i32x4.splat(symptom), symptoms.quad(q)));
+  symptomScores.setQuad(q, choose(found, scores, symptomScores.quad(q)));
 }
 
 /** Lanes for each `View` of one quad. */
@@ -81,7 +74,7 @@ export class Examination {
   /** The evidence against each sensor. */
   evidence: Floats = workspace<f32>();
   /** For each sensor, its farthest view over the most that it could reach in good health. 0 if none is far. */
-  overreach: Floats = workspace<f32>();
+  exceedance: Floats = workspace<f32>();
   /** By `Statistic`. */
   statistics: Doubles = workspace<f64>(STATISTICS);
   /** By quad, and then by `View`. */
@@ -94,6 +87,8 @@ export class Examination {
   slowDrifts: Floats = workspace<f32>();
   /** The machine's likeliest mode. */
   mode: i32 = 0;
+  /** The largest of `exceedance`. */
+  mostExceedance: f64 = 0;
 
   viewsOf(q: i32): Views {
     return changetype<Views>(this.views.from(4 * VIEWS * q));

@@ -1,5 +1,5 @@
 import { kernel, memory } from './kernel/kernel.js';
-import { STATISTICS, VIEWS, type Finding, type View } from './terms.js';
+import { STATISTICS, VIEWS, type Symptom, type View } from './terms.js';
 
 const { buffer } = memory;
 const addresses = new Uint32Array(buffer);
@@ -11,7 +11,7 @@ export class Examination {
   readonly predicted: Float32Array;
   readonly misfits: Float32Array;
   readonly evidence: Float32Array;
-  readonly overreach: Float32Array;
+  readonly exceedance: Float32Array;
   readonly statistics: Float64Array;
   /** The sensors that were set aside since it began, in that order. */
   readonly aside: number[] = [];
@@ -23,14 +23,14 @@ export class Examination {
     size: number,
   ) {
     // The kernel's class begins with the addresses of these, in this order.
-    const [isAside, levels, predicted, misfits, evidence, overreach, statistics, views, evidenceByView] =
+    const [isAside, levels, predicted, misfits, evidence, exceedance, statistics, views, evidenceByView] =
       addresses.subarray(address / 4);
     this.isAside = new Int32Array(buffer, isAside, size);
     this.levels = new Float32Array(buffer, levels, size);
     this.predicted = new Float32Array(buffer, predicted, size);
     this.misfits = new Float32Array(buffer, misfits, size);
     this.evidence = new Float32Array(buffer, evidence, size);
-    this.overreach = new Float32Array(buffer, overreach, size);
+    this.exceedance = new Float32Array(buffer, exceedance, size);
     this.statistics = new Float64Array(buffer, statistics, STATISTICS);
     this.views = new Float32Array(buffer, views);
     this.evidenceByView = new Float32Array(buffer, evidenceByView);
@@ -75,8 +75,8 @@ export class Examination {
   }
 
   /** A sensor's farthest view of this event alone, over the most that it could be in good health. */
-  suddenOverreach(j: number): number {
-    return kernel.suddenOverreach(this.address, j);
+  suddenExceedance(j: number): number {
+    return kernel.suddenExceedance(this.address, j);
   }
 
   /**
@@ -107,8 +107,8 @@ export class Observation {
   readonly surprises: Float32Array;
   readonly expectations: Float64Array;
   readonly levels: Float32Array;
-  readonly findings: Int32Array & Record<number, Finding>;
-  readonly findingScores: Float32Array;
+  readonly symptoms: Int32Array & Record<number, Symptom>;
+  readonly symptomScores: Float32Array;
   readonly absent: Int32Array;
   readonly suspect: Int32Array;
   readonly pareto: Float64Array;
@@ -124,8 +124,8 @@ export class Observation {
     this.surprises = new Float32Array(buffer, kernel.surprises.value, size);
     this.expectations = new Float64Array(buffer, kernel.expectations.value, size);
     this.levels = new Float32Array(buffer, kernel.levels.value, size);
-    this.findings = new Int32Array(buffer, kernel.findings.value, size);
-    this.findingScores = new Float32Array(buffer, kernel.findingScores.value, size);
+    this.symptoms = new Int32Array(buffer, kernel.symptoms.value, size);
+    this.symptomScores = new Float32Array(buffer, kernel.symptomScores.value, size);
     this.absent = new Int32Array(buffer, kernel.absent.value, size);
     this.suspect = new Int32Array(buffer, kernel.suspect.value, size);
     this.pareto = new Float64Array(buffer, kernel.pareto.value, 2 * size);
@@ -145,11 +145,11 @@ export class Observation {
     return leapers;
   }
 
-  get hasFinding(): boolean {
+  get hasSymptom(): boolean {
     return !this.isWithinLimits(Infinity);
   }
 
-  /** Whether no sensor has a finding, or reaches this share of its limit. */
+  /** Whether no sensor has a symptom, or reaches this share of its limit. */
   isWithinLimits(share: number): boolean {
     return kernel.isWithinLimits(share) === 1;
   }

@@ -1,5 +1,12 @@
 // The way from an event's readings to its score, and back into what is learned. profile.ts is its face.
-import { consultCalendar, forgetInCalendar, learnQuickRhythm, restartOwnCycle } from './expectation/calendar.as';
+import {
+  consultCalendar,
+  forgetInCalendar,
+  learnQuickRhythm,
+  restartOwnCycle,
+  turnCalendar,
+} from './expectation/calendar.as';
+import { noteFirstMoves } from './expectation/flat.as';
 import { persistence, usualLevels, usualSteps } from './expectation/gaussian.as';
 import { bindModes, blankModes, forgetInModes, learnMode, settleModes } from './expectation/modes.as';
 import { bindRhythm, blankRhythm, followRhythm, forgetBeats, rhythm, settleRhythm } from './expectation/rhythm.as';
@@ -12,12 +19,13 @@ import { workspace } from './kernel/tables.as';
 import {
   absent,
   begin,
+  beginEvent,
   Examination,
-  findings,
-  findingScores,
+  symptoms,
+  symptomScores,
   quads,
   readings,
-  hasFindings,
+  hasSymptoms,
   resize,
   size,
   stepped,
@@ -26,7 +34,7 @@ import {
 } from './observation.as';
 import { countViews } from './ranks/histograms.as';
 import { bindRanks, blankRanks, forgetRanks, settleRanks } from './ranks/ranks.as';
-import { followSwings } from './ranks/swings.as';
+import { followExcursions } from './ranks/excursions.as';
 import {
   bindCalibration,
   blankCalibration,
@@ -36,9 +44,9 @@ import {
 } from './score/calibration.as';
 import { weigh } from './score/evidence.as';
 import { bindNovelty, forgetNovelty, novelty, settleNovelty } from './score/novelty.as';
-import { bindHabits, blankHabits, forgetHabits, habitsOf, settleHabits } from './sensors/habits.as';
+import { bindHabits, blankHabits, forgetHabits, habitsOf, noteHabits, settleHabits } from './sensors/habits.as';
 import { blankHealth } from './sensors/health.as';
-import { Depth, Finding, View } from './terms';
+import { Depth, Symptom, View } from './terms';
 
 const SHORTEST_BETWEEN_FITS: f64 = 16;
 const LONGEST_BETWEEN_FITS: f64 = 256;
@@ -55,18 +63,16 @@ class Head {
   settledAt: f64;
   /** The quarter of an hour of the first event that had a time. */
   firstQuarter: f64;
-  /** From the settings: how many events it remembers, and a bit for each `View` and each `Finding` that is on. */
+  /** From the settings: how many events it remembers, and a bit for each `View` and each `Symptom` that is on. */
   memory: f64;
   views: i32;
-  findings: i32;
+  symptoms: i32;
   /** Whether a history was declared, which is taken to have shown every state of the machine. */
   trained: bool;
   hasCalendar: bool;
 }
 
 let head = changetype<Head>(0);
-/** Of the last examination. */
-let mostOverreach: f64 = 0;
 const stepless = workspace<i32>();
 
 export function bindProfileBlock(address: usize, sensors: i32): void {
@@ -114,10 +120,10 @@ export function forgetSensor(j: i32): void {
   forgetNovelty(j);
 }
 
-export function configure(memory: f64, views: i32, findings: i32, trained: bool, hasCalendar: bool): void {
+export function configure(memory: f64, views: i32, symptoms: i32, trained: bool, hasCalendar: bool): void {
   head.memory = memory;
   head.views = views;
-  head.findings = findings;
+  head.symptoms = symptoms;
   head.trained = trained;
   head.hasCalendar = hasCalendar;
 }
@@ -126,43 +132,34 @@ export function hasCalendar(): bool {
   return head.hasCalendar;
 }
 
-/** Whether the profile has lived long enough for a cycle to show. */
-export function needsCalendar(quarter: f64): bool {
-  if (isNaN(head.firstQuarter)) head.firstQuarter = quarter;
-  return rhythm.slots > 0 || Math.abs(quarter - head.firstQuarter) > 0;
-}
-
 /**
- * Takes in the readings, moves the key's track on, and examines the event with all its sensors.
+ * Examines the readings in hand with all their sensors. It changes the draft of the key's track, and nothing else.
  * @param quarter The quarter of an hour by the local clock. Like `time`, NaN if the event has none.
  * @param afterBreak Whether the key had stopped sending, so that its previous event says little about this one.
- * @returns Whether a sensor gave a reading that is too new to have a centre.
  */
-export function look(time: f64, quarter: f64, afterBreak: bool, learning: bool, rehearsing: bool): bool {
+export function look(time: f64, quarter: f64, afterBreak: bool, shifted: bool, rehearsing: bool): void {
+  beginEvent();
   if (afterBreak) blankHealth(size);
-  const hasNewcomers = standardise(learning, rehearsing);
-  if (followRhythm(time) && head.hasCalendar) restartOwnCycle();
-  if (head.hasCalendar) consultCalendar(quarter, learning);
+  standardise(shifted, rehearsing);
+  if (head.hasCalendar) consultCalendar(quarter, rhythm.slotAt(time));
   skipExcusedSteps();
-  for (let j = nextFinding(0); j < size; j = nextFinding(j + 1))
-    if (!suspect[j] || !((head.findings >> findings[j]) & 1)) findings[j] = Finding.none;
+  for (let j = nextSymptom(0); j < size; j = nextSymptom(j + 1))
+    if (!suspect[j] || !((head.symptoms >> symptoms[j]) & 1)) symptoms[j] = Symptom.none;
   begin(whole);
   examine(whole);
-  return hasNewcomers;
 }
 
 /** Views and weighs the event in hand without the sensors that the examination has set aside. */
 export function examine(examination: Examination): void {
   view(examination, ((head.views >> View.relation) & 1) > 0);
-  const overreach = weigh(examination, head.views);
-  if (examination === whole) mostOverreach = overreach;
+  weigh(examination, head.views);
 }
 
 /** -log10 of the chance that a normal event is as unusual as an examination finds this one. */
 export function score(examination: Examination): f64 {
   let score = calibrated(examination, head.trained);
-  for (let j = nextFinding(0); j < size; j = nextFinding(j + 1))
-    if (examination.isAside[j] === absent[j]) score = Math.max(score, findingScores[j]);
+  for (let j = nextSymptom(0); j < size; j = nextSymptom(j + 1))
+    if (examination.isAside[j] === absent[j]) score = Math.max(score, symptomScores[j]);
   return score;
 }
 
@@ -171,9 +168,23 @@ export function leastScore(): f64 {
   return (head.views >> View.level) & 1 ? novelty() : 0;
 }
 
-/** Whether no sensor of the event in hand has a finding, or reaches this share of its limit. */
+/** Whether no sensor of the event in hand has a symptom, or reaches this share of its limit. */
 export function isWithinLimits(share: f64): bool {
-  return mostOverreach <= share && nextFinding(0) === size;
+  return whole.mostExceedance <= share && nextSymptom(0) === size;
+}
+
+/** Notes what shows in any event, however unusual: the sensors' habits, the machine's rhythm and the calendar. */
+export function note(time: f64, quarter: f64, learning: bool): void {
+  if (learning) noteHabits();
+  if (learning) noteFirstMoves();
+  if (learning && isNaN(head.firstQuarter)) head.firstQuarter = quarter;
+  if (followRhythm(time) && head.hasCalendar) restartOwnCycle();
+  if (head.hasCalendar) turnCalendar(quarter, rhythm.slotAt(time), learning);
+}
+
+/** Whether the profile has lived long enough for a cycle to show. */
+export function needsCalendar(quarter: f64): bool {
+  return rhythm.slots > 0 || Math.abs(quarter - head.firstQuarter) > 0;
 }
 
 /**
@@ -191,7 +202,7 @@ export function learn(examination: Examination, hurry: bool, depth: Depth): void
   usualSteps.learn(examination.surprises, stepless, weight);
   if (head.hasCalendar) learnQuickRhythm(examination.isAside);
   if (weight > 0) learnMode(examination, weight);
-  if (depth >= Depth.ranks) followSwings(examination, weight > 0);
+  if (depth >= Depth.ranks) followExcursions(examination, weight > 0);
   if (depth >= Depth.ranks && weight > 0) countViews(examination, weight);
   if (depth >= Depth.calibration) learnCalibration(examination);
   const interval = bounded(hurry ? 0 : head.learned / 8, SHORTEST_BETWEEN_FITS, thrift * LONGEST_BETWEEN_FITS);
@@ -224,9 +235,9 @@ export function progress(): f64 {
   return most;
 }
 
-/** The first sensor from `j` on that has a finding, or else `size`. */
-function nextFinding(j: i32): i32 {
-  if (!hasFindings) return size;
-  while (j < size && !findings[j]) j++;
+/** The first sensor from `j` on that has a symptom, or else `size`. */
+function nextSymptom(j: i32): i32 {
+  if (!hasSymptoms) return size;
+  while (j < size && !symptoms[j]) j++;
   return j;
 }

@@ -6,7 +6,7 @@ import { makeRoom } from './kernel/arena.js';
 import { Block, Layout, storedBlockSchema } from './kernel/block.js';
 import { kernel } from './kernel/kernel.js';
 import { Observation, type Examination } from './observation.js';
-import { findingsUsed, viewsUsed } from './score/view-names.js';
+import { symptomsUsed, viewsUsed } from './score/view-names.js';
 import type { DetectorSettings, FeatureSettings } from './settings.js';
 import { Depth } from './terms.js';
 import type { Track } from './track.js';
@@ -16,22 +16,19 @@ export const storedProfileSchema = z
   .refine(({ block, calendar }) => !calendar || calendar.block.sensors === block.sensors);
 export type StoredProfile = z.infer<typeof storedProfileSchema>;
 
-interface Looking {
+/** When an event comes. */
+export interface Moment {
+  /** NaN if it has none. */
+  time: number;
   /** Whether the key had stopped sending, so that its previous event says little about this one. */
   afterBreak: boolean;
-  /** Whether to note the sensors' habits and the calendar, which show in anomalous events too. */
-  learning: boolean;
-  /** The sensors of which nothing is to be noted even so. */
-  withheld: readonly number[];
-  /** Whether even new sensors are weighed, since a warm-up must show what they will do later. */
-  rehearsing?: boolean;
 }
 
 const LAYOUT = new Layout('Profile');
 
 /**
  * What is normal, stage by stage: see docs/detection.md, and profile.as.ts for the work itself.
- * The methods from `look` to `learnMode` are for the event in hand, and must follow `takeUp`.
+ * `look` puts an event in hand, and the methods from there to `learnMode` are for that event.
  */
 export class Profile {
   observation = Observation.of(0);
@@ -81,28 +78,41 @@ export class Profile {
     this.calendar?.bind();
   }
 
-  /** Has the kernel work on this profile and one key's track, for an event or a command. */
+  /** Has the kernel work on this profile and one key's track, for a command. */
   takeUp(track: Track): void {
     this.bind();
     track.bind(this.size);
   }
 
-  /** Takes in the observation's readings, moves the key's track on, and examines the event with all its sensors. */
-  look({ gauges }: Track, time: number, { afterBreak, learning, withheld, rehearsing = false }: Looking): void {
-    const { observation } = this;
-    const { offsets } = observation;
-    const quarter = this.clock.quarterAt(time);
-    if (!this.calendar && learning && kernel.needsCalendar(quarter)) this.openCalendar();
+  /**
+   * Examines the observation's readings with all their sensors. It moves a draft of the track on, and changes nothing else.
+   * @param rehearsing Whether even new sensors are weighed, since a warm-up must show what they will do later.
+   */
+  look(track: Track, { time, afterBreak }: Moment, rehearsing = false): void {
+    const { gauges } = track;
+    const { offsets } = this.observation;
+    this.bind();
+    track.bindDraft(this.size);
     if (gauges.shifted) for (let j = 0; j < offsets.length; j++) offsets[j] = gauges.offset(j);
-    for (const j of withheld) observation.withheld[j] = 1;
-    if (kernel.look(time, quarter, afterBreak, learning, rehearsing) && learning) this.noteNewcomers();
-    for (const j of withheld) observation.withheld[j] = 0;
-    if (gauges.shifted) offsets.fill(0);
+    kernel.look(time, this.clock.quarterAt(time), afterBreak, gauges.shifted, rehearsing);
+  }
+
+  /**
+   * Notes what shows in any event, however unusual: the sensors' habits, the machine's rhythm and the calendar.
+   * @param withheld The sensors of which nothing is to be noted even so.
+   */
+  note({ time }: Moment, learning: boolean, withheld: readonly number[]): void {
+    const quarter = this.clock.quarterAt(time);
+    for (const j of withheld) this.observation.withheld[j] = 1;
+    if (!this.calendar && learning && kernel.needsCalendar(quarter)) this.openCalendar();
+    kernel.note(time, quarter, learning);
+    if (learning && kernel.hasNewcomers()) this.noteNewcomers();
   }
 
   /** Puts these readings in hand as if they had stood for a while, so that only their levels say anything. */
   suppose(readings: readonly number[]): void {
-    readings.forEach((reading, j) => kernel.suppose(j, reading));
+    this.observation.readings.set(readings);
+    kernel.suppose();
   }
 
   /** Under 1 if every sensor of the event is too new to be judged. */
@@ -238,7 +248,7 @@ export class Profile {
   private configure(): void {
     const { window, views } = this.settings;
     // Exponential forgetting over half the window gives events the same mean age as the window does.
-    kernel.configure(window / 2, viewsUsed(views), findingsUsed(views), this.trained, this.calendar !== null);
+    kernel.configure(window / 2, viewsUsed(views), symptomsUsed(views), this.trained, this.calendar !== null);
   }
 
   private noteNewcomers(): void {

@@ -23,7 +23,7 @@ export enum View {
 export const VIEWS = 9;
 
 /** What can be wrong with a sensor that no rank can measure. */
-export enum Finding {
+export enum Symptom {
   none,
   frozen,
   awoken,
@@ -56,12 +56,12 @@ export enum Depth {
 export const UNUSUAL = 3;
 /** And under which it takes one as plainly ordinary. */
 export const CALM = 2;
-/** The score of a finding that leaves no doubt, and so pages at once. */
+/** The score of a symptom that leaves no doubt, and so pages at once. */
 export const CERTAIN = 6;
 
-/** In standard deviations: the most that is ordinary, a level that is an excursion, and a step that is a leap. */
+/** In standard deviations: the most that is ordinary, a level that is outlying, and a step that is a leap. */
 export const ORDINARY = 2;
-export const EXCURSION = 3;
+export const OUTLYING = 3;
 export const LEAP = 5;
 /** A deviation is learned as at most this many standard deviations, so that one absurd reading blinds nothing. */
 export const MOST_LEARNED = 10;

@@ -1,13 +1,19 @@
-import { bindTraces, clearTrace } from './expectation/trace.as';
+import { bindRecent, clearRecent } from './expectation/recent.as';
 import { beginBlock } from './kernel/layout.as';
-import { bindSwings, forgetSwings } from './ranks/swings.as';
+import { workspace } from './kernel/tables.as';
+import { bindExcursions, forgetExcursions } from './ranks/excursions.as';
 import { bindHealth, blankHealth, forgetHealth } from './sensors/health.as';
+import { MOST_FEATURES } from './terms';
+
+/** Room for a copy of the largest track. */
+export const DRAFT_BYTES = 384 * MOST_FEATURES;
+export const draftTrack = workspace<u8>(DRAFT_BYTES);
 
 export function bindTrackBlock(address: usize, sensors: i32): void {
   beginBlock(address, sensors);
   bindHealth();
-  bindTraces();
-  bindSwings();
+  bindRecent();
+  bindExcursions();
 }
 
 export function blankTrackBlock(sensors: i32): void {
@@ -16,6 +22,6 @@ export function blankTrackBlock(sensors: i32): void {
 
 export function forgetInTrack(j: i32): void {
   forgetHealth(j);
-  clearTrace(j);
-  forgetSwings(j);
+  clearRecent(j);
+  forgetExcursions(j);
 }

@@ -8,10 +8,11 @@ export const storedTrackSchema = z.object({ gauges: storedGaugesSchema, block: s
 type StoredTrack = z.infer<typeof storedTrackSchema>;
 
 const LAYOUT = new Layout('Track');
+const DRAFT = kernel.draftTrack.value;
 
 /**
  * What each stage remembers of one key. Keys that share a profile still have a track each. The methods between `bind`
- * and `snapshot` are for a track that a profile has taken up.
+ * and `snapshot` are for the track that is bound.
  */
 export class Track {
   readonly gauges: Gauges;
@@ -36,6 +37,16 @@ export class Track {
     this.block.bind();
   }
 
+  /** As `bind`, but all that follows changes only a draft, until `keepDraft`. */
+  bindDraft(sensors: number): void {
+    this.block.grow(sensors);
+    this.block.bindCopy(DRAFT);
+  }
+
+  keepDraft(): void {
+    this.block.keepCopy(DRAFT);
+  }
+
   /** What a sensor last gave, less its offset. */
   previous(j: number): number {
     return kernel.previousReading(j) - this.gauges.offset(j);
@@ -43,12 +54,12 @@ export class Track {
 
   /** The same, but NaN if it has given nothing since its past was forgotten. */
   lastReading(j: number): number {
-    return kernel.isTraceClear(j) ? NaN : this.previous(j);
+    return kernel.isRecentClear(j) ? NaN : this.previous(j);
   }
 
   /** Forgets the recent course of a sensor whose level has been moved. */
-  clearTrace(j: number): void {
-    kernel.clearTrace(j);
+  clearRecent(j: number): void {
+    kernel.clearRecent(j);
   }
 
   /** Moves on the noise of a sensor that is about to be excused. */
@@ -66,9 +77,9 @@ export class Track {
     kernel.keepAverages(lesson.address);
   }
 
-  /** Takes the swings of what is held back on to where they are now, or discounts them if it is a fault. */
-  holdSwings(lesson: Examination | null, faulty: boolean): void {
-    kernel.holdSwings(lesson?.address ?? 0, faulty);
+  /** Takes the excursions of what is held back on to where they are now, or discounts them if it is a fault. */
+  holdExcursions(lesson: Examination | null, faulty: boolean): void {
+    kernel.holdExcursions(lesson?.address ?? 0, faulty);
   }
 
   snapshot(): StoredTrack {

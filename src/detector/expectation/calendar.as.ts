@@ -4,9 +4,9 @@
  */
 import { all, only } from '../kernel/lanes.as';
 import { beginBlock, record, section, table } from '../kernel/layout.as';
-import { Flags, Table } from '../kernel/tables.as';
+import { Flags, Table, workspaceTable } from '../kernel/tables.as';
 import { absent, levels, report, size, unseasonal, withheld } from '../observation.as';
-import { CERTAIN, Finding, Per, QUARTER_HOUR, QUARTERS_A_DAY } from '../terms';
+import { CERTAIN, MOST_FEATURES, Symptom, Per, QUARTER_HOUR, QUARTERS_A_DAY } from '../terms';
 import { Cycle } from './cycle.as';
 import { Forecast } from './forecast.as';
 import { usualLevels, usualSteps } from './gaussian.as';
@@ -29,6 +29,10 @@ class Page {
   /** How many sensors follow a cycle. */
   following: i32;
   outdated: bool;
+
+  isFor(quarter: f64, ownSlot: f64): bool {
+    return ownSlot === this.ownSlot && (isNaN(quarter) ? isNaN(this.quarter) : quarter === this.quarter);
+  }
 }
 
 export const day = new Cycle(changetype<usize>('day'), QUARTERS_A_DAY);
@@ -37,13 +41,16 @@ const hours = new Cycle(changetype<usize>('hours'), HOURS_A_DAY);
 const week = new Cycle(changetype<usize>('week'), HOURS_A_WEEK);
 const own = new Cycle(changetype<usize>('own'), MOST_SLOTS);
 let page = changetype<Page>(0);
-let forecastOf = changetype<Table<Forecast>>(0);
+let keptForecasts = changetype<Table<Forecast>>(0);
+const freshForecasts = workspaceTable<Forecast>(MOST_FEATURES);
+/** Whichever of those are for the event in hand. */
+let inHand = freshForecasts;
 
 export function bindCalendarBlock(address: usize, sensors: i32): void {
   beginBlock(address, sensors);
   section('calendar');
   page = record<Page>('page');
-  forecastOf = table<Forecast>('forecasts', Per.sensor);
+  keptForecasts = table<Forecast>('forecasts', Per.sensor);
   day.bind();
   hours.bind();
   week.bind();
@@ -92,29 +99,37 @@ export function restartOwnCycle(): void {
   page.outdated = true;
 }
 
-/** Fills in how unseasonal each level is, and marks the excursions that are due as absent. */
-export function consultCalendar(quarter: f64, learning: bool): void {
-  const timed = !isNaN(quarter);
-  if (rhythm.slot !== page.ownSlot || (timed ? quarter !== page.quarter : !isNaN(page.quarter))) page.outdated = true;
-  page.quarter = quarter;
-  page.ownSlot = rhythm.slot;
-  if (learning && isScheduled()) note(own, page.ownSlot, withheld);
-  if (learning && timed && !day.isPast(quarter)) {
-    if (quarter !== day.open) passQuarter(hours, quarter);
-    if (quarter !== day.open) passQuarter(week, quarter);
-    note(day, quarter, withheld);
-  }
-  if (page.outdated) forecast();
-  for (let j = 0; j < size && page.following > 0; j++) {
-    const forecast = forecastOf[j];
+/** Fills in how unseasonal each level is, and marks the peaks that are due as absent. */
+export function consultCalendar(quarter: f64, ownSlot: f64): void {
+  const isKept = !page.outdated && page.isFor(quarter, ownSlot);
+  inHand = isKept ? keptForecasts : freshForecasts;
+  const following = isKept ? page.following : forecast(inHand, quarter, ownSlot);
+  for (let j = 0; j < size && following > 0; j++) {
+    const forecast = inHand[j];
     if (!forecast.exists || absent[j]) continue;
     const scale = usualLevels.scales[j];
     // No calendar can foretell noise, so a sensor that is mostly noise strays from it in health.
     const noise = scale > 0 ? usualSteps.scales[j] / scale / QUIET : 0;
     unseasonal[j] = (forecast.misfit(j, levels[j]) / Math.max(1, noise * noise * noise * noise)) as f32;
     if (forecast.excuses(j, levels[j])) absent[j] = 1;
-    else if (!isNaN(forecast.overdue)) report(j >> 2, only(j), Finding.overdue, all(CERTAIN));
+    else if (!isNaN(forecast.overdue)) report(j >> 2, only(j), Symptom.overdue, all(CERTAIN));
   }
+}
+
+/** Turns to the slots of the event in hand. It is noted however unusual: a daily job is an anomaly until it has come back. */
+export function turnCalendar(quarter: f64, ownSlot: f64, learning: bool): void {
+  const hasTurned = !page.isFor(quarter, ownSlot);
+  page.quarter = quarter;
+  page.ownSlot = ownSlot;
+  if (learning && isScheduled()) note(own, ownSlot, withheld);
+  if (learning && !isNaN(quarter) && !day.isPast(quarter)) {
+    if (quarter !== day.open) passQuarter(hours, quarter);
+    if (quarter !== day.open) passQuarter(week, quarter);
+    note(day, quarter, withheld);
+  }
+  // Forecasts are worth keeping only for a slot that has more than one event.
+  if (page.outdated && !hasTurned) page.following = forecast(keptForecasts, quarter, ownSlot);
+  page.outdated = hasTurned;
 }
 
 /** A quick rhythm is taught only what is learned, so that a fault cannot become normal by striking like clockwork. */
@@ -124,7 +139,7 @@ export function learnQuickRhythm(isAside: Flags): void {
 
 /** What the event in hand was expected to read; NaN if the sensor follows no cycle. */
 export function expectedByCalendar(j: i32): f64 {
-  return forecastOf[j].exists ? forecastOf[j].expected : NaN;
+  return inHand[j].exists ? inHand[j].expected : NaN;
 }
 
 /** Whether the machine's rhythm is slow enough to be that of a job on a timer. */
@@ -151,21 +166,22 @@ function hourOf(quarter: f64): f64 {
   return Math.floor(quarter / 4);
 }
 
-function forecast(): void {
-  const timed = !isNaN(page.quarter);
-  page.outdated = false;
-  page.following = 0;
+/** Returns how many sensors follow a cycle. */
+function forecast(forecasts: Table<Forecast>, quarter: f64, ownSlot: f64): i32 {
+  const timed = !isNaN(quarter);
+  let following = 0;
   for (let j = 0; j < size; j++) {
-    const forecast = forecastOf[j];
+    const forecast = forecasts[j];
     const daily = timed ? day.error(j, 1) : Infinity;
     const hourly = timed ? CLEARLY_BETTER * hours.error(j, 1) : Infinity;
     const weekly = timed ? CLEARLY_BETTER * week.error(j, 1) : Infinity;
     if (CLEARLY_BETTER * own.error(j, 1) < Math.min(daily, Math.min(hourly, weekly)))
-      forecast.make(j, own, page.ownSlot, isScheduled());
-    else if (weekly < Math.min(daily, hourly)) forecast.make(j, week, hourOf(page.quarter), true);
-    else if (hourly < daily) forecast.make(j, hours, hourOf(page.quarter), true);
-    else if (daily < Infinity) forecast.make(j, day, page.quarter, true);
+      forecast.make(j, own, ownSlot, isScheduled());
+    else if (weekly < Math.min(daily, hourly)) forecast.make(j, week, hourOf(quarter), true);
+    else if (hourly < daily) forecast.make(j, hours, hourOf(quarter), true);
+    else if (daily < Infinity) forecast.make(j, day, quarter, true);
     else forecast.exists = false;
-    page.following += i32(forecast.exists);
+    following += i32(forecast.exists);
   }
+  return following;
 }

@@ -3,14 +3,14 @@ import { bounded, ZERO } from '../kernel/lanes.as';
 import { doubles, record, section, table } from '../kernel/layout.as';
 import { Doubles, Flags, quadsOf, Table } from '../kernel/tables.as';
 import { quads, readings, size } from '../observation.as';
-import { EXCURSION, MOST_LEARNED, Per } from '../terms';
+import { OUTLYING, MOST_LEARNED, Per } from '../terms';
 import { usualLevels } from './gaussian.as';
 
 /** How far round the cycle to look for a slot that should be unlike this one. No whole number of hours or days. */
 const ELSEWHERE: f64 = 37 / 96;
 /** A cycle is real when its slots foretell a sensor this many times better than slots from elsewhere do. */
 const REAL: f64 = 2;
-/** And so many times better before the absence of an excursion is news. */
+/** And so many times better before the absence of a peak is news. */
 const PUNCTUAL: f64 = 4;
 /** A cycle excuses a sensor after one turn, but must hold for this many to blame it. */
 export const PROVEN_TURNS = 3;
@@ -40,7 +40,7 @@ export class Standing {
   compared: f64;
   /** Its error if it follows the cycle. That rises only between turns, so that one bad slot cannot excuse itself. */
   verdict: f64;
-  /** The slots since an excursion last failed to come, and the reading that it should have reached, if that is news. */
+  /** The slots since a peak last failed to come, and the reading that it should have reached, if that is news. */
   kept: f64;
   overdue: f64;
 
@@ -206,14 +206,14 @@ export class Cycle {
       standing.verdict = verdict;
   }
 
-  /** An excursion may come a slot early or late. A tall one's absence is news if none has been missed for several turns. */
+  /** A peak may come a slot early or late. A tall one's absence is news if none has been missed for several turns. */
   private checkKept(j: i32, side: f64, usual: f64, came: f64): void {
     const standing = this.of[j];
     const due = side * usualLevels.deviation(j, standing.origin + usual);
-    if (!(due > EXCURSION && side * usualLevels.deviation(j, standing.origin + came) < due / 3)) return;
+    if (!(due > OUTLYING && side * usualLevels.deviation(j, standing.origin + came) < due / 3)) return;
     const reliable =
       standing.kept > (1 + PROVEN_TURNS) * this.hand.count && PUNCTUAL * standing.error < standing.errorElsewhere;
-    if (reliable && due > 2 * EXCURSION) standing.overdue = standing.origin + usual;
+    if (reliable && due > 2 * OUTLYING) standing.overdue = standing.origin + usual;
     standing.kept = 0;
   }
 }

@@ -3,7 +3,7 @@ import { bounded, lane } from '../kernel/lanes.as';
 import { workspace } from '../kernel/tables.as';
 import { Examination, jumps, levels, readings, size, stepped, steps } from '../observation.as';
 import { hasCalendar } from '../profile.as';
-import { EXCURSION, View } from '../terms';
+import { OUTLYING, View } from '../terms';
 import { expectedByCalendar } from './calendar.as';
 import { usualLevels, usualSteps } from './gaussian.as';
 import { inMode } from './modes.as';
@@ -27,7 +27,7 @@ export function expected(examination: Examination, j: i32, view: View, predicted
   const uncertainty: f64 = misfit === 0 ? 0 : (levels[j] - examination.predicted[j]) / misfit;
   if (view === View.mode) predicted += uncertainty * lane(inMode(j >> 2, examination.mode).misfit, j);
   // Partners that are as far out would make the faulty reading itself the expected one.
-  const isFarOut = view === View.level || Math.abs(levels[j]) >= EXCURSION;
+  const isFarOut = view === View.level || Math.abs(levels[j]) >= OUTLYING;
   return isFarOut && predicted / levels[j] > AS_FAR ? centre : readingAt(j, predicted);
 }
 
@@ -46,6 +46,6 @@ function byTime(j: i32): f64 {
 
 /** Partners in a state that was never seen can predict absurd levels, such as a tank that is less than empty. */
 function readingAt(j: i32, predicted: f64): f64 {
-  const plausible = bounded(predicted, Math.min(levels[j], -EXCURSION), Math.max(levels[j], EXCURSION));
+  const plausible = bounded(predicted, Math.min(levels[j], -OUTLYING), Math.max(levels[j], OUTLYING));
   return usualLevels.centres[j] + usualLevels.scales[j] * plausible;
 }

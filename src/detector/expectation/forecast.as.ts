@@ -1,9 +1,9 @@
 import { bounded } from '../kernel/lanes.as';
-import { EXCURSION } from '../terms';
+import { OUTLYING } from '../terms';
 import { Cycle, PROVEN_TURNS } from './cycle.as';
 import { usualLevels } from './gaussian.as';
 
-/** How much further than usual an excursion may go. */
+/** How much further than usual a peak may go. */
 const HEADROOM = 1.5;
 
 /** What a cycle says of one sensor in one slot. Each pair is a lowest and a highest reading, NaN if not known. */
@@ -17,7 +17,7 @@ export class Forecast {
   /** What was usual in those three. */
   usualLow: f64;
   usualHigh: f64;
-  /** The reading of an excursion that has just failed to come. */
+  /** The reading of a peak that has just failed to come. */
   overdue: f64;
   /** Whether the sensor follows a cycle at all, has done for long enough to be blamed, and may be excused by it. */
   exists: bool;
@@ -45,21 +45,21 @@ export class Forecast {
     return isNaN(this.overdue) ? (this.innerLow + this.innerHigh) / 2 : this.overdue;
   }
 
-  /** Whether a level is an excursion that is usual at this time. */
+  /** Whether a level is a peak that is usual at this time. */
   excuses(j: i32, level: f64): bool {
-    if (!this.excusing || Math.abs(level) <= EXCURSION) return false;
+    if (!this.excusing || Math.abs(level) <= OUTLYING) return false;
     const due = usualLevels.deviation(j, level > 0 ? this.usualHigh : this.usualLow);
-    return Math.abs(due) > EXCURSION && level / due > 0 && level / due < HEADROOM;
+    return Math.abs(due) > OUTLYING && level / due > 0 && level / due < HEADROOM;
   }
 
   /** How far a level is outside what is expected, in standard deviations; NaN if the cycle is too new to say. */
   misfit(j: i32, level: f64): f64 {
     if (!this.proven) return NaN;
-    // An excursion may come a slot early or late, but one that lasts is missed in its own slot.
+    // A peak may come a slot early or late, but one that lasts is missed in its own slot.
     const low = usualLevels.deviation(j, this.innerLow > usualLevels.centres[j] ? this.innerLow : this.outerLow);
     const high = usualLevels.deviation(j, this.innerHigh < usualLevels.centres[j] ? this.innerHigh : this.outerHigh);
     // What lies outside the sensor's whole range is for the other views to weigh.
-    const inRange = bounded(level, low < -EXCURSION ? low : -EXCURSION, high > EXCURSION ? high : EXCURSION);
+    const inRange = bounded(level, low < -OUTLYING ? low : -OUTLYING, high > OUTLYING ? high : OUTLYING);
     return inRange - bounded(inRange, low, high);
   }
 }

@@ -2,7 +2,7 @@
 import { abs, all, choose, clearLane, flushed, Lanes, Mask, ONE } from '../kernel/lanes.as';
 import { record, section, table } from '../kernel/layout.as';
 import { Table } from '../kernel/tables.as';
-import { absent, levels, quads, size } from '../observation.as';
+import { levels, measured, quads, size } from '../observation.as';
 import { Per } from '../terms';
 
 /** Beats are steady if they come within this share of their period, this many times running, so many events apart. */
@@ -40,8 +40,17 @@ export class Rhythm {
   slots: i32;
   leader: i32;
 
-  get slot(): f64 {
-    return Math.floor(this.turns * this.slots);
+  /** @param time NaN if the event has none. */
+  turnsAt(time: f64): f64 {
+    return this.slots > 0 ? this.turns + (this.now(time) - this.clock) / this.period : this.turns;
+  }
+
+  slotAt(time: f64): f64 {
+    return Math.floor(this.turnsAt(time) * this.slots);
+  }
+
+  now(time: f64): f64 {
+    return isNaN(time) ? this.events : time;
   }
 
   /** In milliseconds, or in events if they have no time. NaN while there is no rhythm. */
@@ -77,14 +86,14 @@ export function forgetBeats(j: i32): bool {
 
 /** Returns whether a rhythm has just been found or lost. */
 export function followRhythm(time: f64): bool {
-  const now = isNaN(time) ? rhythm.events : time;
-  if (rhythm.slots > 0) rhythm.turns += (now - rhythm.clock) / rhythm.period;
+  const now = rhythm.now(time);
+  rhythm.turns = rhythm.turnsAt(time);
   rhythm.clock = now;
   rhythm.events++;
   let changed = false;
   for (let q = 0; q < quads; q++) {
     const heights = heightsOf[q];
-    const present = ~absent.mask(q);
+    const present = measured.mask(q);
     const level = levels.quad(q);
     const farther = (abs(level) > all(1.2) * abs(heights.peak)) | (level / heights.peak > ONE);
     heights.peak = choose(present & farther, level, heights.peak);

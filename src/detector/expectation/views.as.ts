@@ -32,7 +32,7 @@ import { ranksOf } from '../ranks/ranks.as';
 import { LEAP, View } from '../terms';
 import { usualLevels, usualSteps } from './gaussian.as';
 import { inMode, likeliestMode, modes } from './modes.as';
-import { averagesOf, lastMode, SLOW_RATE } from './trace.as';
+import { averagesOf, lastMode, SLOW_RATE } from './recent.as';
 
 /** The weight of one event in a drift and in the noise. */
 const DRIFT_RATE = all(1 / 6);

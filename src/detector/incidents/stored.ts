@@ -65,7 +65,7 @@ const run = z.object({
 });
 
 /** Anomalies close together, which may or may not have become an incident yet. */
-export type Run = z.infer<typeof run>;
+export type Burst = z.infer<typeof run>;
 
 export const storedIncidentsSchema = z.object({
   version: z.literal(1),

@@ -4,8 +4,8 @@ import type { Contributor, Incident, Resolution, Result } from '../messages.js';
 import type { FalseAlarm } from '../model.js';
 import { thresholdOf, type DetectorSettings } from '../settings.js';
 import { closing, NO_INCIDENTS as NONE, opening, revised } from './revisions.js';
-import { advance, count, isNews, isOtherTrouble, noFigures, startRun } from './run.js';
-import { storedIncidentSchema, storedIncidentsSchema, type Run } from './stored.js';
+import { advance, count, isNews, isOtherTrouble, noFigures, startBurst } from './burst.js';
+import { storedIncidentSchema, storedIncidentsSchema, type Burst } from './stored.js';
 
 /** An anomaly this far above the threshold pages at once. */
 const GROSS_BY = 2.2;
@@ -32,7 +32,7 @@ type Stored = z.infer<typeof storedIncidentsSchema>;
 export class IncidentTracker {
   private readonly calmBelow: number;
   private readonly threshold: number;
-  private run: Run | null = null;
+  private run: Burst | null = null;
   private urge = 0;
   private blips = { count: 0, score: 0 };
   private lastBlamed: Contributor[] = [];
@@ -90,18 +90,18 @@ export class IncidentTracker {
 
   /** Closes what is open. A silence outlasts the fault that it cut short. */
   close(resolution: Resolution, time: number | null): readonly Incident[] {
-    const closed = this.endRun(resolution, time);
+    const closed = this.endBurst(resolution, time);
     return resolution === 'silent' ? closed : [...closed, ...this.end('silence', resolution, time)];
   }
 
   accept(acceptedBy: Incident['acceptedBy'], time: number | null): readonly Incident[] {
-    return this.endRun('accepted', time).map((incident) => ({ ...incident, acceptedBy }));
+    return this.endBurst('accepted', time).map((incident) => ({ ...incident, acceptedBy }));
   }
 
   /** Takes the open anomaly for a false alarm, or else the latest. Null if there is none, or it stands dismissed. */
   dismiss(time: number | null): { alarm: FalseAlarm; closed: readonly Incident[] } | null {
     if (!this.open.anomaly && (this.lastBlamed.length === 0 || this.lastClosed?.dismissed)) return null;
-    const closed = this.endRun('dismissed', time);
+    const closed = this.endBurst('dismissed', time);
     // An earlier release kept only the blame.
     const { id = '', openedAt = null } = this.lastClosed ?? {};
     this.lastClosed = { id, openedAt, dismissed: true };
@@ -116,7 +116,7 @@ export class IncidentTracker {
   /** For sensors that start afresh: ends the trouble that is chiefly theirs, and leaves none of it to dismiss. */
   forget(isGone: (feature: string) => boolean, time: number | null): readonly Incident[] {
     const chief = this.run?.figures.contributors.at(0);
-    const closed = chief && isGone(chief.feature) ? this.endRun('reset', time) : NONE;
+    const closed = chief && isGone(chief.feature) ? this.endBurst('reset', time) : NONE;
     if (this.lastBlamed.some(({ feature }) => isGone(feature))) this.lastBlamed = [];
     return closed;
   }
@@ -143,7 +143,7 @@ export class IncidentTracker {
     if (result.score === null || result.muted) return NONE;
     this.urge = Math.max(0, this.urge + result.score - this.threshold + URGE_FROM);
     this.blips.count *= BLIPS_KEPT;
-    if (result.anomaly) this.run ??= startRun(result.id, time);
+    if (result.anomaly) this.run ??= startBurst(result.id, time);
     const { run } = this;
     if (!run) return NONE;
 
@@ -163,16 +163,16 @@ export class IncidentTracker {
   }
 
   private lapse(time: number | null): readonly Incident[] {
-    return this.run?.accepted ? this.accept('detector', time) : this.endRun('recovered', time);
+    return this.run?.accepted ? this.accept('detector', time) : this.endBurst('recovered', time);
   }
 
-  private isOver({ calmEvents, sinceAnomaly, lastTroubled, figures }: Run, time: number | null): boolean {
+  private isOver({ calmEvents, sinceAnomaly, lastTroubled, figures }: Burst, time: number | null): boolean {
     const { closeAfter } = this.settings.incidents;
     if (closeAfter !== 'auto') return calmEvents > 0 && lasts(closeAfter, calmEvents, lastTroubled, time);
     return calmEvents >= CALM_EVENTS + figures.events || sinceAnomaly >= LONGEST_LULL;
   }
 
-  private announce(run: Run, time: number | null): readonly Incident[] {
+  private announce(run: Burst, time: number | null): readonly Incident[] {
     const last = this.open.anomaly;
     if (last) return isNews(run, last) ? this.publish(revised({ ...last, ...run.figures }, time)) : NONE;
     const { openAfter } = this.settings.incidents;
@@ -183,14 +183,14 @@ export class IncidentTracker {
     return due ? this.begin('anomaly', run.firstEventId, run.start, time) : NONE;
   }
 
-  private isWorthAPage({ figures }: Run): boolean {
+  private isWorthAPage({ figures }: Burst): boolean {
     const { blips } = this;
     const isTiresome =
       blips.count >= TIRING_BLIPS && figures.events <= LONGEST_BLIP && figures.peakScore! < 2 * blips.score;
     return !isTiresome && (this.urge >= URGE_TO_OPEN || this.isGross(figures));
   }
 
-  private isGross({ peakScore }: Run['figures']): boolean {
+  private isGross({ peakScore }: Burst['figures']): boolean {
     return (peakScore ?? 0) >= this.threshold + GROSS_BY;
   }
 
@@ -199,7 +199,7 @@ export class IncidentTracker {
     return this.publish(opening(subject, eventId, start, time, this.figures(type) ?? noFigures()));
   }
 
-  private endRun(resolution: Resolution, time: number | null): readonly Incident[] {
+  private endBurst(resolution: Resolution, time: number | null): readonly Incident[] {
     const closed = this.end('anomaly', resolution, time);
     for (const { id, openedAt, contributors } of closed)
       [this.lastBlamed, this.lastClosed] = [contributors, { id, openedAt, dismissed: false }];
@@ -218,7 +218,7 @@ export class IncidentTracker {
     return [closing({ ...last, ...this.figures(type) }, resolution, time)];
   }
 
-  private figures(type: Incident['type']): Run['figures'] | undefined {
+  private figures(type: Incident['type']): Burst['figures'] | undefined {
     return type === 'anomaly' ? this.run?.figures : undefined;
   }
 

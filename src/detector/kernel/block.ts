@@ -82,9 +82,15 @@ export class Block {
     if (!this.plot || sensors > this.sensors) this.rebuild(this.layout.plan(this.sensors), sensors);
   }
 
-  /** Takes on the content of a block of the same sort and size. */
-  copyFrom(source: Block): void {
-    kernel.copyBlock(source.address, this.address, this.plot!.bytes);
+  /** Has the kernel work on a copy at this address, so that the block itself stays as it is. */
+  bindCopy(address: number): void {
+    kernel.copyBlock(this.address, address, this.plot!.bytes);
+    this.layout.bind(address, this.sensors);
+  }
+
+  /** Takes on what that copy has become. */
+  keepCopy(address: number): void {
+    kernel.copyBlock(address, this.address, this.plot!.bytes);
   }
 
   /** Gives up its place in the kernel's memory, which it otherwise keeps until it is collected. It still works. */

@@ -4,7 +4,7 @@
  */
 import { CHUNK, GROUP_SIZE, Per, STATISTICS, VIEWS } from '../terms';
 import { fence } from './bounds.as';
-import { Doubles, Numbers, quadsOf, Table, workspace } from './tables.as';
+import { Doubles, Numbers, quadsOf, Table, workspaceTable } from './tables.as';
 
 const MOST_TABLES = 64;
 
@@ -32,7 +32,7 @@ class Description {
   axisLength: i32;
 }
 
-export const descriptions = changetype<Table<Description>>(workspace<u8>(MOST_TABLES * offsetof<Description>()));
+export const descriptions = workspaceTable<Description>(MOST_TABLES);
 export let described = 0;
 let isDescribing = false;
 let sensors = 0;

@@ -10,15 +10,15 @@ export {
 export * from '../expectation/expected.as';
 export { centreOf, isIdle, locate, scaleOf, stepScaleOf } from '../expectation/gaussian.as';
 export { learnMode } from '../expectation/modes.as';
-export { suppose } from '../expectation/standardise.as';
-export { clearTrace, hasLeapt, isTraceClear } from '../expectation/trace.as';
+export { hasNewcomers, suppose } from '../expectation/standardise.as';
+export { clearRecent, hasLeapt, isRecentClear } from '../expectation/recent.as';
 export { keepAverages, keepNoise } from '../expectation/views.as';
 export {
   absent,
   begin,
   cleared,
-  findings,
-  findingScores,
+  symptoms,
+  symptomScores,
   levels,
   offsets,
   readings,
@@ -31,8 +31,8 @@ export {
 } from '../observation.as';
 export * from '../profile.as';
 export { levelQuantile } from '../ranks/histograms.as';
-export { isProven, isSteady, pareto, rankLevels, suddenOverreach } from '../ranks/ranks.as';
-export { holdSwings } from '../ranks/swings.as';
+export { isProven, isSteady, pareto, rankLevels, suddenExceedance } from '../ranks/ranks.as';
+export { holdExcursions } from '../ranks/excursions.as';
 export * from '../score/blame.as';
 export { learnCalibration } from '../score/calibration.as';
 export { declareSensor, trust } from '../sensors/habits.as';

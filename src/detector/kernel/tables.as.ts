@@ -80,6 +80,10 @@ export function workspace<T>(length: i32 = MOST_FEATURES): Numbers<T> {
   return changetype<Numbers<T>>(start);
 }
 
+export function workspaceTable<T>(rows: i32): Table<T> {
+  return changetype<Table<T>>(workspace<u8>(rows * (offsetof<T>() as i32)));
+}
+
 export function quadsOf(sensors: i32): i32 {
   return (sensors + 3) >> 2;
 }

@@ -4,7 +4,7 @@ import { isoTime } from '../duration.js';
 import type { Cluster, ClusterSummary, DamexScore } from '../messages.js';
 import type { DetectorSettings } from '../settings.js';
 import { describeFace, type Face } from './coordinates.js';
-import type { Evidence } from './dossier.js';
+import type { Evidence } from './occurrence.js';
 import { ExtremeFaces } from './extreme-faces.js';
 import type { KindsFit, KindsJob } from './fit.js';
 import { COMPONENTS } from './flat.js';
@@ -60,14 +60,14 @@ export class Catalogue {
     return this.labeller.wantsRefit;
   }
 
-  /** For every scored event, with the ranks of its readings on the standard Pareto scale. */
-  observe(levels: Float64Array, radius = radiusOf(levels)): DamexScore {
-    return this.faces.observe(levels, radius);
+  /** DAMEX's figures for an event, by the ranks of its readings on the standard Pareto scale. */
+  damexOf(levels: Float64Array, radius = radiusOf(levels)): DamexScore {
+    return this.faces.score(levels, radius);
   }
 
-  /** In place of `observe`, for a model that has DAMEX's figures of its own. */
-  countEvent(): void {
-    this.faces.events++;
+  /** For every scored event. @param extreme Its ranks, if `damexOf` found it extreme. */
+  countEvent(extreme: Float64Array | null = null): void {
+    this.faces.count(extreme);
   }
 
   /**

@@ -20,6 +20,9 @@ const LARGEST_FACE = 12;
 /** Events of one face that are no further apart than this count once. */
 const RUN_GAP = 8;
 
+const faceOf = (levels: Float64Array): Face =>
+  largestCoordinates(levels, EPSILON * RARITY * levels.length, LARGEST_FACE);
+
 /**
  * DAMEX (Goix, Sabourin and Clémençon, 2016) over a sliding window. All that it needs from an extreme event is its
  * face, so it keeps a bounded table of counts, and needs no refit.
@@ -38,24 +41,29 @@ export class ExtremeFaces {
     for (let at = 0; at < counts.length; at++) this.counts.push(counts[at]);
   }
 
-  /** Scores an event against the earlier ones, then counts it. */
-  observe(levels: Float64Array, radius: number): DamexScore {
-    const half = Math.ceil(this.window / 2);
-    if (this.events % half === 0) this.slide();
-    const covered = Math.min(this.events, half + (this.events % half));
-    this.events++;
+  /** Scores an event against the earlier ones. */
+  score(levels: Float64Array, radius: number): DamexScore {
     const threshold = RARITY * levels.length;
     // The paper says nothing below the threshold. No mass exceeds the number of coordinates, so this outranks them all.
     if (radius < threshold) return { extreme: false, radius: rounded(radius), score: rounded(levels.length / radius) };
-
-    const face = largestCoordinates(levels, EPSILON * threshold, LARGEST_FACE);
-    const { counts } = this;
-    const row = this.rowOf(face, 2 * capacityFor(levels.length));
-    const count = this.countIn(row);
-    if (count === 0 || this.events - counts[row + LAST_EVENT] > RUN_GAP) counts[row + RECENT]++;
-    counts[row + LAST_EVENT] = this.events;
-    const mass = Math.min(levels.length, (count * threshold) / Math.max(1, covered));
+    const row = this.rowOf(faceOf(levels));
+    const covered = Math.min(this.events, this.half + (this.events % this.half));
+    const mass = row < 0 ? 0 : Math.min(levels.length, (this.countIn(row) * threshold) / Math.max(1, covered));
     return { extreme: true, radius, score: mass / radius };
+  }
+
+  /** @param levels Those of an extreme event; null for any other. */
+  count(levels: Float64Array | null): void {
+    this.events++;
+    if (levels) {
+      const { counts } = this;
+      const face = faceOf(levels);
+      const known = this.rowOf(face);
+      const row = known < 0 ? this.add(face, 2 * capacityFor(levels.length)) : known;
+      if (known < 0 || this.events - counts[row + LAST_EVENT] > RUN_GAP) counts[row + RECENT]++;
+      counts[row + LAST_EVENT] = this.events;
+    }
+    if (this.events % this.half === 0) this.slide();
   }
 
   snapshot(): StoredCatalogue['faces'] {
@@ -66,14 +74,22 @@ export class ExtremeFaces {
     return 100 + 10 * this.counts.length;
   }
 
+  private get half(): number {
+    return Math.ceil(this.window / 2);
+  }
+
+  /** -1 if it has none. */
+  private rowOf(face: Face): number {
+    for (let row = 0; row < this.counts.length; row += this.lengthOf(row)) if (this.isOf(face, row)) return row;
+    return -1;
+  }
+
   /** A full table gives up its lightest face, the oldest of equals. */
-  private rowOf(face: Face, capacity: number): number {
+  private add(face: Face, capacity: number): number {
     const { counts } = this;
     let [rows, lightest] = [0, 0];
-    for (let row = 0; row < counts.length; row += this.lengthOf(row), rows++) {
-      if (this.isOf(face, row)) return row;
+    for (let row = 0; row < counts.length; row += this.lengthOf(row), rows++)
       if (this.countIn(row) < this.countIn(lightest)) lightest = row;
-    }
     if (rows >= capacity) counts.splice(lightest, this.lengthOf(lightest));
     return counts.push(0, 0, 0, face.length, ...face) - FACE - face.length;
   }

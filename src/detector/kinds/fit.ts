@@ -4,7 +4,7 @@ import type { SupportMethod } from '../../extremes/support.js';
 import { tableFromRows } from '../../extremes/table.js';
 import { columnsOf, sameFace, type Face } from './coordinates.js';
 import { COMPONENTS, KINDS } from './flat.js';
-import { strengthAt } from './profile.js';
+import { strengthAt } from './signature.js';
 import { recurringKinds } from './recurrence.js';
 import { findKind, type Kind } from './shelf.js';
 

@@ -3,7 +3,7 @@ import type { MixtureComponent } from '../../extremes/mixture/component.js';
 import { SnapshotError } from '../snapshot.js';
 import type { Face } from './coordinates.js';
 import type { Folding } from './folded.js';
-import { sharedWith, type Profile } from './profile.js';
+import { sharedWith, type Signature } from './signature.js';
 import { kindBytes, type Kind } from './shelf.js';
 
 export const KINDS: Folding<Kind> = { flatten: flattenKinds, read: readKinds, bytes: kindBytes };
@@ -30,11 +30,11 @@ const WHOLE_EPISODES = -3;
 
 function flattenKinds(kinds: readonly Kind[]): Float64Array {
   const flat = kinds.length > 0 ? [WHOLE_EPISODES] : [];
-  const write = ({ coordinates, strengths }: Profile) => flat.push(coordinates.length, ...coordinates, ...strengths);
+  const write = ({ coordinates, strengths }: Signature) => flat.push(coordinates.length, ...coordinates, ...strengths);
   for (const kind of kinds) {
-    const { face, profile, episodes } = kind;
+    const { face, signature, episodes } = kind;
     flat.push(face.length, ...face);
-    write(profile);
+    write(signature);
     flat.push(Number(kind.known), kind.firstRun, episodes.length);
     episodes.forEach(write);
     flat.push(kind.occurrences, kind.count, kind.latestCount, kind.lastTime ?? NaN, kind.lastEvent, kind.lastRun);
@@ -46,13 +46,13 @@ function readKinds(flat: Float64Array): Kind[] {
   const wholeEpisodes = flat[0] === WHOLE_EPISODES;
   return new Reader(wholeEpisodes ? flat.subarray(1) : flat).all((read) => {
     const face = read.face();
-    const profileOn = (coordinates: Face) => ({ coordinates, strengths: read.numbers(coordinates.length) });
+    const signatureOn = (coordinates: Face) => ({ coordinates, strengths: read.numbers(coordinates.length) });
     return {
       face,
-      profile: profileOn(read.face()),
+      signature: signatureOn(read.face()),
       known: read.count() > 0,
       firstRun: read.count(),
-      episodes: read.list(() => profileOn(wholeEpisodes ? sharedWith(face, read.face()) : face)),
+      episodes: read.list(() => signatureOn(wholeEpisodes ? sharedWith(face, read.face()) : face)),
       occurrences: read.count(),
       count: read.count(),
       latestCount: read.count(),

@@ -2,12 +2,12 @@ import { MIN_COUNT } from '../../extremes/groups.js';
 import type { MixtureComponent } from '../../extremes/mixture/component.js';
 import { numbersFrom } from '../vectors.js';
 import { sameFace, type Face } from './coordinates.js';
-import type { Evidence } from './dossier.js';
+import type { Evidence } from './occurrence.js';
 import { KINDS } from './flat.js';
 import { Folded } from './folded.js';
 import { match, type Anomaly, type Candidate } from './matching.js';
 import { withoutTwins } from './merging.js';
-import { averaged, episodeOf, faceOf, profileOf } from './profile.js';
+import { averaged, episodeOf, faceOf, signatureOf } from './signature.js';
 import { capacityFor, EPISODES_PER_KIND, findKind, newKind, RECORDS_PER_KIND, trimmed, type Kind } from './shelf.js';
 import type { StoredCatalogue } from './stored.js';
 
@@ -44,11 +44,11 @@ export class Labeller {
     const latest = this.latest && findKind(this.shelf.unfold(), this.latest);
     const unbroken = moment.continues && moment.event - (latest?.lastEvent ?? -Infinity) <= LONGEST_PAUSE;
     const ongoing = unbroken && latest ? latest : undefined;
-    const anomaly = { evidence, profile: profileOf(evidence), ongoing };
+    const anomaly = { evidence, signature: signatureOf(evidence), ongoing };
 
     const candidates = match(anomaly, this.shelf.unfold(), components);
     const best = candidates.at(0);
-    const kind = best ? this.settled(best.kind) : this.add(faceOf(anomaly.profile), anomaly.profile);
+    const kind = best ? this.settled(best.kind) : this.add(faceOf(anomaly.signature), anomaly.signature);
     candidates[0] = { kind, probability: best?.probability ?? 1 };
     this.record(kind, anomaly, moment);
     if (kind.latestCount === 1) this.trim(evidence.strengths.length, kind);
@@ -93,8 +93,8 @@ export class Labeller {
     this.shelf.replace(trimmed(this.shelf.unfold(), capacityFor(coordinates), this.run, spared));
   }
 
-  private add(face: Face, profile: Kind['profile']): Kind {
-    const kind = newKind(face, profile, this.run);
+  private add(face: Face, signature: Kind['signature']): Kind {
+    const kind = newKind(face, signature, this.run);
     this.shelf.unfold().push(kind);
     return kind;
   }
@@ -105,16 +105,16 @@ export class Labeller {
    */
   private settled(kind: Kind): Kind {
     if (kind.known || kind.occurrences !== 1 || kind.lastRun !== this.run) return kind;
-    const face = faceOf(kind.profile, kind.face);
+    const face = faceOf(kind.signature, kind.face);
     if (sameFace(face, kind.face)) return kind;
-    const successor = findKind(this.shelf.unfold(), face) ?? this.add(face, kind.profile);
-    kind.profile = { coordinates: kind.face, strengths: numbersFrom(kind.face, () => 1) };
+    const successor = findKind(this.shelf.unfold(), face) ?? this.add(face, kind.signature);
+    kind.signature = { coordinates: kind.face, strengths: numbersFrom(kind.face, () => 1) };
     kind.episodes = [];
     kind.occurrences = 0;
     return successor;
   }
 
-  private record(kind: Kind, { evidence, profile }: Anomaly, { time, event, continues }: Moment): void {
+  private record(kind: Kind, { evidence, signature }: Anomaly, { time, event, continues }: Moment): void {
     const lately = kind.lastRun === this.run || event - kind.lastEvent <= INTERLEAVED;
     const episode = continues && lately ? kind.episodes.at(-1) : undefined;
     if (episode) {
@@ -132,7 +132,7 @@ export class Labeller {
     const hasDoubled = Number.isInteger(Math.log2(kind.latestCount));
     this.wantsRefit ||= !kind.known && kind.episodes.length >= MIN_COUNT && hasDoubled;
     kind.count++;
-    if (!kind.known) kind.profile = averaged(kind.profile, evidence, profile, kind.count);
+    if (!kind.known) kind.signature = averaged(kind.signature, evidence, signature, kind.count);
     kind.lastTime = time;
     kind.lastEvent = event;
     kind.lastRun = this.run;

@@ -1,8 +1,8 @@
 import { logJointOf, normalise, pointOf, type MixtureComponent } from '../../extremes/mixture/component.js';
 import { sameFace } from './coordinates.js';
-import type { Evidence } from './dossier.js';
+import type { Evidence } from './occurrence.js';
 import { mixtureValue } from './fit.js';
-import { faceOf, resemblance, type Profile } from './profile.js';
+import { faceOf, resemblance, type Signature } from './signature.js';
 import { findKind, type Kind } from './shelf.js';
 
 export interface Candidate {
@@ -12,7 +12,7 @@ export interface Candidate {
 
 export interface Anomaly {
   evidence: Evidence;
-  profile: Profile;
+  signature: Signature;
   /** The kind of the anomaly before it, if there was hardly a pause. */
   ongoing: Kind | undefined;
 }
@@ -32,18 +32,18 @@ const PERSISTENCE = 20;
  * that the kind explains as its probability.
  */
 export function match(anomaly: Anomaly, kinds: readonly Kind[], components: readonly MixtureComponent[]): Candidate[] {
-  const { evidence, profile, ongoing } = anomaly;
+  const { evidence, signature, ongoing } = anomaly;
   const margins = new Map<Kind, number>();
   for (const kind of kinds) {
-    const likeness = resemblance(kind.profile, evidence, profile);
+    const likeness = resemblance(kind.signature, evidence, signature);
     if (likeness >= RELATED) margins.set(kind, likeness - (kind === ongoing ? STILL_ALIKE : ALIKE));
   }
   const known = posterior(anomaly, margins.keys(), components);
   if (known.length > 0 && margins.get(known[0].kind)! >= 0) return known;
 
-  const kind = mostAlike(margins) ?? findKind(kinds, faceOf(profile));
+  const kind = mostAlike(margins) ?? findKind(kinds, faceOf(signature));
   if (!kind) return [];
-  const probability = resemblance(kind.profile, evidence, profile) ** 2;
+  const probability = resemblance(kind.signature, evidence, signature) ** 2;
   const candidates = [{ kind, probability }];
   // The mixture's other choices share what is left, and none of them outranks this one.
   const left = Math.min(probability, 1 - probability);

@@ -1,7 +1,7 @@
 import { dot } from '../../extremes/vectors.js';
 import { numbersFrom } from '../vectors.js';
 import { ALIKE } from './matching.js';
-import { strengthAt, type Profile } from './profile.js';
+import { strengthAt, type Signature } from './signature.js';
 import type { Kind } from './shelf.js';
 
 /**
@@ -13,7 +13,7 @@ export function withoutTwins(kinds: readonly Kind[], join: (older: Kind, younger
   const kept: Kind[] = [];
   for (const kind of kinds.toSorted((a, b) => a.firstRun - b.firstRun)) {
     const older = kept.find(
-      (other) => other.occurrences > 0 && cosine(other.profile, kind.profile) >= ALIKE && join(other, kind),
+      (other) => other.occurrences > 0 && cosine(other.signature, kind.signature) >= ALIKE && join(other, kind),
     );
     if (older) absorb(older, kind);
     else kept.push(kind);
@@ -29,7 +29,7 @@ function absorb(older: Kind, younger: Kind): void {
   Object.assign(older, { lastTime, lastEvent, lastRun });
 }
 
-function cosine(a: Profile, b: Profile): number {
+function cosine(a: Signature, b: Signature): number {
   const shared = numbersFrom(a.coordinates, (j) => strengthAt(b, j));
   return dot(a.strengths, shared) / Math.sqrt(dot(a.strengths, a.strengths) * dot(b.strengths, b.strengths));
 }

@@ -2,7 +2,7 @@ import { isSubset, MIN_COUNT, tally } from '../../extremes/groups.js';
 import { estimateSupport, type SupportMethod } from '../../extremes/support.js';
 import { tableFromRows } from '../../extremes/table.js';
 import { columnsOf, type Face } from './coordinates.js';
-import { faceOf, IN_FACE, strengthAt, type Profile } from './profile.js';
+import { faceOf, IN_FACE, strengthAt, type Signature } from './signature.js';
 import type { Kind } from './shelf.js';
 
 type Proposal = Pick<Kind, 'face' | 'episodes'>;
@@ -33,10 +33,10 @@ export function recurringKinds<K extends Proposal>(estimator: SupportMethod, kin
   );
 }
 
-const shows = ({ coordinates }: Profile, group: Face): boolean => isSubset(group, coordinates);
+const shows = ({ coordinates }: Signature, group: Face): boolean => isSubset(group, coordinates);
 
 /** An estimator may report only its largest or heaviest groups, so it is asked again about the episodes left over. */
-function recurringGroups(estimator: SupportMethod, episodes: readonly Profile[]): Face[] {
+function recurringGroups(estimator: SupportMethod, episodes: readonly Signature[]): Face[] {
   // As in the mixture's paper, single sensors are counted apart: CLEF has no groups of one.
   const singles = tally(episodes.map((episode) => faceOf(episode)).filter(({ length }) => length === 1));
   const found = singles.filter(({ count }) => count >= MIN_COUNT).map(({ members }) => members);
@@ -50,7 +50,7 @@ function recurringGroups(estimator: SupportMethod, episodes: readonly Profile[])
   return found;
 }
 
-function estimateGroups(estimator: SupportMethod, episodes: readonly Profile[]): Face[] {
+function estimateGroups(estimator: SupportMethod, episodes: readonly Signature[]): Face[] {
   const columns = columnsOf(episodes.map(({ coordinates }) => coordinates));
   const pareto = tableFromRows(episodes.map((episode) => columns.map((j) => onParetoScale(strengthAt(episode, j)))));
   const { groups } = estimateSupport(estimator, { pareto, n: THRESHOLD }, EVERY_FACE);

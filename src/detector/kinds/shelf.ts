@@ -1,17 +1,17 @@
 import { argMax } from '../../extremes/vectors.js';
 import { sameFace, type Face } from './coordinates.js';
-import { profileBytes, type Profile } from './profile.js';
+import { signatureBytes, type Signature } from './signature.js';
 
 export interface Kind {
   /** What its id is made from. */
   readonly face: Face;
   /** What its anomalies look like. It is fixed once the kind is known, so that an id cannot drift from its meaning. */
-  profile: Profile;
+  signature: Signature;
   known: boolean;
   /** The number of the run of anomalies in which it was first seen. */
   firstRun: number;
   /** The mean evidence of each of its latest occurrences, oldest first. */
-  episodes: Profile[];
+  episodes: Signature[];
   occurrences: number;
   /** Anomalies labelled with it: in all, and in its latest occurrence. */
   count: number;
@@ -26,10 +26,10 @@ export const EPISODES_PER_KIND = 3;
 /** One record says less of its kind than the many events of an occurrence do. */
 export const RECORDS_PER_KIND = 8;
 
-export function newKind(face: Face, profile: Profile, run: number): Kind {
+export function newKind(face: Face, signature: Signature, run: number): Kind {
   return {
     face,
-    profile,
+    signature,
     known: false,
     firstRun: run,
     episodes: [],
@@ -67,7 +67,7 @@ function leastMissed(kinds: readonly Kind[], run: number, spared?: Kind): number
   return argMax(dispensability);
 }
 
-export function kindBytes({ face, profile, episodes }: Kind): number {
-  const episodeBytes = (one: Profile) => (one.coordinates === face ? 96 + 8 * face.length : profileBytes(one));
-  return episodes.reduce((bytes, one) => bytes + episodeBytes(one), 240 + 8 * face.length + profileBytes(profile));
+export function kindBytes({ face, signature, episodes }: Kind): number {
+  const episodeBytes = (one: Signature) => (one.coordinates === face ? 96 + 8 * face.length : signatureBytes(one));
+  return episodes.reduce((bytes, one) => bytes + episodeBytes(one), 240 + 8 * face.length + signatureBytes(signature));
 }

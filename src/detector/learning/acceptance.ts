@@ -23,7 +23,7 @@ export function acceptLevels(profile: Profile, track: Track, withheld: readonly 
     if (Number.isNaN(shift)) return;
     gauges.mark(j);
     if (moved.isAside[j]) gauges.shift(j, shift - moved.predicted[j] * profile.scale(j));
-    track.clearTrace(j);
+    track.clearRecent(j);
   });
   track.excuseStillness();
 }
@@ -61,10 +61,11 @@ export function revertIfRepaired(profile: Profile, track: Track): boolean {
     fromFormer += misfit((shift + accepted) / unit);
   }
   if (fromAccepted <= ORDINARY ** 2 || fromFormer >= fromAccepted / 10) return false;
+  profile.takeUp(track);
   for (let j = 0; j < readings.length; j++) {
     if (gauges.accepted(j) === 0) continue;
     gauges.revert(j);
-    track.clearTrace(j);
+    track.clearRecent(j);
   }
   return true;
 }
@@ -82,6 +83,6 @@ function withoutMoved(profile: Profile, track: Track, readings: readonly number[
     if (most <= MOVED || round === MOST_ROUNDS) return moved;
     // Of partners that look equally wrong, the one that is further from its usual level has moved.
     moved.setAside(argMax(moved.evidence.map((against, j) => (2 * against > most ? Math.abs(moved.levels[j]) : -1))));
-    for (let j = 0; j < readings.length; j++) if (!moved.isAside[j]) track.clearTrace(j);
+    for (let j = 0; j < readings.length; j++) if (!moved.isAside[j]) track.clearRecent(j);
   }
 }

@@ -1,6 +1,6 @@
 import { argMax } from '../../extremes/vectors.js';
 import type { Examination, Observation } from '../observation.js';
-import { CALM, Finding, Statistic, View } from '../terms.js';
+import { CALM, Symptom, Statistic, View } from '../terms.js';
 import { clamp } from '../vectors.js';
 
 /** Trouble is narrow if it lies in at most this share of the sensors, or one, and in no more than this many. */
@@ -54,14 +54,14 @@ export function isOnKnownGround({ size, whole }: Observation): boolean {
   return steps > PASSAGE * whole.statistics[Statistic.suddenInAll] || unexplained < 0.5;
 }
 
-function worst({ findings, whole }: Observation, examination: Examination, held: readonly number[]): number {
-  const { evidence, overreach, isAside } = examination;
+function worst({ symptoms, whole }: Observation, examination: Examination, held: readonly number[]): number {
+  const { evidence, exceedance, isAside } = examination;
   let worst = -1;
   for (let j = 0; j < evidence.length; j++) {
-    if (findings[j] === Finding.frozen && !isAside[j]) return j;
-    if (overreach[j] <= STILL_OUT || (worst >= 0 && evidence[j] <= evidence[worst])) continue;
+    if (symptoms[j] === Symptom.frozen && !isAside[j]) return j;
+    if (exceedance[j] <= STILL_OUT || (worst >= 0 && evidence[j] <= evidence[worst])) continue;
     // Once a culprit is set aside, its partners' averages still carry its fault.
-    const out = examination === whole ? overreach[j] > 1 : examination.suddenOverreach(j) > STILL_OUT;
+    const out = examination === whole ? exceedance[j] > 1 : examination.suddenExceedance(j) > STILL_OUT;
     if (out || held.includes(j)) worst = j;
   }
   return worst;

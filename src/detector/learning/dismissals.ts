@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { VIEW_NAMES, type Contributor, type Dismissal, type ViewName } from '../messages.js';
 import type { FalseAlarm } from '../model.js';
 import type { Profile } from '../profile.js';
-import { EXCURSION } from '../terms.js';
+import { OUTLYING } from '../terms.js';
 import type { Track } from '../track.js';
 import { excuse, HEADROOM, type Allowance } from './excuses.js';
 
@@ -20,7 +20,7 @@ const allowanceSchema = z
     incident: z.string().nullable().default(null),
     openedAt: z.string().nullable().default(null),
   })
-  // Earlier releases kept no view, but allowed both directions only to a sensor that swung.
+  // Earlier releases kept no view, but allowed both directions only to a sensor that was noisy.
   .transform(({ view, ...rest }) => ({ ...rest, view: view ?? (rest.least * rest.most < 0 ? 'noise' : 'level') }));
 export const storedDismissalsSchema = z.array(z.array(allowanceSchema));
 type State = z.output<typeof allowanceSchema>[];
@@ -84,9 +84,9 @@ function allowanceFor({ feature, view, value, expected }: Contributor, scale: nu
   // A sensor that has no level yet is expected to read nothing in particular.
   const reach = HEADROOM * (value - expected) || 0;
   if (view !== 'noise') return { feature, view, least: Math.min(reach, 0), most: Math.max(reach, 0) };
-  // One reading says little of how far a noisy sensor swings.
-  const swing = Math.max(Math.abs(reach), HEADROOM * EXCURSION * scale);
-  return { feature, view, least: -swing, most: swing };
+  // One reading says little of how far a noisy sensor goes.
+  const size = Math.max(Math.abs(reach), HEADROOM * OUTLYING * scale);
+  return { feature, view, least: -size, most: size };
 }
 
 const isStill = (view: ViewName): boolean => view === 'frozen' || view === 'missing';

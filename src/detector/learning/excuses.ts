@@ -2,8 +2,8 @@
 import type { ViewName } from '../messages.js';
 import type { Observation } from '../observation.js';
 import type { Profile } from '../profile.js';
-import { NAME_OF_FINDING } from '../score/view-names.js';
-import { EXCURSION, Finding, View } from '../terms.js';
+import { NAME_OF_SYMPTOM } from '../score/view-names.js';
+import { OUTLYING, Symptom, View } from '../terms.js';
 import type { Track } from '../track.js';
 
 /** How much further than at the false alarm's peak a sensor may go. */
@@ -27,7 +27,7 @@ export function excuse(
   indexOf: (feature: string) => number | undefined,
 ): void {
   const { observation } = profile;
-  const { absent, findings, levels, cleared } = observation;
+  const { absent, symptoms, levels, cleared } = observation;
   const sensors = state.flatMap((allowance) => {
     const j = indexOf(allowance.feature);
     return j === undefined ? [] : { j, ...allowance };
@@ -38,21 +38,21 @@ export function excuse(
   // Those that made the state must all be in it. The others may have been bystanders, and need only be ordinary.
   const isAmiss = ({ j, view, least, most }: (typeof sensors)[number], rank: number) =>
     rank === 0 ||
-    (view === 'level' && most - least > HEADROOM * EXCURSION * profile.scale(j)) ||
-    Math.abs(levels[j] - predicted[j]) > EXCURSION;
+    (view === 'level' && most - least > HEADROOM * OUTLYING * profile.scale(j)) ||
+    Math.abs(levels[j] - predicted[j]) > OUTLYING;
   if (sensors.some((sensor, rank) => !allowed.includes(sensor) && !absent[sensor.j] && isAmiss(sensor, rank))) return;
   for (const { j, view } of allowed) {
     absent[j] = 1;
-    if (NAME_OF_FINDING[findings[j]] === view) findings[j] = Finding.none;
+    if (NAME_OF_SYMPTOM[symptoms[j]] === view) symptoms[j] = Symptom.none;
     // The way back is no news, but it must still show when the sensor turns noisy, or stops being so.
-    if (view !== 'noise') track.clearTrace(j);
+    if (view !== 'noise') track.clearRecent(j);
     track.keepNoise(j);
   }
 }
 
 function isAllowed(observation: Observation, j: number, { view, least, most }: Allowance, scale: number): boolean {
-  const { whole, cleared, findings, readings, levels, steps } = observation;
-  const isFound = findings[j] !== Finding.none && NAME_OF_FINDING[findings[j]] === view;
+  const { whole, cleared, symptoms, readings, levels, steps } = observation;
+  const isFound = symptoms[j] !== Symptom.none && NAME_OF_SYMPTOM[symptoms[j]] === view;
   const [noise, change, jump] = [View.noise, View.change, View.jump].map((each) => whole.evidenceOf(j, each));
   const measure = view === 'change' && jump > change ? View.jump : MEASURES[view];
   const off = readings[j] - whole.expected(j, measure, cleared.predicted[j]);
@@ -62,7 +62,7 @@ function isAllowed(observation: Observation, j: number, { view, least, most }: A
     case 'missing':
       return isFound;
     case 'frozen':
-      return (isFound || steps[j] === 0 || isMostlyStill(observation, j)) && (fits || Math.abs(levels[j]) <= EXCURSION);
+      return (isFound || steps[j] === 0 || isMostlyStill(observation, j)) && (fits || Math.abs(levels[j]) <= OUTLYING);
     case 'noise':
       // Unlike a sensor that has moved to another level, a noisy one takes steps as large as its distance.
       return fits && (2 * Math.abs(steps[j]) > Math.abs(off) || (whole.view(j, View.noise) > 0 && !isDisplaced));

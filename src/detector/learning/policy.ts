@@ -7,8 +7,7 @@ import { storedCount } from '../snapshot.js';
 import { CALM, UNUSUAL } from '../terms.js';
 import type { Track } from '../track.js';
 import { isOnKnownGround, mostNarrow, setCompanionsAside, withoutCulprits, withoutLeapers } from './culprits.js';
-import { leapsOf, skipStepsBack } from './leaps.js';
-import { isUnderWay, NO_STRETCH, stretchSchema, type Stretch } from './stretch.js';
+import { isUnderWay, NO_STRETCH, stretchSchema, type Stretch } from './episode.js';
 
 /** The score from which trouble cannot be chance. */
 const GROSS = 4.5;
@@ -93,12 +92,6 @@ export class Policy {
     return this.grace > 0 ? GRACE - this.grace : null;
   }
 
-  /** Before scoring: discounts the steps with which gross trouble ends. Of a mild one, they may be the best evidence. */
-  skipStepsBack(observation: Observation): void {
-    const { stretch } = this;
-    if (stretch.gross && stretch.leaps.length > 0) stretch.leaps = skipStepsBack(observation, stretch.leaps);
-  }
-
   /** Moves a key's track on past the event in hand, and teaches the profile as much of it as is fit to learn. */
   digest(profile: Profile, track: Track, occasion: Occasion): void {
     const { whole, cleared } = profile.observation;
@@ -111,7 +104,7 @@ export class Policy {
       if (occasion.learning) profile.learn(whole, occasion.score >= UNUSUAL);
       return;
     }
-    track.holdSwings(lesson, this.wary > 0);
+    track.holdExcursions(lesson, this.wary > 0);
     if (!occasion.learning) return;
     const counted = this.wary === 0 && this.stretch.events <= COUNTED && withheld.length === 0;
     if (lesson) {
@@ -179,7 +172,7 @@ export class Policy {
     stretch.broad ||= broad;
 
     const isSure = (j: number) => (stretch.abrupt ? profile.isSteady(j) : profile.isProven(j));
-    const isPlain = (j: number) => observation.findings[j] || (!stretch.broad && isSure(j));
+    const isPlain = (j: number) => observation.symptoms[j] || (!stretch.broad && isSure(j));
     if (cleared ? hasCulprits && stretch.held.some(isPlain) : !broad) return this.earn(cleared ?? whole);
     const mayBeState = broad || !stretch.held.some((j) => profile.isSteady(j));
     if (mayHold && (this.spend(mayBeState) || this.acceptAfter !== 'auto')) return cleared;
@@ -214,7 +207,6 @@ export class Policy {
     if (stretch.events <= ONSET) {
       stretch.abrupt = stretch.gross;
       stretch.leapt = observation.leapers();
-      stretch.leaps = [...stretch.leaps, ...leapsOf(observation, stretch.leapt)];
     }
     if (stretch.events <= REST)
       stretch.reach = observation.levels.reduce((most, level) => Math.max(most, Math.abs(level)), stretch.reach);

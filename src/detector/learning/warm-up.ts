@@ -46,12 +46,14 @@ export function rehearse(profile: Profile, history: History, afterEach?: () => v
     const track = tracks.get(key) ?? new Track();
     tracks.set(key, track);
     observation.readings.set(readings);
-    profile.takeUp(track);
-    profile.look(track, time, { afterBreak: false, learning: true, withheld: [], rehearsing: true });
+    const moment = { time, afterBreak: false };
+    profile.look(track, moment, true);
+    profile.note(moment, true, []);
     track.keepAverages(observation.whole);
     const depth =
       i < RANKS_FROM * stage ? Depth.expectation : i < CALIBRATION_FROM * stage ? Depth.ranks : Depth.calibration;
     profile.learn(observation.whole, false, depth);
+    track.keepDraft();
     if (depth === Depth.calibration) afterEach?.();
   });
   for (const track of tracks.values()) track.block.shelve();

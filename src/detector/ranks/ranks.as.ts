@@ -36,13 +36,13 @@ const FIRST_TAIL = all(3);
 const FEWEST_VALUES = all(8);
 /** A sensor whose jumps have a longer tail than this wanders, and has no course to jump from. */
 const ON_COURSE = all(4);
-/** With so many swings behind it, a view's past is worth half of a long one; its record is a limit; and a sure one. */
+/** With so many excursions behind it, a view's past is worth half of a long one; its record is a limit; and a sure one. */
 const HALF_TRUSTED = all(10);
 const STEADY = all(40);
 const PROVEN: f64 = 400;
 /** But not if they last longer than this many moves on average. */
-const LONGEST_SWING = all(100);
-/** One swing raises a record by at most this ratio. */
+const LONGEST_EXCURSION = all(100);
+/** One excursion raises a record by at most this ratio. */
 const MOST_RATCHET = all(1.5);
 /** A record fades this much more slowly than the rest of the past. */
 const RECORD_FADING = 0.2;
@@ -61,9 +61,9 @@ export class Ranks {
   trust: Lanes;
   /** The most that it could be in good health. Infinite until it has shown how much that is. */
   limit: Lanes;
-  /** The farthest that it has been and come back from, how many times it has swung, and the limit over the record. */
+  /** The farthest that it has been and come back from, how many times it has been out and back, and the limit over the record. */
   record: Lanes;
-  swings: Lanes;
+  excursions: Lanes;
   margin: Lanes;
 
   /** Turns the zeros of these sensors into a fresh state. */
@@ -73,9 +73,9 @@ export class Ranks {
     this.margin = choose(fresh, NO_LIMIT, this.margin);
   }
 
-  /** Notes the swings that have just ended, and how far they went. */
-  endSwings(ended: Mask, peaks: Lanes): void {
-    this.swings += ended & ONE;
+  /** Notes the excursions that have just ended, and how far they went. */
+  endExcursions(ended: Mask, peaks: Lanes): void {
+    this.excursions += ended & ONE;
     const reach = max(this.record, this.tail);
     if (!any(ended & ((peaks > this.record) | (this.limit < reach * this.margin)))) return;
     this.record = max(this.record, ended & min(peaks, MOST_RATCHET * reach));
@@ -118,7 +118,7 @@ export function ranksOfQuad(q: i32): Table<Ranks> {
   return changetype<Table<Ranks>>(ranks[q * VIEWS]);
 }
 
-/** Whether a sensor has shown how far it goes in good health. A setting has not, however much its partners swing. */
+/** Whether a sensor has shown how far it goes in good health. A setting has not, however much its partners move. */
 export function isSteady(j: i32): bool {
   const level = ranksOf(j >> 2, View.level);
   const limit = min(level.limit, ranksOf(j >> 2, View.relation).limit);
@@ -127,11 +127,11 @@ export function isSteady(j: i32): bool {
 
 /** Whether it has shown that so often that even a slow departure is a fault. */
 export function isProven(j: i32): bool {
-  return isSteady(j) && lane(ranksOf(j >> 2, View.relation).swings, j) >= PROVEN;
+  return isSteady(j) && lane(ranksOf(j >> 2, View.relation).excursions, j) >= PROVEN;
 }
 
 /** A sensor's farthest view of this event alone, without averages, over the most that it could be in good health. */
-export function suddenOverreach(examination: Examination, j: i32): f64 {
+export function suddenExceedance(examination: Examination, j: i32): f64 {
   let most = ZERO;
   for (let view = View.level; view <= View.change; view++)
     most = max(most, abs(examination.viewsOf(j >> 2)[view]) / ranksOf(j >> 2, view).limit);
@@ -160,8 +160,8 @@ export function rankLevels(): f64 {
   return radius;
 }
 
-/** Multiplies the weight of the past by `kept`, and that of its swings by `swingsKept`, and finds the tails anew. */
-export function settleRanks(kept: f64, swingsKept: f64): void {
+/** Multiplies the weight of the past by `kept`, and that of its excursions by `excursionsKept`, and finds the tails anew. */
+export function settleRanks(kept: f64, excursionsKept: f64): void {
   const recordKept = all(Math.pow(kept, RECORD_FADING));
   fadeHistograms(kept);
   for (let q = 0; q < quads; q++) {
@@ -169,7 +169,7 @@ export function settleRanks(kept: f64, swingsKept: f64): void {
     const moves = totals.quad(0);
     for (let view = 0; view < VIEWS; view++) {
       const own = ranksOf(q, view);
-      own.swings = flushed(own.swings * all(swingsKept));
+      own.excursions = flushed(own.excursions * all(excursionsKept));
       own.record = flushed(own.record * recordKept);
       refit(own, q, view, moves);
     }
@@ -190,10 +190,14 @@ function refit(own: Ranks, q: i32, view: i32, moves: Lanes): void {
   const wanders = everywhere(view === View.jump) & (tail > ON_COURSE);
   // The other views rest on expectations that are too rough to hold an event back by.
   const limited = everywhere(view <= View.slowDrift || view === View.noise);
-  const steady = limited & (own.swings >= STEADY) & (own.swings * LONGEST_SWING >= moves);
-  own.trust = ~wanders & (own.swings / (own.swings + HALF_TRUSTED));
-  own.margin = choose(steady, LEAST_MARGIN * heaviness * heaviness * heaviness + HALF_TRUSTED / own.swings, NO_LIMIT);
-  // It rises only when a swing ends, so that a slow departure cannot push it ahead of itself.
+  const steady = limited & (own.excursions >= STEADY) & (own.excursions * LONGEST_EXCURSION >= moves);
+  own.trust = ~wanders & (own.excursions / (own.excursions + HALF_TRUSTED));
+  own.margin = choose(
+    steady,
+    LEAST_MARGIN * heaviness * heaviness * heaviness + HALF_TRUSTED / own.excursions,
+    NO_LIMIT,
+  );
+  // It rises only when an excursion ends, so that a slow departure cannot push it ahead of itself.
   own.limit = choose(steady, min(max(own.limit, tail), max(own.record, tail) * own.margin), NO_LIMIT);
 }
 

@@ -1,20 +1,21 @@
 import { z } from 'zod';
 import { contributorsOf, expectDespite } from '../explain.js';
-import { Dossier } from '../kinds/dossier.js';
+import { Occurrence } from '../kinds/occurrence.js';
 import { acceptLevels, refineLevels, revertIfRepaired } from '../learning/acceptance.js';
 import { Dismissals, storedDismissalsSchema } from '../learning/dismissals.js';
 import { Policy, storedPolicySchema } from '../learning/policy.js';
 import type { Dismissal, ModelSummary, Reading, Result } from '../messages.js';
 import type { Adaptation, Assessor, Circumstances, FalseAlarm } from '../model.js';
-import type { Profile } from '../profile.js';
-import { rounded, scored, TOO_MANY_FEATURES, unreadable, warming } from '../results.js';
+import type { Moment, Profile } from '../profile.js';
+import { scored, TOO_MANY_FEATURES, unreadable, warming } from '../results.js';
 import { apportionBlame, examineWithoutCulprits } from '../score/blame.js';
 import { readEvent } from '../sensors/reading.js';
 import { storedCount } from '../snapshot.js';
-import { CALM, Finding } from '../terms.js';
+import { CALM, Symptom } from '../terms.js';
 import { NO_NUMBERS } from '../vectors.js';
 import type { ResidualModel } from './model.js';
 import { Past, storedPastSchema } from './past.js';
+import { scoreEvent } from './scoring.js';
 
 /** An anomaly within this many events of the last one belongs to the same occurrence, as do all of an incident. */
 const SAME_OCCURRENCE = 20;
@@ -76,7 +77,7 @@ export class ResidualAssessor implements Assessor {
     if (!readEvent(reading, model, past.track.gauges, readings)) return unreadable(reading, this.unwatched);
     model.attendance.note(readings);
     if (!profile) model.warmUp({ key: this.key, time: reading.time ?? NaN, readings }, this.withheld);
-    const result = profile ? this.score(reading, profile, circumstances) : warming(reading, model.progress);
+    const result = profile ? this.scoreAndLearn(reading, profile, circumstances) : warming(reading, model.progress);
     if (this.unwatched > 0) result.reason = TOO_MANY_FEATURES;
     return result;
   }
@@ -106,7 +107,7 @@ export class ResidualAssessor implements Assessor {
       this.policy = new Policy(model.settings.model.acceptAfter);
       return 'complete';
     }
-    const underWay = policy.admitting || profile.observation.findings.includes(Finding.missing);
+    const underWay = policy.admitting || profile.observation.symptoms.includes(Symptom.missing);
     if (policy.hasLasted(profile) && this.accept()) return 'complete';
     return underWay ? 'under-way' : null;
   }
@@ -133,7 +134,7 @@ export class ResidualAssessor implements Assessor {
 
   dismissIncident(incident: FalseAlarm): void {
     const { features, profile } = this.model;
-    this.past.dossier = new Dossier();
+    this.past.occurrence = new Occurrence();
     this.excused.add(incident, (feature) => {
       const j = features.indexOf(feature);
       return profile && j !== undefined ? profile.scale(j) : 0;
@@ -163,32 +164,35 @@ export class ResidualAssessor implements Assessor {
     this.past.track.block.shelve();
   }
 
-  private score(reading: Reading, profile: Profile, circumstances: Circumstances): Result {
-    const { model, policy, excused, withheld } = this;
-    const { gap, afterBreak, inHistory, learning } = circumstances;
+  private scoreAndLearn(reading: Reading, profile: Profile, circumstances: Circumstances): Result {
+    const { model } = this;
     const { track } = this.past;
-    const { observation } = profile;
-    profile.takeUp(track);
-    const progress = inHistory ? model.progress : profile.progress;
+    const { afterBreak, inHistory } = circumstances;
+    const moment = { time: reading.time ?? NaN, afterBreak };
     model.kinds.advance(model.features.names);
-    if (revertIfRepaired(profile, track)) policy.endStretch();
-    profile.look(track, reading.time ?? NaN, { afterBreak, learning, withheld });
-    policy.skipStepsBack(observation);
-    this.past.noteMissing(observation);
-    if (excused.count > 0 && observation.whole.score() >= CALM)
-      excused.excuse(profile, track, (feature) => model.features.indexOf(feature));
-    const score = rounded(observation.whole.score());
-    // Learning goes by the score alone: the floor is for what has been learned already.
-    const told = Math.max(score, rounded(profile.leastScore()));
-    const damex = model.damex(profile);
-    const result = inHistory || progress < 1 ? warming(reading, progress) : scored(reading, told, damex);
-    this.state = score < CALM ? 'calm' : 'troubled';
-    if (result.score !== null && told >= model.threshold) this.flag(result, reading.time, profile, circumstances);
+    if (revertIfRepaired(profile, track)) this.policy.endStretch();
 
+    const scores = scoreEvent(model, profile, track, moment, this.excused);
+    const progress = inHistory ? model.progress : profile.progress;
+    const result = inHistory || progress < 1 ? warming(reading, progress) : scored(reading, scores.told, scores.damex);
+    this.state = scores.byRanks < CALM ? 'calm' : 'troubled';
+
+    model.countEvent(profile, scores.damex);
+    if (result.score !== null && result.score >= model.threshold)
+      this.flag(result, reading.time, profile, circumstances);
+    this.learn(profile, moment, scores.byRanks, circumstances);
+    return result;
+  }
+
+  private learn(profile: Profile, moment: Moment, score: number, { gap, inHistory, learning }: Circumstances): void {
+    const { past, policy, withheld } = this;
+    const { track } = past;
     const { sinceAccepted } = policy;
+    past.noteMissing(profile.observation);
+    profile.note(moment, learning, withheld);
     if (sinceAccepted !== null) refineLevels(profile, track, sinceAccepted, withheld);
     policy.digest(profile, track, { score, gap, vouched: inHistory, learning, withheld });
-    return result;
+    track.keepDraft();
   }
 
   private flag(result: Result, time: number | null, { observation }: Profile, circumstances: Circumstances): void {
@@ -196,11 +200,11 @@ export class ResidualAssessor implements Assessor {
     const { features, kinds } = this.model;
     const blames = apportionBlame(observation);
     const recent = circumstances.sinceAnomaly <= SAME_OCCURRENCE;
-    const continues = (recent || circumstances.inTrouble) && past.dossier.fits(blames, recent);
-    if (!continues) past.dossier = new Dossier();
-    past.dossier.add(blames, observation.size);
+    const continues = (recent || circumstances.inTrouble) && past.occurrence.fits(blames, recent);
+    if (!continues) past.occurrence = new Occurrence();
+    past.occurrence.add(blames, observation.size);
     result.anomaly = true;
-    result.cluster = kinds.catalogue.label(past.dossier.evidence(), features.names, time, continues);
+    result.cluster = kinds.catalogue.label(past.occurrence.evidence(), features.names, time, continues);
     result.contributors = contributorsOf(blames, observation, features, past.track);
     expectDespite(blames, observation);
     this.state = 'blamed';

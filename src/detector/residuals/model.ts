@@ -62,14 +62,15 @@ export class ResidualModel extends BaseModel implements Model {
     if (this.profile) return this.profile.settle();
     if (this.history.length < SHORTEST_HISTORY) return;
     const profile = (this.profile = new Profile(this.settings.model, this.features.declared, this.train > 0));
-    warmUp(profile, this.history, () => this.damex(profile));
+    warmUp(profile, this.history, () =>
+      this.countEvent(profile, this.kinds.catalogue.damexOf(profile.observation.pareto, profile.rankLevels())),
+    );
     this.history = [];
   }
 
-  /** Shows DAMEX the ranks of the profile's event in hand. */
-  damex(profile: Profile): DamexScore {
-    const radius = profile.rankLevels();
-    return this.kinds.catalogue.observe(profile.observation.pareto, radius);
+  /** Teaches DAMEX the profile's event in hand. */
+  countEvent({ observation }: Profile, { extreme }: DamexScore): void {
+    this.kinds.catalogue.countEvent(extreme ? observation.pareto : null);
   }
 
   /** Starts the warm-up again, but keeps the features and the kinds. */

@@ -1,15 +1,15 @@
 import { z } from 'zod';
-import { Dossier, storedDossierSchema } from '../kinds/dossier.js';
+import { Occurrence, storedOccurrenceSchema } from '../kinds/occurrence.js';
 import type { Observation } from '../observation.js';
 import { storedCount } from '../snapshot.js';
-import { Finding } from '../terms.js';
+import { Symptom } from '../terms.js';
 import { storedTrackSchema, Track } from '../track.js';
 
 export const storedPastSchema = z.object({
   /** The names of the features that the rest goes by. */
   features: z.array(z.string()),
   track: storedTrackSchema,
-  dossier: storedDossierSchema,
+  dossier: storedOccurrenceSchema,
   missing: z.array(storedCount).optional(),
 });
 type StoredPast = z.infer<typeof storedPastSchema>;
@@ -19,7 +19,7 @@ const NONE: readonly never[] = [];
 /** What one key remembers of each sensor. It goes by the model's indices, which the model may give to other features. */
 export class Past {
   readonly track: Track;
-  dossier: Dossier;
+  occurrence: Occurrence;
   private names: readonly string[];
   /** The sensors that were reported as missing, and have given nothing since. */
   private gone: readonly number[];
@@ -27,7 +27,7 @@ export class Past {
   constructor(stored?: StoredPast) {
     this.names = stored?.features ?? NONE;
     this.track = new Track(stored?.track);
-    this.dossier = new Dossier(stored?.dossier);
+    this.occurrence = new Occurrence(stored?.dossier);
     this.gone = stored?.missing ?? NONE;
   }
 
@@ -36,7 +36,7 @@ export class Past {
   }
 
   get bytes(): number {
-    return this.track.bytes + this.dossier.bytes;
+    return this.track.bytes + this.occurrence.bytes;
   }
 
   /** Goes by the model's present names, and forgets the sensors whose indices have gone to others. */
@@ -53,23 +53,23 @@ export class Past {
 
   forget(j: number): void {
     this.track.forget(j);
-    this.dossier.forget(j);
+    this.occurrence.forget(j);
     this.gone = this.gone.filter((other) => other !== j);
   }
 
   noteMissing(observation: Observation): void {
-    if (this.gone.length === 0 && !observation.hasFinding) return;
-    const { findings, readings } = observation;
+    if (this.gone.length === 0 && !observation.hasSymptom) return;
+    const { symptoms, readings } = observation;
     const isGone = (j: number) =>
-      findings[j] === Finding.missing || (Number.isNaN(readings[j]) && this.gone.includes(j));
-    this.gone = [...findings.keys()].filter(isGone);
+      symptoms[j] === Symptom.missing || (Number.isNaN(readings[j]) && this.gone.includes(j));
+    this.gone = [...symptoms.keys()].filter(isGone);
   }
 
   snapshot(): StoredPast {
     return {
       features: this.names.slice(0, this.track.gauges.size),
       track: this.track.snapshot(),
-      dossier: this.dossier.snapshot(),
+      dossier: this.occurrence.snapshot(),
       ...(this.gone.length > 0 && { missing: [...this.gone] }),
     };
   }

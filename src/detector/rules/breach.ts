@@ -14,11 +14,11 @@ const HOVERING = 0.02;
 const CLEAR = { events: 30, elapsed: 10_000 };
 const WITHIN = { events: 300, elapsed: 300_000 };
 
-const stretchSchema = z.object({ events: storedCount, elapsed: z.number().min(0) });
-type Stretch = z.infer<typeof stretchSchema>;
+const lengthSchema = z.object({ events: storedCount, elapsed: z.number().min(0) });
+type Length = z.infer<typeof lengthSchema>;
 
 /** One feature's readings in a row beyond the limit. */
-const excursionSchema = stretchSchema.extend({
+const excursionSchema = lengthSchema.extend({
   feature: z.string(),
   firstEventId: z.string(),
   start: z.number().nullable(),
@@ -29,7 +29,7 @@ export const storedBreachSchema = z.object({
   excursions: z.array(excursionSchema),
   /** The open incident: with its figures up to date, and as it was last published. */
   open: z
-    .object({ now: storedIncidentSchema, told: storedIncidentSchema, clear: stretchSchema, within: stretchSchema })
+    .object({ now: storedIncidentSchema, told: storedIncidentSchema, clear: lengthSchema, within: lengthSchema })
     .nullable(),
 });
 type StoredBreach = z.infer<typeof storedBreachSchema>;
@@ -85,8 +85,8 @@ export class Breach {
     const { open } = this;
     if (!open) return null;
     const isBeyond = this.excursions.length > 0;
-    open.within = isBeyond ? NO_STRETCH : longer(open.within, sighting.gap);
-    if (isBeyond || hovering) open.clear = NO_STRETCH;
+    open.within = isBeyond ? NO_LENGTH : longer(open.within, sighting.gap);
+    if (isBeyond || hovering) open.clear = NO_LENGTH;
     else if (hovering === false) open.clear = longer(open.clear, sighting.gap);
     return this.hasRecovered(open) ? this.close('recovered', sighting.reading.time) : null;
   }
@@ -129,7 +129,7 @@ export class Breach {
       }
       let excursion = this.excursions.find((one) => one.feature === feature);
       if (!excursion) {
-        excursion = { feature, firstEventId: reading.id, start: reading.time, worst: value, ...NO_STRETCH };
+        excursion = { feature, firstEventId: reading.id, start: reading.time, worst: value, ...NO_LENGTH };
         this.excursions.push(excursion);
       }
       excursion.events++;
@@ -161,7 +161,7 @@ export class Breach {
       : opening(subject, first.firstEventId, first.start, time, figures);
     const isNews = open !== null && isNewsSince(open.told, now);
     if (isNews) now = revised(now, time);
-    this.open = { now, told: open && !isNews ? open.told : now, clear: NO_STRETCH, within: NO_STRETCH };
+    this.open = { now, told: open && !isNews ? open.told : now, clear: NO_LENGTH, within: NO_LENGTH };
     return !open || isNews ? now : null;
   }
 
@@ -183,15 +183,15 @@ export class Breach {
   private hasRecovered({ clear, within }: NonNullable<StoredBreach['open']>): boolean {
     const { closeAfter } = this;
     if (closeAfter === 'auto') return reaches(clear, CLEAR) || reaches(within, WITHIN);
-    const hasLasted = ({ events, elapsed }: Stretch) => events > 0 && lasts(closeAfter, events, 0, elapsed);
+    const hasLasted = ({ events, elapsed }: Length) => events > 0 && lasts(closeAfter, events, 0, elapsed);
     return hasLasted(clear) || (hasLasted(within) && reaches(within, WITHIN));
   }
 }
 
-const NO_STRETCH: Stretch = { events: 0, elapsed: 0 };
-const longer = ({ events, elapsed }: Stretch, gap: number): Stretch => ({ events: events + 1, elapsed: elapsed + gap });
-const reaches = (stretch: Stretch, least: Stretch): boolean =>
-  stretch.events >= least.events && stretch.elapsed >= least.elapsed;
+const NO_LENGTH: Length = { events: 0, elapsed: 0 };
+const longer = ({ events, elapsed }: Length, gap: number): Length => ({ events: events + 1, elapsed: elapsed + gap });
+const reaches = (length: Length, least: Length): boolean =>
+  length.events >= least.events && length.elapsed >= least.elapsed;
 
 const isNewsSince = (told: Incident, now: Incident): boolean =>
   now.events >= 10 * told.events ||

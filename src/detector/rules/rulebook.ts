@@ -54,8 +54,7 @@ export class Rulebook {
   }
 }
 
-export const limitOn = (side: Direction, { above, below }: Rule): number | undefined =>
-  side === 'high' ? above : below;
+const limitOn = (side: Direction, { above, below }: Rule): number | undefined => (side === 'high' ? above : below);
 
 function positions(pattern: string, features: readonly string[]): number[] {
   const fits = wildcard(pattern);

@@ -3,9 +3,9 @@ import { kernel, memory } from '../kernel/kernel.js';
 import { mostNarrow } from '../learning/culprits.js';
 import type { Contributor, Direction } from '../messages.js';
 import type { Examination, Observation } from '../observation.js';
-import { Finding, View } from '../terms.js';
+import { Symptom, View } from '../terms.js';
 import type { Track } from '../track.js';
-import { NAME_OF_FINDING, NAME_OF_VIEW } from './view-names.js';
+import { NAME_OF_SYMPTOM, NAME_OF_VIEW } from './view-names.js';
 
 /** The evidence from which a sensor's level is plainly off, whatever the others say. */
 const PLAINLY_OFF = 1;
@@ -37,22 +37,22 @@ export interface Blame {
 
 /** The case against each sensor of the anomaly in hand. */
 export function apportionBlame(observation: Observation): Blame[] {
-  const { size, suspect, absent, findings, cleared } = observation;
+  const { size, suspect, absent, symptoms, cleared } = observation;
   // A sensor that is far out makes every sensor related to it look wrong too. Judge those without it.
   examineWithoutCulprits(observation);
   kernel.weighBlame();
   if (cleared.aside.length === 1) answerForAll(cleared.aside[0], observation.whole.evidence);
   const blames = [];
   for (let j = 0; j < size; j++) {
-    if (!suspect[j] || (absent[j] && !findings[j])) continue;
-    blames.push(findings[j] ? withFinding(observation, blameOne(observation, j)) : blameOne(observation, j));
+    if (!suspect[j] || (absent[j] && !symptoms[j])) continue;
+    blames.push(symptoms[j] ? withSymptom(observation, blameOne(observation, j)) : blameOne(observation, j));
   }
   return blames;
 }
 
 /** What a blamed sensor of the anomaly in hand read, or last read if it is gone. */
-export const readingOf = ({ findings, readings }: Observation, track: Track, { sensor }: Blame): number =>
-  findings[sensor] === Finding.missing ? track.previous(sensor) : readings[sensor];
+export const readingOf = ({ symptoms, readings }: Observation, track: Track, { sensor }: Blame): number =>
+  symptoms[sensor] === Symptom.missing ? track.previous(sensor) : readings[sensor];
 
 /** And what it should have read. */
 export const expectedOf = (observation: Observation, { sensor, shown }: Blame): number =>
@@ -64,10 +64,10 @@ const isPlainlyOff = (observation: Observation, sensor: number): boolean =>
   judgedBy(observation, sensor).evidenceOf(sensor, View.level) >= PLAINLY_OFF;
 
 /** Examines the event in hand without the sensors that are at fault. */
-export function examineWithoutCulprits({ size, absent, findings, whole, cleared }: Observation): Examination {
+export function examineWithoutCulprits({ size, absent, symptoms, whole, cleared }: Observation): Examination {
   const plain = [];
   for (let j = 0; j < size; j++)
-    if (!absent[j] && (findings[j] || whole.evidenceOf(j, View.level) >= PLAINLY_OFF)) plain.push(j);
+    if (!absent[j] && (symptoms[j] || whole.evidenceOf(j, View.level) >= PLAINLY_OFF)) plain.push(j);
   const parted = new Map<number, number>();
   if (plain.length > 0) cleared.without(plain);
   else setLikeliestAside(cleared.begin(), whole.evidence, parted);
@@ -125,15 +125,15 @@ function blameOne(observation: Observation, sensor: number): Blame {
   };
 }
 
-function withFinding(observation: Observation, blame: Blame): Blame {
+function withSymptom(observation: Observation, blame: Blame): Blame {
   const { sensor } = blame;
-  const finding = observation.findings[sensor];
-  blame.evidence += EVIDENCE_PER_SCORE * observation.findingScores[sensor];
-  blame.guilt += EVIDENCE_PER_SCORE * observation.findingScores[sensor];
+  const symptom = observation.symptoms[sensor];
+  blame.evidence += EVIDENCE_PER_SCORE * observation.symptomScores[sensor];
+  blame.guilt += EVIDENCE_PER_SCORE * observation.symptomScores[sensor];
   if (isPlainlyOff(observation, sensor)) return blame;
-  blame.shown = finding === Finding.overdue ? View.cycle : View.relation;
-  blame.view = NAME_OF_FINDING[finding];
-  const isStill = finding === Finding.frozen || finding === Finding.missing;
+  blame.shown = symptom === Symptom.overdue ? View.cycle : View.relation;
+  blame.view = NAME_OF_SYMPTOM[symptom];
+  const isStill = symptom === Symptom.frozen || symptom === Symptom.missing;
   blame.side = !isStill && observation.readings[sensor] > expectedOf(observation, blame) ? 'high' : 'low';
   return blame;
 }

@@ -11,11 +11,11 @@ const BODY = all(0.02);
 const CYCLE_WEIGHT = all(1.5);
 
 /** Of the quad that is being weighed. */
-let overreach = ZERO;
+let exceedance = ZERO;
 let used = 0;
 
-/** Fills in an examination's evidence, overreach and statistics, and returns the most overreach of any sensor. */
-export function weigh(examination: Examination, usedViews: i32): f64 {
+/** Fills in an examination's evidence, exceedance and statistics. */
+export function weigh(examination: Examination, usedViews: i32): void {
   used = usedViews;
   let suddenInAll = ZERO;
   let anyInAll = ZERO;
@@ -23,13 +23,13 @@ export function weigh(examination: Examination, usedViews: i32): f64 {
   let lastingInOne = ZERO;
   let noiseInOne = ZERO;
   let anyInOne = ZERO;
-  let mostOverreach = ZERO;
+  let mostExceedance = ZERO;
   for (let q = 0; q < quads; q++) {
     const views = examination.viewsOf(q);
     const byView = examination.evidenceOf(q);
     const ranks = ranksOfQuad(q);
     const blamable = suspect.mask(q);
-    overreach = ZERO;
+    exceedance = ZERO;
     const sudden =
       weighView(View.level, views, ranks, blamable, byView) +
       weighView(View.relation, views, ranks, blamable, byView) +
@@ -43,14 +43,14 @@ export function weigh(examination: Examination, usedViews: i32): f64 {
     const noise = weighView(View.noise, views, ranks, blamable, byView);
     const evidence = sudden + lasting + noise;
     examination.evidence.setQuad(q, evidence);
-    examination.overreach.setQuad(q, overreach);
+    examination.exceedance.setQuad(q, exceedance);
     suddenInAll += sudden;
     anyInAll += evidence;
     suddenInOne = max(suddenInOne, sudden);
     lastingInOne = max(lastingInOne, lasting);
     noiseInOne = max(noiseInOne, noise);
     anyInOne = max(anyInOne, evidence);
-    mostOverreach = max(mostOverreach, overreach);
+    mostExceedance = max(mostExceedance, exceedance);
   }
   const statistics = examination.statistics;
   statistics[Statistic.suddenInAll] = total(suddenInAll);
@@ -59,7 +59,7 @@ export function weigh(examination: Examination, usedViews: i32): f64 {
   statistics[Statistic.lastingInOne] = largest(lastingInOne);
   statistics[Statistic.noiseInOne] = largest(noiseInOne);
   statistics[Statistic.anyInOne] = largest(anyInOne);
-  return largest(mostOverreach);
+  examination.mostExceedance = largest(mostExceedance);
 }
 
 /** Fills in the evidence of one view, and returns it. Spelled out view by view, this takes half the time of a loop. */
@@ -74,7 +74,7 @@ function weighView(view: View, views: Views, ranks: Table<Ranks>, blamable: Mask
   let evidence = BODY * size * size;
   if (any(far)) {
     evidence = choose(far, weight(view, ranks) * (BODY + log(max(ONE, size))), evidence);
-    overreach = max(overreach, far & (abs(views[view]) / ranks[view].limit));
+    exceedance = max(exceedance, far & (abs(views[view]) / ranks[view].limit));
   }
   byView[view] = evidence;
   return evidence;

@@ -2,7 +2,7 @@ import type { Contributor } from '../messages.js';
 
 type Name = Contributor['view'];
 
-/** What users call each `View`, and each `Finding`. */
+/** What users call each `View`, and each `Symptom`. */
 export const NAME_OF_VIEW: readonly Name[] = [
   'level',
   'relation',
@@ -14,11 +14,11 @@ export const NAME_OF_VIEW: readonly Name[] = [
   'cycle',
   'change',
 ];
-export const NAME_OF_FINDING: readonly Name[] = ['level', 'frozen', 'level', 'missing', 'cycle'];
+export const NAME_OF_SYMPTOM: readonly Name[] = ['level', 'frozen', 'level', 'missing', 'cycle'];
 
 const bitsOf = (names: readonly Name[], used: readonly Name[]): number =>
   names.reduce((bits, name, place) => bits | (Number(used.includes(name)) << place), 0);
 
 /** A bit for each that the settings leave on. A flat sensor's first move is always reported. */
 export const viewsUsed = (used: readonly Name[]): number => bitsOf(NAME_OF_VIEW, used);
-export const findingsUsed = (used: readonly Name[]): number => bitsOf(NAME_OF_FINDING, [...used, 'level']);
+export const symptomsUsed = (used: readonly Name[]): number => bitsOf(NAME_OF_SYMPTOM, [...used, 'level']);

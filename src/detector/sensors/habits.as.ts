@@ -1,9 +1,9 @@
 import { lowerTo, sizes } from '../kernel/doubles.as';
 import { all, any, choose, clearLane, everywhere, Lanes, Mask, max, min, ONE, only, ZERO } from '../kernel/lanes.as';
 import { doubles, section, table } from '../kernel/layout.as';
-import { Doubles, Table, workspace } from '../kernel/tables.as';
-import { quads, steps } from '../observation.as';
-import { Per } from '../terms';
+import { Doubles, quadsOf, Table, workspace, workspaceTable } from '../kernel/tables.as';
+import { quads, steps, withheld } from '../observation.as';
+import { MOST_FEATURES, Per } from '../terms';
 
 /** A new sensor is blamed for nothing until it has given this many readings. */
 const READINGS_TO_TRUST = all(128);
@@ -72,14 +72,6 @@ export class Habits {
     return f32x4.ceil(limitOver(this.longestGap));
   }
 
-  noteReadings(given: Mask, blanksBefore: Lanes): void {
-    this.readings += given & ONE;
-    const afterGap = given & (blanksBefore > ZERO);
-    if (!any(afterGap)) return;
-    this.gaps += afterGap & ONE;
-    this.longestGap = max(this.longestGap, afterGap & blanksBefore);
-  }
-
   /** Takes its counts to be of this many readings. */
   weighAs(readings: Lanes): void {
     const factor = (this.readings > ZERO) & (readings / this.readings);
@@ -88,6 +80,19 @@ export class Habits {
     this.turns *= factor;
     this.gaps *= factor;
   }
+}
+
+/** How one quad has reported in the event in hand. */
+@unmanaged
+export class Behaviour {
+  /** Those that gave a reading and are not frozen, those that moved, and those that turned round. */
+  sound: Mask;
+  moved: Mask;
+  turned: Mask;
+  /** The lengths of the runs that it has ended: of blanks, of one value, and of standing still. */
+  blanksBefore: Lanes;
+  repeated: Lanes;
+  rested: Lanes;
 }
 
 /** From the settings: a full turn if the sensor is an angle, and the least deviations down and up that count. */
@@ -106,6 +111,7 @@ export let habitsOf = changetype<Table<Habits>>(0);
 export let declaredOf = changetype<Table<Declared>>(0);
 /** Each sensor's smallest move. */
 export let resolutions = changetype<Doubles>(0);
+export const behaviourOf = workspaceTable<Behaviour>(quadsOf(MOST_FEATURES));
 const moves = workspace<f64>();
 
 export function bindHabits(): void {
@@ -124,12 +130,26 @@ export function forgetHabits(j: i32): void {
   resolutions[j] = Infinity;
 }
 
-/** Notes the steps in hand of the sensors that moved, some of which turned round. */
-export function noteMoves(q: i32, moved: Mask, turned: Mask): void {
-  habitsOf[q].moves += moved & ONE;
-  habitsOf[q].turns += moved & turned & ONE;
-  sizes(moves, steps, q);
-  lowerTo(moved, moves, resolutions, q);
+/** Notes how the sensors have reported in the event in hand. Their habits show in anomalous events too. */
+export function noteHabits(): void {
+  for (let q = 0; q < quads; q++) {
+    const habits = habitsOf[q];
+    const behaviour = behaviourOf[q];
+    if (any((behaviour.repeated > habits.longestRepeat) | (behaviour.rested > habits.longestRest))) {
+      habits.longestRepeat = habits.longestWith(habits.longestRepeat, behaviour.repeated);
+      habits.longestRest = habits.longestWith(habits.longestRest, behaviour.rested);
+    }
+    const counted = behaviour.sound & ~withheld.mask(q);
+    const afterGap = counted & (behaviour.blanksBefore > ZERO);
+    const moved = counted & behaviour.moved;
+    habits.readings += counted & ONE;
+    habits.gaps += afterGap & ONE;
+    habits.longestGap = max(habits.longestGap, afterGap & behaviour.blanksBefore);
+    habits.moves += moved & ONE;
+    habits.turns += moved & behaviour.turned & ONE;
+    sizes(moves, steps, q);
+    lowerTo(moved, moves, resolutions, q);
+  }
 }
 
 export function settleHabits(memory: f64): void {

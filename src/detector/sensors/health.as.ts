@@ -6,7 +6,6 @@ import {
   any,
   choose,
   clearLane,
-  everywhere,
   holds,
   isNumber,
   Lanes,
@@ -19,9 +18,9 @@ import {
 } from '../kernel/lanes.as';
 import { doubles, section, table } from '../kernel/layout.as';
 import { Doubles, quadsOf, Table, workspace } from '../kernel/tables.as';
-import { quads, readings, report, steps, withheld } from '../observation.as';
-import { CERTAIN, Finding, Per, UNUSUAL } from '../terms';
-import { declaredOf, Habits, habitsOf, noteMoves, SHORTEST_FAULTY_RUN } from './habits.as';
+import { quads, readings, report, steps } from '../observation.as';
+import { CERTAIN, Symptom, Per, UNUSUAL } from '../terms';
+import { Behaviour, behaviourOf, declaredOf, Habits, habitsOf, SHORTEST_FAULTY_RUN } from './habits.as';
 
 /** A sensor that has gone is reported for this many events, and then done without. */
 const TOLD_MISSING = all(8);
@@ -83,9 +82,10 @@ export function forgetHealth(j: i32): void {
  * Fills in a quad's steps, and the readings that still stand, and reports the sensors that are frozen or gone.
  * @returns Those whose step says something.
  */
-export function checkHealth(q: i32, usualSteps: Doubles, learning: bool): Mask {
+export function checkHealth(q: i32, usualSteps: Doubles): Mask {
   const health = healthOf[q];
   const habits = habitsOf[q];
+  const behaviour = behaviourOf[q];
   const reading = signs(readings, q);
   const given = isNumber(reading);
   const blanks = health.blanks;
@@ -93,16 +93,16 @@ export function checkHealth(q: i32, usualSteps: Doubles, learning: bool): Mask {
   subtract(steps, readings, previous, q);
   if (any(habits.declared)) unwrapSteps(q);
   const step = signs(steps, q);
-  const teaches =
-    ~checkStillness(q, reading, step, usualSteps, learning) & given & ~withheld.mask(q) & everywhere(learning);
-  habits.noteReadings(teaches, blanks);
+  behaviour.sound = given & ~checkStillness(q, reading, step, usualSteps, behaviour);
+  behaviour.blanksBefore = blanks;
 
   const turned = ((step > ZERO) & health.fell) | ((step < ZERO) & health.rose);
   let moved = abs(step) > ZERO;
   if (any(turned & habits.neverTurns)) moved &= ~(turned & habits.neverTurns & resets(q));
   health.rose = choose(moved, step > ZERO, health.rose);
   health.fell = choose(moved, step < ZERO, health.fell);
-  noteMoves(q, moved & teaches, turned);
+  behaviour.moved = moved;
+  behaviour.turned = turned;
 
   copyWhere(given, readings, previous, q);
   if (any(health.blanks > ZERO)) checkBlanks(q);
@@ -126,7 +126,7 @@ export function excuseStillness(): void {
 }
 
 /** Takes the signs of the readings and steps. Returns the sensors that are frozen, or were until that was accepted. */
-function checkStillness(q: i32, reading: Lanes, step: Lanes, usualSteps: Doubles, learning: bool): Mask {
+function checkStillness(q: i32, reading: Lanes, step: Lanes, usualSteps: Doubles, behaviour: Behaviour): Mask {
   const health = healthOf[q];
   const habits = habitsOf[q];
   const given = isNumber(reading);
@@ -136,19 +136,15 @@ function checkStillness(q: i32, reading: Lanes, step: Lanes, usualSteps: Doubles
   const resting = repeating | ((abs(ratio(fromRest, usualSteps, q)) <= FLICKER) & (abs(reading) > ZERO));
   copyWhere(given & ~resting, readings, restingAt, q);
 
-  const repeated = given & ~repeating & health.repeats;
-  const rested = given & ~resting & health.rests;
-  if (learning && any((repeated > habits.longestRepeat) | (rested > habits.longestRest))) {
-    habits.longestRepeat = habits.longestWith(habits.longestRepeat, repeated);
-    habits.longestRest = habits.longestWith(habits.longestRest, rested);
-  }
+  behaviour.repeated = given & ~repeating & health.repeats;
+  behaviour.rested = given & ~resting & health.rests;
   health.repeats = choose(given, repeating & (health.repeats + ONE), health.repeats);
   health.rests = choose(given, resting & (health.rests + ONE), health.rests);
   if (!any(abs(health.rests) >= SHORTEST_FAULTY_RUN)) return ZERO;
 
   const times = resting & health.stillness(habits);
   const frozen = times >= ONE;
-  if (any(frozen)) report(q, frozen, Finding.frozen, all(UNUSUAL) + all(Math.LOG2E) * log(max(ONE, times)));
+  if (any(frozen)) report(q, frozen, Symptom.frozen, all(UNUSUAL) + all(Math.LOG2E) * log(max(ONE, times)));
   return frozen | (health.rests < ZERO);
 }
 
@@ -156,7 +152,7 @@ function checkBlanks(q: i32): void {
   const blank = healthOf[q].blanks > ZERO;
   const overdue = healthOf[q].blanks - habitsOf[q].gapLimit;
   const gone = (overdue >= ZERO) & (overdue < TOLD_MISSING);
-  if (any(gone)) report(q, gone, Finding.missing, all(CERTAIN));
+  if (any(gone)) report(q, gone, Symptom.missing, all(CERTAIN));
   copyWhere(blank & (overdue < ZERO) & habitsOf[q].leavesBlanks, previous, readings, q);
 }
 

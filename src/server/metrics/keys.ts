@@ -1,5 +1,5 @@
 import type { DaemonApi, KeySummary } from '../../daemon/api.js';
-import { cellsFor } from '../../evidence/trace.js';
+import { cellsFor } from '../../evidence/peak-buffer.js';
 import { wildcard } from '../../base/wildcard.js';
 import type { MetricsSettings } from '../settings.js';
 import type { Instruments, Sample } from './instruments.js';

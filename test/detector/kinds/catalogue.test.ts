@@ -1,16 +1,22 @@
 import { describe, expect, it } from 'vitest';
 import { Catalogue } from '../../../src/detector/kinds/catalogue.js';
-import { Dossier } from '../../../src/detector/kinds/dossier.js';
+import { Occurrence } from '../../../src/detector/kinds/occurrence.js';
 import { fitKinds } from '../../../src/detector/kinds/fit.js';
 import { storedJobSchema } from '../../../src/detector/kinds/stored.js';
 import { detectorSettingsSchema } from '../../../src/detector/settings.js';
 import { Random } from '../../../src/extremes/random.js';
 import { SUPPORT_METHODS } from '../../../src/extremes/support.js';
 
+function observe(catalogue, ranks) {
+  const damex = catalogue.damexOf(ranks);
+  catalogue.countEvent(damex.extreme ? ranks : null);
+  return damex;
+}
+
 /** Drives a catalogue as a model does. A fault maps coordinates (2j high, 2j + 1 low) to the logarithm of blame. */
 class Rig {
   random = new Random(1);
-  dossier = new Dossier();
+  occurrence = new Occurrence();
 
   constructor(features = 8, model = {}) {
     this.settings = detectorSettingsSchema.parse({ model });
@@ -30,8 +36,8 @@ class Rig {
   }
 
   calm(events) {
-    this.dossier = new Dossier();
-    for (let i = 0; i < events; i++) this.catalogue.observe(this.vector());
+    this.occurrence = new Occurrence();
+    for (let i = 0; i < events; i++) observe(this.catalogue, this.vector());
   }
 
   label(ranks, continues = false) {
@@ -39,14 +45,14 @@ class Rig {
       const [high, low] = ranks.subarray(2 * sensor);
       return { sensor, evidence: Math.log(Math.max(high, low)) / 4, side: high < low ? 'low' : 'high' };
     });
-    if (!continues || !this.dossier.fits(blames)) this.dossier = new Dossier();
-    this.dossier.add(blames, blames.length);
-    return this.catalogue.label(this.dossier.evidence(), this.names, 0, continues);
+    if (!continues || !this.occurrence.fits(blames)) this.occurrence = new Occurrence();
+    this.occurrence.add(blames, blames.length);
+    return this.catalogue.label(this.occurrence.evidence(), this.names, 0, continues);
   }
 
   anomaly(fault, size = 1, continues = false) {
     const ranks = this.vector(fault, size);
-    this.catalogue.observe(ranks);
+    observe(this.catalogue, ranks);
     const cluster = this.label(ranks, continues);
     if (this.catalogue.wantsRefit) this.refit();
     return cluster;
@@ -280,28 +286,28 @@ describe('the faces of extreme levels', () => {
   const levels = (...large) => new Float64Array(16).fill(1).map((one, j) => (large.includes(j) ? 1e4 : one));
   function seen(times, window = 16384) {
     const { catalogue } = new Rig(8, { window });
-    for (let i = 0; i < 100 * times; i++) catalogue.observe(i % 100 === 0 ? levels(0, 2) : levels());
+    for (let i = 0; i < 100 * times; i++) observe(catalogue, i % 100 === 0 ? levels(0, 2) : levels());
     return catalogue;
   }
 
   it('give the mass of the face over the radius, and 0 for a new face', () => {
     const catalogue = seen(10);
     const mass = (10 / 1000) * 800;
-    expect(catalogue.observe(levels(0, 2))).toEqual({ extreme: true, radius: 1e4, score: mass / 1e4 });
-    expect(catalogue.observe(levels(4))).toEqual({ extreme: true, radius: 1e4, score: 0 });
-    expect(catalogue.observe(levels()).extreme).toBe(false);
+    expect(observe(catalogue, levels(0, 2))).toEqual({ extreme: true, radius: 1e4, score: mass / 1e4 });
+    expect(observe(catalogue, levels(4))).toEqual({ extreme: true, radius: 1e4, score: 0 });
+    expect(observe(catalogue, levels()).extreme).toBe(false);
   });
 
   it('count a long fault once', () => {
     const catalogue = seen(10);
-    for (let i = 0; i < 600; i++) catalogue.observe(levels(9));
-    expect(catalogue.observe(levels(9)).score).toBe(((1 / 1600) * 800) / 1e4);
+    for (let i = 0; i < 600; i++) observe(catalogue, levels(9));
+    expect(observe(catalogue, levels(9)).score).toBe(((1 / 1600) * 800) / 1e4);
   });
 
   it('are forgotten once they leave the window', () => {
     const catalogue = seen(5, 512);
-    for (let i = 0; i < 512; i++) catalogue.observe(levels());
-    expect(catalogue.observe(levels(0, 2)).score).toBe(0);
+    for (let i = 0; i < 512; i++) observe(catalogue, levels());
+    expect(observe(catalogue, levels(0, 2)).score).toBe(0);
   });
 });
 

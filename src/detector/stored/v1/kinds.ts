@@ -38,7 +38,7 @@ const episodesOf = ({ face, episodes }: Pick<z.infer<typeof kind>, 'face' | 'epi
   episodes.map((strengths) => ({ coordinates: face, strengths }));
 
 export const oldKinds = z
-  .array(kind.transform((old) => ({ ...old, episodes: episodesOf(old) })))
+  .array(kind.transform((old) => ({ ...old, signature: old.profile, episodes: episodesOf(old) })))
   .transform(KINDS.flatten);
 export const oldComponents = z.array(component).transform(COMPONENTS.flatten);
 

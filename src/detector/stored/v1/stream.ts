@@ -1,5 +1,5 @@
 import { kernel } from '../../kernel/kernel.js';
-import { Dossier } from '../../kinds/dossier.js';
+import { Occurrence } from '../../kinds/occurrence.js';
 import { FRESH_POLICY, GRACE } from '../../learning/policy.js';
 import { Track } from '../../track.js';
 import { streamSchema } from './shapes.js';
@@ -22,7 +22,7 @@ export function upgradeStream(stored: unknown): object {
     ...kept,
     features: past.map(({ name }) => name),
     track: track.snapshot(),
-    dossier: new Dossier().snapshot(),
+    dossier: new Occurrence().snapshot(),
     policy: {
       ...FRESH_POLICY,
       stretch: { ...FRESH_POLICY.stretch, ...(events > 0 && trouble) },

@@ -1,13 +1,13 @@
 /** The figures of a run of anomalies, as its events come. */
 import type { Incident, Result } from '../messages.js';
-import type { Run } from './stored.js';
+import type { Burst } from './stored.js';
 
 /** Another kind is news after this many anomalies at the latest, since it may be handled differently. */
 const LATEST_RENAMING = 60;
 
-export const noFigures = (): Run['figures'] => ({ events: 0, peakScore: null, cluster: null, contributors: [] });
+export const noFigures = (): Burst['figures'] => ({ events: 0, peakScore: null, cluster: null, contributors: [] });
 
-export function startRun(firstEventId: string, start: number | null): Run {
+export function startBurst(firstEventId: string, start: number | null): Burst {
   return {
     firstEventId,
     start,
@@ -22,7 +22,7 @@ export function startRun(firstEventId: string, start: number | null): Run {
 }
 
 /** Calm stretches do not count towards a run's duration: two spikes a minute apart are not a minute of trouble. */
-export function advance(run: Run, calm: boolean, time: number | null): void {
+export function advance(run: Burst, calm: boolean, time: number | null): void {
   if (calm) {
     run.calmEvents++;
     return;
@@ -32,7 +32,7 @@ export function advance(run: Run, calm: boolean, time: number | null): void {
   run.lastTroubled = time;
 }
 
-export function count(run: Run, { cluster, contributors }: Result, score: number): void {
+export function count(run: Burst, { cluster, contributors }: Result, score: number): void {
   const { figures } = run;
   figures.events++;
   // A stray anomaly as a fault dies down must not rename it.
@@ -47,14 +47,14 @@ export function count(run: Run, { cluster, contributors }: Result, score: number
 }
 
 /** Whether an anomaly lies wholly in other sensors than the run's trouble, which is then over. */
-export function isOtherTrouble({ figures }: Run, { cluster, contributors }: Result): boolean {
+export function isOtherTrouble({ figures }: Burst, { cluster, contributors }: Result): boolean {
   const former = new Set([...(figures.cluster?.features ?? []), figures.contributors.at(0)?.feature]);
   const blamed = [...(cluster?.features ?? []), ...contributors.map(({ feature }) => feature)];
   return !blamed.some((name) => former.has(name));
 }
 
 /** While the kind stays, a figure has to multiply, so messages grow only with the logarithm of an incident's size. */
-export function isNews({ figures }: Run, last: Incident): boolean {
+export function isNews({ figures }: Burst, last: Incident): boolean {
   const muchWorse = (figures.peakScore ?? 0) >= 2 * (last.peakScore ?? 0);
   const otherKind = figures.cluster?.id !== last.cluster?.id;
   const due = otherKind ? Math.min(2 * last.events, last.events + LATEST_RENAMING) : 10 * last.events;

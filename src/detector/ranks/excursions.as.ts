@@ -1,5 +1,5 @@
 /**
- * The swing that each view of each of a key's sensors is on. A swing leaves the middle and ends when it comes back
+ * The excursion that each view of each of a key's sensors is on. An excursion leaves the middle and ends when it comes back
  * across it. However many events it takes, it is one piece of evidence about how far the view goes in good health.
  */
 import { abs, all, choose, Lanes, Mask, only, ZERO } from '../kernel/lanes.as';
@@ -9,25 +9,25 @@ import { Examination, quads, stepped, Views, whole } from '../observation.as';
 import { Per, View, VIEWS } from '../terms';
 import { Ranks, ranksOfQuad } from './ranks.as';
 
-/** A swing starts at this share of the tail. */
-const SWING = all(0.25);
+/** An excursion starts at this share of the tail. */
+const EXCURSION = all(0.25);
 const UNCOUNTED = all(Infinity);
 
-/** The farthest point of each swing so far: 0 if there is none, infinite if it is not to count. */
+/** The farthest point of each excursion so far: 0 if there is none, infinite if it is not to count. */
 let peaks = changetype<Numbers<Lanes>>(0);
 
-export function bindSwings(): void {
+export function bindExcursions(): void {
   section('excursions');
   peaks = numbers<Lanes>('peaks', Per.quad, 1, BY_VIEW);
 }
 
-export function forgetSwings(j: i32): void {
+export function forgetExcursions(j: i32): void {
   const own = peaks.from((j >> 2) * VIEWS);
   for (let view = 0; view < VIEWS; view++) own[view] = own[view] & ~only(j);
 }
 
 /** @param sampled Whether to follow the averages too, which move too slowly to need every event. */
-export function followSwings(examination: Examination, sampled: bool): void {
+export function followExcursions(examination: Examination, sampled: bool): void {
   for (let q = 0; q < quads; q++) {
     const present = ~examination.isAside.mask(q);
     const views = examination.viewsOf(q);
@@ -46,17 +46,17 @@ function follow(view: View, present: Mask, views: Views, peaks: Views, ranks: Ta
   const reach = abs(peak);
   const size = abs(value);
   const crossed = present & ~(peak * value > ZERO);
-  const starts = (size > SWING * ranks[view].tail) & value;
+  const starts = (size > EXCURSION * ranks[view].tail) & value;
   peaks[view] = choose(crossed, starts, choose(size > reach, value, peak));
-  ranks[view].endSwings(crossed & (reach > ZERO) & (reach < UNCOUNTED), reach);
+  ranks[view].endExcursions(crossed & (reach > ZERO) & (reach < UNCOUNTED), reach);
 }
 
 /**
- * Takes the swings of the sensors that were held back on to where they are now.
+ * Takes the excursions of the sensors that were held back on to where they are now.
  * @param lesson Null if the whole event was held back.
- * @param faulty Whether to discount those swings: the way out to a fault is no evidence of good health.
+ * @param faulty Whether to discount those excursions: the way out to a fault is no evidence of good health.
  */
-export function holdSwings(lesson: Examination | null, faulty: bool): void {
+export function holdExcursions(lesson: Examination | null, faulty: bool): void {
   for (let q = 0; q < quads; q++) {
     const held = lesson ? lesson.isAside.mask(q) & ~whole.isAside.mask(q) : ~ZERO;
     const own = peaks.from(q * VIEWS);

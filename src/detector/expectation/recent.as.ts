@@ -32,7 +32,7 @@ const MOST_RESCALING = all(1e6);
 
 /** The recent past of one quad of one key, in standard deviations of its steps. */
 @unmanaged
-export class Trace {
+export class RecentSteps {
   /** How far the last reading was from a quick average of those before. */
   lag: Lanes;
   /** Where the next step is to say nothing. */
@@ -91,50 +91,50 @@ export class Averages {
 
 /** The mode that the key was last in. */
 export let lastMode = changetype<Numbers<i32>>(0);
-export let traceOf = changetype<Table<Trace>>(0);
+export let recentOf = changetype<Table<RecentSteps>>(0);
 export let averagesOf = changetype<Table<Averages>>(0);
 /** Events in a row that each flat sensor has been off its value. */
 export let awakeFor = changetype<Numbers<i32>>(0);
-/** The standard deviations that the traces are in. */
+/** The standard deviations that the recent steps are in. */
 let units = changetype<Doubles>(0);
 
-export function bindTraces(): void {
+export function bindRecent(): void {
   section('recent');
   lastMode = numbers<i32>('mode', Per.block);
-  traceOf = table<Trace>('steps', Per.quad);
+  recentOf = table<RecentSteps>('steps', Per.quad);
   averagesOf = table<Averages>('averages', Per.quad);
   awakeFor = numbers<i32>('awakeFor', Per.lane);
   units = doubles('units');
 }
 
-/** A quad's trace, in these units. A refit in the midst of a spike must not make a leap of the way back. */
-export function traceIn(scales: Doubles, q: i32): Trace {
-  const trace = traceOf[q];
-  if (!differ(units, scales, q)) return trace;
+/** A quad's recent steps, in these units. A refit in the midst of a spike must not make a leap of the way back. */
+export function recentIn(scales: Doubles, q: i32): RecentSteps {
+  const recent = recentOf[q];
+  if (!differ(units, scales, q)) return recent;
   let factor = ratio(units, scales, q);
   factor &= factor < MOST_RESCALING;
-  trace.lag *= factor;
-  trace.off *= factor;
-  trace.givenWay *= factor;
+  recent.lag *= factor;
+  recent.off *= factor;
+  recent.givenWay *= factor;
   copyWhere(~ZERO, scales, units, q);
-  return trace;
+  return recent;
 }
 
 /** Forgets the past of a sensor whose level has been moved. */
-export function clearTrace(j: i32): void {
-  const trace = traceOf[j >> 2];
+export function clearRecent(j: i32): void {
+  const recent = recentOf[j >> 2];
   awakeFor[j] = 0;
-  trace.skipSteps(only(j));
-  trace.off &= ~only(j);
-  trace.givenWay &= ~only(j);
+  recent.skipSteps(only(j));
+  recent.off &= ~only(j);
+  recent.givenWay &= ~only(j);
   clearLane(averagesOf[j >> 2], j);
 }
 
 export function hasLeapt(j: i32): bool {
-  return holds(traceOf[j >> 2].leapt > ZERO, j);
+  return holds(recentOf[j >> 2].leapt > ZERO, j);
 }
 
 /** Whether it has had no reading since it was cleared. */
-export function isTraceClear(j: i32): bool {
-  return holds(traceOf[j >> 2].afresh, j);
+export function isRecentClear(j: i32): bool {
+  return holds(recentOf[j >> 2].afresh, j);
 }

@@ -3,7 +3,6 @@ import { z } from 'zod';
 import type { Observation } from '../observation.js';
 import { storedCount } from '../snapshot.js';
 import { mostNarrow } from './culprits.js';
-import { storedLeapsSchema } from './leaps.js';
 
 /** A sensor is travelling once it is this many standard deviations out, and this many times as far as at first. */
 const FAR = 50;
@@ -27,8 +26,6 @@ export const stretchSchema = z.object({
   /** The sensors that leapt at its onset, and those that were last held back. */
   leapt: z.array(storedCount),
   held: z.array(storedCount),
-  /** The leaps of its onset that have not been undone. */
-  leaps: storedLeapsSchema.default([]),
   /** The events that were learned for want of credit. */
   admitted: storedCount,
 });
@@ -36,7 +33,7 @@ export type Stretch = z.infer<typeof stretchSchema>;
 
 export const NO_STRETCH: Readonly<Stretch> = {
   ...{ events: 0, unusual: 0, elapsed: 0, run: 0, calm: 0, admitted: 0, reach: 0 },
-  ...{ gross: false, abrupt: false, broad: false, underWay: false, leapt: [], held: [], leaps: [] },
+  ...{ gross: false, abrupt: false, broad: false, underWay: false, leapt: [], held: [] },
 };
 
 /** Many sensors leapt together, even if only one ended up out of its range; or one goes on and on, like an altitude. */

@@ -3,9 +3,9 @@ import { argMax, dot } from '../../extremes/vectors.js';
 import type { Blame } from '../score/blame.js';
 import { storedCount, storedTable } from '../snapshot.js';
 import { bytesOf, withRows, NO_NUMBERS } from '../vectors.js';
-import { IN_FACE } from './profile.js';
+import { IN_FACE } from './signature.js';
 
-/** After this many anomalies the dossier is closed, and so the kind is settled. */
+/** After this many anomalies the occurrence is closed, and so the kind is settled. */
 const SETTLED = 50;
 /** A sensor with at least this share of its evidence on each side is swinging. */
 const BOTH_SIDES = 0.25;
@@ -17,7 +17,7 @@ const LUCK = 2;
 const HIGHEST_CHANCE = 0.6;
 /** The cosine from which an anomaly after a lull is more of the same trouble. */
 const ALIKE = 0.7;
-/** Under this cosine an anomaly has nothing to do with the dossier, nor has a sensor under this share of the most blamed. */
+/** Under this cosine an anomaly has nothing to do with the occurrence, nor has a sensor under this share of the most blamed. */
 const UNRELATED = 0.1;
 /** A second fault has joined a settled one in so few sensors once an unrelated culprit is in the face of so many in a row. */
 const FEW_SENSORS = 3;
@@ -30,12 +30,12 @@ const STILL = 2;
 const BLANK = [0, 0, 0];
 const WIDTH = 3;
 
-export const storedDossierSchema = z.object({
+export const storedOccurrenceSchema = z.object({
   anomalies: storedCount,
   table: storedTable(WIDTH),
   joined: storedCount.default(0),
 });
-type StoredDossier = z.infer<typeof storedDossierSchema>;
+type StoredOccurrence = z.infer<typeof storedOccurrenceSchema>;
 
 /** How the blame is spread over the sensors, whatever its size. */
 export interface Evidence {
@@ -51,12 +51,12 @@ export interface Evidence {
  * The evidence against each sensor over one occurrence of trouble. Its kind is read from all of it together. What is
  * added up is the square root, so that a sensor that is steadily off outweighs a bystander that was jolted once.
  */
-export class Dossier {
+export class Occurrence {
   private anomalies: number;
   private table: Float64Array;
   private joined: number;
 
-  constructor(stored?: StoredDossier) {
+  constructor(stored?: StoredOccurrence) {
     this.anomalies = stored?.anomalies ?? 0;
     this.table = stored?.table.slice() ?? NO_NUMBERS;
     this.joined = stored?.joined ?? 0;
@@ -107,7 +107,7 @@ export class Dossier {
     return { strengths, chance: Math.min(HIGHEST_CHANCE, byChance / scale) };
   }
 
-  snapshot(): StoredDossier {
+  snapshot(): StoredOccurrence {
     return { anomalies: this.anomalies, table: this.table.slice(), joined: this.joined };
   }
 
@@ -124,7 +124,7 @@ export class Dossier {
     return blames.some(({ evidence, isCulprit }, i) => isCulprit && evidence >= inFace && held[i] < related);
   }
 
-  /** 0 for a sensor that is newer than the dossier. */
+  /** 0 for a sensor that is newer than the occurrence. */
   private total(sensor: number): number {
     const at = sensor * WIDTH;
     return at < this.table.length ? this.table[at + HIGH] + this.table[at + LOW] + this.table[at + STILL] : 0;

@@ -1,0 +1,47 @@
+// A flat sensor has no unit to measure a move in. All that is known is that none came in so many readings.
+import { all, any, only } from '../kernel/lanes.as';
+import { Doubles, workspace } from '../kernel/tables.as';
+import { measured, quads, report, stepped, steps, suspect, withheld } from '../observation.as';
+import { Symptom, UNUSUAL } from '../terms';
+import { usualLevels, usualSteps } from './gaussian.as';
+import { awakeFor } from './recent.as';
+
+/** It has shown a scale once it has been off its value for this many events, or has come back. */
+const AWAKE_TO_SCALE = 4;
+const ROUNDING = 1e-12;
+
+/** The move that is to be each flat sensor's unit; NaN if it has shown none. */
+const firstMoves = workspace<f64>();
+
+/** @param distances Of each reading from its sensor's centre. */
+export function checkFlat(q: i32, distances: Doubles): void {
+  for (let j = 4 * q; j < 4 * q + 4; j++) {
+    if (!isFlat(j)) continue;
+    const distance = Math.abs(distances[j]);
+    const before = awakeFor[j];
+    if (distance > ROUNDING * Math.abs(usualLevels.centres[j])) {
+      awakeFor[j] = min(before + 1, AWAKE_TO_SCALE);
+      firstMoves[j] = awakeFor[j] === AWAKE_TO_SCALE || !suspect[j] ? distance : NaN;
+      report(q, only(j), Symptom.awoken, all(Math.log10(Math.pow(10, UNUSUAL) + usualLevels.weights[j]) + before));
+    } else {
+      awakeFor[j] = 0;
+      firstMoves[j] = before > 0 && stepped[j] ? Math.abs(steps[j]) : NaN;
+    }
+  }
+}
+
+/** Gives a scale to the flat sensors that have just shown one. */
+export function noteFirstMoves(): void {
+  for (let q = 0; q < quads; q++) {
+    if (!any(measured.mask(q) & ~usualLevels.hasScale(q))) continue;
+    for (let j = 4 * q; j < 4 * q + 4; j++) {
+      if (!isFlat(j) || withheld[j] || isNaN(firstMoves[j])) continue;
+      usualLevels.place(j, usualLevels.centres[j], firstMoves[j] / 2);
+      usualSteps.place(j, 0, firstMoves[j]);
+    }
+  }
+}
+
+function isFlat(j: i32): bool {
+  return measured[j] !== 0 && usualLevels.scales[j] === 0;
+}
