@@ -4,7 +4,6 @@ import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { fail, inProject, readJson } from './project.mjs';
 
 const FOLDER = 'src/detector/stored/layouts';
-const NUMBER_BYTES = { i32: 4, f32: 4, f64: 8, v128: 16 };
 
 /** The fields of each class, and the members of each enum, of a program that has just been compiled. */
 export function typesOf(program) {
@@ -53,6 +52,12 @@ export function keptManifests(sort) {
   return Object.fromEntries(files.map((file) => [file.split('.')[1], readJson(`${FOLDER}/${file}`)]));
 }
 
+/** A type such as f32, as a record of one field. */
+function plainNumber(type) {
+  const bytes = Number(type.slice(1)) / 8;
+  return { bytes, fields: { value: [type, 0, bytes] } };
+}
+
 /** Reads the descriptions that layout.as.ts has left of the block that was just bound. */
 function describe(kernel, memory, { records, enums }) {
   const { bytes, fields } = records.get('Description');
@@ -66,7 +71,7 @@ function describe(kernel, memory, { records, enums }) {
     const axis = number('axis') ? text('axis').split('+').flatMap(members) : undefined;
     if (name in manifest) fail(`the kernel has two tables named ${name}`);
     if (axis && axis.length !== number('axisLength')) fail(`${name} needs a place for each of: ${axis.join(', ')}`);
-    const item = records.get(type) ?? { bytes: NUMBER_BYTES[type], fields: { value: [type, 0, NUMBER_BYTES[type]] } };
+    const item = records.get(type) ?? plainNumber(type);
     manifest[name] = { per: enums.get('Per')[number('per')], axis, count: number('count'), ...item };
   }
   return manifest;

@@ -3,6 +3,7 @@ import type { Contributor } from './messages.js';
 import type { Observation } from './observation.js';
 import { expectedOf, readingOf, type Blame } from './score/blame.js';
 import type { Features } from './sensors/features.js';
+import type { StateWords } from './sensors/state-words.js';
 import type { Track } from './track.js';
 import { numbersFrom } from './vectors.js';
 
@@ -13,7 +14,7 @@ const LEAST_SHARE = 0.02;
 export function contributorsOf(
   blames: readonly Blame[],
   observation: Observation,
-  { names, declared }: Features,
+  { features: { names, declared }, words }: { features: Features; words: StateWords },
   track: Track,
 ): Contributor[] {
   const guilt = numbersFrom(blames, (blame) => blame.guilt);
@@ -28,7 +29,11 @@ export function contributorsOf(
     const value = track.gauges.ownValue(sensor, reading, declared[sensor]);
     const expected = track.gauges.ownExpected(sensor, reading, expectedOf(observation, blame), declared[sensor]);
     const direction = value < expected ? 'low' : 'high';
-    contributors.push({ feature: names[sensor], direction, value, expected, share, view });
+    const contributor: Contributor = { feature: names[sensor], direction, value, expected, share, view };
+    const isState = declared[sensor].kind === 'state';
+    contributors.push(
+      isState ? { ...contributor, direction: 'high', expected: value, state: words.wordOf(value) } : contributor,
+    );
   }
   return contributors;
 }

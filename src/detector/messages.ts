@@ -9,7 +9,7 @@ export interface Reading {
   features: readonly string[];
   /** One per feature; anything that is not finite is missing. Not kept after the call, so a buffer may be reused. */
   values: ArrayLike<number>;
-  /** The text of the few fields that classes and runs go by. One that the event lacks is left out. */
+  /** The text of the few fields that classes, runs and declared states go by. One that the event lacks is left out. */
   tags?: Tags;
 }
 
@@ -19,7 +19,8 @@ export type Direction = 'high' | 'low';
 
 /**
  * What can be wrong with a sensor: its level, its relation to the others, a jump, a slow drift, too little movement or
- * too much, a level that is wrong for the machine's mode or for the time of day or week, or no readings any more.
+ * too much, a level that is wrong for the machine's mode or for the time of day or week, no readings any more, too
+ * long a time in one state, or switching between two too often.
  */
 export const VIEW_NAMES = [
   'level',
@@ -31,6 +32,8 @@ export const VIEW_NAMES = [
   'mode',
   'cycle',
   'missing',
+  'duration',
+  'cycling',
 ] as const;
 export type ViewName = (typeof VIEW_NAMES)[number];
 
@@ -43,6 +46,8 @@ export interface Contributor {
   /** Its part of the evidence, from 0 to 1. */
   share: number;
   view: ViewName;
+  /** Of a feature that is a declared state: its word. `value` and `expected` then only number that. */
+  state?: string;
 }
 
 /** What operators want done about a kind, on every key. */

@@ -1,5 +1,5 @@
 /** What a detection method provides. `methods.ts` picks one by `model.method`. */
-import type { ClusterSummary, Dismissal, Incident, ModelSummary, Reading, Result } from './messages.js';
+import type { ClusterSummary, Dismissal, Incident, ModelSummary, Reading, Result, Tags } from './messages.js';
 import type { RefitJob, RefitOutcome } from './refit.js';
 import type { DetectorSettings } from './settings.js';
 import type { Snapshot } from './snapshot.js';
@@ -57,8 +57,10 @@ export interface Model {
 export interface Circumstances {
   /** Milliseconds since the last event that count as time lived; NaN if that is not known. */
   gap: number;
-  /** Whether the event comes after a pause that is out of keeping with the key's pace. */
+  /** Whether the event comes after a pause that is out of keeping with the key's pace, or names another run. */
   afterBreak: boolean;
+  /** The latest text of each of the key's tags. */
+  tags?: Tags;
   /** Whether it is part of a declared history, which is learned and not scored. */
   inHistory: boolean;
   learning: boolean;

@@ -9,6 +9,7 @@ import {
 import { noteFirstMoves } from './expectation/flat.as';
 import { persistence, usualLevels, usualSteps } from './expectation/gaussian.as';
 import { bindModes, blankModes, forgetInModes, learnMode, settleModes } from './expectation/modes.as';
+import { restartCourses } from './expectation/recent.as';
 import { bindRhythm, blankRhythm, followRhythm, forgetBeats, rhythm, settleRhythm } from './expectation/rhythm.as';
 import { skipExcusedSteps, standardise } from './expectation/standardise.as';
 import { view } from './expectation/views.as';
@@ -35,6 +36,15 @@ import {
 import { countViews } from './ranks/histograms.as';
 import { bindRanks, blankRanks, forgetRanks, settleRanks } from './ranks/ranks.as';
 import { followExcursions } from './ranks/excursions.as';
+import { extendHistory } from './responses/history.as';
+import {
+  advanceLags,
+  bindResponses,
+  forgetResponses,
+  learnResponses,
+  searchForResponse,
+  settleResponses,
+} from './responses/responses.as';
 import {
   bindCalibration,
   blankCalibration,
@@ -45,8 +55,9 @@ import {
 import { weigh } from './score/evidence.as';
 import { bindNovelty, forgetNovelty, novelty, settleNovelty } from './score/novelty.as';
 import { bindHabits, blankHabits, forgetHabits, habitsOf, noteHabits, settleHabits } from './sensors/habits.as';
-import { blankHealth } from './sensors/health.as';
-import { Depth, Symptom, View } from './terms';
+import { blankHealth, previous, restartRuns } from './sensors/health.as';
+import { bindDurations, checkSpells, forgetDurations, noteSpells, settleDurations } from './sensors/spells.as';
+import { Continuity, Depth, Symptom, View } from './terms';
 
 const SHORTEST_BETWEEN_FITS: f64 = 16;
 const LONGEST_BETWEEN_FITS: f64 = 256;
@@ -88,6 +99,8 @@ export function bindProfileBlock(address: usize, sensors: i32): void {
   bindRanks();
   bindCalibration();
   bindNovelty();
+  bindResponses();
+  bindDurations();
 }
 
 export function blankProfileBlock(sensors: i32): void {
@@ -118,6 +131,8 @@ export function forgetSensor(j: i32): void {
   if (head.hasCalendar) forgetInCalendar(j);
   forgetRanks(j);
   forgetNovelty(j);
+  forgetResponses(j);
+  forgetDurations(j);
 }
 
 export function configure(memory: f64, views: i32, symptoms: i32, trained: bool, hasCalendar: bool): void {
@@ -135,13 +150,26 @@ export function hasCalendar(): bool {
 /**
  * Examines the readings in hand with all their sensors. It changes the draft of the key's track, and nothing else.
  * @param quarter The quarter of an hour by the local clock. Like `time`, NaN if the event has none.
- * @param afterBreak Whether the key had stopped sending, so that its previous event says little about this one.
+ * @param seconds Since the key's last event.
  */
-export function look(time: f64, quarter: f64, afterBreak: bool, shifted: bool, rehearsing: bool): void {
+export function look(
+  time: f64,
+  quarter: f64,
+  seconds: f64,
+  continuity: Continuity,
+  shifted: bool,
+  rehearsing: bool,
+): void {
+  const isBroken = continuity === Continuity.broken;
+  const isOffPace = continuity === Continuity.otherPace;
   beginEvent();
-  if (afterBreak) blankHealth(size);
-  standardise(shifted, rehearsing);
+  if (isBroken) blankHealth(size);
+  if (isOffPace) restartRuns();
+  if (isBroken || isOffPace) restartCourses();
+  standardise(continuity === Continuity.steady, shifted, rehearsing);
+  checkSpells(seconds, isBroken);
   if (head.hasCalendar) consultCalendar(quarter, rhythm.slotAt(time));
+  advanceLags(isBroken || isOffPace);
   skipExcusedSteps();
   for (let j = nextSymptom(0); j < size; j = nextSymptom(j + 1))
     if (!suspect[j] || !((head.symptoms >> symptoms[j]) & 1)) symptoms[j] = Symptom.none;
@@ -174,8 +202,10 @@ export function isWithinLimits(share: f64): bool {
 }
 
 /** Notes what shows in any event, however unusual: the sensors' habits, the machine's rhythm and the calendar. */
-export function note(time: f64, quarter: f64, learning: bool): void {
-  if (learning) noteHabits();
+export function note(time: f64, quarter: f64, continuity: Continuity, learning: bool): void {
+  extendHistory(continuity === Continuity.broken || continuity === Continuity.otherPace);
+  if (learning) noteHabits(previous);
+  if (learning) noteSpells();
   if (learning) noteFirstMoves();
   if (learning && isNaN(head.firstQuarter)) head.firstQuarter = quarter;
   if (followRhythm(time) && head.hasCalendar) restartOwnCycle();
@@ -201,6 +231,8 @@ export function learn(examination: Examination, hurry: bool, depth: Depth): void
   usualLevels.learn(examination.levels, examination.isAside, weight);
   usualSteps.learn(examination.surprises, stepless, weight);
   if (head.hasCalendar) learnQuickRhythm(examination.isAside);
+  learnResponses(examination, weight);
+  searchForResponse(head.learned);
   if (weight > 0) learnMode(examination, weight);
   if (depth >= Depth.ranks) followExcursions(examination, weight > 0);
   if (depth >= Depth.ranks && weight > 0) countViews(examination, weight);
@@ -223,6 +255,8 @@ export function settle(): void {
   settleNovelty(head.learned, memory);
   usualSteps.settle(memory, 1);
   settleRhythm(kept);
+  settleResponses(Math.exp(-since / memory));
+  settleDurations(Math.exp(-since / memory));
   settleRanks(kept, Math.exp(-since / memory));
   settleCalibration(kept, head.trained);
 }

@@ -1,18 +1,25 @@
 import { z } from 'zod';
+import { UNTIMED_EVENT } from './duration.js';
 import { Calendar, storedCalendarSchema } from './expectation/calendar.js';
 import { Clock } from './expectation/clock.js';
-import { FIRST_READINGS, roughSpread, storedNewcomersSchema } from './expectation/newcomers.js';
+import { StateLevels, storedStateLevelsSchema } from './expectation/state-levels.js';
 import { makeRoom } from './kernel/arena.js';
 import { Block, Layout, storedBlockSchema } from './kernel/block.js';
 import { kernel } from './kernel/kernel.js';
+import { FirstReadings, roughSpread, storedFirstReadingsSchema } from './learning/first-readings.js';
+import type { Beyond } from './learning/strays.js';
 import { Observation, type Examination } from './observation.js';
 import { symptomsUsed, viewsUsed } from './score/view-names.js';
 import type { DetectorSettings, FeatureSettings } from './settings.js';
-import { Depth } from './terms.js';
+import { Depth, type Continuity } from './terms.js';
 import type { Track } from './track.js';
 
-export const storedProfileSchema = z
-  .object({ block: storedBlockSchema, calendar: storedCalendarSchema.nullable(), newcomers: storedNewcomersSchema })
+export const storedProfileSchema = storedFirstReadingsSchema
+  .extend({
+    block: storedBlockSchema,
+    calendar: storedCalendarSchema.nullable(),
+    states: storedStateLevelsSchema.optional(),
+  })
   .refine(({ block, calendar }) => !calendar || calendar.block.sensors === block.sensors);
 export type StoredProfile = z.infer<typeof storedProfileSchema>;
 
@@ -20,8 +27,9 @@ export type StoredProfile = z.infer<typeof storedProfileSchema>;
 export interface Moment {
   /** NaN if it has none. */
   time: number;
-  /** Whether the key had stopped sending, so that its previous event says little about this one. */
-  afterBreak: boolean;
+  /** Milliseconds since the key's last event: NaN if that is not known, and 0 after a break. */
+  gap: number;
+  continuity: Continuity;
 }
 
 const LAYOUT = new Layout('Profile');
@@ -35,7 +43,8 @@ export class Profile {
   private readonly block: Block;
   /** Null until a cycle could show, since it is most of the state. */
   private calendar: Calendar | null;
-  private readonly newcomers: Map<number, number[]>;
+  readonly states: StateLevels;
+  private readonly firstReadings: FirstReadings;
   private readonly clock: Clock;
 
   constructor(
@@ -47,7 +56,8 @@ export class Profile {
   ) {
     this.block = new Block(LAYOUT, stored?.block);
     this.calendar = stored?.calendar ? new Calendar(stored.calendar) : null;
-    this.newcomers = new Map(stored?.newcomers.map(([j, readings]) => [j, [...readings]]));
+    this.states = new StateLevels(declared, stored?.states);
+    this.firstReadings = new FirstReadings(stored);
     this.clock = new Clock(settings.timeZone ?? 'UTC');
     this.fitToFeatures();
   }
@@ -63,10 +73,11 @@ export class Profile {
 
   /** Leaves these sensors as new ones are, under their present declarations. */
   forget(sensors: readonly number[]): void {
-    this.bind();
+    if (sensors.length > 0) this.bind();
     for (const j of sensors) {
       kernel.forgetSensor(j);
-      this.newcomers.delete(j);
+      this.firstReadings.forget(j);
+      this.states.forget(j);
       this.declare(j);
     }
   }
@@ -84,29 +95,35 @@ export class Profile {
     track.bind(this.size);
   }
 
+  /** Moves a key on to the state that the observation's readings declare, and returns whether that is another one. */
+  enterState({ gauges }: Track): boolean {
+    return this.states.enter(gauges.passage, this.observation.readings, (j) => gauges.acceptedOffset(j));
+  }
+
   /**
    * Examines the observation's readings with all their sensors. It moves a draft of the track on, and changes nothing else.
    * @param rehearsing Whether even new sensors are weighed, since a warm-up must show what they will do later.
    */
-  look(track: Track, { time, afterBreak }: Moment, rehearsing = false): void {
+  look(track: Track, { time, gap, continuity }: Moment, rehearsing = false): void {
     const { gauges } = track;
     const { offsets } = this.observation;
     this.bind();
     track.bindDraft(this.size);
     if (gauges.shifted) for (let j = 0; j < offsets.length; j++) offsets[j] = gauges.offset(j);
-    kernel.look(time, this.clock.quarterAt(time), afterBreak, gauges.shifted, rehearsing);
+    const seconds = (Number.isNaN(gap) ? UNTIMED_EVENT : gap) / 1000;
+    kernel.look(time, this.clock.quarterAt(time), seconds, continuity, gauges.shifted, rehearsing);
   }
 
   /**
    * Notes what shows in any event, however unusual: the sensors' habits, the machine's rhythm and the calendar.
    * @param withheld The sensors of which nothing is to be noted even so.
    */
-  note({ time }: Moment, learning: boolean, withheld: readonly number[]): void {
+  note({ time, continuity }: Moment, learning: boolean, withheld: readonly number[]): void {
     const quarter = this.clock.quarterAt(time);
     for (const j of withheld) this.observation.withheld[j] = 1;
     if (!this.calendar && learning && kernel.needsCalendar(quarter)) this.openCalendar();
-    kernel.note(time, quarter, learning);
-    if (learning && kernel.hasNewcomers()) this.noteNewcomers();
+    if (learning) this.noteFirstReadings();
+    kernel.note(time, quarter, continuity, learning);
   }
 
   /** Puts these readings in hand as if they had stood for a while, so that only their levels say anything. */
@@ -143,6 +160,15 @@ export class Profile {
   /** Learns the event, but for the sensors that the examination has set aside. `hurry` if it is something new. */
   learn(examination: Examination, hurry = false, depth = Depth.calibration): void {
     kernel.learn(examination.address, hurry, depth);
+  }
+
+  /** Learns the levels of the key's declared state, from the sensors that the examination has not set aside. */
+  learnState({ gauges: { passage } }: Track, examination: Examination | null): void {
+    if (passage.state === '') return;
+    const { readings, withheld } = this.observation;
+    const own = readings.map((reading, j) => (withheld[j] ? NaN : reading + passage.offset(j)));
+    const isSound = (j: number) => examination?.isAside[j] === 0 && !passage.isUnderWay(j);
+    this.states.learn(passage.state, own, isSound, (j) => this.centre(j));
   }
 
   /** Learns only how unusual the whole event was. */
@@ -190,7 +216,12 @@ export class Profile {
     const step = roughSpread(readings.map((reading, i) => reading - readings[i - 1]).filter(Boolean));
     this.block.bind();
     kernel.locate(j, level.centre, level.scale, step.scale && step.centre, step.scale || level.scale);
-    this.newcomers.delete(j);
+    this.firstReadings.forget(j);
+  }
+
+  /** Has a sensor learned anew, unless it soon goes back to this level. A declared history vouches for all of its own. */
+  doubt(j: number, formerLevel: Beyond): void {
+    if (!this.trained) this.firstReadings.doubt(j, formerLevel);
   }
 
   /** Lets a sensor of the first history be blamed, however short that was. */
@@ -219,12 +250,12 @@ export class Profile {
   }
 
   snapshot(): StoredProfile {
-    const newcomers = [...this.newcomers].map(([j, readings]): [number, number[]] => [j, [...readings]]);
-    return { block: this.block.snapshot()!, calendar: this.calendar?.snapshot() ?? null, newcomers };
+    const [calendar, states] = [this.calendar?.snapshot() ?? null, this.states.snapshot()];
+    return { block: this.block.snapshot()!, calendar, ...this.firstReadings.snapshot(), ...(states && { states }) };
   }
 
   get bytes(): number {
-    return 600 + this.block.bytes + (this.calendar?.bytes ?? 0) + 400 * this.newcomers.size;
+    return 600 + this.block.bytes + (this.calendar?.bytes ?? 0) + this.firstReadings.bytes + this.states.bytes;
   }
 
   private fitToFeatures(): void {
@@ -242,7 +273,7 @@ export class Profile {
   private declare(j: number): void {
     const { kind, turn, direction, minDeviation } = this.declared[j];
     const [leastFall, leastRise] = ['high', 'low'].map((only) => (direction === only ? Infinity : minDeviation));
-    kernel.declareSensor(j, kind === 'angle' ? turn : 0, leastFall, leastRise);
+    kernel.declareSensor(j, kind === 'state', kind === 'angle' ? turn : 0, leastFall, leastRise);
   }
 
   private configure(): void {
@@ -251,12 +282,20 @@ export class Profile {
     kernel.configure(window / 2, viewsUsed(views), symptomsUsed(views), this.trained, this.calendar !== null);
   }
 
-  private noteNewcomers(): void {
-    this.observation.readings.forEach((reading, j) => {
-      if (Number.isNaN(reading) || this.observation.withheld[j] || !Number.isNaN(this.centre(j))) return;
-      const readings = this.newcomers.get(j) ?? [];
-      this.newcomers.set(j, readings);
-      if (readings.push(reading) === FIRST_READINGS) this.locate(j, readings);
-    });
+  /** Gives new sensors their first scale, and starts again with those whose start has turned out to be false. */
+  private noteFirstReadings(): void {
+    const { firstReadings, size } = this;
+    const { readings, withheld } = this.observation;
+    for (let j = kernel.nextAwokenElsewhere(0); j < size; j = kernel.nextAwokenElsewhere(j + 1)) {
+      // Zero is where a stopped machine rests, and it may well stop again.
+      if (this.centre(j) === 0) this.doubt(j, { boundary: readings[j] / 2, side: -Math.sign(readings[j]) });
+      else this.forget([j]);
+    }
+    if (firstReadings.hasDoubts) this.forget(firstReadings.falseStarts(readings));
+    for (let j = kernel.hasNewcomers() ? 0 : size; j < size; j++) {
+      if (Number.isNaN(readings[j]) || withheld[j] || !Number.isNaN(this.centre(j))) continue;
+      const first = firstReadings.add(j, readings[j]);
+      if (first) this.locate(j, first);
+    }
   }
 }

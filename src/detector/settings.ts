@@ -10,9 +10,11 @@ const never = z.literal('never');
 
 export const featureSchema = z.strictObject({
   kind: z
-    .enum(['gauge', 'counter', 'angle'])
+    .enum(['gauge', 'counter', 'angle', 'state'])
     .default('gauge')
-    .describe('A counter is scored by its rate and may reset; an angle wraps.'),
+    .describe(
+      'A counter is scored by its rate and may reset; an angle wraps; a state is a word or a code for what the machine is doing.',
+    ),
   turn: z.number().positive().default(360).describe('One full turn of an angle.'),
   direction: z.enum(['both', 'high', 'low']).default('both').describe('The deviations that count.'),
   minDeviation: z.number().min(0).default(0).describe('Smaller deviations, in the unit of the feature, never alert.'),

@@ -107,7 +107,7 @@ export class Stream {
     const { state, controls, rules } = this;
     const { time } = reading;
     const gap = time === null || state.lastTime === null ? NaN : time - state.lastTime;
-    const afterBreak = this.pace.isBreak(gap);
+    const afterBreak = this.pace.isBreak(gap) || this.namesAnotherRun(reading);
     const lived = afterBreak ? 0 : Math.max(0, gap);
     if (gap >= 0) this.pace.note(gap);
     controls.pass(gap);
@@ -263,6 +263,11 @@ export class Stream {
     return restart?.misfit ?? null;
   }
 
+  private namesAnotherRun({ tags }: Reading): boolean {
+    const { field } = this.model.settings.runs;
+    return field !== undefined && tags?.[field] !== undefined && tags[field] !== (this.tags?.[field] ?? tags[field]);
+  }
+
   private summaryOf(run: OpenRun | null): RunSummary | null {
     if (!run) return null;
     const { key, controls } = this;
@@ -284,6 +289,7 @@ export class Stream {
     const result = this.assessor.assess(reading, {
       gap,
       afterBreak,
+      tags: this.tags,
       inHistory,
       learning: inHistory || this.learning,
       withheld: violations?.features,

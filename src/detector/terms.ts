@@ -29,6 +29,21 @@ export enum Symptom {
   awoken,
   missing,
   overdue,
+  /** It has stayed in one state for too long, or goes from one to the other too often. */
+  overlong,
+  cycling,
+}
+
+/** How an event follows on from the key's last. Unless it is steady, its steps say nothing. */
+export enum Continuity {
+  steady,
+  /** The machine has declared another state. */
+  newState,
+  lateEvent,
+  /** It is one of several in a row at another pace than the key's own. */
+  otherPace,
+  /** The key had stopped sending, or has begun another run. */
+  broken,
 }
 
 /**
@@ -68,6 +83,8 @@ export const MOST_LEARNED = 10;
 
 /** In one model, for which the kernel's working space is sized. */
 export const MOST_FEATURES = 4096;
+/** The words of all its state fields together. */
+export const MOST_STATES = 32;
 /** Sensors are related within groups of this many, so that the cost per event grows only linearly past it. */
 export const GROUP_SIZE = 128;
 

@@ -1,13 +1,20 @@
 import { z } from 'zod';
+import { storedPassageSchema } from './expectation/state-levels.js';
 import { Block, Layout, storedBlockSchema } from './kernel/block.js';
 import { kernel } from './kernel/kernel.js';
 import type { Examination } from './observation.js';
 import { Gauges, storedGaugesSchema } from './sensors/gauges.js';
 
-export const storedTrackSchema = z.object({ gauges: storedGaugesSchema, block: storedBlockSchema.nullable() });
+export const storedTrackSchema = z.object({
+  gauges: storedGaugesSchema,
+  passage: storedPassageSchema.optional(),
+  block: storedBlockSchema.nullable(),
+  history: storedBlockSchema.nullable().default(null),
+});
 type StoredTrack = z.infer<typeof storedTrackSchema>;
 
 const LAYOUT = new Layout('Track');
+const HISTORY = new Layout('History');
 const DRAFT = kernel.draftTrack.value;
 
 /**
@@ -16,10 +23,12 @@ const DRAFT = kernel.draftTrack.value;
  */
 export class Track {
   readonly gauges: Gauges;
-  readonly block: Block;
+  private readonly block: Block;
+  private readonly history: Block;
 
   constructor(stored?: StoredTrack) {
-    this.gauges = new Gauges(stored?.gauges.slice());
+    this.gauges = new Gauges(stored?.gauges.slice(), stored?.passage);
+    this.history = new Block(HISTORY, stored?.history);
     this.block = new Block(LAYOUT, stored?.block);
   }
 
@@ -32,14 +41,13 @@ export class Track {
   }
 
   bind(sensors: number): void {
-    this.gauges.grow(sensors);
-    this.block.grow(sensors);
+    this.grow(sensors);
     this.block.bind();
   }
 
   /** As `bind`, but all that follows changes only a draft, until `keepDraft`. */
   bindDraft(sensors: number): void {
-    this.block.grow(sensors);
+    this.grow(sensors);
     this.block.bindCopy(DRAFT);
   }
 
@@ -67,9 +75,10 @@ export class Track {
     kernel.keepNoise(j);
   }
 
-  /** Excuses the sensors that are standing still, until they move again. */
+  /** Excuses the sensors that are standing still or staying in a state, until they move on. */
   excuseStillness(): void {
     kernel.excuseStillness();
+    kernel.excuseSpells();
   }
 
   /** Moves the running averages on: by the lesson, or for the sensors that it has set aside, by the whole event. */
@@ -82,11 +91,25 @@ export class Track {
     kernel.holdExcursions(lesson?.address ?? 0, faulty);
   }
 
+  shelve(): void {
+    this.block.shelve();
+    this.history.shelve();
+  }
+
   snapshot(): StoredTrack {
-    return { gauges: this.gauges.snapshot(), block: this.block.snapshot() };
+    const passage = this.gauges.passage.snapshot();
+    const [block, history] = [this.block.snapshot(), this.history.snapshot()];
+    return { gauges: this.gauges.snapshot(), ...(passage && { passage }), block, history };
   }
 
   get bytes(): number {
-    return this.gauges.bytes + this.block.bytes;
+    return this.gauges.bytes + this.block.bytes + this.history.bytes;
+  }
+
+  private grow(sensors: number): void {
+    this.gauges.grow(sensors);
+    this.block.grow(sensors);
+    this.history.grow(sensors);
+    this.history.bind();
   }
 }

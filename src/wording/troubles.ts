@@ -10,11 +10,13 @@ const TROUBLES: Record<ViewName, (direction: Direction) => string> = {
   mode: (direction) => `read too ${direction} for this operating mode`,
   cycle: (direction) => `read too ${direction} for this point in its cycle`,
   missing: () => 'stopped reporting',
+  duration: (direction) => `stayed ${direction} for too long`,
+  cycling: () => 'switched back and forth too often',
 };
 
 /** What is wrong with a sensor, in words that follow its name. */
-export const troubleOf = ({ view, direction }: Pick<Contributor, 'view' | 'direction'>): string =>
-  TROUBLES[view](direction);
+export const troubleOf = ({ view, direction, state }: Pick<Contributor, 'view' | 'direction' | 'state'>): string =>
+  view === 'duration' && state !== undefined ? `stayed at ${state} for too long` : TROUBLES[view](direction);
 
 const HEALTH: Partial<Record<ViewName, string>> = { frozen: 'stuck', noise: 'noisy', missing: 'missing' };
 

@@ -1,5 +1,6 @@
 import { wildcard } from '../../base/wildcard.js';
 import { milliseconds } from '../duration.js';
+import { stateFields } from '../sensors/state-words.js';
 import type { Reading, Tags } from '../messages.js';
 import { methodOf } from '../methods.js';
 import type { Start } from '../model.js';
@@ -24,9 +25,17 @@ export function referenceOf(settings: DetectorSettings, { reference, references 
 }
 
 /** The fields whose text the events must carry as tags. */
-export function tagFields({ runs, classes }: Pick<DetectorSettings, 'runs' | 'classes'>): string[] {
-  const ofClasses = Object.values(classes).flatMap(({ match, runs }) => [match.field, runs?.field]);
-  return [...new Set([runs.field, ...ofClasses])].filter((field) => field !== undefined);
+export function tagFields({
+  runs,
+  features,
+  classes,
+}: Pick<DetectorSettings, 'runs' | 'features' | 'classes'>): string[] {
+  const ofClasses = Object.values(classes).flatMap(({ match, runs, features }) => [
+    match.field,
+    runs?.field,
+    ...stateFields(features),
+  ]);
+  return [...new Set([runs.field, ...stateFields(features), ...ofClasses])].filter((field) => field !== undefined);
 }
 
 /** Gives each key the complete settings of its class. They are the same object for all keys of one class. */

@@ -1,9 +1,10 @@
 // What the sensors of the event in hand should have read, as readings and not in standard deviations.
 import { bounded, lane } from '../kernel/lanes.as';
 import { workspace } from '../kernel/tables.as';
-import { Examination, jumps, levels, readings, size, stepped, steps } from '../observation.as';
+import { Examination, jumps, levels, readings, size, stepped, steps, symptoms } from '../observation.as';
 import { hasCalendar } from '../profile.as';
-import { OUTLYING, View } from '../terms';
+import { otherStateOf } from '../sensors/spells.as';
+import { OUTLYING, Symptom, View } from '../terms';
 import { expectedByCalendar } from './calendar.as';
 import { usualLevels, usualSteps } from './gaussian.as';
 import { inMode } from './modes.as';
@@ -20,6 +21,7 @@ export const expectations = workspace<f64>();
  */
 export function expected(examination: Examination, j: i32, view: View, predicted: f64): f64 {
   const centre = usualLevels.centres[j];
+  if (symptoms[j] === Symptom.overlong) return centre + usualLevels.scales[j] * otherStateOf(j);
   if (view === View.cycle) return isNaN(byTime(j)) ? centre : byTime(j);
   if (view === View.change) return readings[j] - (stepped[j] ? steps[j] : 0);
   if (view === View.jump) return readings[j] - jumps[j] * usualSteps.scales[j];

@@ -69,6 +69,13 @@ export class Gaussian {
     this.scaled[j] = i32(scale > 0);
   }
 
+  /** Starts a sensor again from a centre and a scale that so many values have shown. */
+  restart(j: i32, centre: f64, scale: f64, weight: f64): void {
+    this.place(j, centre, scale);
+    this.weights[j] = this.squares[j] = weight;
+    clearLane(this.recent[j >> 2], j);
+  }
+
   hasScale(q: i32): Mask {
     return this.scaled.mask(q);
   }

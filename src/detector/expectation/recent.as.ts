@@ -16,6 +16,7 @@ import {
 } from '../kernel/lanes.as';
 import { doubles, numbers, section, table } from '../kernel/layout.as';
 import { Doubles, Numbers, Table } from '../kernel/tables.as';
+import { quads } from '../observation.as';
 import { Per } from '../terms';
 
 /** How much of a step is still to be caught up with at the next event. Half suits noisy and smooth sensors alike. */
@@ -128,6 +129,11 @@ export function clearRecent(j: i32): void {
   recent.off &= ~only(j);
   recent.givenWay &= ~only(j);
   clearLane(averagesOf[j >> 2], j);
+}
+
+/** What came before an event that does not follow on from it is no guide to what comes after. */
+export function restartCourses(): void {
+  for (let q = 0; q < quads; q++) recentOf[q].lag = recentOf[q].off = recentOf[q].givenWay = ZERO;
 }
 
 export function hasLeapt(j: i32): bool {

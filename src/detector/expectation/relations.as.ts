@@ -57,6 +57,18 @@ export class Relations {
     return this.products.from((j / GROUP_SIZE) * triangle(GROUP_SIZE) + triangle(j % GROUP_SIZE));
   }
 
+  /** The share of a sensor's variance that the others leave. */
+  varianceOf(j: i32): f64 {
+    return 1 / this.diagonal[j];
+  }
+
+  /** @param k An earlier sensor of the same group. */
+  correlation(j: i32, k: i32): f64 {
+    const own = this.productsOf(j);
+    const other = this.productsOf(k);
+    return own[k % GROUP_SIZE] / Math.sqrt(own[j % GROUP_SIZE] * other[k % GROUP_SIZE]);
+  }
+
   /**
    * Copies `source` to `values`, with predictions for those that are set aside. For each of the rest, gives how far it is
    * from what the others predict, in standard deviations of that prediction, and that prediction itself.
@@ -125,6 +137,15 @@ export class Relations {
     this.sums[j] = 0;
     for (let k = 0; k < membersFrom(first); k++) this.productsOf(first + max(k, member))[min(k, member)] = 0;
     this.refit(first);
+  }
+
+  forgetAll(): void {
+    for (let j = 0; j < size; j++) {
+      this.sums[j] = 0;
+      this.weights[j / GROUP_SIZE] = 0;
+      this.productsOf(j).clear((j % GROUP_SIZE) + 1);
+    }
+    this.admit(0);
   }
 
   private refit(first: i32): void {

@@ -17,7 +17,8 @@ import {
   suspect,
 } from '../observation.as';
 import { ranksOf } from '../ranks/ranks.as';
-import { declaredOf, habitsOf } from '../sensors/habits.as';
+import { unwrapTogether } from '../sensors/angles.as';
+import { behaviourOf, declaredOf, habitsOf } from '../sensors/habits.as';
 import { checkHealth } from '../sensors/health.as';
 import { LEAP, OUTLYING, View } from '../terms';
 import { usualLevels, usualSteps } from './gaussian.as';
@@ -37,14 +38,15 @@ const distances = workspace<f64>();
  * @param shifted Whether the key has offsets.
  * @param rehearsing Whether even new sensors are weighed, since a warm-up must show what they will do later.
  */
-export function standardise(shifted: bool, rehearsing: bool): void {
-  for (let q = 0; q < quads; q++) stepped.setMask(q, checkHealth(q, usualSteps.scales));
+export function standardise(hasSteps: bool, shifted: bool, rehearsing: bool): void {
+  for (let q = 0; q < quads; q++) stepped.setMask(q, checkHealth(q) & everywhere(hasSteps));
   for (let q = 0; q < quads; q++) {
     const habits = habitsOf[q];
     if (shifted) subtract(readings, readings, offsets, q);
+    if (any(habits.declared)) unwrapTogether(q);
     subtract(distances, readings, usualLevels.centres, q);
-    const present = isNumber(signs(distances, q));
-    measured.setMask(q, present);
+    measured.setMask(q, isNumber(signs(distances, q)));
+    const present = measured.mask(q) & ~habits.isState;
     absent.setMask(q, ~present);
     suspect.setMask(q, everywhere(rehearsing) | habits.isTrusted);
     holding.setMask(q, habits.holdsItsValue);
@@ -67,13 +69,14 @@ export function suppose(): void {
   beginEvent();
   for (let q = 0; q < quads; q++) {
     subtract(distances, readings, usualLevels.centres, q);
-    const present = isNumber(signs(distances, q)) & usualLevels.hasScale(q);
+    const present = isNumber(signs(distances, q)) & usualLevels.hasScale(q) & ~habitsOf[q].isState;
     absent.setMask(q, ~present);
     suspect.setMask(q, ~ZERO);
     levels.setQuad(q, inUnits(present, distances, usualLevels.scales, q));
     surprises.setQuad(q, ZERO);
     stepped.setMask(q, ZERO);
     holding.setMask(q, ZERO);
+    behaviourOf[q].onBound = ZERO;
   }
 }
 

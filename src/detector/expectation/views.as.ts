@@ -5,6 +5,7 @@ import {
   clamp,
   everywhere,
   flushed,
+  holds,
   lane,
   Lanes,
   Mask,
@@ -29,6 +30,9 @@ import {
   whole,
 } from '../observation.as';
 import { ranksOf } from '../ranks/ranks.as';
+import { applyResponses } from '../responses/responses.as';
+import { behaviourOf, habitsOf } from '../sensors/habits.as';
+import { healthOf } from '../sensors/health.as';
 import { LEAP, View } from '../terms';
 import { usualLevels, usualSteps } from './gaussian.as';
 import { inMode, likeliestMode, modes } from './modes.as';
@@ -42,6 +46,8 @@ const MOST_PULL = all(6);
 /** In tails: the most that one step counts for in the noise, and what a Gaussian one does on average. */
 const MOST_NOISE = all(3);
 const USUAL_NOISE = all(0.32);
+/** Noise that is this many times the usual, or that much less, is not the same sensor's. */
+const OTHER_NOISE = all(1.6);
 /** That limit keeps a lone spike out. It rises this many times as fast as the noise, so that a roar is heard in full. */
 const ROAR = all(4);
 /** A sensor that seldom moves has little noise to average, so each move counts for this much more. */
@@ -74,10 +80,12 @@ export function view(examination: Examination, related: bool): void {
     const room = choose(familiar, min(ONE, steadiness), ONE);
     views[View.level] = present & excused(levels.quad(q), familiar & usual.level, ORDINARY_READING);
     views[View.relation] = present & (room * excused(misfit, familiar & usual.misfit, ORDINARY_READING));
+    // A sensor that is held at a bound does not drift, however long it stays there.
+    const free = ~behaviourOf[q].onBound | holding.mask(q);
     views[View.mode] =
-      present & pulled(averages.mode, several & ((misfit - usual.misfit) * steadiness), DRIFT_RATE, tail);
+      present & pulled(averages.mode, several & free & ((misfit - usual.misfit) * steadiness), DRIFT_RATE, tail);
 
-    const lasting = room * excused(misfit, familiar & usual.misfit, ORDINARY_AVERAGE);
+    const lasting = free & (room * excused(misfit, familiar & usual.misfit, ORDINARY_AVERAGE));
     const drift = pulled(averages.drift, lasting, DRIFT_RATE, tail);
     const slowDrift = pulled(averages.slowDrift, lasting, SLOW_RATE, tail);
     examination.slowDrifts.setQuad(q, slowDrift);
@@ -112,6 +120,14 @@ export function keepNoise(j: i32): void {
   averages.noise = withLane(averages.noise, j, lane(max(ZERO, whole.viewsOf(j >> 2)[View.noise]), j));
 }
 
+/** Whether a sensor has lately moved by far more than it used to, or far less, as it would in another unit. */
+export function hasOtherNoise(j: i32): bool {
+  const noise = averagesOf[j >> 2].noise;
+  const ratio = ONE + noise / USUAL_NOISE;
+  const isOther = (max(ratio, ONE / abs(ratio)) > OTHER_NOISE) & (abs(noise) > ranksOf(j >> 2, View.noise).tail);
+  return holds(isOther & ~habitsOf[j >> 2].holdsItsValue & (healthOf[j >> 2].repeats === ZERO), j);
+}
+
 function moveAverages(q: i32, examination: Examination, moved: Mask): void {
   const averages = averagesOf[q];
   const views = examination.viewsOf(q);
@@ -130,9 +146,11 @@ function predict(examination: Examination, related: bool): void {
     examination.levels,
     examination.isAside,
     examination.misfits,
-    examination.predicted,
+    examination.linear,
   );
   usualSteps.relations.predict(surprises, examination.surprises, examination.isAside, examination.changes, unused);
+  for (let q = 0; q < quads; q++) examination.predicted.setQuad(q, examination.linear.quad(q));
+  applyResponses(examination);
   for (let q = 0; q < quads && !related; q++) {
     examination.misfits.setQuad(q, levels.quad(q));
     examination.changes.setQuad(q, surprises.quad(q));

@@ -21,6 +21,7 @@ const contributor = z.object({
   expected: storedDouble,
   share: z.number(),
   view: z.enum(VIEW_NAMES),
+  state: z.string().optional(),
 });
 
 const figures = z.object({

@@ -9,10 +9,12 @@ export {
 } from '../expectation/calendar.as';
 export * from '../expectation/expected.as';
 export { centreOf, isIdle, locate, scaleOf, stepScaleOf } from '../expectation/gaussian.as';
+export { nextAwokenElsewhere } from '../expectation/flat.as';
+export { adoptNewPace, noteNewPace } from '../expectation/new-pace.as';
 export { learnMode } from '../expectation/modes.as';
 export { hasNewcomers, suppose } from '../expectation/standardise.as';
 export { clearRecent, hasLeapt, isRecentClear } from '../expectation/recent.as';
-export { keepAverages, keepNoise } from '../expectation/views.as';
+export { hasOtherNoise, keepAverages, keepNoise } from '../expectation/views.as';
 export {
   absent,
   begin,
@@ -33,10 +35,12 @@ export * from '../profile.as';
 export { levelQuantile } from '../ranks/histograms.as';
 export { isProven, isSteady, pareto, rankLevels, suddenExceedance } from '../ranks/ranks.as';
 export { holdExcursions } from '../ranks/excursions.as';
+export { bindHistoryBlock, blankHistoryBlock } from '../responses/history.as';
 export * from '../score/blame.as';
 export { learnCalibration } from '../score/calibration.as';
 export { declareSensor, trust } from '../sensors/habits.as';
 export { excuseStillness, previousReading } from '../sensors/health.as';
+export { excuseSpells } from '../sensors/spells.as';
 export * from '../stored/v1/resume.as';
 export * from '../track.as';
 export { described, descriptions, rowsOf } from './layout.as';

@@ -62,6 +62,10 @@ export class Numbers<T> {
     this.setQuad(q, i32x4.neg(mask));
   }
 
+  clear(length: i32): void {
+    for (let i = 0; i < length; i++) this.set(i, 0 as T);
+  }
+
   scale(quads: i32, factor: f64): void {
     for (let q = 0; q < quads; q++) this.setQuad(q, flushed(this.quad(q) * all(factor)));
   }

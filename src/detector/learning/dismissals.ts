@@ -89,9 +89,9 @@ function allowanceFor({ feature, view, value, expected }: Contributor, scale: nu
   return { feature, view, least: -size, most: size };
 }
 
-const isStill = (view: ViewName): boolean => view === 'frozen' || view === 'missing';
+const hasNoSize = (view: ViewName): boolean => ['frozen', 'missing', 'duration', 'cycling'].includes(view);
 
 function describe({ feature, view, least, most }: Allowance): Dismissal['features'][number] {
-  const direction = isStill(view) || view === 'noise' ? null : least < 0 ? 'low' : 'high';
-  return { feature, view, direction, size: isStill(view) ? null : Math.max(-least, most) };
+  const direction = hasNoSize(view) || view === 'noise' ? null : least < 0 ? 'low' : 'high';
+  return { feature, view, direction, size: hasNoSize(view) ? null : Math.max(-least, most) };
 }

@@ -60,6 +60,8 @@ function isAllowed(observation: Observation, j: number, { view, least, most }: A
   const isDisplaced = whole.evidence[j] - noise > Math.max(UNUSUAL_EVIDENCE, noise);
   switch (view) {
     case 'missing':
+    case 'duration':
+    case 'cycling':
       return isFound;
     case 'frozen':
       return (isFound || steps[j] === 0 || isMostlyStill(observation, j)) && (fits || Math.abs(levels[j]) <= OUTLYING);
@@ -88,6 +90,8 @@ const MEASURES: Record<ViewName, View> = {
   mode: View.mode,
   cycle: View.cycle,
   missing: View.relation,
+  duration: View.relation,
+  cycling: View.relation,
 };
 
 const isMostlyStill = ({ whole }: Observation, j: number): boolean =>

@@ -99,6 +99,7 @@ export class Policy {
     let lesson = this.judge(profile, occasion);
     if (lesson && withheld.length > 0) lesson = cleared.without([...lesson.aside, ...withheld]);
     this.wary = this.stretch.gross && lesson !== whole ? WARY : Math.max(0, this.wary - 1);
+    if (occasion.learning) profile.learnState(track, lesson);
     track.keepAverages(lesson ?? whole);
     if (lesson === whole) {
       if (occasion.learning) profile.learn(whole, occasion.score >= UNUSUAL);

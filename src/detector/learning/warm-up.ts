@@ -1,52 +1,74 @@
 import { z } from 'zod';
+import { stateIn } from '../expectation/state-levels.js';
 import type { Profile } from '../profile.js';
+import { Cadence } from '../sensors/cadence.js';
 import { storedDouble, storedDoubles } from '../snapshot.js';
-import { Depth } from '../terms.js';
+import { Continuity, Depth } from '../terms.js';
 import { Track } from '../track.js';
+import { formerLevelIn, sentinelIn, spikesIn } from './strays.js';
 
 /** The first events teach only the expectation, and the next the ranks too, since each stage measures the one before. */
 const RANKS_FROM = 0.25;
 const CALIBRATION_FROM = 0.375;
 const LONGEST_STAGE = 256;
 const FEWEST_READINGS = 8;
-/** Spikes fill at most this share of a history, and last at most this many events each. */
-const MOST_SPIKES = 0.15;
-const LONGEST_SPIKE = 2;
-/** The logarithm of the ratio across a gap, times the readings beyond it. In an unbroken tail it is well under 1. */
-const GAP = 3;
 
 export const storedHistorySchema = z.array(z.object({ key: z.string(), time: storedDouble, readings: storedDoubles }));
 export type History = z.infer<typeof storedHistorySchema>;
 
-/** Teaches an empty profile the first events of a model. They all count as normal, but for spikes beyond a gap. */
-export function warmUp(profile: Profile, history: History, afterEach?: () => void): void {
+/** Teaches an empty profile the first events of a model. They all count as normal, but for sentinels and spikes. */
+export function warmUp(profile: Profile, given: History, afterEach?: () => void): void {
   const sensors = [...profile.declared.keys()];
-  const spikes = new Set(sensors.flatMap((j) => spikesIn(history.map(({ readings }) => readings[j] ?? NaN))));
-  const calm = history.map(({ key, time, readings: given }, i) => {
-    const readings = new Float64Array(sensors.length).fill(NaN);
-    if (!spikes.has(i)) readings.set(given);
-    return { key, time, readings };
-  });
-  const columns = sensors.map((j) =>
-    calm.map(({ readings }) => readings[j]).filter((reading) => !Number.isNaN(reading)),
-  );
+  const history = given.map(({ readings, ...event }) => ({
+    ...event,
+    readings: Float64Array.from(sensors, (j) => readings[j] ?? NaN),
+  }));
+  const byState = new Map<string, Float64Array[]>();
+  for (const { readings } of history) {
+    const state = stateIn(readings, profile.declared);
+    if (!byState.has(state)) byState.set(state, []);
+    byState.get(state)!.push(readings);
+  }
+  const measuring = sensors.filter((j) => profile.declared[j].kind !== 'state');
+  for (const [state, rows] of byState) {
+    blankStrays(rows, measuring);
+    for (const row of state === '' ? [] : rows)
+      profile.states.learn(
+        state,
+        row,
+        () => true,
+        () => NaN,
+      );
+  }
+
+  const columns = columnsOf(profile, history);
   const known = sensors.filter((j) => columns[j].length >= FEWEST_READINGS);
   for (const j of known)
     profile.locate(j, columns[j].slice(0, Math.max(LONGEST_STAGE, columns[j].length) * RANKS_FROM));
-  rehearse(profile, calm, afterEach);
-  for (const j of known) if (2 * columns[j].length >= history.length) profile.trust(j);
+  rehearse(profile, history, afterEach);
+  for (const j of known) {
+    if (2 * columns[j].length >= history.length && !Number.isNaN(profile.centre(j))) profile.trust(j);
+    const formerLevel = formerLevelIn(columns[j]);
+    if (formerLevel && measuring.includes(j)) profile.doubt(j, formerLevel);
+  }
 }
 
 /** Runs events through a profile that learns them all, each after it has been measured, as it will be live. */
 export function rehearse(profile: Profile, history: History, afterEach?: () => void): void {
   const { observation } = profile;
-  const tracks = new Map<string, Track>();
+  const keys = new Map<string, { track: Track; cadence: Cadence; time: number }>();
   const stage = Math.min(history.length, LONGEST_STAGE);
   history.forEach(({ key, time, readings }, i) => {
-    const track = tracks.get(key) ?? new Track();
-    tracks.set(key, track);
+    const { track, cadence, time: before } = keys.get(key) ?? { track: new Track(), cadence: new Cadence(), time: NaN };
+    keys.set(key, { track, cadence, time });
     observation.readings.set(readings);
-    const moment = { time, afterBreak: false };
+    const gap = Math.max(0, time - before);
+    const moment = {
+      time,
+      gap,
+      continuity: profile.enterState(track) ? Continuity.newState : cadence.continuityAfter(gap),
+    };
+    cadence.note(gap);
     profile.look(track, moment, true);
     profile.note(moment, true, []);
     track.keepAverages(observation.whole);
@@ -56,29 +78,28 @@ export function rehearse(profile: Profile, history: History, afterEach?: () => v
     track.keepDraft();
     if (depth === Depth.calibration) afterEach?.();
   });
-  for (const track of tracks.values()) track.block.shelve();
+  for (const { track } of keys.values()) track.shelve();
   profile.settle();
 }
 
-/** A tail thins out gradually. Returns the places of brief readings that stand apart from it. */
-function spikesIn(column: number[]): number[] {
-  const readings = new Float64Array(column.filter((reading) => !Number.isNaN(reading))).sort();
-  const centre = readings[readings.length >> 1];
-  const distances = readings
-    .map((reading) => Math.abs(reading - centre))
-    .sort()
-    .reverse();
-  // A sensor that hardly moves has no tail for anything to stand apart from.
-  if (!(distances[readings.length >> 1] > 0)) return [];
-  let limit = Infinity;
-  for (let beyond = 1; beyond <= MOST_SPIKES * readings.length; beyond++) {
-    const [outer, inner] = [distances[beyond - 1], distances[beyond]];
-    if (beyond * Math.log(outer / inner) > GAP && outer > 3 * distances[readings.length >> 2]) limit = inner;
+/** A spike in one sensor may have upset the others, so it takes all their readings with it. */
+function blankStrays(rows: readonly Float64Array[], sensors: readonly number[]): void {
+  const columnOf = (j: number) => rows.map((row) => row[j]);
+  for (const j of sensors) {
+    const sentinel = sentinelIn(columnOf(j));
+    for (const row of rows) if (row[j] === sentinel) row[j] = NaN;
   }
-  const spikes: number[] = [];
-  for (let start = 0, end = 0; start < column.length; start = ++end) {
-    while (Math.abs(column[end] - centre) > limit) end++;
-    if (end - start <= LONGEST_SPIKE) for (let i = start; i < end; i++) spikes.push(i);
+  for (const i of sensors.flatMap((j) => spikesIn(columnOf(j)))) for (const j of sensors) rows[i][j] = NaN;
+}
+
+/** Each sensor's readings, less the levels of the states that they came in. */
+function columnsOf(profile: Profile, history: History): number[][] {
+  const columns = profile.declared.map((): number[] => []);
+  const track = new Track();
+  for (const { readings } of history) {
+    profile.observation.readings.set(readings);
+    profile.enterState(track);
+    readings.forEach((reading, j) => Number.isNaN(reading) || columns[j].push(reading - track.gauges.offset(j)));
   }
-  return spikes;
+  return columns;
 }

@@ -23,8 +23,9 @@ export function histogram(j: i32, view: i32): Floats {
   return counts.from((j * HISTOGRAMS + view) * BINS.count);
 }
 
-export function forgetHistograms(j: i32): void {
-  histogram(j, 0).scale((HISTOGRAMS * BINS.count) >> 2, 0);
+export function forgetHistogram(j: i32, view: View): void {
+  histogram(j, view).clear(BINS.count);
+  if (view === View.level) histogram(j, LOW_LEVEL).clear(BINS.count);
 }
 
 export function countViews(examination: Examination, weight: f64): void {

@@ -21,7 +21,7 @@ import { BY_VIEW, section, table } from '../kernel/layout.as';
 import { Table, workspace } from '../kernel/tables.as';
 import { absent, Examination, levels, quads } from '../observation.as';
 import { MOST_FEATURES, Per, View, VIEWS } from '../terms';
-import { bindHistograms, BINS, fadeHistograms, forgetHistograms, histogram, rarity } from './histograms.as';
+import { bindHistograms, BINS, fadeHistograms, forgetHistogram, histogram, rarity } from './histograms.as';
 
 /**
  * A view's tail begins at this many times the size that this share of its past exceeds. For a Gaussian that is about
@@ -102,11 +102,13 @@ export function blankRanks(): void {
 }
 
 export function forgetRanks(j: i32): void {
-  forgetHistograms(j);
-  for (let view = 0; view < VIEWS; view++) {
-    clearLane(ranksOf(j >> 2, view), j);
-    ranksOf(j >> 2, view).begin(only(j));
-  }
+  for (let view = 0; view < VIEWS; view++) forgetView(j, view);
+}
+
+export function forgetView(j: i32, view: View): void {
+  forgetHistogram(j, view);
+  clearLane(ranksOf(j >> 2, view), j);
+  ranksOf(j >> 2, view).begin(only(j));
 }
 
 export function ranksOf(q: i32, view: i32): Ranks {

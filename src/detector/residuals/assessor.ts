@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { contributorsOf, expectDespite } from '../explain.js';
+import { kernel } from '../kernel/kernel.js';
 import { Occurrence } from '../kinds/occurrence.js';
 import { acceptLevels, refineLevels, revertIfRepaired } from '../learning/acceptance.js';
 import { Dismissals, storedDismissalsSchema } from '../learning/dismissals.js';
@@ -11,7 +12,7 @@ import { scored, TOO_MANY_FEATURES, unreadable, warming } from '../results.js';
 import { apportionBlame, examineWithoutCulprits } from '../score/blame.js';
 import { readEvent } from '../sensors/reading.js';
 import { storedCount } from '../snapshot.js';
-import { CALM, Symptom } from '../terms.js';
+import { CALM, Continuity, Symptom } from '../terms.js';
 import { NO_NUMBERS } from '../vectors.js';
 import type { ResidualModel } from './model.js';
 import { Past, storedPastSchema } from './past.js';
@@ -65,8 +66,9 @@ export class ResidualAssessor implements Assessor {
     return this.past.bytes + this.excused.bytes;
   }
 
-  assess(reading: Reading, circumstances: Circumstances): Result {
+  assess(event: Reading, circumstances: Circumstances): Result {
     const { model, past } = this;
+    const reading = model.words.numbered(event, circumstances.tags);
     const { features, profile } = model;
     this.state = 'unscored';
     this.wasIdle = profile?.idle ?? false;
@@ -76,6 +78,7 @@ export class ResidualAssessor implements Assessor {
     const readings = (this.readings = profile?.observation.readings ?? new Float64Array(features.names.length));
     if (!readEvent(reading, model, past.track.gauges, readings)) return unreadable(reading, this.unwatched);
     model.attendance.note(readings);
+    if (!profile) past.cadence.note(circumstances.gap);
     if (!profile) model.warmUp({ key: this.key, time: reading.time ?? NaN, readings }, this.withheld);
     const result = profile ? this.scoreAndLearn(reading, profile, circumstances) : warming(reading, model.progress);
     if (this.unwatched > 0) result.reason = TOO_MANY_FEATURES;
@@ -117,7 +120,14 @@ export class ResidualAssessor implements Assessor {
     if (!profile) return false;
     this.past.align(features.names);
     profile.takeUp(this.past.track);
-    acceptLevels(profile, this.past.track, features.indicesOf(except));
+    const kept = features.indicesOf(except);
+    // A sensor in a new unit needs more than a new level.
+    const rescaled = [...features.names.keys()].filter(
+      (j) => this.ownsModel && !kept.includes(j) && kernel.hasOtherNoise(j),
+    );
+    acceptLevels(profile, this.past.track, kept);
+    for (const j of rescaled) this.past.forget(j);
+    this.model.forget(rescaled);
     this.policy.accept();
     return true;
   }
@@ -129,7 +139,7 @@ export class ResidualAssessor implements Assessor {
     for (const j of sensors) past.forget(j);
     this.excused.forget(names);
     this.policy.release(sensors);
-    if (model.settings.model.scope === 'key') model.forget(sensors);
+    if (this.ownsModel) model.forget(sensors);
   }
 
   dismissIncident(incident: FalseAlarm): void {
@@ -161,14 +171,14 @@ export class ResidualAssessor implements Assessor {
   }
 
   shelve(): void {
-    this.past.track.block.shelve();
+    this.past.track.shelve();
   }
 
   private scoreAndLearn(reading: Reading, profile: Profile, circumstances: Circumstances): Result {
     const { model } = this;
     const { track } = this.past;
-    const { afterBreak, inHistory } = circumstances;
-    const moment = { time: reading.time ?? NaN, afterBreak };
+    const { gap, inHistory } = circumstances;
+    const moment = { time: reading.time ?? NaN, gap, continuity: this.follow(profile, circumstances) };
     model.kinds.advance(model.features.names);
     if (revertIfRepaired(profile, track)) this.policy.endStretch();
 
@@ -184,7 +194,28 @@ export class ResidualAssessor implements Assessor {
     return result;
   }
 
-  private learn(profile: Profile, moment: Moment, score: number, { gap, inHistory, learning }: Circumstances): void {
+  /** Moves on to the state that the event declares, and says how it follows on from the last. */
+  private follow(profile: Profile, { gap, afterBreak }: Circumstances): Continuity {
+    const { track, cadence } = this.past;
+    const isNewState = profile.enterState(track);
+    const byPace = afterBreak ? Continuity.broken : cadence.continuityAfter(gap);
+    return isNewState && byPace === Continuity.steady ? Continuity.newState : byPace;
+  }
+
+  /** A model that other keys share, or that is not learning, keeps the steps that it has. */
+  private notePace({ gap, learning }: Circumstances): void {
+    const { cadence } = this.past;
+    const ratio = cadence.note(gap);
+    if (cadence.offPace > 0) kernel.noteNewPace(cadence.offPace === 1);
+    if (ratio !== null && learning && this.ownsModel) kernel.adoptNewPace(ratio);
+  }
+
+  private get ownsModel(): boolean {
+    return this.model.settings.model.scope === 'key';
+  }
+
+  private learn(profile: Profile, moment: Moment, score: number, circumstances: Circumstances): void {
+    const { gap, inHistory, learning } = circumstances;
     const { past, policy, withheld } = this;
     const { track } = past;
     const { sinceAccepted } = policy;
@@ -192,6 +223,7 @@ export class ResidualAssessor implements Assessor {
     profile.note(moment, learning, withheld);
     if (sinceAccepted !== null) refineLevels(profile, track, sinceAccepted, withheld);
     policy.digest(profile, track, { score, gap, vouched: inHistory, learning, withheld });
+    this.notePace(circumstances);
     track.keepDraft();
   }
 
@@ -205,7 +237,7 @@ export class ResidualAssessor implements Assessor {
     past.occurrence.add(blames, observation.size);
     result.anomaly = true;
     result.cluster = kinds.catalogue.label(past.occurrence.evidence(), features.names, time, continues);
-    result.contributors = contributorsOf(blames, observation, features, past.track);
+    result.contributors = contributorsOf(blames, observation, this.model, past.track);
     expectDespite(blames, observation);
     this.state = 'blamed';
   }

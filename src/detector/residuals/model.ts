@@ -6,6 +6,7 @@ import { WARM_UP, type Assessor, type Model } from '../model.js';
 import { Profile } from '../profile.js';
 import { Attendance } from '../sensors/attendance.js';
 import { Features } from '../sensors/features.js';
+import { StateWords } from '../sensors/state-words.js';
 import type { Snapshot } from '../snapshot.js';
 import { fromParts, fromReference, toParts } from '../stored/model.js';
 import { clamp, without } from '../vectors.js';
@@ -18,6 +19,7 @@ const LONGEST_HISTORY = 2048;
 export class ResidualModel extends BaseModel implements Model {
   /** Null during the warm-up, so that a key that sends only a few events costs little. */
   profile: Profile | null = null;
+  words!: StateWords;
   private history: History = [];
 
   get warm(): boolean {
@@ -85,6 +87,7 @@ export class ResidualModel extends BaseModel implements Model {
     const stored = snapshot && (origin ? fromReference : fromParts)(snapshot, settings.model);
     ({ life: this.life, train: this.train, freeze: this.freeze } = (origin ?? stored)!);
     this.features = new Features(settings.features, stored?.features);
+    this.words = new StateWords(settings.features, stored?.words);
     this.attendance = new Attendance(stored?.attendance?.slice());
     this.profile = stored?.profile
       ? new Profile(settings.model, this.features.declared, this.train > 0, stored.profile)
@@ -95,12 +98,13 @@ export class ResidualModel extends BaseModel implements Model {
 
   snapshot(): Snapshot {
     const { life, train, freeze } = this;
-    const attendance = this.attendance.snapshot();
+    const [words, attendance] = [this.words.snapshot(), this.attendance.snapshot()];
     return toParts({
       life,
       train,
       freeze,
       features: this.features.snapshot(),
+      ...(words && { words }),
       ...(attendance && { attendance }),
       history: [...this.history],
       profile: this.profile?.snapshot() ?? null,

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { Occurrence, storedOccurrenceSchema } from '../kinds/occurrence.js';
 import type { Observation } from '../observation.js';
+import { Cadence, storedCadenceSchema } from '../sensors/cadence.js';
 import { storedCount } from '../snapshot.js';
 import { Symptom } from '../terms.js';
 import { storedTrackSchema, Track } from '../track.js';
@@ -10,6 +11,7 @@ export const storedPastSchema = z.object({
   features: z.array(z.string()),
   track: storedTrackSchema,
   dossier: storedOccurrenceSchema,
+  cadence: storedCadenceSchema.optional(),
   missing: z.array(storedCount).optional(),
 });
 type StoredPast = z.infer<typeof storedPastSchema>;
@@ -19,6 +21,7 @@ const NONE: readonly never[] = [];
 /** What one key remembers of each sensor. It goes by the model's indices, which the model may give to other features. */
 export class Past {
   readonly track: Track;
+  readonly cadence: Cadence;
   occurrence: Occurrence;
   private names: readonly string[];
   /** The sensors that were reported as missing, and have given nothing since. */
@@ -28,6 +31,7 @@ export class Past {
     this.names = stored?.features ?? NONE;
     this.track = new Track(stored?.track);
     this.occurrence = new Occurrence(stored?.dossier);
+    this.cadence = new Cadence(stored?.cadence);
     this.gone = stored?.missing ?? NONE;
   }
 
@@ -70,6 +74,7 @@ export class Past {
       features: this.names.slice(0, this.track.gauges.size),
       track: this.track.snapshot(),
       dossier: this.occurrence.snapshot(),
+      cadence: this.cadence.snapshot(),
       ...(this.gone.length > 0 && { missing: [...this.gone] }),
     };
   }

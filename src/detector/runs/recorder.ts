@@ -127,7 +127,7 @@ export class RunRecorder {
     return features.map((name, i) => {
       const kind = Object.hasOwn(declarations, name) ? declarations[name].kind : 'gauge';
       if (kind === 'gauge') return values[i];
-      if (kind === 'angle' || !Number.isFinite(values[i])) return NaN;
+      if (kind !== 'counter' || !Number.isFinite(values[i])) return NaN;
       const [value, at] = this.counters?.get(name) ?? [NaN, NaN];
       (this.counters ??= new Map()).set(name, [values[i], time]);
       return rate(values[i] - value, time - at);

@@ -14,7 +14,7 @@ export const NAME_OF_VIEW: readonly Name[] = [
   'cycle',
   'change',
 ];
-export const NAME_OF_SYMPTOM: readonly Name[] = ['level', 'frozen', 'level', 'missing', 'cycle'];
+export const NAME_OF_SYMPTOM: readonly Name[] = ['level', 'frozen', 'level', 'missing', 'cycle', 'duration', 'cycling'];
 
 const bitsOf = (names: readonly Name[], used: readonly Name[]): number =>
   names.reduce((bits, name, place) => bits | (Number(used.includes(name)) << place), 0);

@@ -1,3 +1,4 @@
+import { Passage, type StoredPassage } from '../expectation/state-levels.js';
 import type { FeatureSettings } from '../settings.js';
 import { storedTable } from '../snapshot.js';
 import { bytesOf, withRows, NO_NUMBERS } from '../vectors.js';
@@ -19,12 +20,21 @@ export const storedGaugesSchema = storedTable(WIDTH);
 
 /** Turns the raw values of one key into readings, and keeps the levels that were accepted for it. */
 export class Gauges {
-  /** False only if every offset is 0, as it is for most keys. */
-  shifted = false;
+  /** False only if every accepted offset is 0, as it is for most keys. */
+  private hasAccepted = false;
+  readonly passage: Passage;
 
-  constructor(private table: Float64Array = NO_NUMBERS) {
+  constructor(
+    private table: Float64Array = NO_NUMBERS,
+    passage?: StoredPassage,
+  ) {
+    this.passage = new Passage(passage);
     for (let at = 0; at < table.length; at += WIDTH)
-      this.shifted ||= table[at + OFFSET] !== 0 || table[at + FORMER_OFFSET] !== 0;
+      this.hasAccepted ||= table[at + OFFSET] !== 0 || table[at + FORMER_OFFSET] !== 0;
+  }
+
+  get shifted(): boolean {
+    return this.hasAccepted || this.passage.state !== '';
   }
 
   get size(): number {
@@ -36,6 +46,7 @@ export class Gauges {
   }
 
   forget(j: number): void {
+    this.passage.forget(j);
     if (j < this.size) this.table.set(BLANK, j * WIDTH);
   }
 
@@ -54,13 +65,18 @@ export class Gauges {
     const at = j * WIDTH;
     let reading = value;
     if (kind === 'counter') reading = rate(value - table[at + VALUE], time - table[at + TIME]);
-    else reading -= turn * Math.round((value - table[at + OFFSET] - centre) / turn || 0);
+    if (kind === 'angle') reading -= turn * Math.round((value - table[at + OFFSET] - centre) / turn || 0);
     table[at + VALUE] = value;
     table[at + TIME] = time;
     return inRange(reading);
   }
 
+  /** What is taken off a sensor's readings: the changes that were accepted, and the level of the declared state. */
   offset(j: number): number {
+    return this.acceptedOffset(j) + this.passage.offset(j);
+  }
+
+  acceptedOffset(j: number): number {
     return this.table[j * WIDTH + OFFSET] ?? 0;
   }
 
@@ -76,7 +92,7 @@ export class Gauges {
 
   shift(j: number, by: number): void {
     this.table[j * WIDTH + OFFSET] += by;
-    this.shifted = true;
+    this.hasAccepted = true;
   }
 
   revert(j: number): void {
@@ -97,7 +113,7 @@ export class Gauges {
   /** Takes up a sensor where an earlier format left it. */
   resume(j: number, last: { value: number; time: number; offset: number; formerOffset: number }): void {
     this.table.set([last.value, last.time, last.offset, last.formerOffset], j * WIDTH);
-    this.shifted = true;
+    this.hasAccepted = true;
   }
 
   snapshot(): Float64Array {

@@ -2,8 +2,9 @@ import { lowerTo, sizes } from '../kernel/doubles.as';
 import { all, any, choose, clearLane, everywhere, Lanes, Mask, max, min, ONE, only, ZERO } from '../kernel/lanes.as';
 import { doubles, section, table } from '../kernel/layout.as';
 import { Doubles, quadsOf, Table, workspace, workspaceTable } from '../kernel/tables.as';
-import { quads, steps, withheld } from '../observation.as';
+import { levels, quads, steps, withheld } from '../observation.as';
 import { MOST_FEATURES, Per } from '../terms';
+import { ceilings, floors } from './bounds.as';
 
 /** A new sensor is blamed for nothing until it has given this many readings. */
 const READINGS_TO_TRUST = all(128);
@@ -31,6 +32,8 @@ export class Habits {
   longestGap: Lanes;
   /** Those that have something `Declared`. */
   declared: Mask;
+  /** Those that are a declared state, whose readings only number its words. */
+  isState: Mask;
 
   /** From 0 for a new sensor to 1 for one that may be blamed. */
   get progress(): Lanes {
@@ -72,6 +75,14 @@ export class Habits {
     return f32x4.ceil(limitOver(this.longestGap));
   }
 
+  /** For events that come this many times as often, in which a slow sensor repeats itself for longer. */
+  lengthenRuns(factor: f64): void {
+    if (factor === 1) return;
+    this.longestRepeat = all(factor) * (this.longestRepeat + ONE);
+    this.longestRest = all(factor) * (this.longestRest + ONE);
+    this.longestGap = all(factor) * (this.longestGap + ONE);
+  }
+
   /** Takes its counts to be of this many readings. */
   weighAs(readings: Lanes): void {
     const factor = (this.readings > ZERO) & (readings / this.readings);
@@ -89,6 +100,9 @@ export class Behaviour {
   sound: Mask;
   moved: Mask;
   turned: Mask;
+  /** Those that have just come to rest, and those that rest on a bound. */
+  halted: Mask;
+  onBound: Mask;
   /** The lengths of the runs that it has ended: of blanks, of one value, and of standing still. */
   blanksBefore: Lanes;
   repeated: Lanes;
@@ -119,6 +133,8 @@ export function bindHabits(): void {
   habitsOf = table<Habits>('counts', Per.quad);
   declaredOf = table<Declared>('declared', Per.sensor);
   resolutions = doubles('resolutions');
+  floors.bind('floors');
+  ceilings.bind('ceilings');
 }
 
 export function blankHabits(): void {
@@ -128,10 +144,15 @@ export function blankHabits(): void {
 export function forgetHabits(j: i32): void {
   clearLane(habitsOf[j >> 2], j);
   resolutions[j] = Infinity;
+  floors.forget(j);
+  ceilings.forget(j);
 }
 
-/** Notes how the sensors have reported in the event in hand. Their habits show in anomalous events too. */
-export function noteHabits(): void {
+/**
+ * Notes how the sensors have reported in the event in hand. Their habits show in anomalous events too.
+ * @param raw Their readings, with no offset taken off.
+ */
+export function noteHabits(raw: Doubles): void {
   for (let q = 0; q < quads; q++) {
     const habits = habitsOf[q];
     const behaviour = behaviourOf[q];
@@ -147,6 +168,8 @@ export function noteHabits(): void {
     habits.longestGap = max(habits.longestGap, afterGap & behaviour.blanksBefore);
     habits.moves += moved & ONE;
     habits.turns += moved & behaviour.turned & ONE;
+    floors.note(q, raw, levels.quad(q), behaviour.halted & ~withheld.mask(q));
+    ceilings.note(q, raw, levels.quad(q), behaviour.halted & ~withheld.mask(q));
     sizes(moves, steps, q);
     lowerTo(moved, moves, resolutions, q);
   }
@@ -161,12 +184,13 @@ export function grainOf(j: i32): f64 {
   return resolutions[j] < Infinity ? resolutions[j] / 2 : 0;
 }
 
-export function declareSensor(j: i32, turn: f64, leastFall: f64, leastRise: f64): void {
+export function declareSensor(j: i32, isState: bool, turn: f64, leastFall: f64, leastRise: f64): void {
   const declared = declaredOf[j];
   const habits = habitsOf[j >> 2];
   declared.turn = turn;
   declared.leastFall = leastFall;
   declared.leastRise = leastRise;
+  habits.isState = choose(only(j), everywhere(isState), habits.isState);
   habits.declared = choose(only(j), everywhere(turn + leastFall + leastRise > 0), habits.declared);
 }
 

@@ -1,4 +1,5 @@
 // Follows what each sensor of one key really says: a new value, an old one again, or nothing.
+import { usualLevels, usualSteps } from '../expectation/gaussian.as';
 import { copyWhere, ratio, signs, subtract } from '../kernel/doubles.as';
 import {
   abs,
@@ -12,6 +13,7 @@ import {
   log,
   Mask,
   max,
+  min,
   ONE,
   only,
   ZERO,
@@ -20,7 +22,8 @@ import { doubles, section, table } from '../kernel/layout.as';
 import { Doubles, quadsOf, Table, workspace } from '../kernel/tables.as';
 import { quads, readings, report, steps } from '../observation.as';
 import { CERTAIN, Symptom, Per, UNUSUAL } from '../terms';
-import { Behaviour, behaviourOf, declaredOf, Habits, habitsOf, SHORTEST_FAULTY_RUN } from './habits.as';
+import { ceilings, floors } from './bounds.as';
+import { Behaviour, behaviourOf, declaredOf, Habits, habitsOf, resolutions, SHORTEST_FAULTY_RUN } from './habits.as';
 
 /** A sensor that has gone is reported for this many events, and then done without. */
 const TOLD_MISSING = all(8);
@@ -35,6 +38,7 @@ export class Health {
   /** Whether the last move was up, or down. */
   rose: Mask;
   fell: Mask;
+  wasOnBound: Mask;
   /** How many times in a row it has given one value, stood still, or been blank. */
   repeats: Lanes;
   rests: Lanes;
@@ -71,6 +75,16 @@ export function blankHealth(sensors: i32): void {
   }
 }
 
+/** For runs that were counted at another pace. */
+export function restartRuns(): void {
+  for (let q = 0; q < quads; q++) {
+    const health = healthOf[q];
+    health.repeats = min(ZERO, health.repeats);
+    health.rests = min(ZERO, health.rests);
+    health.blanks = min(ZERO, health.blanks);
+  }
+}
+
 export function forgetHealth(j: i32): void {
   const health = healthOf[j >> 2];
   clearLane(health, j);
@@ -82,7 +96,7 @@ export function forgetHealth(j: i32): void {
  * Fills in a quad's steps, and the readings that still stand, and reports the sensors that are frozen or gone.
  * @returns Those whose step says something.
  */
-export function checkHealth(q: i32, usualSteps: Doubles): Mask {
+export function checkHealth(q: i32): Mask {
   const health = healthOf[q];
   const habits = habitsOf[q];
   const behaviour = behaviourOf[q];
@@ -93,7 +107,7 @@ export function checkHealth(q: i32, usualSteps: Doubles): Mask {
   subtract(steps, readings, previous, q);
   if (any(habits.declared)) unwrapSteps(q);
   const step = signs(steps, q);
-  behaviour.sound = given & ~checkStillness(q, reading, step, usualSteps, behaviour);
+  behaviour.sound = given & ~checkStillness(q, reading, step, behaviour);
   behaviour.blanksBefore = blanks;
 
   const turned = ((step > ZERO) & health.fell) | ((step < ZERO) & health.rose);
@@ -108,7 +122,7 @@ export function checkHealth(q: i32, usualSteps: Doubles): Mask {
   if (any(health.blanks > ZERO)) checkBlanks(q);
   // After a long gap, the step is the sum of many that nobody saw.
   const seen = (blanks <= ONE) | habits.leavesBlanks;
-  return (moved & seen) | ((step === ZERO) & ~habits.holdsItsValue);
+  return (moved & seen) | ((step === ZERO) & ~habits.holdsItsValue & ~behaviour.onBound);
 }
 
 export function previousReading(j: i32): f64 {
@@ -126,14 +140,20 @@ export function excuseStillness(): void {
 }
 
 /** Takes the signs of the readings and steps. Returns the sensors that are frozen, or were until that was accepted. */
-function checkStillness(q: i32, reading: Lanes, step: Lanes, usualSteps: Doubles, behaviour: Behaviour): Mask {
+function checkStillness(q: i32, reading: Lanes, step: Lanes, behaviour: Behaviour): Mask {
   const health = healthOf[q];
   const habits = habitsOf[q];
   const given = isNumber(reading);
   subtract(fromRest, readings, restingAt, q);
   // Zero is where a sensor rests when its machine does. If it should not be there, the other views say so.
-  const repeating = (step === ZERO) & (abs(reading) > ZERO);
-  const resting = repeating | ((abs(ratio(fromRest, usualSteps, q)) <= FLICKER) & (abs(reading) > ZERO));
+  let repeating = (step === ZERO) & (abs(reading) > ZERO);
+  behaviour.halted = repeating & (health.repeats === ZERO);
+  behaviour.onBound = any(repeating) ? repeating & isOnBound(q) : ZERO;
+  behaviour.halted &= ~behaviour.onBound | ~health.wasOnBound;
+  health.wasOnBound = behaviour.onBound;
+  repeating &= ~behaviour.onBound;
+  const isNear = abs(ratio(fromRest, usualSteps.scales, q)) <= FLICKER;
+  const resting = repeating | (isNear & (abs(reading) > ZERO) & ~behaviour.onBound);
   copyWhere(given & ~resting, readings, restingAt, q);
 
   behaviour.repeated = given & ~repeating & health.repeats;
@@ -146,6 +166,11 @@ function checkStillness(q: i32, reading: Lanes, step: Lanes, usualSteps: Doubles
   const frozen = times >= ONE;
   if (any(frozen)) report(q, frozen, Symptom.frozen, all(UNUSUAL) + all(Math.LOG2E) * log(max(ONE, times)));
   return frozen | (health.rests < ZERO);
+}
+
+/** The two values of a switch are no bounds. */
+function isOnBound(q: i32): Mask {
+  return (floors.areAt(q, readings) | ceilings.areAt(q, readings)) & (ratio(resolutions, usualLevels.scales, q) < ONE);
 }
 
 function checkBlanks(q: i32): void {

@@ -4,6 +4,7 @@ import { storedHistorySchema } from '../learning/warm-up.js';
 import { storedProfileSchema } from '../profile.js';
 import { storedAttendanceSchema } from '../sensors/attendance.js';
 import { storedFeaturesSchema } from '../sensors/features.js';
+import { storedWordsSchema } from '../sensors/state-words.js';
 import type { DetectorSettings } from '../settings.js';
 import { checkVersion, partOf, storedCount, type Snapshot } from '../snapshot.js';
 import { upgradeModel } from './v1/model.js';
@@ -17,6 +18,7 @@ const storedModelSchema = z.object({
   train: storedCount,
   freeze: z.boolean(),
   features: storedFeaturesSchema,
+  words: storedWordsSchema.optional(),
   attendance: storedAttendanceSchema.optional(),
   /** The events of the warm-up, until there is a profile. */
   history: storedHistorySchema,

@@ -33,8 +33,13 @@ const contributorSchema = z
       .enum(VIEW_NAMES)
       .describe(
         'What is wrong: its level; its relation to the others; a jump (change); a slow drift; little or no movement (frozen); ' +
-          'too much movement (noise); a level that is wrong for the operating mode, or for the point in a cycle; or no readings any more (missing).',
+          'too much movement (noise); a level that is wrong for the operating mode, or for the point in a cycle; no readings any more (missing); ' +
+          'too long a time in one state (duration); or switching between two too often (cycling).',
       ),
+    state: z
+      .string()
+      .optional()
+      .describe('Of a declared state: its word. `value` and `expected` then only number that.'),
   })
   .meta({ id: 'Contributor', description: 'A sensor to blame.' });
 

@@ -13,7 +13,7 @@ export function upgradeStream(stored: unknown): object {
     track.gauges.resume(j, gauge);
     kernel.resumeHealth(j, trace.previous + gauge.offset, gauge.repeats);
   });
-  track.block.shelve();
+  track.shelve();
   const { events, unusual, calm, since, grace } = holdback;
   const elapsed = since === null ? 0 : Math.max(0, (kept.state.lastTime ?? since) - since);
   // Trouble that was being held back goes on being so, however far out it is.

@@ -1,0 +1,230 @@
+/**
+ * The relations that curve or lag. Each starts as a suggestion of the search, is taught for a while, and is then tried
+ * on events that it has not seen. Only one that does far better than its rival, which is the linear relation or an
+ * earlier response, comes to predict its sensor.
+ */
+import { usualLevels } from '../expectation/gaussian.as';
+import { bounded } from '../kernel/lanes.as';
+import { numbers, record, section, table } from '../kernel/layout.as';
+import { Floats, Table } from '../kernel/tables.as';
+import { absent, Examination, levels, size } from '../observation.as';
+import { levelQuantile } from '../ranks/histograms.as';
+import { MOST_LEARNED, Per } from '../terms';
+import { HISTORY, historyLength, levelAgo } from './history.as';
+import { Fit, KNOTS, Lag, LEAST_VARIANCE, Response, SETTLING, TERMS } from './response.as';
+import { beginSearch, refineSuggestion, suggestion, tryDriver } from './search.as';
+
+/** These bound the cost, however many sensors there are. */
+const MOST_RESPONSES = 8;
+const MOST_ON_TRIAL = 3;
+const DRIVERS_A_SEARCH = 8;
+/** The events between searches are this share of those that have been learned, within bounds. */
+const SEARCH_SHARE: f64 = 1 / 32;
+const FEWEST_BETWEEN_SEARCHES: f64 = 32;
+const MOST_BETWEEN_SEARCHES: f64 = 1024;
+/** The events that a response is taught before its trial, and those that it is judged on. */
+const TAUGHT_FIRST: f64 = 256;
+const TRIAL: f64 = 256;
+/** A response in use is judged on more, so that a rare state does not undo it. */
+const ERROR_MEMORY: f64 = 2048;
+/** In variance: how many times better than its rival it must be to come into use, and to be suggested or stay in use. */
+const FAR_BETTER: f64 = 4;
+const BETTER: f64 = 2;
+/** The knots span the driver's past but for this share on each side, and then this much of that span more. */
+const OUTSIDE_KNOTS = 0.005;
+const MARGIN = 0.1;
+
+@unmanaged
+class Search {
+  /** How many have been made, and after how many learned events the next is due. */
+  count: f64;
+  due: f64;
+}
+
+let search = changetype<Search>(0);
+let responses = changetype<Table<Response>>(0);
+let fits = changetype<Floats>(0);
+let lags = changetype<Table<Lag>>(0);
+let terms = changetype<Floats>(0);
+
+export function bindResponses(): void {
+  section('responses');
+  search = record<Search>('search');
+  responses = table<Response>('heads', Per.block, MOST_RESPONSES);
+  fits = numbers<f32>('fits', Per.block, MOST_RESPONSES * Fit.NUMBERS);
+}
+
+export function bindLags(): void {
+  section('lags');
+  lags = table<Lag>('heads', Per.block, MOST_RESPONSES);
+  terms = numbers<f32>('terms', Per.block, MOST_RESPONSES * TERMS);
+}
+
+/** Those that a sensor has a part in; with -1, all. */
+export function forgetResponses(j: i32): void {
+  for (let i = 0; i < MOST_RESPONSES; i++)
+    if (j < 0 || responses[i].target === j || responses[i].driver === j) responses[i].serial = 0;
+}
+
+/** Moves the key's lags on to the event in hand. */
+export function advanceLags(afterBreak: bool): void {
+  for (let i = 0; i < MOST_RESPONSES; i++) {
+    const response = responses[i];
+    const driver = response.driver;
+    if (response.serial === 0 || afterBreak || response.delay > historyLength()) lags[i].serial = 0;
+    else if (absent[driver]) lags[i].inRange = false;
+    else {
+      const delayed = response.delay > 0 ? levelAgo(driver, response.delay) : levels[driver];
+      response.advance(lags[i], termsOf(i), delayed, levels[driver]);
+    }
+  }
+}
+
+/** Corrects an examination's linear predictions and misfits. */
+export function applyResponses(examination: Examination): void {
+  for (let i = 0; i < MOST_RESPONSES; i++) {
+    const response = responses[i];
+    if (!response.inUse || !canPredict(i, examination)) continue;
+    const j = response.target;
+    const predicted = predictedBy(i, examination.linear[j]);
+    const spread = Math.sqrt(fitOf(i).variance(termsOf(i))) / response.unitsInLevel;
+    examination.predicted[j] = predicted as f32;
+    examination.misfits[j] = examination.isAside[j] ? 0 : (((levels[j] - predicted) / spread) as f32);
+  }
+}
+
+/** @param weight Of this event in the fits of those in use, which may take only a sample. */
+export function learnResponses(examination: Examination, weight: f64): void {
+  for (let i = 0; i < MOST_RESPONSES; i++) {
+    const response = responses[i];
+    const share = response.inUse ? weight : 1;
+    if (share === 0 || response.serial === 0 || examination.isAside[response.target]) continue;
+    if (canPredict(i, examination)) teach(i, examination, share);
+    // One that can seldom predict must not keep its place.
+    else if (!response.inUse && ++response.idle > TAUGHT_FIRST + TRIAL + SETTLING / response.rate) response.serial = 0;
+  }
+}
+
+/** Refits, gives the verdicts that are due, and multiplies the weight of the past by `kept`. */
+export function settleResponses(kept: f64): void {
+  for (let i = 0; i < MOST_RESPONSES; i++) {
+    const response = responses[i];
+    if (response.serial === 0 || response.weight === 0) continue;
+    fitOf(i).settle(response.weight, kept);
+    response.weight *= kept;
+    if (response.compared < TRIAL) continue;
+    const advantage = (response.rivalError + LEAST_VARIANCE) / (response.error + LEAST_VARIANCE);
+    if (advantage < (response.inUse ? BETTER : rivalOf(response.target) < 0 ? FAR_BETTER : BETTER)) response.serial = 0;
+    else if (!response.inUse) putToUse(response);
+  }
+}
+
+/** Now and then, searches for a driver of the next sensor in turn. */
+export function searchForResponse(learned: f64): void {
+  if (learned < search.due || size < 2 || historyLength() < HISTORY) return;
+  search.due = learned + bounded(SEARCH_SHARE * learned, FEWEST_BETWEEN_SEARCHES, MOST_BETWEEN_SEARCHES);
+  const j = (search.count % size) as i32;
+  const round = Math.floor(search.count++ / size);
+  const place = placeForTrial(j);
+  if (place < 0 || usualLevels.scales[j] === 0) return;
+  beginSearch(j);
+  for (let n = 0; n < min(DRIVERS_A_SEARCH, size - 1); n++)
+    tryDriver((j + 1 + (((round * DRIVERS_A_SEARCH + n) % (size - 1)) as i32)) % size);
+  refineSuggestion();
+  const rival = rivalOf(j);
+  const linearVariance = usualLevels.relations.varianceOf(j);
+  const known = rival < 0 ? linearVariance : responses[rival].error / responses[rival].unitsInLevel ** 2;
+  if (BETTER * (suggestion.error + LEAST_VARIANCE) < Math.min(known, suggestion.straightError))
+    beginTrial(place, j, linearVariance);
+}
+
+function beginTrial(place: i32, j: i32, linearVariance: f64): void {
+  const response = responses[place];
+  const driver = suggestion.driver;
+  const low = levelQuantile(driver, OUTSIDE_KNOTS);
+  const span = levelQuantile(driver, 1 - OUTSIDE_KNOTS) - low;
+  if (!(span * usualLevels.scales[driver] > 0)) return;
+  memory.fill(changetype<usize>(response), 0, offsetof<Response>());
+  response.serial = search.count;
+  response.target = j;
+  response.driver = driver;
+  response.delay = suggestion.delay;
+  response.rate = suggestion.rate;
+  response.firstKnot = usualLevels.centres[driver] + usualLevels.scales[driver] * (low - MARGIN * span);
+  response.spacing = (usualLevels.scales[driver] * (1 + 2 * MARGIN) * span) / (KNOTS - 1);
+  response.origin = usualLevels.centres[j];
+  response.unit = usualLevels.scales[j];
+  fitOf(place).begin(linearVariance);
+}
+
+function teach(i: i32, examination: Examination, weight: f64): void {
+  const response = responses[i];
+  const fit = fitOf(i);
+  const j = response.target;
+  const level = bounded(levels[j], -MOST_LEARNED, MOST_LEARNED);
+  const linear = bounded(examination.linear[j], -MOST_LEARNED, MOST_LEARNED);
+  const unit = response.unitsInLevel;
+  if (response.taught >= TAUGHT_FIRST) {
+    const squared = (unit * (level - predictedBy(i, linear))) ** 2;
+    const rival = unit * (level - (response.inUse ? linear : examination.predicted[j]));
+    const rate = weight / Math.min(ERROR_MEMORY, (response.compared += weight));
+    response.error += rate * (squared - response.error);
+    response.rivalError += rate * (rival * rival - response.rivalError);
+    fit.learnError(termsOf(i), Math.min(squared, MOST_LEARNED * MOST_LEARNED * fit.variance(termsOf(i))));
+  }
+  fit.learn(termsOf(i), response.fromLevel(linear), unit * (level - linear), weight);
+  response.weight += weight;
+  if (++response.taught === TAUGHT_FIRST) fit.settle(response.weight, 1);
+}
+
+function putToUse(response: Response): void {
+  const rival = rivalOf(response.target);
+  // From now on its own rival is the linear relation.
+  if (rival >= 0) {
+    response.rivalError = responses[rival].rivalError * (responses[rival].unit / response.unit) ** 2;
+    responses[rival].serial = 0;
+  }
+  response.inUse = true;
+}
+
+function canPredict(i: i32, examination: Examination): bool {
+  const response = responses[i];
+  return (
+    response.serial > 0 &&
+    lags[i].serial === response.serial &&
+    lags[i].isReady &&
+    !examination.isAside[response.driver]
+  );
+}
+
+/** As a level. */
+function predictedBy(i: i32, linear: f64): f64 {
+  const response = responses[i];
+  return linear + fitOf(i).correction(termsOf(i), response.fromLevel(linear)) / response.unitsInLevel;
+}
+
+/** The place of the response that predicts a sensor; -1 if none does. */
+function rivalOf(j: i32): i32 {
+  for (let i = 0; i < MOST_RESPONSES; i++)
+    if (responses[i].serial > 0 && responses[i].inUse && responses[i].target === j) return i;
+  return -1;
+}
+
+/** -1 if there is none, or the sensor has a trial under way. */
+function placeForTrial(j: i32): i32 {
+  let free = -1;
+  let trials = 0;
+  for (let i = 0; i < MOST_RESPONSES; i++) {
+    if (responses[i].serial === 0) free = i;
+    else if (!responses[i].inUse && (responses[i].target === j || ++trials === MOST_ON_TRIAL)) return -1;
+  }
+  return free;
+}
+
+function fitOf(i: i32): Fit {
+  return changetype<Fit>(fits.from(i * Fit.NUMBERS));
+}
+
+function termsOf(i: i32): Floats {
+  return terms.from(i * TERMS);
+}
