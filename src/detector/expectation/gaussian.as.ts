@@ -22,10 +22,6 @@ export class Moments {
   squares: Lanes;
 }
 
-/** How far the last refit moved each sensor's centre, and by what ratio its scale grew, both in the old scale. */
-export const shifts = workspace<f32>();
-export const ratios = workspace<f32>();
-
 /** The centre and scale of one quantity of each sensor, and how these move together. */
 @unmanaged
 export class Gaussian {
@@ -38,6 +34,9 @@ export class Gaussian {
   squares: Doubles = changetype<Doubles>(0);
   private scaled: Flags = changetype<Flags>(0);
   recent: Table<Moments> = changetype<Table<Moments>>(0);
+  /** How far the refit that has just been made moved each centre, and by what ratio each scale grew, in the old scale. */
+  shifts: Floats = workspace<f32>();
+  ratios: Floats = workspace<f32>();
 
   constructor(public relations: Relations) {}
 
@@ -76,6 +75,11 @@ export class Gaussian {
     clearLane(this.recent[j >> 2], j);
   }
 
+  /** What a value of a quad has become by the refit that has just been made. */
+  refitted(q: i32, values: Lanes): Lanes {
+    return (values - this.shifts.quad(q)) / this.ratios.quad(q);
+  }
+
   hasScale(q: i32): Mask {
     return this.scaled.mask(q);
   }
@@ -102,12 +106,12 @@ export class Gaussian {
   settle(memory: f64, persistence: f64): void {
     for (let q = 0; q < quads; q++) {
       const recent = this.recent[q];
-      shifts.setQuad(q, ZERO);
-      ratios.setQuad(q, ONE);
+      this.shifts.setQuad(q, ZERO);
+      this.ratios.setQuad(q, ONE);
       for (let j = 4 * q; j < min(size, 4 * q + 4); j++) this.refit(j, recent, memory);
       recent.count = recent.sum = recent.squares = ZERO;
     }
-    this.relations.settle(ratios, memory, persistence);
+    this.relations.settle(this.ratios, memory, persistence);
   }
 
   private refit(j: i32, recent: Moments, memory: f64): void {
@@ -121,8 +125,8 @@ export class Gaussian {
     this.place(j, this.centres[j] + shift * scale, scale * ratio);
     this.weights[j] *= kept;
     this.squares[j] = (scatter * kept) / (ratio * ratio);
-    shifts[j] = shift as f32;
-    ratios[j] = Math.min(ratio, ABSURD) as f32;
+    this.shifts[j] = shift as f32;
+    this.ratios[j] = Math.min(ratio, ABSURD) as f32;
   }
 }
 

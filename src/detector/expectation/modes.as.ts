@@ -7,7 +7,7 @@ import { record, section, table } from '../kernel/layout.as';
 import { Floats, Table } from '../kernel/tables.as';
 import { Examination, quads, size } from '../observation.as';
 import { MOST_LEARNED, Per } from '../terms';
-import { ratios, shifts } from './gaussian.as';
+import { usualLevels } from './gaussian.as';
 
 const MOST_MODES = 8;
 /** The mean squared distance a sensor, in standard deviations, from which an event is in no known mode. */
@@ -129,7 +129,7 @@ export function settleModes(kept: f64): void {
   for (let a = 0; a < MOST_MODES && modes[a].weight > 0; a++) {
     modes[a].weight = Math.max(1, kept * modes[a].weight);
     modes[a].stays *= kept;
-    for (let q = 0; q < quads; q++) inMode(q, a).level = (inMode(q, a).level - shifts.quad(q)) / ratios.quad(q);
+    for (let q = 0; q < quads; q++) inMode(q, a).level = usualLevels.refitted(q, inMode(q, a).level);
     for (let b = 0; b < a; b++) {
       let apart = ZERO;
       for (let q = 0; q < quads; q++) apart += capped(inMode(q, a).level - inMode(q, b).level, all(MOST_TAUGHT));

@@ -40,7 +40,7 @@ export * from '../score/blame.as';
 export { learnCalibration } from '../score/calibration.as';
 export { declareSensor, trust } from '../sensors/habits.as';
 export { excuseStillness, previousReading } from '../sensors/health.as';
-export { excuseSpells } from '../sensors/spells.as';
+export { excuseSpells, hasTroubledSpell } from '../sensors/spells.as';
 export * from '../stored/v1/resume.as';
 export * from '../track.as';
 export { described, descriptions, rowsOf } from './layout.as';

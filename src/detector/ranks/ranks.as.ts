@@ -105,6 +105,14 @@ export function forgetRanks(j: i32): void {
   for (let view = 0; view < VIEWS; view++) forgetView(j, view);
 }
 
+/** For a sensor that is now predicted in another way. */
+export function forgetMisfits(j: i32): void {
+  forgetView(j, View.relation);
+  forgetView(j, View.drift);
+  forgetView(j, View.slowDrift);
+  forgetView(j, View.mode);
+}
+
 export function forgetView(j: i32, view: View): void {
   forgetHistogram(j, view);
   clearLane(ranksOf(j >> 2, view), j);

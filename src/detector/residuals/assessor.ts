@@ -120,7 +120,11 @@ export class ResidualAssessor implements Assessor {
     if (!profile) return false;
     this.past.align(features.names);
     profile.takeUp(this.past.track);
-    const kept = features.indicesOf(except);
+    // The levels of a sensor that stays too long in a state are as they should be.
+    const kept = [
+      ...features.indicesOf(except),
+      ...[...features.names.keys()].filter((j) => kernel.hasTroubledSpell(j)),
+    ];
     // A sensor in a new unit needs more than a new level.
     const rescaled = [...features.names.keys()].filter(
       (j) => this.ownsModel && !kept.includes(j) && kernel.hasOtherNoise(j),

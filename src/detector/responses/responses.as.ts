@@ -9,6 +9,7 @@ import { numbers, record, section, table } from '../kernel/layout.as';
 import { Floats, Table } from '../kernel/tables.as';
 import { absent, Examination, levels, size } from '../observation.as';
 import { levelQuantile } from '../ranks/histograms.as';
+import { forgetMisfits } from '../ranks/ranks.as';
 import { MOST_LEARNED, Per } from '../terms';
 import { HISTORY, historyLength, levelAgo } from './history.as';
 import { Fit, KNOTS, Lag, LEAST_VARIANCE, Response, SETTLING, TERMS } from './response.as';
@@ -63,7 +64,7 @@ export function bindLags(): void {
 /** Those that a sensor has a part in; with -1, all. */
 export function forgetResponses(j: i32): void {
   for (let i = 0; i < MOST_RESPONSES; i++)
-    if (j < 0 || responses[i].target === j || responses[i].driver === j) responses[i].serial = 0;
+    if (j < 0 || responses[i].target === j || responses[i].driver === j) drop(responses[i]);
 }
 
 /** Moves the key's lags on to the event in hand. */
@@ -84,12 +85,15 @@ export function advanceLags(afterBreak: bool): void {
 export function applyResponses(examination: Examination): void {
   for (let i = 0; i < MOST_RESPONSES; i++) {
     const response = responses[i];
-    if (!response.inUse || !canPredict(i, examination)) continue;
+    if (response.serial === 0 || !response.inUse) continue;
     const j = response.target;
+    // The linear relation is known to be far off, so nothing can be said.
+    examination.misfits[j] = 0;
+    if (!canPredict(i, examination)) continue;
     const predicted = predictedBy(i, examination.linear[j]);
     const spread = Math.sqrt(fitOf(i).variance(termsOf(i))) / response.unitsInLevel;
     examination.predicted[j] = predicted as f32;
-    examination.misfits[j] = examination.isAside[j] ? 0 : (((levels[j] - predicted) / spread) as f32);
+    if (!examination.isAside[j]) examination.misfits[j] = ((levels[j] - predicted) / spread) as f32;
   }
 }
 
@@ -114,7 +118,7 @@ export function settleResponses(kept: f64): void {
     response.weight *= kept;
     if (response.compared < TRIAL) continue;
     const advantage = (response.rivalError + LEAST_VARIANCE) / (response.error + LEAST_VARIANCE);
-    if (advantage < (response.inUse ? BETTER : rivalOf(response.target) < 0 ? FAR_BETTER : BETTER)) response.serial = 0;
+    if (advantage < (response.inUse ? BETTER : rivalOf(response.target) < 0 ? FAR_BETTER : BETTER)) drop(response);
     else if (!response.inUse) putToUse(response);
   }
 }
@@ -185,6 +189,12 @@ function putToUse(response: Response): void {
     responses[rival].serial = 0;
   }
   response.inUse = true;
+  forgetMisfits(response.target);
+}
+
+function drop(response: Response): void {
+  if (response.serial > 0 && response.inUse) forgetMisfits(response.target);
+  response.serial = 0;
 }
 
 function canPredict(i: i32, examination: Examination): bool {

@@ -2,7 +2,7 @@
  * A change that has been learned is no longer rare by its ranks, however far it has taken the machine. So each event is
  * also held against the levels as they were known much earlier, and that sets a floor under its score.
  */
-import { ratios, shifts } from '../expectation/gaussian.as';
+import { usualLevels } from '../expectation/gaussian.as';
 import { all, clearLane, flushed, Lanes, ONE, total, within, ZERO } from '../kernel/lanes.as';
 import { record, section, table } from '../kernel/layout.as';
 import { Table } from '../kernel/tables.as';
@@ -82,6 +82,6 @@ export function settleNovelty(learned: f64, memory: f64): void {
 }
 
 function follow(yardstick: Yardstick, q: i32): void {
-  yardstick.shift = flushed(within(yardstick.shift + yardstick.gain * shifts.quad(q), FARTHEST));
-  yardstick.gain = flushed(within(yardstick.gain * ratios.quad(q), FARTHEST));
+  yardstick.shift = flushed(within(yardstick.shift + yardstick.gain * usualLevels.shifts.quad(q), FARTHEST));
+  yardstick.gain = flushed(within(yardstick.gain * usualLevels.ratios.quad(q), FARTHEST));
 }

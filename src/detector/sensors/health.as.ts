@@ -38,7 +38,6 @@ export class Health {
   /** Whether the last move was up, or down. */
   rose: Mask;
   fell: Mask;
-  wasOnBound: Mask;
   /** How many times in a row it has given one value, stood still, or been blank. */
   repeats: Lanes;
   rests: Lanes;
@@ -147,10 +146,8 @@ function checkStillness(q: i32, reading: Lanes, step: Lanes, behaviour: Behaviou
   subtract(fromRest, readings, restingAt, q);
   // Zero is where a sensor rests when its machine does. If it should not be there, the other views say so.
   let repeating = (step === ZERO) & (abs(reading) > ZERO);
-  behaviour.halted = repeating & (health.repeats === ZERO);
+  behaviour.halted = repeating & (health.rests === ZERO);
   behaviour.onBound = any(repeating) ? repeating & isOnBound(q) : ZERO;
-  behaviour.halted &= ~behaviour.onBound | ~health.wasOnBound;
-  health.wasOnBound = behaviour.onBound;
   repeating &= ~behaviour.onBound;
   const isNear = abs(ratio(fromRest, usualSteps.scales, q)) <= FLICKER;
   const resting = repeating | (isNear & (abs(reading) > ZERO) & ~behaviour.onBound);
