@@ -34,7 +34,14 @@ export class Scoring {
     const { id, key, time, features, values, tags, skip } = event;
     // The label stays behind.
     const reading = { id, key, time, features, values, tags };
-    if (skip !== null) return { result: skipped(reading, skip), incidents: [], run: null, misfit: null };
+    if (skip !== null)
+      return {
+        result: skipped(reading, skip),
+        incidents: [],
+        run: null,
+        misfit: null,
+        reasons: { learning: null, paging: null },
+      };
     const size = this.sizes.get(key) ?? this.admit(event);
     const outcome = this.detector.observe(reading);
     if (++size.events < MEASURE_EVERY || size.events % MEASURE_EVERY === 0) this.measure(event, size);

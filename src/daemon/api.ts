@@ -11,6 +11,7 @@ import type {
   Run,
   StreamSummary,
 } from '../detector/messages.js';
+import type { Reasons } from '../detector/stream.js';
 import type { Evidence } from '../evidence/closeup.js';
 import type { Point, PeakBuffer } from '../evidence/peak-buffer.js';
 import type { Finding } from '../fleet/finding.js';
@@ -75,7 +76,7 @@ export interface Health {
 /** Listeners run on the hot path: they must be quick and must not throw. */
 export interface DaemonEvents {
   /** Every event that reaches a detector, silent replays included. Copy `reading.values` or `point` to keep them. */
-  observed: [reading: Reading, result: Result, point: Point | null];
+  observed: [reading: Reading, result: Result, point: Point | null, reasons: Reasons];
   /** The sink has acknowledged `output`, `seconds` after its first message was read. Count from this. */
   published: [partition: string, output: Output, seconds: number];
   /** The fleet stage has published these. */

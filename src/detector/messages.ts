@@ -142,6 +142,25 @@ export type Resolution = (typeof RESOLUTIONS)[number];
 export const BASES = ['events', 'rule', 'peers', 'trend'] as const;
 export type Basis = (typeof BASES)[number];
 
+/** Why an event was learned, wholly or in part, or was not. `learning/policy.ts` has the rules. */
+export const LEARNING_REASONS = [
+  'just-accepted',
+  'ordinary',
+  'history',
+  'sensor-fault',
+  'mild',
+  'new-normal',
+  'suspect-sensors',
+  'broad-change',
+] as const;
+export type LearningReason = (typeof LEARNING_REASONS)[number];
+
+/** Why an anomaly opened an incident, and why it did not. `incidents/pager.ts` has the rules. */
+export const OPENING_REASONS = ['gross', 'sustained', 'open-after'] as const;
+export const PAGING_REASONS = [...OPENING_REASONS, 'too-early', 'repeated-blip', 'already-open', 'muted'] as const;
+export type OpeningReason = (typeof OPENING_REASONS)[number];
+export type PagingReason = (typeof PAGING_REASONS)[number];
+
 export const SEVERITIES = ['critical', 'warning'] as const;
 export type Severity = (typeof SEVERITIES)[number];
 
@@ -159,6 +178,8 @@ export interface Incident {
   /** With the basis `rule`: its name and severity. There is then no cluster, and each `expected` is the limit. */
   rule?: string;
   severity?: Severity;
+  /** With the basis `events`: why it was worth a page. */
+  openedBecause?: OpeningReason;
   state: 'opened' | 'updated' | 'closed';
   /** ISO 8601 event times, or null when events have none. */
   openedAt: string | null;
@@ -172,6 +193,8 @@ export interface Incident {
   peakScore: number | null;
   cluster: Cluster | null;
   contributors: Contributor[];
+  /** With the basis `events` and the default method: what was learned of its latest anomaly, and why. */
+  learning?: LearningReason;
   resolution: Resolution | null;
   /** With the resolution `accepted`: whether an operator said so, or the detector learned it. */
   acceptedBy?: 'operator' | 'detector';

@@ -1,5 +1,14 @@
 /** What a detection method provides. `methods.ts` picks one by `model.method`. */
-import type { ClusterSummary, Dismissal, Incident, ModelSummary, Reading, Result, Tags } from './messages.js';
+import type {
+  ClusterSummary,
+  Dismissal,
+  Incident,
+  LearningReason,
+  ModelSummary,
+  Reading,
+  Result,
+  Tags,
+} from './messages.js';
 import type { RefitJob, RefitOutcome } from './refit.js';
 import type { DetectorSettings } from './settings.js';
 import type { Snapshot } from './snapshot.js';
@@ -85,6 +94,8 @@ export interface Assessor {
   readonly missing: string[];
   /** How many features of the last event the model had no room for. */
   readonly unwatched: number;
+  /** Why the last event was learned or was not, if the method can say. */
+  readonly reason?: LearningReason;
   readonly bytes: number;
 
   assess(reading: Reading, circumstances: Circumstances): Result;

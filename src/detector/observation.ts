@@ -139,10 +139,15 @@ export class Observation {
   }
 
   /** The sensors that have leapt in the last few events. */
-  leapers(): number[] {
-    const leapers = [];
-    for (let j = 0; j < this.size; j++) if (!this.absent[j] && kernel.hasLeapt(j)) leapers.push(j);
-    return leapers;
+  sensorsThatLeapt(): number[] {
+    const leapt = [];
+    for (let j = 0; j < this.size; j++) if (!this.absent[j] && kernel.hasLeapt(j)) leapt.push(j);
+    return leapt;
+  }
+
+  /** Whether a sensor has leapt, and has not gone back since. */
+  isDisplaced(j: number): boolean {
+    return kernel.isDisplaced(j) === 1;
   }
 
   get hasSymptom(): boolean {

@@ -9,9 +9,10 @@ import {
 import { noteFirstMoves } from './expectation/flat.as';
 import { persistence, usualLevels, usualSteps } from './expectation/gaussian.as';
 import { bindModes, blankModes, forgetInModes, learnMode, settleModes } from './expectation/modes.as';
+import { adoptNewPace } from './expectation/new-pace.as';
 import { restartCourses } from './expectation/recent.as';
 import { bindRhythm, blankRhythm, followRhythm, forgetBeats, rhythm, settleRhythm } from './expectation/rhythm.as';
-import { skipExcusedSteps, standardise } from './expectation/standardise.as';
+import { standardise } from './expectation/standardise.as';
 import { view } from './expectation/views.as';
 import { signs } from './kernel/doubles.as';
 import { bounded, isNumber, largest } from './kernel/lanes.as';
@@ -66,6 +67,7 @@ const MATURE: f64 = 2048;
 const SAMPLED: f64 = 4;
 /** From this age on, both that and refits are half as frequent. */
 const OLD: f64 = 8192;
+const YOUNG: f64 = 128;
 const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
 
 @unmanaged
@@ -170,7 +172,6 @@ export function look(
   checkSpells(seconds, isBroken);
   if (head.hasCalendar) consultCalendar(quarter, rhythm.slotAt(time));
   advanceLags(isBroken || isOffPace);
-  skipExcusedSteps();
   for (let j = nextSymptom(0); j < size; j = nextSymptom(j + 1))
     if (!suspect[j] || !((head.symptoms >> symptoms[j]) & 1)) symptoms[j] = Symptom.none;
   begin(whole);
@@ -239,6 +240,14 @@ export function learn(examination: Examination, hurry: bool, depth: Depth): void
   if (depth >= Depth.calibration) learnCalibration(examination);
   const interval = bounded(hurry ? 0 : head.learned / 8, SHORTEST_BETWEEN_FITS, thrift * LONGEST_BETWEEN_FITS);
   if (++head.learned - head.settledAt >= interval) settle();
+}
+
+/** Starts again with all that depends on how often the key is polled. @param ratio How many times as long its gaps now are. */
+export function changePace(ratio: f64): void {
+  adoptNewPace(ratio);
+  blankCalibration();
+  // So that it learns as eagerly as a young profile does.
+  head.learned = head.settledAt = Math.min(head.learned, YOUNG);
 }
 
 /** Puts what was learned since the last time to use. */

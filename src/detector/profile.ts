@@ -11,7 +11,7 @@ import type { Beyond } from './learning/strays.js';
 import { Observation, type Examination } from './observation.js';
 import { symptomsUsed, viewsUsed } from './score/view-names.js';
 import type { DetectorSettings, FeatureSettings } from './settings.js';
-import { Depth, type Continuity } from './terms.js';
+import { Depth, STATISTICS, type Continuity } from './terms.js';
 import type { Track } from './track.js';
 
 export const storedProfileSchema = storedFirstReadingsSchema
@@ -36,7 +36,7 @@ const LAYOUT = new Layout('Profile');
 
 /**
  * What is normal, stage by stage: see docs/detection.md, and profile.as.ts for the work itself.
- * `look` puts an event in hand, and the methods from there to `learnMode` are for that event.
+ * `look` puts an event in hand, and the methods from there to `learnCalibration` are for that event.
  */
 export class Profile {
   observation = Observation.of(0);
@@ -152,11 +152,6 @@ export class Profile {
     return kernel.isSteady(j) === 1;
   }
 
-  /** Whether it has shown that so often that even a slow departure is a fault. */
-  isProven(j: number): boolean {
-    return kernel.isProven(j) === 1;
-  }
-
   /** Learns the event, but for the sensors that the examination has set aside. `hurry` if it is something new. */
   learn(examination: Examination, hurry = false, depth = Depth.calibration): void {
     kernel.learn(examination.address, hurry, depth);
@@ -171,14 +166,11 @@ export class Profile {
     this.states.learn(passage.state, own, isSound, (j) => this.centre(j));
   }
 
-  /** Learns only how unusual the whole event was. */
-  learnCalibration(): void {
-    kernel.learnCalibration(this.observation.whole.address);
-  }
-
-  /** Learns only which state of the machine it was in. */
-  learnMode(): void {
-    kernel.learnMode(this.observation.whole.address, 1);
+  /** Learns only how unusual an event was, by its statistics. */
+  learnCalibration(statistics: ArrayLike<number>): void {
+    const { cleared } = this.observation;
+    for (let k = 0; k < STATISTICS; k++) cleared.statistics[k] = statistics[k] ?? 0;
+    kernel.learnCalibration(cleared.address);
   }
 
   /** Whether no sensor has a scale yet. */

@@ -3,7 +3,18 @@ import { obey, type Answer } from './commands/obey.js';
 import type { Commons } from './commons.js';
 import { isoTime } from './duration.js';
 import { IncidentTracker } from './incidents/tracker.js';
-import type { Command, Incident, ModelSummary, Reading, Resolution, Result, StreamSummary, Tags } from './messages.js';
+import type {
+  Command,
+  Incident,
+  LearningReason,
+  ModelSummary,
+  PagingReason,
+  Reading,
+  Resolution,
+  Result,
+  StreamSummary,
+  Tags,
+} from './messages.js';
 import type { Assessor, Model } from './model.js';
 import { MATURE, type Donors } from './newcomers/donors.js';
 import { Probation } from './newcomers/probation.js';
@@ -24,6 +35,13 @@ export interface Outcome {
   run: RunSummary | null;
   /** Why the key has just given up its reference model, if it has. */
   misfit: string | null;
+  reasons: Reasons;
+}
+
+/** Why an event was learned or was not, if it was scored; and why it opened an incident or did not, if it was an anomaly. */
+export interface Reasons {
+  learning: LearningReason | null;
+  paging: PagingReason | null;
 }
 
 /** One key: scores its events against a model, holds them against the rules, keeps its incidents and obeys its operator. */
@@ -122,7 +140,8 @@ export class Stream {
     const misfit = this.probation && this.review(this.probation, reading, violations, donors);
     const dropped = misfit === null ? null : this.tracker.close('reset', time);
     const result = this.assess(reading, lived, afterBreak, violations);
-    let incidents = this.tracker.observe(result, time);
+    let incidents = this.tracker.observe(result, time, this.assessor.reason);
+    const reasons = { learning: this.assessor.reason ?? null, paging: this.tracker.reason };
     if (dropped) incidents = [...dropped, ...incidents];
     if (state.events % MATURE === 0 && this.isExemplary) donors?.offer(this.key, state.events, this.model);
     if (result.score !== null && this.adapt(violations))
@@ -131,7 +150,7 @@ export class Stream {
       const ofRules = rules.observe(reading, violations, lived, result.score);
       if (ofRules.length > 0) incidents = [...incidents, ...ofRules];
     }
-    return { result, incidents: this.classed(incidents), run, misfit };
+    return { result, incidents: this.classed(incidents), run, misfit, reasons };
   }
 
   /** Straight after `observe`: see `Assessor.sample`. */

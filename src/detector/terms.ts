@@ -24,7 +24,8 @@ export const VIEWS = 9;
 
 /** What can be wrong with a sensor that no rank can measure. */
 export enum Symptom {
-  none,
+  /** It must be 0, which is false. */
+  none = 0,
   frozen,
   awoken,
   missing,
@@ -53,12 +54,11 @@ export enum Continuity {
 export enum Statistic {
   suddenInAll,
   anyInAll,
-  suddenInOne,
   lastingInOne,
   noiseInOne,
   anyInOne,
 }
-export const STATISTICS = 6;
+export const STATISTICS = 5;
 
 /** How many stages learn from an event. Each measures the one before, so a new profile starts them one by one. */
 export enum Depth {

@@ -81,14 +81,14 @@ export class Track {
     kernel.excuseSpells();
   }
 
-  /** Moves the running averages on: by the lesson, or for the sensors that it has set aside, by the whole event. */
-  keepAverages(lesson: Examination): void {
-    kernel.keepAverages(lesson.address);
+  /** Moves the running averages on: by what is taught, or for the sensors that it has set aside, by the whole event. */
+  keepAverages(taught: Examination): void {
+    kernel.keepAverages(taught.address);
   }
 
   /** Takes the excursions of what is held back on to where they are now, or discounts them if it is a fault. */
-  holdExcursions(lesson: Examination | null, faulty: boolean): void {
-    kernel.holdExcursions(lesson?.address ?? 0, faulty);
+  holdExcursions(taught: Examination | null, faulty: boolean): void {
+    kernel.holdExcursions(taught?.address ?? 0, faulty);
   }
 
   shelve(): void {

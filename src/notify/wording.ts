@@ -100,8 +100,9 @@ function describeReading(contributor: Contributor, basis?: Basis): string {
   while (digits < 12 && value !== expected && value.toPrecision(digits - 1) === expected.toPrecision(digits - 1))
     digits++;
   const [read, usual] = [value, expected].map((number) => Number(number.toPrecision(digits)));
+  if (contributor.state !== undefined) return `${feature} ${troubleOf(contributor)}`;
   if (basis === 'rule') return `${feature} read ${read} (limit ${expected})`;
-  if (isSensorHealth(view))
+  if (isSensorHealth(view) || view === 'duration' || view === 'cycling')
     return `${feature} ${troubleOf(contributor)} (${view === 'missing' ? 'last read' : 'read'} ${read})`;
   return `${feature} read ${read} (expected ${usual}${CONTEXTS[view] ?? ''})`;
 }

@@ -2,6 +2,7 @@
 import type { ComponentChildren } from 'preact';
 import { useMemo } from 'preact/hooks';
 import type { IncidentDetail } from '../../server/schemas/api.js';
+import { WHAT_WAS_LEARNED, WHY_OPENED } from '../../wording/reasons.js';
 import { isOfRuns } from '../../wording/troubles.js';
 import { Chart } from '../charts/chart.js';
 import { fullMoment, score } from '../format.js';
@@ -32,6 +33,8 @@ export function FactsCard({ detail, children }: Showing & { children: ComponentC
     ['Closed', closedAt && `${fullMoment(closedAt)} UTC`],
     ['State', <Outcome incident={detail} />],
     ['Size', sizeOf(detail).join(', ')],
+    ['Why it paged', detail.openedBecause && WHY_OPENED[detail.openedBecause]],
+    ['Learning', detail.learning && WHAT_WAS_LEARNED[detail.learning]],
     [cluster ? 'Kind' : 'Cause', <Cause incident={{ ...detail, blamed: evidence.blamed }} />],
   ];
   return (

@@ -17,7 +17,7 @@ import {
 import { doubles, numbers, section, table } from '../kernel/layout.as';
 import { Doubles, Numbers, Table } from '../kernel/tables.as';
 import { quads } from '../observation.as';
-import { Per } from '../terms';
+import { LEAP, Per } from '../terms';
 
 /** How much of a step is still to be caught up with at the next event. Half suits noisy and smooth sensors alike. */
 const LAG_KEPT = all(0.5);
@@ -28,6 +28,8 @@ const COURSE_PULL = all(2);
 const FAR_COURSE = all(30);
 /** For how many events a leap may be the start of trouble, which averages take that long to show. */
 const LEAP_MEMORY = all(8);
+/** A sensor that leapt is back once it is within this of where it was. */
+const BACK = all(LEAP / 2);
 /** A unit that has shrunk by more than this has nothing to do with the last. */
 const MOST_RESCALING = all(1e6);
 
@@ -38,22 +40,24 @@ export class RecentSteps {
   lag: Lanes;
   /** Where the next step is to say nothing. */
   afresh: Mask;
-  /** How far the reading is from its course, and how far that course has given way to the present jump. */
+  /** How far the reading is from its course. */
   off: Lanes;
-  givenWay: Lanes;
+  /** How far it is from where it was before it leapt; 0 if it has not, or has gone back. */
+  displaced: Lanes;
   /** `LEAP_MEMORY` if the last step was a leap, and one less with each step since. */
   leapt: Lanes;
 
-  /** The part of a step that the sensor's recent readings did not foretell. */
+  /** The part of a step that the sensor's recent readings did not foretell. The way back from a leap is no second one. */
   unforeseen(step: Lanes): Lanes {
-    // After a leap, it has either come back from a spike or stayed at a new level. Neither is a second leap.
-    const afterLeap = choose(abs(step + this.lag) < abs(step), step + this.lag, step);
-    return choose(this.leapt === LEAP_MEMORY, afterLeap, step + LAG_KEPT * this.lag);
+    const left = step + this.displaced;
+    return choose(abs(left + left) < abs(step), left, step + LAG_KEPT * this.lag);
   }
 
   /** Moves on the sensors that are present. */
-  note(present: Mask, unforeseen: Lanes, leapt: Mask): void {
-    this.lag = choose(present, flushed(unforeseen), this.lag);
+  note(present: Mask, step: Lanes, unforeseen: Lanes, leapt: Mask): void {
+    const displaced = (leapt | (abs(this.displaced) > ZERO)) & (this.displaced + step);
+    this.displaced = (abs(displaced) > BACK) & displaced;
+    this.lag = choose(present, ~leapt & flushed(unforeseen), this.lag);
     this.afresh &= ~present;
     this.leapt = choose(leapt, LEAP_MEMORY, max(ZERO, this.leapt - (present & ONE)));
   }
@@ -64,20 +68,10 @@ export class RecentSteps {
    * @param tail The distance that is unusual.
    */
   offCourse(hasCourse: Mask, step: Lanes, tail: Lanes): Lanes {
-    let off = this.off + step;
-    const fromFormer = off + this.givenWay;
-    // The way back from a jump is no second one.
-    off = choose((abs(step) > tail) & (abs(fromFormer + fromFormer) < abs(off)), fromFormer, off);
+    const off = this.off + step;
     const given = SLOW_RATE * within(off, COURSE_PULL * tail);
-    this.givenWay = choose(hasCourse, (abs(off + off) > tail) & (this.givenWay + given), this.givenWay);
     this.off = choose(hasCourse, flushed(within(off - given, FAR_COURSE * tail)), this.off);
     return hasCourse & off;
-  }
-
-  /** Makes the next step of these sensors say nothing. */
-  skipSteps(skipped: Mask): void {
-    this.afresh |= skipped;
-    this.leapt &= ~skipped;
   }
 }
 
@@ -116,7 +110,7 @@ export function recentIn(scales: Doubles, q: i32): RecentSteps {
   factor &= factor < MOST_RESCALING;
   recent.lag *= factor;
   recent.off *= factor;
-  recent.givenWay *= factor;
+  recent.displaced *= factor;
   copyWhere(~ZERO, scales, units, q);
   return recent;
 }
@@ -125,19 +119,24 @@ export function recentIn(scales: Doubles, q: i32): RecentSteps {
 export function clearRecent(j: i32): void {
   const recent = recentOf[j >> 2];
   awakeFor[j] = 0;
-  recent.skipSteps(only(j));
+  recent.afresh |= only(j);
+  recent.leapt &= ~only(j);
   recent.off &= ~only(j);
-  recent.givenWay &= ~only(j);
+  recent.displaced &= ~only(j);
   clearLane(averagesOf[j >> 2], j);
 }
 
 /** What came before an event that does not follow on from it is no guide to what comes after. */
 export function restartCourses(): void {
-  for (let q = 0; q < quads; q++) recentOf[q].lag = recentOf[q].off = recentOf[q].givenWay = ZERO;
+  for (let q = 0; q < quads; q++) recentOf[q].lag = recentOf[q].off = recentOf[q].displaced = ZERO;
 }
 
 export function hasLeapt(j: i32): bool {
   return holds(recentOf[j >> 2].leapt > ZERO, j);
+}
+
+export function isDisplaced(j: i32): bool {
+  return holds(abs(recentOf[j >> 2].displaced) > ZERO, j);
 }
 
 /** Whether it has had no reading since it was cleared. */

@@ -59,11 +59,6 @@ export function standardise(hasSteps: bool, shifted: bool, rehearsing: bool): vo
   }
 }
 
-/** The way back from a level that was excused is no leap. */
-export function skipExcusedSteps(): void {
-  for (let q = 0; q < quads; q++) recentOf[q].skipSteps(absent.mask(q) & (abs(levels.quad(q)) > ZERO));
-}
-
 /** Takes the readings in hand as if they had stood for a while, so that only their levels say anything. */
 export function suppose(): void {
   beginEvent();
@@ -102,14 +97,14 @@ function follow(q: i32): void {
   if (any(hasCourse))
     jumps.setQuad(q, recent.offCourse(hasCourse, hasStep & (step - all(0.5) * usual), ranksOf(q, View.jump).tail));
 
-  // The way back from far out is no leap.
+  // Nor is the way back from far out a leap, however slowly it went there.
   const former = abs(level - step * stride);
   hasStep &= ~recent.afresh & ~((former > all(2 * OUTLYING)) & (former > BACK * abs(level)) & usualLevels.hasScale(q));
   const unforeseen = hasStep & recent.unforeseen(step);
   const surprise = hasStep & (unforeseen - usual);
   stepped.setMask(q, hasStep);
   surprises.setQuad(q, surprise);
-  recent.note(present, unforeseen, abs(surprise) > all(LEAP));
+  recent.note(present, step, unforeseen, abs(surprise) > all(LEAP));
 }
 
 /** Excuses the deviations that were declared harmless. */

@@ -105,12 +105,12 @@ export function view(examination: Examination, related: bool): void {
   }
 }
 
-/** Moves the key's averages on: by the lesson, or for the sensors that it has set aside, by the whole event. */
-export function keepAverages(lesson: Examination): void {
-  lastMode[0] = lesson.mode;
+/** Moves the key's averages on: by what is taught, or for the sensors that it has set aside, by the whole event. */
+export function keepAverages(taught: Examination): void {
+  lastMode[0] = taught.mode;
   for (let q = 0; q < quads; q++) {
-    moveAverages(q, lesson, ~lesson.isAside.mask(q));
-    if (lesson !== whole) moveAverages(q, whole, ~whole.isAside.mask(q) & lesson.isAside.mask(q));
+    moveAverages(q, taught, ~taught.isAside.mask(q));
+    if (taught !== whole) moveAverages(q, whole, ~whole.isAside.mask(q) & taught.isAside.mask(q));
   }
 }
 

@@ -1,5 +1,5 @@
-/** The figures of a run of anomalies, as its events come. */
-import type { Incident, Result } from '../messages.js';
+/** The figures of a burst of anomalies, as its events come. */
+import type { Incident, LearningReason, Result } from '../messages.js';
 import type { Burst } from './stored.js';
 
 /** Another kind is news after this many anomalies at the latest, since it may be handled differently. */
@@ -16,37 +16,31 @@ export function startBurst(firstEventId: string, start: number | null): Burst {
     calmEvents: 0,
     sinceAnomaly: 0,
     accepted: false,
-    lead: 0,
     figures: noFigures(),
   };
 }
 
-/** Calm stretches do not count towards a run's duration: two spikes a minute apart are not a minute of trouble. */
-export function advance(run: Burst, calm: boolean, time: number | null): void {
+/** Calm events do not count towards a burst's duration: two spikes a minute apart are not a minute of trouble. */
+export function advance(burst: Burst, calm: boolean, time: number | null): void {
   if (calm) {
-    run.calmEvents++;
+    burst.calmEvents++;
     return;
   }
-  if (run.calmEvents === 0 && time !== null) run.troubledFor += Math.max(0, time - (run.lastTroubled ?? time));
-  run.calmEvents = 0;
-  run.lastTroubled = time;
+  if (burst.calmEvents === 0 && time !== null) burst.troubledFor += Math.max(0, time - (burst.lastTroubled ?? time));
+  burst.calmEvents = 0;
+  burst.lastTroubled = time;
 }
 
-export function count(run: Burst, { cluster, contributors }: Result, score: number): void {
-  const { figures } = run;
+export function count(burst: Burst, { cluster, contributors }: Result, score: number, learning?: LearningReason): void {
+  const { figures } = burst;
   figures.events++;
   // A stray anomaly as a fault dies down must not rename it.
   if (cluster?.id === figures.cluster?.id || 2 * score > (figures.peakScore ?? 0)) figures.cluster = cluster;
-  // A jolt in the midst of a mild fault must not take the blame for it.
-  const agrees = contributors.at(0)?.feature === figures.contributors.at(0)?.feature;
-  const isPeak = score > (figures.peakScore ?? -Infinity);
-  const outvotes = !agrees && run.lead === 0 && 2 * score > (figures.peakScore ?? 0);
-  run.lead = agrees ? run.lead + 1 : isPeak || outvotes ? 1 : Math.max(0, run.lead - 1);
-  if (isPeak || outvotes) figures.contributors = contributors;
-  if (isPeak) figures.peakScore = score;
+  if (score > (figures.peakScore ?? -Infinity)) [figures.peakScore, figures.contributors] = [score, contributors];
+  if (learning) figures.learning = learning;
 }
 
-/** Whether an anomaly lies wholly in other sensors than the run's trouble, which is then over. */
+/** Whether an anomaly lies wholly in other sensors than the burst's trouble, which is then over. */
 export function isOtherTrouble({ figures }: Burst, { cluster, contributors }: Result): boolean {
   const former = new Set([...(figures.cluster?.features ?? []), figures.contributors.at(0)?.feature]);
   const blamed = [...(cluster?.features ?? []), ...contributors.map(({ feature }) => feature)];

@@ -4,8 +4,8 @@ import type { Incident, Resolution } from '../messages.js';
 
 export const NO_INCIDENTS: readonly Incident[] = Object.freeze([]);
 
-export type Figures = Pick<Incident, 'events' | 'peakScore' | 'cluster' | 'contributors'>;
-type Subject = Pick<Incident, 'key' | 'type' | 'basis' | 'rule' | 'severity'>;
+export type Figures = Pick<Incident, 'events' | 'peakScore' | 'cluster' | 'contributors' | 'learning'>;
+type Subject = Pick<Incident, 'key' | 'type' | 'basis' | 'rule' | 'severity' | 'openedBecause'>;
 
 /** @param eventId With `start`, the event at which the trouble began. */
 export function opening(

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { BASES, RESOLUTIONS, SEVERITIES, VIEW_NAMES } from '../messages.js';
+import { BASES, LEARNING_REASONS, OPENING_REASONS, RESOLUTIONS, SEVERITIES, VIEW_NAMES } from '../messages.js';
 import { storedCount, storedDouble } from '../snapshot.js';
 
 const time = z.number().nullable();
@@ -29,6 +29,7 @@ const figures = z.object({
   peakScore: z.number().nullable(),
   cluster: cluster.nullable(),
   contributors: z.array(contributor),
+  learning: z.enum(LEARNING_REASONS).optional(),
 });
 
 /** Its fields are in the order of the messages, so that a replay publishes the same bytes. */
@@ -40,6 +41,7 @@ export const storedIncidentSchema = z.object({
   basis: z.enum(BASES).optional(),
   rule: z.string().optional(),
   severity: z.enum(SEVERITIES).optional(),
+  openedBecause: z.enum(OPENING_REASONS).optional(),
   state: z.enum(['opened', 'updated', 'closed']),
   openedAt: isoTime,
   updatedAt: isoTime,
@@ -48,32 +50,30 @@ export const storedIncidentSchema = z.object({
   resolution: z.enum(RESOLUTIONS).nullable(),
 });
 
-const run = z.object({
+const burst = z.object({
   firstEventId: z.string(),
   start: time,
   /** The time of the last event that was not calm. */
   lastTroubled: time,
-  /** Milliseconds, without the calm stretches. */
+  /** Milliseconds, without its calm events. */
   troubledFor: z.number().min(0),
   /** In a row, up to now. */
   calmEvents: storedCount,
   sinceAnomaly: storedCount.default(0),
   /** Whether what it showed has been taken as normal, so that calm is no recovery. */
   accepted: z.boolean().default(false),
-  /** By how many anomalies the first of its contributors leads all others together. */
-  lead: storedCount.default(0),
   figures,
 });
 
 /** Anomalies close together, which may or may not have become an incident yet. */
-export type Burst = z.infer<typeof run>;
+export type Burst = z.infer<typeof burst>;
 
 export const storedIncidentsSchema = z.object({
   version: z.literal(1),
-  run: run.nullable(),
-  /** The evidence for a page that has built up. */
+  run: burst.nullable(),
+  /** The pager's cumulative sum. */
   urge: z.number().min(0).default(0),
-  /** How many brief, gross runs there have lately been, and their mean score. */
+  /** How many brief, gross bursts there have lately been, and their mean score. */
   blips: z.object({ count: z.number().min(0), score: z.number() }).default({ count: 0, score: 0 }),
   /** Who was to blame for the last incident that closed. */
   lastBlamed: z.array(contributor).default([]),

@@ -10,10 +10,9 @@ export {
 export * from '../expectation/expected.as';
 export { centreOf, isIdle, locate, scaleOf, stepScaleOf } from '../expectation/gaussian.as';
 export { nextAwokenElsewhere } from '../expectation/flat.as';
-export { adoptNewPace, noteNewPace } from '../expectation/new-pace.as';
-export { learnMode } from '../expectation/modes.as';
+export { noteNewPace } from '../expectation/new-pace.as';
 export { hasNewcomers, suppose } from '../expectation/standardise.as';
-export { clearRecent, hasLeapt, isRecentClear } from '../expectation/recent.as';
+export { clearRecent, hasLeapt, isDisplaced, isRecentClear } from '../expectation/recent.as';
 export { hasOtherNoise, keepAverages, keepNoise } from '../expectation/views.as';
 export {
   absent,
@@ -33,7 +32,7 @@ export {
 } from '../observation.as';
 export * from '../profile.as';
 export { levelQuantile } from '../ranks/histograms.as';
-export { isProven, isSteady, pareto, rankLevels, suddenExceedance } from '../ranks/ranks.as';
+export { isSteady, pareto, rankLevels, suddenExceedance } from '../ranks/ranks.as';
 export { holdExcursions } from '../ranks/excursions.as';
 export { bindHistoryBlock, blankHistoryBlock } from '../responses/history.as';
 export * from '../score/blame.as';

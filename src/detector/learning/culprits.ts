@@ -31,18 +31,10 @@ export function withoutCulprits(observation: Observation, held: readonly number[
   return cleared;
 }
 
-/** Sets aside the sensors that leapt together with a culprit, when the trouble began. */
-export function setCompanionsAside(cleared: Examination, leapers: readonly number[]): void {
-  const others = leapers.filter((j) => !cleared.isAside[j]);
-  if (others.length === 0 || others.length === leapers.length) return;
-  for (const j of others) cleared.setAside(j);
-  cleared.examine();
-}
-
 /** The event in hand without the sensors that leapt when the trouble began; null unless they are all that is wrong. */
-export function withoutLeapers({ whole, cleared }: Observation, leapers: readonly number[]): Examination | null {
-  if (!leapers.includes(argMax(whole.evidence))) return null;
-  return cleared.without(leapers).score() < CALM ? cleared : null;
+export function withoutThoseThatLeapt({ whole, cleared }: Observation, leapt: readonly number[]): Examination | null {
+  if (!leapt.includes(argMax(whole.evidence))) return null;
+  return cleared.without(leapt).score() < CALM ? cleared : null;
 }
 
 /** Whether the event in hand is unusual mostly for its steps, or is mostly explained by a mode that the machine has. */

@@ -1,14 +1,17 @@
-/** What the policy knows of a stretch of trouble, from its first unusual event until calm returns. */
+/** What the policy knows of an episode of trouble, from its first unusual event until calm returns. */
 import { z } from 'zod';
+import { UNTIMED_EVENT } from '../duration.js';
 import type { Observation } from '../observation.js';
 import { storedCount } from '../snapshot.js';
-import { mostNarrow } from './culprits.js';
+import { CALM, UNUSUAL } from '../terms.js';
 
-/** A sensor is travelling once it is this many standard deviations out, and this many times as far as at first. */
-const FAR = 50;
-const FARTHER = 3;
+/** The score from which trouble cannot be chance. */
+export const GROSS = 4.5;
+/** The first events of an episode show how it came on, and so many ordinary ones in a row end a longer one. */
+const ONSET = 3;
+export const REST = 10;
 
-export const stretchSchema = z.object({
+export const episodeSchema = z.object({
   /** Its events, the unusual ones, and its milliseconds without breaks. */
   events: storedCount,
   unusual: storedCount,
@@ -16,27 +19,49 @@ export const stretchSchema = z.object({
   /** How many events in a row have been plainly out, and how many ordinary. */
   run: storedCount,
   calm: storedCount,
-  /** Whether it has been gross at all, from its onset, and in many sensors. */
+  /** Whether it has been gross at all, and in many sensors. */
   gross: z.boolean(),
-  abrupt: z.boolean(),
   broad: z.boolean(),
-  /** Whether it looks like the machine on its way to another state, and how far out it began. */
-  underWay: z.boolean(),
-  reach: z.number().min(0),
   /** The sensors that leapt at its onset, and those that were last held back. */
   leapt: z.array(storedCount),
   held: z.array(storedCount),
+  /** The highest of each of the event's statistics at its onset. */
+  peaks: z.array(z.number()).default([]),
   /** The events that were learned for want of credit. */
   admitted: storedCount,
 });
-export type Stretch = z.infer<typeof stretchSchema>;
+export type Episode = z.infer<typeof episodeSchema>;
 
-export const NO_STRETCH: Readonly<Stretch> = {
-  ...{ events: 0, unusual: 0, elapsed: 0, run: 0, calm: 0, admitted: 0, reach: 0 },
-  ...{ gross: false, abrupt: false, broad: false, underWay: false, leapt: [], held: [] },
-};
+export const noEpisode = (): Episode => ({
+  ...{ events: 0, unusual: 0, elapsed: 0, run: 0, calm: 0, admitted: 0 },
+  ...{ gross: false, broad: false, leapt: [], held: [], peaks: [] },
+});
 
-/** Many sensors leapt together, even if only one ended up out of its range; or one goes on and on, like an altitude. */
-export function isUnderWay({ leapt, held, reach }: Stretch, { size, levels }: Observation): boolean {
-  return leapt.length > mostNarrow(size) || held.some((j) => Math.abs(levels[j]) > Math.max(FAR, FARTHER * reach));
+interface Sighting {
+  score: number;
+  /** In milliseconds; NaN if it is not known. */
+  gap: number;
+  /** Whether a few sensors are beyond their limits. */
+  hasCulprits: boolean;
 }
+
+/** Adds the event in hand to an episode, or begins one with it if it is troubled. */
+export function extend(episode: Episode, observation: Observation, { score, gap, hasCulprits }: Sighting): void {
+  const isOut = hasCulprits || score >= UNUSUAL;
+  const troubled = isOut || (episode.held.length > 0 && score >= CALM);
+  if (!troubled && episode.events === 0) return;
+  if (episode.events++ > 0) episode.elapsed += Number.isNaN(gap) ? UNTIMED_EVENT : gap;
+  episode.unusual += Number(score >= UNUSUAL);
+  episode.run = isOut ? episode.run + 1 : 0;
+  episode.calm = troubled ? 0 : episode.calm + 1;
+  episode.gross ||= score >= GROSS;
+  if (episode.events > ONSET) return;
+  episode.leapt = observation.sensorsThatLeapt();
+  episode.peaks = Array.from(observation.whole.statistics, (value, k) => Math.max(value, episode.peaks[k] ?? 0));
+}
+
+export const isOver = ({ events, calm }: Episode): boolean => calm >= (events <= ONSET ? 1 : REST);
+
+/** Whether one that is over was no more than a step to another ordinary level, as when a load is switched. */
+export const wasAStep = ({ unusual, leapt }: Episode, observation: Observation): boolean =>
+  unusual <= REST && leapt.length > 0 && leapt.every((j) => observation.isDisplaced(j));

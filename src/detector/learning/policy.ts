@@ -1,23 +1,19 @@
 import { z } from 'zod';
-import { lasts, UNTIMED_EVENT } from '../duration.js';
+import { lasts } from '../duration.js';
+import type { LearningReason } from '../messages.js';
 import type { Examination, Observation } from '../observation.js';
 import type { Profile } from '../profile.js';
 import type { DetectorSettings } from '../settings.js';
 import { storedCount } from '../snapshot.js';
 import { CALM, UNUSUAL } from '../terms.js';
 import type { Track } from '../track.js';
-import { isOnKnownGround, mostNarrow, setCompanionsAside, withoutCulprits, withoutLeapers } from './culprits.js';
-import { isUnderWay, NO_STRETCH, stretchSchema, type Stretch } from './episode.js';
+import { isOnKnownGround, mostNarrow, withoutCulprits, withoutThoseThatLeapt } from './culprits.js';
+import { episodeSchema, extend, GROSS, isOver, noEpisode, REST, wasAStep, type Episode } from './episode.js';
 
-/** The score from which trouble cannot be chance. */
-const GROSS = 4.5;
-/** The first events of a stretch of trouble show how it came on, and so many ordinary ones in a row end a longer one. */
-const ONSET = 3;
-const REST = 10;
-/** So many events of a mild stretch count as false alarms in the calibration, in case that is what they are. */
+/** So many events of a mild episode count as false alarms in the calibration, in case that is what they are. */
 const COUNTED = 3;
 /** But not for so many events after a gross one, when it is more likely the same fault again. */
-const WARY = 256;
+const COOLDOWN = 256;
 /** In a declared history, trouble that lasts longer than this is vouched for. */
 const SPIKE = 8;
 /** Each event that is learned earns this much credit, and holding one back on doubt costs 1. */
@@ -35,15 +31,28 @@ const MILD = 6;
 /** After a change is accepted, so many ordinary events are learned before anything is held back again. */
 export const GRACE = 128;
 
+/** What each reason lets the profile learn of the event, and what it adds to the credit. */
+const RULINGS: Record<LearningReason, { learns: 'all' | 'the rest' | 'nothing'; credit: number }> = {
+  'just-accepted': { learns: 'all', credit: 0 },
+  ordinary: { learns: 'all', credit: EARNED },
+  history: { learns: 'all', credit: EARNED },
+  'sensor-fault': { learns: 'the rest', credit: EARNED },
+  mild: { learns: 'all', credit: EARNED },
+  'new-normal': { learns: 'all', credit: 0 },
+  'suspect-sensors': { learns: 'the rest', credit: -1 },
+  'broad-change': { learns: 'nothing', credit: -1 },
+};
+
+/** `stretch` is the episode, and `wary` what is left of the cooldown. */
 export const storedPolicySchema = z.object({
-  stretch: stretchSchema,
+  stretch: episodeSchema,
   credit: z.number().min(0),
   grace: storedCount,
   wary: storedCount,
 });
 type StoredPolicy = z.infer<typeof storedPolicySchema>;
 
-export const FRESH_POLICY: Readonly<StoredPolicy> = { stretch: NO_STRETCH, credit: FIRST_CREDIT, grace: 0, wary: 0 };
+export const freshPolicy = (): StoredPolicy => ({ stretch: noEpisode(), credit: FIRST_CREDIT, grace: 0, wary: 0 });
 
 /** The circumstances of one event. */
 export interface Occasion {
@@ -57,34 +66,45 @@ export interface Occasion {
   withheld: readonly number[];
 }
 
+/** Where the trouble of the event in hand lies. */
+interface Trouble {
+  /** The event without the few sensors that it lies in; null if it does not lie in a few. */
+  rest: Examination | null;
+  /** Whether those are beyond their limits, and have not merely leapt. */
+  hasCulprits: boolean;
+  /** Whether it is a gross change in many sensors, like none of the machine's known ones. */
+  isBroad: boolean;
+}
+const NO_TROUBLE: Trouble = { rest: null, hasCulprits: false, isBroad: false };
+
 /**
  * What a key's events teach. Everything is learned but trouble: a few sensors that have leapt or gone beyond all their
  * past are held back from the rest of the event, and a gross change in many sensors is held back whole. Only a plain
  * fault is held back for as long as it lasts. All else is held on credit. See docs/detection.md.
  */
 export class Policy {
-  private stretch: Stretch;
+  private episode: Episode;
   private credit: number;
   private grace: number;
-  private wary: number;
+  private cooldown: number;
 
   constructor(
     private readonly acceptAfter: DetectorSettings['model']['acceptAfter'],
-    { stretch, credit, grace, wary } = FRESH_POLICY,
+    { stretch, credit, grace, wary } = freshPolicy(),
   ) {
-    this.stretch = { ...stretch };
+    this.episode = { ...stretch };
     this.credit = credit;
     this.grace = grace;
-    this.wary = wary;
+    this.cooldown = wary;
   }
 
   get troubled(): boolean {
-    return this.stretch.events > 0;
+    return this.episode.events > 0;
   }
 
   /** Whether the present trouble has begun to be learned as a state of the machine. */
   get admitting(): boolean {
-    return this.stretch.admitted > REST;
+    return this.episode.admitted > REST;
   }
 
   /** How many ordinary events ago a change was accepted, while that is recent enough to matter. */
@@ -92,126 +112,118 @@ export class Policy {
     return this.grace > 0 ? GRACE - this.grace : null;
   }
 
-  /** Moves a key's track on past the event in hand, and teaches the profile as much of it as is fit to learn. */
-  digest(profile: Profile, track: Track, occasion: Occasion): void {
+  /** Moves a key's track on past the event in hand, teaches the profile as much of it as is fit to learn, and says why. */
+  digest(profile: Profile, track: Track, occasion: Occasion): LearningReason {
     const { whole, cleared } = profile.observation;
-    const { withheld } = occasion;
-    let lesson = this.judge(profile, occasion);
-    if (lesson && withheld.length > 0) lesson = cleared.without([...lesson.aside, ...withheld]);
-    this.wary = this.stretch.gross && lesson !== whole ? WARY : Math.max(0, this.wary - 1);
-    if (occasion.learning) profile.learnState(track, lesson);
-    track.keepAverages(lesson ?? whole);
-    if (lesson === whole) {
-      if (occasion.learning) profile.learn(whole, occasion.score >= UNUSUAL);
-      return;
-    }
-    track.holdExcursions(lesson, this.wary > 0);
-    if (!occasion.learning) return;
-    const counted = this.wary === 0 && this.stretch.events <= COUNTED && withheld.length === 0;
-    if (lesson) {
-      if (counted) lesson.statistics.set(whole.statistics);
-      profile.learn(lesson);
-    } else if (counted) {
-      profile.learnCalibration();
-    } else if (withheld.length === 0) {
-      // So that the state is known for one of the machine's own if it comes back.
-      profile.learnMode();
-    }
+    const { score, withheld } = occasion;
+    const trouble = this.grace > 0 ? NO_TROUBLE : this.follow(profile, occasion);
+    const reason = this.judge(profile, trouble, occasion);
+    const { learns, credit } = RULINGS[reason];
+    let taught = learns === 'all' ? whole : trouble.rest;
+    if (taught && withheld.length > 0) taught = cleared.without([...taught.aside, ...withheld]);
+
+    this.credit = Math.max(0, Math.min(MOST_CREDIT, this.credit + credit));
+    this.cooldown = this.episode.gross && taught !== whole ? COOLDOWN : Math.max(0, this.cooldown - 1);
+    if (reason === 'just-accepted' && score < UNUSUAL) this.grace--;
+    if (reason === 'new-normal') this.episode.admitted++;
+    track.keepAverages(taught ?? whole);
+    if (taught !== whole) track.holdExcursions(taught, this.cooldown > 0);
+    if (occasion.learning) this.teach(profile, track, taught, occasion);
+    return reason;
   }
 
   /** Whether the present trouble has lasted long enough to be the new normal. */
   hasLasted({ observation: { levels } }: Profile): boolean {
     const { acceptAfter } = this;
-    const { events, unusual, calm, elapsed } = this.stretch;
+    const { events, unusual, calm, elapsed } = this.episode;
     if (events === 0 || calm > 0 || acceptAfter === 'never') return false;
     if (acceptAfter !== 'auto') return lasts(acceptAfter, events, 0, elapsed);
     if (unusual < AUTO_MILD || !lasts(AUTO_TIME, events, 0, elapsed)) return false;
     return unusual >= AUTO_GROSS || levels.every((level) => Math.abs(level) < MILD);
   }
 
-  endStretch(): void {
-    this.stretch = { ...NO_STRETCH };
+  endEpisode(): void {
+    this.episode = noEpisode();
   }
 
   /** Ends the present trouble if it lies in these sensors alone, which are gone. */
   release(sensors: readonly number[]): void {
-    const { held } = this.stretch;
-    if (held.length > 0 && held.every((j) => sensors.includes(j))) this.endStretch();
+    const { held } = this.episode;
+    if (held.length > 0 && held.every((j) => sensors.includes(j))) this.endEpisode();
   }
 
   accept(): void {
-    this.endStretch();
+    this.endEpisode();
     this.grace = GRACE;
   }
 
   snapshot(): StoredPolicy {
-    return { stretch: { ...this.stretch }, credit: this.credit, grace: this.grace, wary: this.wary };
+    return { stretch: { ...this.episode }, credit: this.credit, grace: this.grace, wary: this.cooldown };
   }
 
-  /** The examination of the event in hand to learn from; null to learn nothing. */
-  private judge(profile: Profile, occasion: Occasion): Examination | null {
+  /** The first rule that holds decides. */
+  private judge(profile: Profile, trouble: Trouble, { vouched }: Occasion): LearningReason {
+    if (this.grace > 0) return 'just-accepted';
+    if (!this.troubled) return 'ordinary';
+    if (vouched && this.episode.run > SPIKE) return 'history';
+    if (this.isPlainFault(profile, trouble)) return 'sensor-fault';
+    if (!trouble.rest && !trouble.isBroad) return 'mild';
+    if (!this.canAffordDoubt(profile, trouble)) return 'new-normal';
+    return trouble.rest ? 'suspect-sensors' : 'broad-change';
+  }
+
+  /** A sensor has a symptom, or is beyond a limit that it has shown in good health. */
+  private isPlainFault(profile: Profile, { rest, hasCulprits }: Trouble): boolean {
+    const { held, broad } = this.episode;
+    const { symptoms } = profile.observation;
+    return rest !== null && hasCulprits && held.some((j) => symptoms[j] || (!broad && profile.isSteady(j)));
+  }
+
+  /** What may be a new state draws on the first credit only briefly. Setting `acceptAfter` lifts the limit. */
+  private canAffordDoubt(profile: Profile, { isBroad }: Trouble): boolean {
+    const { events, held } = this.episode;
+    if (this.acceptAfter !== 'auto') return true;
+    const mayBeState = isBroad || !held.some((j) => profile.isSteady(j));
+    return mayBeState && events > REST ? this.credit >= FIRST_CREDIT && events <= LONGEST_DOUBT : this.credit >= 1;
+  }
+
+  /** Adds the event in hand to the episode, and finds where its trouble lies. */
+  private follow(profile: Profile, { score, gap, learning }: Occasion): Trouble {
     const { observation } = profile;
-    const { whole } = observation;
-    const { score, vouched } = occasion;
-    if (this.grace > 0) {
-      if (score < UNUSUAL) this.grace--;
-      return whole;
+    const { episode } = this;
+    let rest = withoutCulprits(observation, episode.held);
+    const hasCulprits = rest !== null;
+    extend(episode, observation, { score, gap, hasCulprits });
+    if (episode.events === 0) return NO_TROUBLE;
+    if (isOver(episode)) {
+      // Only now can a step be told from the start of a fault.
+      if (this.cooldown > 0 && wasAStep(episode, observation)) this.countAsFalseAlarm(profile, learning);
+      this.endEpisode();
+      return NO_TROUBLE;
     }
-    const mayHold = !vouched || this.stretch.run < SPIKE;
-    let cleared = mayHold ? withoutCulprits(observation, this.stretch.held) : null;
-    const hasCulprits = cleared !== null;
-    const stretch = this.follow(observation, hasCulprits, occasion);
-    if (stretch.events === 0) return this.earn(whole);
-    if (mayHold && stretch.events <= LONGEST_DOUBT && stretch.leapt.length <= mostNarrow(observation.size)) {
-      if (cleared) setCompanionsAside(cleared, stretch.leapt);
-      else if (score >= CALM) cleared = withoutLeapers(observation, stretch.leapt);
-    }
-    if (cleared) stretch.held = [...cleared.aside];
-    stretch.underWay ||= isUnderWay(stretch, observation);
-    if (stretch.underWay) cleared = null;
-    const broad = !cleared && score >= (stretch.broad ? UNUSUAL : GROSS) && !isOnKnownGround(observation);
-    stretch.broad ||= broad;
-
-    const isSure = (j: number) => (stretch.abrupt ? profile.isSteady(j) : profile.isProven(j));
-    const isPlain = (j: number) => observation.symptoms[j] || (!stretch.broad && isSure(j));
-    if (cleared ? hasCulprits && stretch.held.some(isPlain) : !broad) return this.earn(cleared ?? whole);
-    const mayBeState = broad || !stretch.held.some((j) => profile.isSteady(j));
-    if (mayHold && (this.spend(mayBeState) || this.acceptAfter !== 'auto')) return cleared;
-    stretch.admitted++;
-    return whole;
+    const leaptTogether = episode.leapt.length > mostNarrow(observation.size);
+    if (!rest && !leaptTogether && score >= CALM && episode.events <= LONGEST_DOUBT)
+      rest = withoutThoseThatLeapt(observation, episode.leapt);
+    if (rest) episode.held = [...rest.aside];
+    // The machine is on its way to another state, even if only one sensor has ended up out of its range.
+    if (leaptTogether) rest = null;
+    const isBroad = !rest && score >= (episode.broad ? UNUSUAL : GROSS) && !isOnKnownGround(observation);
+    episode.broad ||= isBroad;
+    return { rest, hasCulprits, isBroad };
   }
 
-  private earn(lesson: Examination): Examination {
-    this.credit = Math.min(MOST_CREDIT, this.credit + EARNED);
-    return lesson;
+  private countAsFalseAlarm(profile: Profile, learning: boolean): void {
+    if (learning) profile.learnCalibration(this.episode.peaks);
+    this.cooldown = 0;
   }
 
-  /** Whether there is credit to hold an event back. What may be a new state draws on the first credit only briefly. */
-  private spend(mayBeState: boolean): boolean {
-    const { events } = this.stretch;
-    const affordable =
-      mayBeState && events > REST ? this.credit >= FIRST_CREDIT && events <= LONGEST_DOUBT : this.credit >= 1;
-    if (affordable) this.credit--;
-    return affordable;
-  }
-
-  private follow(observation: Observation, hasCulprits: boolean, { score, gap }: Occasion): Stretch {
-    const { stretch } = this;
-    const isOut = hasCulprits || score >= UNUSUAL;
-    const troubled = isOut || (stretch.held.length > 0 && score >= CALM);
-    if (!troubled && stretch.events === 0) return stretch;
-    if (stretch.events++ > 0) stretch.elapsed += Number.isNaN(gap) ? UNTIMED_EVENT : gap;
-    stretch.unusual += Number(score >= UNUSUAL);
-    stretch.run = isOut ? stretch.run + 1 : 0;
-    stretch.calm = troubled ? 0 : stretch.calm + 1;
-    stretch.gross ||= score >= GROSS;
-    if (stretch.events <= ONSET) {
-      stretch.abrupt = stretch.gross;
-      stretch.leapt = observation.leapers();
-    }
-    if (stretch.events <= REST)
-      stretch.reach = observation.levels.reduce((most, level) => Math.max(most, Math.abs(level)), stretch.reach);
-    if (stretch.calm >= (stretch.events <= ONSET ? 1 : REST)) this.endStretch();
-    return this.stretch;
+  private teach(profile: Profile, track: Track, taught: Examination | null, { score, withheld }: Occasion): void {
+    const { whole } = profile.observation;
+    profile.learnState(track, taught);
+    if (taught === whole) return profile.learn(whole, score >= UNUSUAL);
+    const isCounted = this.cooldown === 0 && this.episode.events <= COUNTED && withheld.length === 0;
+    if (taught && isCounted) taught.statistics.set(whole.statistics);
+    if (taught) profile.learn(taught);
+    else if (isCounted) profile.learnCalibration(whole.statistics);
   }
 }

@@ -36,7 +36,9 @@ export function followExcursions(examination: Examination, sampled: bool): void 
     follow(View.level, present, views, own, ranks);
     follow(View.relation, present, views, own, ranks);
     follow(View.change, present & stepped.mask(q), views, own, ranks);
-    for (let view = View.drift; view < VIEWS && sampled; view++) follow(view, present, views, own, ranks);
+    for (let view = 0; view < VIEWS && sampled; view++)
+      if (view !== View.level && view !== View.relation && view !== View.change)
+        follow(view, present, views, own, ranks);
   }
 }
 
@@ -53,12 +55,12 @@ function follow(view: View, present: Mask, views: Views, peaks: Views, ranks: Ta
 
 /**
  * Takes the excursions of the sensors that were held back on to where they are now.
- * @param lesson Null if the whole event was held back.
+ * @param taught Null if the whole event was held back.
  * @param faulty Whether to discount those excursions: the way out to a fault is no evidence of good health.
  */
-export function holdExcursions(lesson: Examination | null, faulty: bool): void {
+export function holdExcursions(taught: Examination | null, faulty: bool): void {
   for (let q = 0; q < quads; q++) {
-    const held = lesson ? lesson.isAside.mask(q) & ~whole.isAside.mask(q) : ~ZERO;
+    const held = taught ? taught.isAside.mask(q) & ~whole.isAside.mask(q) : ~ZERO;
     const own = peaks.from(q * VIEWS);
     for (let view = 0; view < VIEWS; view++) {
       let value = whole.viewsOf(q)[view];

@@ -31,13 +31,14 @@ export function forgetHistogram(j: i32, view: View): void {
 export function countViews(examination: Examination, weight: f64): void {
   for (let q = 0; q < quads; q++) {
     const weights = ~examination.isAside.mask(q) & all(weight);
-    count(q, View.level, levels.quad(q), weights);
     count(q, LOW_LEVEL, levels.quad(q), (levels.quad(q) < ZERO) & weights);
-    for (let view = View.relation; view < VIEWS; view++) {
+    for (let view = 0; view < VIEWS; view++) {
+      // No mode's excuse is taken off the level, whose ranks also say what a sensor usually reads.
+      const values = view === View.level ? levels.quad(q) : examination.viewsOf(q)[view];
       let taken = weights;
       if (view === View.change) taken &= stepped.mask(q);
       if (view === View.cycle) taken &= isNumber(unseasonal.quad(q));
-      if (v128.any_true(taken)) count(q, view, examination.viewsOf(q)[view], taken);
+      if (v128.any_true(taken)) count(q, view, values, taken);
     }
   }
 }

@@ -30,18 +30,24 @@ import { bindHistograms, BINS, fadeHistograms, forgetHistogram, histogram, rarit
 const ANCHOR_SHARE = 0.125;
 const ANCHOR_TO_TAIL = all(1.5);
 /** By view. Ranks alone would make the least move of a nearly constant sensor as extreme as a real fault. */
-const LEAST_TAILS: StaticArray<f64> = [1, 1.25, 1, 0.5, 0.3, 0.5, 0.2, 0.2, 2];
+const LEAST_TAILS = new StaticArray<f64>(VIEWS);
+LEAST_TAILS[View.level] = 1;
+LEAST_TAILS[View.relation] = 1.25;
+LEAST_TAILS[View.change] = 1;
+LEAST_TAILS[View.drift] = 0.5;
+LEAST_TAILS[View.slowDrift] = 0.3;
+LEAST_TAILS[View.mode] = 0.5;
+LEAST_TAILS[View.noise] = 0.2;
+LEAST_TAILS[View.cycle] = 0.2;
+LEAST_TAILS[View.jump] = 2;
 /** Until it has a few values to go by. */
 const FIRST_TAIL = all(3);
 const FEWEST_VALUES = all(8);
 /** A sensor whose jumps have a longer tail than this wanders, and has no course to jump from. */
 const ON_COURSE = all(4);
-/** With so many excursions behind it, a view's past is worth half of a long one; its record is a limit; and a sure one. */
+/** With so many excursions behind it, a view's past is worth half of a long one, and its record is a limit. */
 const HALF_TRUSTED = all(10);
 const STEADY = all(40);
-const PROVEN: f64 = 400;
-/** But not if they last longer than this many moves on average. */
-const LONGEST_EXCURSION = all(100);
 /** One excursion raises a record by at most this ratio. */
 const MOST_RATCHET = all(1.5);
 /** A record fades this much more slowly than the rest of the past. */
@@ -135,17 +141,13 @@ export function isSteady(j: i32): bool {
   return lane(limit, j) < Infinity && lane(level.trust, j) >= 0.5;
 }
 
-/** Whether it has shown that so often that even a slow departure is a fault. */
-export function isProven(j: i32): bool {
-  return isSteady(j) && lane(ranksOf(j >> 2, View.relation).excursions, j) >= PROVEN;
-}
-
 /** A sensor's farthest view of this event alone, without averages, over the most that it could be in good health. */
 export function suddenExceedance(examination: Examination, j: i32): f64 {
-  let most = ZERO;
-  for (let view = View.level; view <= View.change; view++)
-    most = max(most, abs(examination.viewsOf(j >> 2)[view]) / ranksOf(j >> 2, view).limit);
-  return lane(most, j);
+  const level = exceedanceOf(examination, j >> 2, View.level);
+  return lane(
+    max(level, max(exceedanceOf(examination, j >> 2, View.relation), exceedanceOf(examination, j >> 2, View.change))),
+    j,
+  );
 }
 
 /** Fills in `pareto`, and returns its largest number. Ordinary levels are not ranked, but for the outermost. */
@@ -175,18 +177,16 @@ export function settleRanks(kept: f64, excursionsKept: f64): void {
   const recordKept = all(Math.pow(kept, RECORD_FADING));
   fadeHistograms(kept);
   for (let q = 0; q < quads; q++) {
-    for (let k = 0; k < 4; k++) totals[k] = BINS.total(histogram(4 * q + k, View.change)) as f32;
-    const moves = totals.quad(0);
     for (let view = 0; view < VIEWS; view++) {
       const own = ranksOf(q, view);
       own.excursions = flushed(own.excursions * all(excursionsKept));
       own.record = flushed(own.record * recordKept);
-      refit(own, q, view, moves);
+      refit(own, q, view);
     }
   }
 }
 
-function refit(own: Ranks, q: i32, view: i32, moves: Lanes): void {
+function refit(own: Ranks, q: i32, view: i32): void {
   for (let k = 0; k < 4; k++) {
     const counts = histogram(4 * q + k, view);
     const total = BINS.total(counts);
@@ -199,8 +199,8 @@ function refit(own: Ranks, q: i32, view: i32, moves: Lanes): void {
   const heaviness = max(ONE, extremes.quad(0) / tail);
   const wanders = everywhere(view === View.jump) & (tail > ON_COURSE);
   // The other views rest on expectations that are too rough to hold an event back by.
-  const limited = everywhere(view <= View.slowDrift || view === View.noise);
-  const steady = limited & (own.excursions >= STEADY) & (own.excursions * LONGEST_EXCURSION >= moves);
+  const limited = everywhere(view !== View.mode && view !== View.cycle && view !== View.jump);
+  const steady = limited & (own.excursions >= STEADY);
   own.trust = ~wanders & (own.excursions / (own.excursions + HALF_TRUSTED));
   own.margin = choose(
     steady,
@@ -209,6 +209,10 @@ function refit(own: Ranks, q: i32, view: i32, moves: Lanes): void {
   );
   // It rises only when an excursion ends, so that a slow departure cannot push it ahead of itself.
   own.limit = choose(steady, min(max(own.limit, tail), max(own.record, tail) * own.margin), NO_LIMIT);
+}
+
+function exceedanceOf(examination: Examination, q: i32, view: View): Lanes {
+  return abs(examination.viewsOf(q)[view]) / ranksOf(q, view).limit;
 }
 
 function levelsInTails(q: i32): Lanes {

@@ -5,7 +5,7 @@ import { Occurrence } from '../kinds/occurrence.js';
 import { acceptLevels, refineLevels, revertIfRepaired } from '../learning/acceptance.js';
 import { Dismissals, storedDismissalsSchema } from '../learning/dismissals.js';
 import { Policy, storedPolicySchema } from '../learning/policy.js';
-import type { Dismissal, ModelSummary, Reading, Result } from '../messages.js';
+import type { Dismissal, LearningReason, ModelSummary, Reading, Result } from '../messages.js';
 import type { Adaptation, Assessor, Circumstances, FalseAlarm } from '../model.js';
 import type { Moment, Profile } from '../profile.js';
 import { scored, TOO_MANY_FEATURES, unreadable, warming } from '../results.js';
@@ -31,6 +31,7 @@ const storedSchema = storedPastSchema.extend({
 /** Takes one key's events through the stages of the default method. */
 export class ResidualAssessor implements Assessor {
   unwatched: number;
+  reason?: LearningReason;
   private past: Past;
   private policy: Policy;
   private readonly excused: Dismissals;
@@ -71,6 +72,7 @@ export class ResidualAssessor implements Assessor {
     const reading = model.words.numbered(event, circumstances.tags);
     const { features, profile } = model;
     this.state = 'unscored';
+    this.reason = undefined;
     this.wasIdle = profile?.idle ?? false;
     this.unwatched = model.admit(reading, circumstances.learning);
     this.withheld = circumstances.withheld?.length ? features.indicesOf(circumstances.withheld) : NONE;
@@ -184,7 +186,7 @@ export class ResidualAssessor implements Assessor {
     const { gap, inHistory } = circumstances;
     const moment = { time: reading.time ?? NaN, gap, continuity: this.follow(profile, circumstances) };
     model.kinds.advance(model.features.names);
-    if (revertIfRepaired(profile, track)) this.policy.endStretch();
+    if (revertIfRepaired(profile, track)) this.policy.endEpisode();
 
     const scores = scoreEvent(model, profile, track, moment, this.excused);
     const progress = inHistory ? model.progress : profile.progress;
@@ -211,7 +213,7 @@ export class ResidualAssessor implements Assessor {
     const { cadence } = this.past;
     const ratio = cadence.note(gap);
     if (cadence.offPace > 0) kernel.noteNewPace(cadence.offPace === 1);
-    if (ratio !== null && learning && this.ownsModel) kernel.adoptNewPace(ratio);
+    if (ratio !== null && learning && this.ownsModel) kernel.changePace(ratio);
   }
 
   private get ownsModel(): boolean {
@@ -226,7 +228,8 @@ export class ResidualAssessor implements Assessor {
     past.noteMissing(profile.observation);
     profile.note(moment, learning, withheld);
     if (sinceAccepted !== null) refineLevels(profile, track, sinceAccepted, withheld);
-    policy.digest(profile, track, { score, gap, vouched: inHistory, learning, withheld });
+    const reason = policy.digest(profile, track, { score, gap, vouched: inHistory, learning, withheld });
+    if (learning) this.reason = reason;
     this.notePace(circumstances);
     track.keepDraft();
   }

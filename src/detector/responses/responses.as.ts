@@ -63,6 +63,7 @@ export function bindLags(): void {
 
 /** Those that a sensor has a part in; with -1, all. */
 export function forgetResponses(j: i32): void {
+  search.due = 0;
   for (let i = 0; i < MOST_RESPONSES; i++)
     if (j < 0 || responses[i].target === j || responses[i].driver === j) drop(responses[i]);
 }

@@ -54,7 +54,7 @@ function guiltBy(byView: Views, unexplained: Lanes): Lanes {
 function strongestOf(byView: Views): v128 {
   let strongest = i32x4.splat(View.level);
   let most = byView[View.level];
-  for (let view = 1; view < VIEWS; view++) {
+  for (let view = 0; view < VIEWS; view++) {
     strongest = choose(byView[view] > most, i32x4.splat(view), strongest);
     most = max(most, byView[view]);
   }

@@ -37,11 +37,10 @@ export interface Blame {
 
 /** The case against each sensor of the anomaly in hand. */
 export function apportionBlame(observation: Observation): Blame[] {
-  const { size, suspect, absent, symptoms, cleared } = observation;
+  const { size, suspect, absent, symptoms } = observation;
   // A sensor that is far out makes every sensor related to it look wrong too. Judge those without it.
   examineWithoutCulprits(observation);
   kernel.weighBlame();
-  if (cleared.aside.length === 1) answerForAll(cleared.aside[0], observation.whole.evidence);
   const blames = [];
   for (let j = 0; j < size; j++) {
     if (!suspect[j] || (absent[j] && !symptoms[j])) continue;
@@ -100,13 +99,6 @@ function setLikeliestAside(cleared: Examination, evidence: Float32Array, parted:
   // The most suspect was tried last, and is often the only one.
   if (culprits.length !== 1 || culprits[0] !== trials.at(-1))
     cleared.without([...known, ...culprits.map(({ suspect }) => suspect)]);
-}
-
-/** A lone culprit answers for the worst that it made any sensor look. */
-function answerForAll(culprit: number, evidence: Float32Array): void {
-  const worst = evidence[argMax(evidence)];
-  if (against[culprit] > 0) guilt[culprit] *= worst / against[culprit];
-  against[culprit] = worst;
 }
 
 function blameOne(observation: Observation, sensor: number): Blame {

@@ -5,7 +5,7 @@
 import { BY_STATISTIC, numbers, section, table } from '../kernel/layout.as';
 import { Floats, Table, workspace } from '../kernel/tables.as';
 import { Examination } from '../observation.as';
-import { Per, STATISTICS } from '../terms';
+import { Per, Statistic, STATISTICS } from '../terms';
 import { BINS, Tail } from './tail.as';
 
 /**
@@ -13,8 +13,13 @@ import { BINS, Tail } from './tail.as';
  * more often the machine's own doing than a fault. After a history that has shown its states, the reverse holds.
  * Tails are read beyond their data, where they overstate a little, so many small parts may add up to more than 1.
  */
-const COLD_SHARES: StaticArray<f64> = [0.4, 0.05, 0.1, 0.3, 0.15, 0.25];
-const TRAINED_SHARES: StaticArray<f64> = [0.35, 0.45, 0.01, 0.15, 0.01, 0.01];
+const COLD_SHARES = new StaticArray<f64>(STATISTICS);
+const TRAINED_SHARES = new StaticArray<f64>(STATISTICS);
+allot(Statistic.suddenInAll, 0.4, 0.35);
+allot(Statistic.anyInAll, 0.05, 0.45);
+allot(Statistic.lastingInOne, 0.3, 0.15);
+allot(Statistic.noiseInOne, 0.15, 0.01);
+allot(Statistic.anyInOne, 0.35, 0.02);
 
 /** How many rises would earn a fit to all the blocks: see `Tail`. A history leaves fewer states still to come. */
 const COLD_RISES: f64 = 4000;
@@ -32,6 +37,7 @@ export function bindCalibration(): void {
 
 export function blankCalibration(): void {
   for (let k = 0; k < STATISTICS; k++) tails[k].reset();
+  counts.clear(2 * STATISTICS * BINS.count);
 }
 
 /** -log10 of the chance that a normal event has this much evidence. */
@@ -52,6 +58,11 @@ export function learnCalibration(examination: Examination): void {
 export function settleCalibration(kept: f64, trained: bool): void {
   for (let k = 0; k < STATISTICS; k++)
     tails[k].settle(kept, trained ? TRAINED_RISES : COLD_RISES, eventsOf(k), blocksOf(k));
+}
+
+function allot(statistic: Statistic, cold: f64, trained: f64): void {
+  COLD_SHARES[statistic] = cold;
+  TRAINED_SHARES[statistic] = trained;
 }
 
 function eventsOf(statistic: i32): Floats {

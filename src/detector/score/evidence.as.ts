@@ -19,7 +19,6 @@ export function weigh(examination: Examination, usedViews: i32): void {
   used = usedViews;
   let suddenInAll = ZERO;
   let anyInAll = ZERO;
-  let suddenInOne = ZERO;
   let lastingInOne = ZERO;
   let noiseInOne = ZERO;
   let anyInOne = ZERO;
@@ -46,7 +45,6 @@ export function weigh(examination: Examination, usedViews: i32): void {
     examination.exceedance.setQuad(q, exceedance);
     suddenInAll += sudden;
     anyInAll += evidence;
-    suddenInOne = max(suddenInOne, sudden);
     lastingInOne = max(lastingInOne, lasting);
     noiseInOne = max(noiseInOne, noise);
     anyInOne = max(anyInOne, evidence);
@@ -55,7 +53,6 @@ export function weigh(examination: Examination, usedViews: i32): void {
   const statistics = examination.statistics;
   statistics[Statistic.suddenInAll] = total(suddenInAll);
   statistics[Statistic.anyInAll] = total(anyInAll);
-  statistics[Statistic.suddenInOne] = largest(suddenInOne);
   statistics[Statistic.lastingInOne] = largest(lastingInOne);
   statistics[Statistic.noiseInOne] = largest(noiseInOne);
   statistics[Statistic.anyInOne] = largest(anyInOne);
@@ -65,7 +62,7 @@ export function weigh(examination: Examination, usedViews: i32): void {
 /** Fills in the evidence of one view, and returns it. Spelled out view by view, this takes half the time of a loop. */
 function weighView(view: View, views: Views, ranks: Table<Ranks>, blamable: Mask, byView: Views): Lanes {
   // Most sensors follow neither a cycle nor a course.
-  if (!((used >> view) & 1) || (view >= View.cycle && !any(views[view]))) {
+  if (!((used >> view) & 1) || ((view === View.cycle || view === View.jump) && !any(views[view]))) {
     byView[view] = ZERO;
     return ZERO;
   }

@@ -45,6 +45,7 @@ export class Tail {
 
   /** A guess, until there is a block to go by. */
   reset(): void {
+    this.rises = this.inBlock = this.highest = 0;
     this.tenth = 1;
     this.start = this.support = 3;
     this.startScore = 2;

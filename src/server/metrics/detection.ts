@@ -1,4 +1,5 @@
 import type { DaemonApi } from '../../daemon/api.js';
+import { LEARNING_REASONS, PAGING_REASONS } from '../../detector/messages.js';
 import { countKeys } from '../census.js';
 import type { MetricsSettings } from '../settings.js';
 import type { Instruments } from './instruments.js';
@@ -27,6 +28,22 @@ export function measureDetection(metrics: Instruments, daemon: DaemonApi, settin
   const clusterLabel = cappedLabel(settings.maxClusters);
   const featureLabel = cappedLabel(settings.maxFeatures);
 
+  const learning = new Map(LEARNING_REASONS.map((reason) => [reason, { count: 0 }]));
+  const paging = new Map(PAGING_REASONS.map((reason) => [reason, { count: 0 }]));
+  const byReason = (counts: Map<string, { count: number }>) => () =>
+    Array.from(counts, ([reason, { count }]): [{ reason: string }, number] => [{ reason }, count]);
+  metrics.sampled(
+    'learning_decisions_total',
+    'Events, by why they were learned or not.',
+    ['reason'],
+    byReason(learning),
+  );
+  metrics.sampled('paging_decisions_total', 'Anomalies, by why they paged or not.', ['reason'], byReason(paging));
+
+  daemon.events.on('observed', (_row, _result, _point, reasons) => {
+    if (reasons.learning) learning.get(reasons.learning)!.count++;
+    if (reasons.paging) paging.get(reasons.paging)!.count++;
+  });
   daemon.events.on('published', (_partition, { results }) => {
     for (const { status, score, anomaly, cluster, contributors } of results) {
       events[status]++;

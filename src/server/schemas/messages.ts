@@ -4,6 +4,8 @@ import {
   BASES,
   RESOLUTIONS,
   SEVERITIES,
+  LEARNING_REASONS,
+  OPENING_REASONS,
   VIEW_NAMES,
   type Effect,
   type Incident,
@@ -103,6 +105,12 @@ export const incidentSchema = exactly<Incident>()(
         ),
       rule: z.string().optional().describe("The rule that is broken. Each contributor's expected value is its limit."),
       severity: z.enum(SEVERITIES).optional().describe("The rule's severity."),
+      openedBecause: z
+        .enum(OPENING_REASONS)
+        .optional()
+        .describe(
+          'With the basis events: an event scored far above the threshold (gross), the scores stayed high (sustained), or it lasted for incidents.openAfter.',
+        ),
       state: z.enum(['opened', 'updated', 'closed']),
       openedAt: timeSchema,
       updatedAt: timeSchema,
@@ -115,6 +123,12 @@ export const incidentSchema = exactly<Incident>()(
       peakScore: z.number().nullable().describe('Null for a silence.'),
       cluster: clusterSchema.nullable().describe('Its kind, from all its anomalies so far.'),
       contributors: z.array(contributorSchema).describe('At the peak.'),
+      learning: z
+        .enum(LEARNING_REASONS)
+        .optional()
+        .describe(
+          'With the basis events and the default method: why its latest anomaly was learned, or was held back (sensor-fault, suspect-sensors, broad-change).',
+        ),
       resolution: z
         .enum(RESOLUTIONS)
         .nullable()

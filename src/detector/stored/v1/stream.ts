@@ -1,6 +1,6 @@
 import { kernel } from '../../kernel/kernel.js';
 import { Occurrence } from '../../kinds/occurrence.js';
-import { FRESH_POLICY, GRACE } from '../../learning/policy.js';
+import { freshPolicy, GRACE } from '../../learning/policy.js';
 import { Track } from '../../track.js';
 import { streamSchema } from './shapes.js';
 
@@ -16,16 +16,15 @@ export function upgradeStream(stored: unknown): object {
   track.shelve();
   const { events, unusual, calm, since, grace } = holdback;
   const elapsed = since === null ? 0 : Math.max(0, (kept.state.lastTime ?? since) - since);
-  // Trouble that was being held back goes on being so, however far out it is.
-  const trouble = { events, unusual, calm, elapsed, gross: true, abrupt: true, reach: Number.MAX_VALUE };
+  const trouble = { events, unusual, calm, elapsed, gross: true };
   return {
     ...kept,
     features: past.map(({ name }) => name),
     track: track.snapshot(),
     dossier: new Occurrence().snapshot(),
     policy: {
-      ...FRESH_POLICY,
-      stretch: { ...FRESH_POLICY.stretch, ...(events > 0 && trouble) },
+      ...freshPolicy(),
+      stretch: { ...freshPolicy().stretch, ...(events > 0 && trouble) },
       grace: Math.min(GRACE, grace),
     },
     dismissals: [],
