@@ -1,5 +1,5 @@
 import { kernel, memory } from './kernel/kernel.js';
-import { STATISTICS, VIEWS, type Symptom, type View } from './terms.js';
+import { STATISTICS, VIEWS, type Symptom, View } from './terms.js';
 
 const { buffer } = memory;
 const addresses = new Uint32Array(buffer);
@@ -148,6 +148,12 @@ export class Observation {
   /** Whether a sensor has leapt, and has not gone back since. */
   isDisplaced(j: number): boolean {
     return kernel.isDisplaced(j) === 1;
+  }
+
+  /** Whether a sensor is far from what the calendar expects. */
+  get isUnseasonal(): boolean {
+    for (let j = 0; j < this.size; j++) if (Math.abs(this.whole.view(j, View.cycle)) > 1) return true;
+    return false;
   }
 
   get hasSymptom(): boolean {

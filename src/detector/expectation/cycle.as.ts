@@ -116,6 +116,17 @@ export class Cycle {
     return this.of[j].compared >= turns * this.hand.count ? this.of[j].verdict : Infinity;
   }
 
+  /** Whether no peak has been missed for several turns. */
+  isReliable(j: i32): bool {
+    const standing = this.of[j];
+    return standing.kept > (1 + PROVEN_TURNS) * this.hand.count && PUNCTUAL * standing.error < standing.errorElsewhere;
+  }
+
+  /** The reading of a peak that has just failed to come; NaN if there is none. */
+  overdue(j: i32): f64 {
+    return this.error(j, PROVEN_TURNS) < Infinity ? this.of[j].overdue : NaN;
+  }
+
   /** @param slot Its number since the epoch. */
   slot(j: i32, slot: f64): Slot {
     const count = this.hand.count;
@@ -211,9 +222,7 @@ export class Cycle {
     const standing = this.of[j];
     const due = side * usualLevels.deviation(j, standing.origin + usual);
     if (!(due > OUTLYING && side * usualLevels.deviation(j, standing.origin + came) < due / 3)) return;
-    const reliable =
-      standing.kept > (1 + PROVEN_TURNS) * this.hand.count && PUNCTUAL * standing.error < standing.errorElsewhere;
-    if (reliable && due > 2 * OUTLYING) standing.overdue = standing.origin + usual;
+    if (this.isReliable(j) && due > 2 * OUTLYING) standing.overdue = standing.origin + usual;
     standing.kept = 0;
   }
 }

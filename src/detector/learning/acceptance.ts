@@ -5,13 +5,15 @@
 import { argMax } from '../../extremes/vectors.js';
 import type { Examination } from '../observation.js';
 import type { Profile } from '../profile.js';
-import { MOST_LEARNED, ORDINARY, View } from '../terms.js';
+import { MOST_LEARNED, OUTLYING, Symptom, View } from '../terms.js';
 import type { Track } from '../track.js';
 import { clamp } from '../vectors.js';
 
 /** The evidence from which a sensor has moved. */
 const MOVED = 0.4;
 const MOST_ROUNDS = 32;
+/** A sensor is back where it was once it is within this share of the change that was accepted. */
+const THERE = 1 / 3;
 
 /** Makes the present levels a key's normal ones, but for those that are withheld. */
 export function acceptLevels(profile: Profile, track: Track, withheld: readonly number[]): void {
@@ -43,34 +45,32 @@ export function refineLevels(
   }
 }
 
-/** Takes back the last acceptance if the readings in hand are where they were before it: a repair is no fault. */
-export function revertIfRepaired(profile: Profile, track: Track): boolean {
+/**
+ * A repair is no fault. Examines the event in hand again without the sensors that are on their way back to where they
+ * were before the last acceptance, and returns whether they have all got there.
+ */
+export function excuseRepair({ observation, size }: Profile, track: Track): boolean {
   const { gauges } = track;
-  if (!gauges.shifted) return false;
-  const { readings } = profile.observation;
-  let fromAccepted = 0;
-  let fromFormer = 0;
-  for (let j = 0; j < readings.length; j++) {
-    const accepted = gauges.accepted(j);
-    if (accepted === 0) continue;
-    const shift = readings[j] - gauges.offset(j) - profile.centre(j);
-    const unit = profile.scale(j) || Math.abs(accepted) / MOST_LEARNED;
-    // After a small move, ordinary readings would pass for a repair.
-    if (Math.abs(accepted) < ORDINARY * unit) continue;
-    fromAccepted += misfit(shift / unit);
-    fromFormer += misfit((shift + accepted) / unit);
-  }
-  if (fromAccepted <= ORDINARY ** 2 || fromFormer >= fromAccepted / 10) return false;
-  profile.takeUp(track);
-  for (let j = 0; j < readings.length; j++) {
-    if (gauges.accepted(j) === 0) continue;
-    gauges.revert(j);
+  const { readings, absent, symptoms, levels, whole, cleared } = observation;
+  const accepted = [];
+  for (let j = 0; j < size; j++) if (gauges.accepted(j) !== 0 && !absent[j]) accepted.push(j);
+  if (accepted.length === 0) return false;
+  const { predicted } = cleared.without(accepted);
+  // From 0 where it was accepted, to 1 where it was before.
+  const wayBack = (j: number) => (whole.expected(j, View.relation, predicted[j]) - readings[j]) / gauges.accepted(j);
+  const returning = accepted.filter((j) => wayBack(j) > 0 && wayBack(j) < 1 + THERE);
+  const hasLeft = (j: number) => symptoms[j] || Math.max(Math.abs(levels[j]), Math.abs(whole.misfits[j])) > OUTLYING;
+  const isRepaired =
+    returning.some((j) => hasLeft(j) && wayBack(j) > 1 - THERE) &&
+    accepted.every((j) => !hasLeft(j) || Math.abs(wayBack(j) - 1) < THERE);
+  for (const j of returning) {
+    absent[j] = 1;
+    if (symptoms[j] === Symptom.awoken) symptoms[j] = Symptom.none;
     track.clearRecent(j);
   }
-  return true;
+  if (returning.length > 0) whole.begin().examine();
+  return isRepaired;
 }
-
-const misfit = (deviations: number): number => Math.max(0, Math.abs(deviations) - ORDINARY) ** 2 || 0;
 
 /** Sets aside the sensors that have moved, so that each gets the level that the others predict for it. */
 function withoutMoved(profile: Profile, track: Track, readings: readonly number[]): Examination {

@@ -19,6 +19,8 @@ export const episodeSchema = z.object({
   /** How many events in a row have been plainly out, and how many ordinary. */
   run: storedCount,
   calm: storedCount,
+  /** And how many have been gross in many sensors. */
+  broadRun: storedCount.default(0),
   /** Whether it has been gross at all, and in many sensors. */
   gross: z.boolean(),
   broad: z.boolean(),
@@ -33,7 +35,7 @@ export const episodeSchema = z.object({
 export type Episode = z.infer<typeof episodeSchema>;
 
 export const noEpisode = (): Episode => ({
-  ...{ events: 0, unusual: 0, elapsed: 0, run: 0, calm: 0, admitted: 0 },
+  ...{ events: 0, unusual: 0, elapsed: 0, run: 0, calm: 0, broadRun: 0, admitted: 0 },
   ...{ gross: false, broad: false, leapt: [], held: [], peaks: [] },
 });
 

@@ -5,7 +5,7 @@ import type { Examination, Observation } from '../observation.js';
 import type { Profile } from '../profile.js';
 import type { DetectorSettings } from '../settings.js';
 import { storedCount } from '../snapshot.js';
-import { CALM, UNUSUAL } from '../terms.js';
+import { CALM, Depth, UNUSUAL } from '../terms.js';
 import type { Track } from '../track.js';
 import { isOnKnownGround, mostNarrow, withoutCulprits, withoutThoseThatLeapt } from './culprits.js';
 import { episodeSchema, extend, GROSS, isOver, noEpisode, REST, wasAStep, type Episode } from './episode.js';
@@ -142,18 +142,14 @@ export class Policy {
     return unusual >= AUTO_GROSS || levels.every((level) => Math.abs(level) < MILD);
   }
 
-  endEpisode(): void {
-    this.episode = noEpisode();
-  }
-
   /** Ends the present trouble if it lies in these sensors alone, which are gone. */
   release(sensors: readonly number[]): void {
     const { held } = this.episode;
-    if (held.length > 0 && held.every((j) => sensors.includes(j))) this.endEpisode();
+    if (held.length > 0 && held.every((j) => sensors.includes(j))) this.episode = noEpisode();
   }
 
   accept(): void {
-    this.endEpisode();
+    this.episode = noEpisode();
     this.grace = GRACE;
   }
 
@@ -198,7 +194,7 @@ export class Policy {
     if (isOver(episode)) {
       // Only now can a step be told from the start of a fault.
       if (this.cooldown > 0 && wasAStep(episode, observation)) this.countAsFalseAlarm(profile, learning);
-      this.endEpisode();
+      this.episode = noEpisode();
       return NO_TROUBLE;
     }
     const leaptTogether = episode.leapt.length > mostNarrow(observation.size);
@@ -208,7 +204,9 @@ export class Policy {
     // The machine is on its way to another state, even if only one sensor has ended up out of its range.
     if (leaptTogether) rest = null;
     const isBroad = !rest && score >= (episode.broad ? UNUSUAL : GROSS) && !isOnKnownGround(observation);
-    episode.broad ||= isBroad;
+    episode.broadRun = isBroad ? episode.broadRun + 1 : 0;
+    // Late in a narrow fault, another sensor may be out for a moment by chance.
+    episode.broad ||= isBroad && (episode.events <= REST || episode.broadRun >= COUNTED);
     return { rest, hasCulprits, isBroad };
   }
 
@@ -217,10 +215,13 @@ export class Policy {
     this.cooldown = 0;
   }
 
-  private teach(profile: Profile, track: Track, taught: Examination | null, { score, withheld }: Occasion): void {
+  private teach(profile: Profile, track: Track, taught: Examination | null, occasion: Occasion): void {
+    const { score, vouched, withheld } = occasion;
     const { whole } = profile.observation;
     profile.learnState(track, taught);
-    if (taught === whole) return profile.learn(whole, score >= UNUSUAL);
+    // A shutdown or a holiday in a history says nothing of how unusual the machine gets when it is at work.
+    const isOddDay = vouched && (this.episode.events > LONGEST_DOUBT || profile.observation.isUnseasonal);
+    if (taught === whole) return profile.learn(whole, score >= UNUSUAL, isOddDay ? Depth.ranks : Depth.calibration);
     const isCounted = this.cooldown === 0 && this.episode.events <= COUNTED && withheld.length === 0;
     if (taught && isCounted) taught.statistics.set(whole.statistics);
     if (taught) profile.learn(taught);

@@ -30,9 +30,11 @@ export function warmUp(profile: Profile, given: History, afterEach?: () => void)
     byState.get(state)!.push(readings);
   }
   const measuring = sensors.filter((j) => profile.declared[j].kind !== 'state');
+  const spikes = new Set<Float64Array>();
   for (const [state, rows] of byState) {
-    blankStrays(rows, measuring);
-    for (const row of state === '' ? [] : rows)
+    blankSentinels(rows, measuring);
+    for (const j of measuring) for (const i of spikesIn(rows.map((row) => row[j]))) spikes.add(rows[i]);
+    for (const row of state === '' ? [] : rows.filter((row) => !spikes.has(row)))
       profile.states.learn(
         state,
         row,
@@ -41,11 +43,14 @@ export function warmUp(profile: Profile, given: History, afterEach?: () => void)
       );
   }
 
-  const columns = columnsOf(profile, history);
+  const columns = columnsOf(
+    profile,
+    history.filter(({ readings }) => !spikes.has(readings)),
+  );
   const known = sensors.filter((j) => columns[j].length >= FEWEST_READINGS);
   for (const j of known)
     profile.locate(j, columns[j].slice(0, Math.max(LONGEST_STAGE, columns[j].length) * RANKS_FROM));
-  rehearse(profile, history, afterEach);
+  rehearse(profile, history, spikes, afterEach);
   for (const j of known) {
     if (2 * columns[j].length >= history.length && !Number.isNaN(profile.centre(j))) profile.trust(j);
     const formerLevel = formerLevelIn(columns[j]);
@@ -53,8 +58,16 @@ export function warmUp(profile: Profile, given: History, afterEach?: () => void)
   }
 }
 
-/** Runs events through a profile that learns them all, each after it has been measured, as it will be live. */
-export function rehearse(profile: Profile, history: History, afterEach?: () => void): void {
+/**
+ * Runs events through a profile that learns each after it has been measured, as it will live.
+ * @param spikes The readings of those that only the calendar is to be shown, in case they come every day.
+ */
+export function rehearse(
+  profile: Profile,
+  history: History,
+  spikes = new Set<Float64Array>(),
+  afterEach?: () => void,
+): void {
   const { observation } = profile;
   const keys = new Map<string, { track: Track; cadence: Cadence; time: number }>();
   const stage = Math.min(history.length, LONGEST_STAGE);
@@ -71,25 +84,24 @@ export function rehearse(profile: Profile, history: History, afterEach?: () => v
     cadence.note(gap);
     profile.look(track, moment, true);
     profile.note(moment, true, []);
-    track.keepAverages(observation.whole);
-    const depth =
+    const isSpike = spikes.has(readings);
+    const reached =
       i < RANKS_FROM * stage ? Depth.expectation : i < CALIBRATION_FROM * stage ? Depth.ranks : Depth.calibration;
-    profile.learn(observation.whole, false, depth);
+    const depth = reached === Depth.calibration && observation.isUnseasonal ? Depth.ranks : reached;
+    if (!isSpike) track.keepAverages(observation.whole);
+    if (!isSpike) profile.learn(observation.whole, false, depth);
     track.keepDraft();
-    if (depth === Depth.calibration) afterEach?.();
+    if (!isSpike && reached === Depth.calibration) afterEach?.();
   });
   for (const { track } of keys.values()) track.shelve();
   profile.settle();
 }
 
-/** A spike in one sensor may have upset the others, so it takes all their readings with it. */
-function blankStrays(rows: readonly Float64Array[], sensors: readonly number[]): void {
-  const columnOf = (j: number) => rows.map((row) => row[j]);
+function blankSentinels(rows: readonly Float64Array[], sensors: readonly number[]): void {
   for (const j of sensors) {
-    const sentinel = sentinelIn(columnOf(j));
+    const sentinel = sentinelIn(rows.map((row) => row[j]));
     for (const row of rows) if (row[j] === sentinel) row[j] = NaN;
   }
-  for (const i of sensors.flatMap((j) => spikesIn(columnOf(j)))) for (const j of sensors) rows[i][j] = NaN;
 }
 
 /** Each sensor's readings, less the levels of the states that they came in. */

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { contributorsOf, expectDespite } from '../explain.js';
 import { kernel } from '../kernel/kernel.js';
 import { Occurrence } from '../kinds/occurrence.js';
-import { acceptLevels, refineLevels, revertIfRepaired } from '../learning/acceptance.js';
+import { acceptLevels, refineLevels } from '../learning/acceptance.js';
 import { Dismissals, storedDismissalsSchema } from '../learning/dismissals.js';
 import { Policy, storedPolicySchema } from '../learning/policy.js';
 import type { Dismissal, LearningReason, ModelSummary, Reading, Result } from '../messages.js';
@@ -186,7 +186,6 @@ export class ResidualAssessor implements Assessor {
     const { gap, inHistory } = circumstances;
     const moment = { time: reading.time ?? NaN, gap, continuity: this.follow(profile, circumstances) };
     model.kinds.advance(model.features.names);
-    if (revertIfRepaired(profile, track)) this.policy.endEpisode();
 
     const scores = scoreEvent(model, profile, track, moment, this.excused);
     const progress = inHistory ? model.progress : profile.progress;
@@ -197,6 +196,7 @@ export class ResidualAssessor implements Assessor {
     if (result.score !== null && result.score >= model.threshold)
       this.flag(result, reading.time, profile, circumstances);
     this.learn(profile, moment, scores.byRanks, circumstances);
+    if (scores.isRepaired) track.gauges.revert();
     return result;
   }
 

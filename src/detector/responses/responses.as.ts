@@ -7,10 +7,10 @@ import { usualLevels } from '../expectation/gaussian.as';
 import { bounded } from '../kernel/lanes.as';
 import { numbers, record, section, table } from '../kernel/layout.as';
 import { Floats, Table } from '../kernel/tables.as';
-import { absent, Examination, levels, size } from '../observation.as';
+import { absent, Examination, levels, size, symptoms, whole } from '../observation.as';
 import { levelQuantile } from '../ranks/histograms.as';
 import { forgetMisfits } from '../ranks/ranks.as';
-import { MOST_LEARNED, Per } from '../terms';
+import { LEAP, MOST_LEARNED, Per, Symptom } from '../terms';
 import { HISTORY, historyLength, levelAgo } from './history.as';
 import { Fit, KNOTS, Lag, LEAST_VARIANCE, Response, SETTLING, TERMS } from './response.as';
 import { beginSearch, refineSuggestion, suggestion, tryDriver } from './search.as';
@@ -135,6 +135,7 @@ export function searchForResponse(learned: f64): void {
   beginSearch(j);
   for (let n = 0; n < min(DRIVERS_A_SEARCH, size - 1); n++)
     tryDriver((j + 1 + (((round * DRIVERS_A_SEARCH + n) % (size - 1)) as i32)) % size);
+  if (suggestion.error === Infinity) return;
   refineSuggestion();
   const rival = rivalOf(j);
   const linearVariance = usualLevels.relations.varianceOf(j);
@@ -204,8 +205,14 @@ function canPredict(i: i32, examination: Examination): bool {
     response.serial > 0 &&
     lags[i].serial === response.serial &&
     lags[i].isReady &&
-    !examination.isAside[response.driver]
+    !isFaulty(response.driver, examination)
   );
+}
+
+/** A driver that is set aside only for a leap still reads true. */
+function isFaulty(j: i32, examination: Examination): bool {
+  if (!examination.isAside[j]) return false;
+  return absent[j] !== 0 || symptoms[j] !== Symptom.none || Math.abs(whole.misfits[j]) > LEAP;
 }
 
 /** As a level. */

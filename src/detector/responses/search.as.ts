@@ -2,7 +2,7 @@
  * Looks through a key's history for the sensor that another follows along a curve, with a delay or through a lag.
  * So short a history cannot prove that. What it suggests is put on trial: see responses.as.ts.
  */
-import { all, flushed, lane, Lanes, max, min, ONE, total, ZERO } from '../kernel/lanes.as';
+import { all, choose, flushed, lane, Lanes, max, min, ONE, total, ZERO } from '../kernel/lanes.as';
 import { Floats, workspace } from '../kernel/tables.as';
 import { HISTORY, recall } from './history.as';
 
@@ -14,6 +14,8 @@ const FIRST_RATES = f32x4(1, 0.25, 0.0625, 0.015625);
 const SLOWEST_RATE = all(1 / 256);
 const WIDER = f32x4(0.5, 0.7, 1.4, 2);
 const NARROWER = f32x4(0.85, 0.93, 1.08, 1.18);
+/** The driver must leave no more than this share of what the lag would without it. */
+const MOST_LEFT = all(0.25);
 /** Keeps the fit finite when a sensor stands still. */
 const TINY = all(1e-3);
 /** The terms of a fit are a constant, the driver, its square, and last the target. */
@@ -126,6 +128,7 @@ function errorsOf(delay: i32, rates: Lanes): Lanes {
     for (let a = 0; a < TERMS; a++)
       for (let b = a; b < TERMS; b++) products[a * TERMS + b] = products[a * TERMS + b] + lagged[a] * lagged[b];
   }
+  let driverless = ZERO;
   // Gaussian elimination leaves in the target's own cell what the other terms do not explain.
   for (let term = 0; term < TARGET; term++) {
     const pivot = max(TINY, products[term * TERMS + term]);
@@ -133,6 +136,9 @@ function errorsOf(delay: i32, rates: Lanes): Lanes {
       for (let b = a; b < TERMS; b++)
         products[a * TERMS + b] =
           products[a * TERMS + b] - (products[term * TERMS + a] * products[term * TERMS + b]) / pivot;
+    if (term === 0) driverless = products[TARGET * TERMS + TARGET];
   }
-  return max(ZERO, products[TARGET * TERMS + TARGET]) / all(FITTED);
+  const left = max(ZERO, products[TARGET * TERMS + TARGET]);
+  // A slow lag follows any trend, whatever its driver does.
+  return choose(left < MOST_LEFT * driverless, left / all(FITTED), all(Infinity));
 }

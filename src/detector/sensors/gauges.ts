@@ -95,8 +95,9 @@ export class Gauges {
     this.hasAccepted = true;
   }
 
-  revert(j: number): void {
-    this.table[j * WIDTH + OFFSET] = this.table[j * WIDTH + FORMER_OFFSET];
+  /** Takes the last acceptance back. */
+  revert(): void {
+    for (let at = 0; at < this.table.length; at += WIDTH) this.table[at + OFFSET] = this.table[at + FORMER_OFFSET];
   }
 
   /** The last reading, less its offset, as the key's operator knows it. A counter shows its rate. */
