@@ -145,11 +145,6 @@ export class Observation {
     return leapt;
   }
 
-  /** Whether a sensor has leapt, and has not gone back since. */
-  isDisplaced(j: number): boolean {
-    return kernel.isDisplaced(j) === 1;
-  }
-
   /** Whether a sensor is far from what the calendar expects. */
   get isUnseasonal(): boolean {
     for (let j = 0; j < this.size; j++) if (Math.abs(this.whole.view(j, View.cycle)) > 1) return true;

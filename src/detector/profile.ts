@@ -36,7 +36,7 @@ const LAYOUT = new Layout('Profile');
 
 /**
  * What is normal, stage by stage: see docs/detection.md, and profile.as.ts for the work itself.
- * `look` puts an event in hand, and the methods from there to `learnCalibration` are for that event.
+ * `look` puts an event in hand, and the methods from there to `learnMode` are for that event.
  */
 export class Profile {
   observation = Observation.of(0);
@@ -171,6 +171,11 @@ export class Profile {
     const { cleared } = this.observation;
     for (let k = 0; k < STATISTICS; k++) cleared.statistics[k] = statistics[k] ?? 0;
     kernel.learnCalibration(cleared.address);
+  }
+
+  /** Learns only which state of the machine the event was in. */
+  learnMode(): void {
+    kernel.learnMode(this.observation.whole.address, 1);
   }
 
   /** Whether no sensor has a scale yet. */

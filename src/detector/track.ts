@@ -81,9 +81,10 @@ export class Track {
     kernel.excuseSpells();
   }
 
-  /** Moves the running averages on: by what is taught, or for the sensors that it has set aside, by the whole event. */
-  keepAverages(taught: Examination): void {
-    kernel.keepAverages(taught.address);
+  /** Moves on by what is taught, or for the sensors that are held back, by the whole event. Null if all of them are. */
+  moveOn(taught: Examination | null, whole: Examination): void {
+    kernel.keepAverages((taught ?? whole).address);
+    kernel.forgetLeaps(taught?.address ?? 0);
   }
 
   /** Takes the excursions of what is held back on to where they are now, or discounts them if it is a fault. */

@@ -7,7 +7,7 @@ import { beginBlock, record, section, table } from '../kernel/layout.as';
 import { Flags, Table, workspaceTable } from '../kernel/tables.as';
 import { absent, levels, report, size, unseasonal, withheld } from '../observation.as';
 import { CERTAIN, MOST_FEATURES, Symptom, Per, QUARTER_HOUR, QUARTERS_A_DAY } from '../terms';
-import { Cycle } from './cycle.as';
+import { Cycle, TURNS_REMEMBERED } from './cycle.as';
 import { Forecast } from './forecast.as';
 import { usualLevels, usualSteps } from './gaussian.as';
 import { MOST_SLOTS, rhythm } from './rhythm.as';
@@ -16,6 +16,7 @@ const HOURS_A_DAY = 24;
 const HOURS_A_WEEK = 168;
 /** The day has the finest slots and the surest clock, so another cycle must have this many times less error. */
 const CLEARLY_BETTER: f64 = 2;
+const STILL_BETTER = 1.25;
 
 /** Steps up to this share of a sensor's spread are too small to matter to a forecast. */
 const QUIET = 0.6;
@@ -125,6 +126,7 @@ export function turnCalendar(quarter: f64, ownSlot: f64, learning: bool): void {
   if (learning && !isNaN(quarter) && !day.isPast(quarter)) {
     if (quarter !== day.open) passQuarter(hours, quarter);
     if (quarter !== day.open) passQuarter(week, quarter);
+    if (hourOf(quarter) !== hourOf(day.open)) weighWeek();
     note(day, quarter, withheld);
   }
   // Forecasts are worth keeping only for a slot that has more than one event.
@@ -162,6 +164,22 @@ function passQuarter(cycle: Cycle, next: f64): void {
   if (cycle.open !== hourOf(next) && !cycle.isPast(hourOf(next))) cycle.turnTo(hourOf(next));
 }
 
+/** By Friday the day has forgotten the weekend. So once the week has led, it does while it is better over whole weeks. */
+function weighWeek(): void {
+  for (let j = 0; j < size; j++) {
+    const weekly = week.of[j];
+    if (weekly.compared === 0) continue;
+    const rate = 1 / Math.min(weekly.compared, TURNS_REMEMBERED * HOURS_A_WEEK);
+    weekly.dailyError += rate * (hours.of[j].lastError - weekly.dailyError);
+    weekly.leads = isWeekly(j) && STILL_BETTER * week.error(j, 1) < weekly.dailyError;
+  }
+}
+
+function isWeekly(j: i32): bool {
+  const daily = Math.min(day.error(j, 1), CLEARLY_BETTER * hours.error(j, 1));
+  return week.of[j].leads || CLEARLY_BETTER * week.error(j, 1) < daily;
+}
+
 function hourOf(quarter: f64): f64 {
   return Math.floor(quarter / 4);
 }
@@ -174,10 +192,10 @@ function forecast(forecasts: Table<Forecast>, quarter: f64, ownSlot: f64): i32 {
     const forecast = forecasts[j];
     const daily = timed ? day.error(j, 1) : Infinity;
     const hourly = timed ? CLEARLY_BETTER * hours.error(j, 1) : Infinity;
-    const weekly = timed ? CLEARLY_BETTER * week.error(j, 1) : Infinity;
+    const weekly = timed && isWeekly(j) ? CLEARLY_BETTER * week.error(j, 1) : Infinity;
     if (CLEARLY_BETTER * own.error(j, 1) < Math.min(daily, Math.min(hourly, weekly)))
       forecast.make(j, own, ownSlot, isScheduled());
-    else if (weekly < Math.min(daily, hourly)) forecast.make(j, week, hourOf(quarter), true);
+    else if (weekly < Infinity) forecast.make(j, week, hourOf(quarter), true);
     else if (hourly < daily) forecast.make(j, hours, hourOf(quarter), true);
     else if (daily < Infinity) forecast.make(j, day, quarter, true);
     else forecast.exists = false;

@@ -18,7 +18,7 @@ export const PROVEN_TURNS = 3;
 const CHANCE = 0.75;
 export const LEAST_ERROR = 0.05;
 /** How many turns of the cycle the errors remember. */
-const TURNS_REMEMBERED = 4;
+export const TURNS_REMEMBERED = 4;
 
 /** One sensor's range in one slot, from its origin: what is usual, and what came last time. NaN if that is not known. */
 @unmanaged
@@ -43,10 +43,16 @@ export class Standing {
   /** The slots since a peak last failed to come, and the reading that it should have reached, if that is news. */
   kept: f64;
   overdue: f64;
+  /** Its error in the last slot. */
+  lastError: f64;
+  /** Of the week: the mean error of the hours over the same slots, and whether it has taken over from the day. */
+  dailyError: f64;
+  leads: bool;
 
   reset(): void {
     this.origin = this.overdue = NaN;
-    this.error = this.errorElsewhere = this.compared = this.kept = 0;
+    this.error = this.errorElsewhere = this.compared = this.kept = this.lastError = this.dailyError = 0;
+    this.leads = false;
     this.verdict = Infinity;
   }
 }
@@ -114,17 +120,6 @@ export class Cycle {
   /** The mean squared error of its forecasts of a sensor; Infinity if that has not followed it for so many turns. */
   error(j: i32, turns: i32): f64 {
     return this.of[j].compared >= turns * this.hand.count ? this.of[j].verdict : Infinity;
-  }
-
-  /** Whether no peak has been missed for several turns. */
-  isReliable(j: i32): bool {
-    const standing = this.of[j];
-    return standing.kept > (1 + PROVEN_TURNS) * this.hand.count && PUNCTUAL * standing.error < standing.errorElsewhere;
-  }
-
-  /** The reading of a peak that has just failed to come; NaN if there is none. */
-  overdue(j: i32): f64 {
-    return this.error(j, PROVEN_TURNS) < Infinity ? this.of[j].overdue : NaN;
   }
 
   /** @param slot Its number since the epoch. */
@@ -212,6 +207,7 @@ export class Cycle {
     const rate = 1 / Math.min(++standing.compared, TURNS_REMEMBERED * count);
     standing.error += rate * (here - standing.error);
     standing.errorElsewhere += rate * (elsewhere - standing.errorElsewhere);
+    standing.lastError = here;
     const verdict = REAL * standing.error < standing.errorElsewhere ? standing.error : Infinity;
     if (standing.compared <= count || verdict < standing.verdict || (standing.compared as i32) % count === 0)
       standing.verdict = verdict;
@@ -222,7 +218,9 @@ export class Cycle {
     const standing = this.of[j];
     const due = side * usualLevels.deviation(j, standing.origin + usual);
     if (!(due > OUTLYING && side * usualLevels.deviation(j, standing.origin + came) < due / 3)) return;
-    if (this.isReliable(j) && due > 2 * OUTLYING) standing.overdue = standing.origin + usual;
+    const reliable =
+      standing.kept > (1 + PROVEN_TURNS) * this.hand.count && PUNCTUAL * standing.error < standing.errorElsewhere;
+    if (reliable && due > 2 * OUTLYING) standing.overdue = standing.origin + usual;
     standing.kept = 0;
   }
 }

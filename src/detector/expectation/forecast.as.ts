@@ -32,7 +32,7 @@ export class Forecast {
     this.exists = true;
     this.proven = cycle.error(j, PROVEN_TURNS) < Infinity;
     this.excusing = excusing;
-    this.overdue = cycle.overdue(j);
+    this.overdue = this.proven ? cycle.of[j].overdue : NaN;
     this.innerLow = origin + lower(now.lastLow, now.usualLow);
     this.innerHigh = origin + higher(now.lastHigh, now.usualHigh);
     this.usualLow = origin + lower(now.usualLow, lower(before.usualLow, after.usualLow));

@@ -16,7 +16,7 @@ import {
 } from '../kernel/lanes.as';
 import { doubles, numbers, section, table } from '../kernel/layout.as';
 import { Doubles, Numbers, Table } from '../kernel/tables.as';
-import { quads } from '../observation.as';
+import { Examination, quads } from '../observation.as';
 import { LEAP, Per } from '../terms';
 
 /** How much of a step is still to be caught up with at the next event. Half suits noisy and smooth sensors alike. */
@@ -135,8 +135,13 @@ export function hasLeapt(j: i32): bool {
   return holds(recentOf[j >> 2].leapt > ZERO, j);
 }
 
-export function isDisplaced(j: i32): bool {
-  return holds(abs(recentOf[j >> 2].displaced) > ZERO, j);
+/**
+ * A leap is remembered for one event, in case it is a spike, and after that only while its sensor is held back.
+ * @param taught Null if the whole event is held back.
+ */
+export function forgetLeaps(taught: Examination | null): void {
+  for (let q = 0; q < quads && taught; q++)
+    recentOf[q].displaced &= taught.isAside.mask(q) | (recentOf[q].leapt === LEAP_MEMORY);
 }
 
 /** Whether it has had no reading since it was cleared. */

@@ -10,9 +10,10 @@ export {
 export * from '../expectation/expected.as';
 export { centreOf, isIdle, locate, scaleOf, stepScaleOf } from '../expectation/gaussian.as';
 export { nextAwokenElsewhere } from '../expectation/flat.as';
+export { learnMode } from '../expectation/modes.as';
 export { noteNewPace } from '../expectation/new-pace.as';
 export { hasNewcomers, suppose } from '../expectation/standardise.as';
-export { clearRecent, hasLeapt, isDisplaced, isRecentClear } from '../expectation/recent.as';
+export { clearRecent, forgetLeaps, hasLeapt, isRecentClear } from '../expectation/recent.as';
 export { hasOtherNoise, keepAverages, keepNoise } from '../expectation/views.as';
 export {
   absent,

@@ -27,6 +27,8 @@ export const episodeSchema = z.object({
   /** The sensors that leapt at its onset, and those that were last held back. */
   leapt: z.array(storedCount),
   held: z.array(storedCount),
+  /** For those that leapt in its first event: the reading that each leapt to, and by how much. */
+  landings: z.array(z.tuple([storedCount, z.number(), z.number()])).default([]),
   /** The highest of each of the event's statistics at its onset. */
   peaks: z.array(z.number()).default([]),
   /** The events that were learned for want of credit. */
@@ -36,7 +38,7 @@ export type Episode = z.infer<typeof episodeSchema>;
 
 export const noEpisode = (): Episode => ({
   ...{ events: 0, unusual: 0, elapsed: 0, run: 0, calm: 0, broadRun: 0, admitted: 0 },
-  ...{ gross: false, broad: false, leapt: [], held: [], peaks: [] },
+  ...{ gross: false, broad: false, leapt: [], held: [], landings: [], peaks: [] },
 });
 
 interface Sighting {
@@ -59,11 +61,15 @@ export function extend(episode: Episode, observation: Observation, { score, gap,
   episode.gross ||= score >= GROSS;
   if (episode.events > ONSET) return;
   episode.leapt = observation.sensorsThatLeapt();
+  const { readings, steps } = observation;
+  if (episode.events === 1) episode.landings = episode.leapt.map((j) => [j, readings[j], steps[j] || 0]);
   episode.peaks = Array.from(observation.whole.statistics, (value, k) => Math.max(value, episode.peaks[k] ?? 0));
 }
 
 export const isOver = ({ events, calm }: Episode): boolean => calm >= (events <= ONSET ? 1 : REST);
 
 /** Whether one that is over was no more than a step to another ordinary level, as when a load is switched. */
-export const wasAStep = ({ unusual, leapt }: Episode, observation: Observation): boolean =>
-  unusual <= REST && leapt.length > 0 && leapt.every((j) => observation.isDisplaced(j));
+export const wasAStep = ({ unusual, landings }: Episode, { readings }: Observation): boolean =>
+  unusual <= REST &&
+  landings.length > 0 &&
+  landings.every(([j, landed, leap]) => 2 * Math.abs(readings[j] - landed) < Math.abs(leap));

@@ -126,7 +126,7 @@ export class Policy {
     this.cooldown = this.episode.gross && taught !== whole ? COOLDOWN : Math.max(0, this.cooldown - 1);
     if (reason === 'just-accepted' && score < UNUSUAL) this.grace--;
     if (reason === 'new-normal') this.episode.admitted++;
-    track.keepAverages(taught ?? whole);
+    track.moveOn(taught, whole);
     if (taught !== whole) track.holdExcursions(taught, this.cooldown > 0);
     if (occasion.learning) this.teach(profile, track, taught, occasion);
     return reason;
@@ -226,5 +226,7 @@ export class Policy {
     if (taught && isCounted) taught.statistics.set(whole.statistics);
     if (taught) profile.learn(taught);
     else if (isCounted) profile.learnCalibration(whole.statistics);
+    // So that the state is known for one of the machine's own if it comes back.
+    else if (withheld.length === 0) profile.learnMode();
   }
 }

@@ -88,7 +88,7 @@ export function rehearse(
     const reached =
       i < RANKS_FROM * stage ? Depth.expectation : i < CALIBRATION_FROM * stage ? Depth.ranks : Depth.calibration;
     const depth = reached === Depth.calibration && observation.isUnseasonal ? Depth.ranks : reached;
-    if (!isSpike) track.keepAverages(observation.whole);
+    if (!isSpike) track.moveOn(observation.whole, observation.whole);
     if (!isSpike) profile.learn(observation.whole, false, depth);
     track.keepDraft();
     if (!isSpike && reached === Depth.calibration) afterEach?.();
