@@ -152,6 +152,11 @@ export class Profile {
     return kernel.isSteady(j) === 1;
   }
 
+  /** Whether it has shown that so often that even a slow departure is a fault. */
+  isProven(j: number): boolean {
+    return kernel.isProven(j) === 1;
+  }
+
   /** Learns the event, but for the sensors that the examination has set aside. `hurry` if it is something new. */
   learn(examination: Examination, hurry = false, depth = Depth.calibration): void {
     kernel.learn(examination.address, hurry, depth);

@@ -46,9 +46,6 @@ export const storedDouble = z.custom<number>((value) => typeof value === 'number
 export const storedDoubles = z.custom<Float64Array>((value) => value instanceof Float64Array, 'expected doubles');
 export const storedSingles = z.custom<Float32Array>((value) => value instanceof Float32Array, 'expected singles');
 export const storedBytes = z.custom<Uint8Array>((value) => value instanceof Uint8Array, 'expected bytes');
-export const storedDigest = z
-  .object({ values: storedDoubles, counts: z.custom<Uint32Array>((value) => value instanceof Uint32Array) })
-  .refine(({ values, counts }) => values.length === counts.length, 'expected a count for each value');
 
 /** A flat table with this many numbers in each row. */
 export const storedTable = (width: number) =>

@@ -81,10 +81,13 @@ export class Track {
     kernel.excuseSpells();
   }
 
-  /** Moves on by what is taught, or for the sensors that are held back, by the whole event. Null if all of them are. */
-  moveOn(taught: Examination | null, whole: Examination): void {
-    kernel.keepAverages((taught ?? whole).address);
-    kernel.forgetLeaps(taught?.address ?? 0);
+  /**
+   * Moves the running averages on: by what is taught, or for the sensors that it has set aside, by the whole event.
+   * @param inTrouble Whether to remember leaps, so that the way back from the trouble is no news.
+   */
+  moveOn(taught: Examination, inTrouble = false): void {
+    kernel.keepAverages(taught.address);
+    if (!inTrouble) kernel.forgetLeaps();
   }
 
   /** Takes the excursions of what is held back on to where they are now, or discounts them if it is a fault. */

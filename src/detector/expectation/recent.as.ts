@@ -16,8 +16,8 @@ import {
 } from '../kernel/lanes.as';
 import { doubles, numbers, section, table } from '../kernel/layout.as';
 import { Doubles, Numbers, Table } from '../kernel/tables.as';
-import { Examination, quads } from '../observation.as';
-import { LEAP, Per } from '../terms';
+import { quads } from '../observation.as';
+import { Per } from '../terms';
 
 /** How much of a step is still to be caught up with at the next event. Half suits noisy and smooth sensors alike. */
 const LAG_KEPT = all(0.5);
@@ -28,8 +28,6 @@ const COURSE_PULL = all(2);
 const FAR_COURSE = all(30);
 /** For how many events a leap may be the start of trouble, which averages take that long to show. */
 const LEAP_MEMORY = all(8);
-/** A sensor that leapt is back once it is within this of where it was. */
-const BACK = all(LEAP / 2);
 /** A unit that has shrunk by more than this has nothing to do with the last. */
 const MOST_RESCALING = all(1e6);
 
@@ -42,21 +40,24 @@ export class RecentSteps {
   afresh: Mask;
   /** How far the reading is from its course. */
   off: Lanes;
-  /** How far it is from where it was before it leapt; 0 if it has not, or has gone back. */
+  /** The largest leap, while that stands; or else 0. */
   displaced: Lanes;
   /** `LEAP_MEMORY` if the last step was a leap, and one less with each step since. */
   leapt: Lanes;
 
-  /** The part of a step that the sensor's recent readings did not foretell. The way back from a leap is no second one. */
+  /** Whether a step is the way back from that leap, which is no second one. */
+  undoes(step: Lanes): Mask {
+    return all(2) * abs(step + this.displaced) < abs(this.displaced);
+  }
+
+  /** The part of a step that the sensor's recent readings did not foretell. */
   unforeseen(step: Lanes): Lanes {
-    const left = step + this.displaced;
-    return choose(abs(left + left) < abs(step), left, step + LAG_KEPT * this.lag);
+    return ~this.undoes(step) & (step + LAG_KEPT * this.lag);
   }
 
   /** Moves on the sensors that are present. */
   note(present: Mask, step: Lanes, unforeseen: Lanes, leapt: Mask): void {
-    const displaced = (leapt | (abs(this.displaced) > ZERO)) & (this.displaced + step);
-    this.displaced = (abs(displaced) > BACK) & displaced;
+    this.displaced = choose(leapt & (abs(step) > abs(this.displaced)), step, ~this.undoes(step) & this.displaced);
     this.lag = choose(present, ~leapt & flushed(unforeseen), this.lag);
     this.afresh &= ~present;
     this.leapt = choose(leapt, LEAP_MEMORY, max(ZERO, this.leapt - (present & ONE)));
@@ -135,13 +136,9 @@ export function hasLeapt(j: i32): bool {
   return holds(recentOf[j >> 2].leapt > ZERO, j);
 }
 
-/**
- * A leap is remembered for one event, in case it is a spike, and after that only while its sensor is held back.
- * @param taught Null if the whole event is held back.
- */
-export function forgetLeaps(taught: Examination | null): void {
-  for (let q = 0; q < quads && taught; q++)
-    recentOf[q].displaced &= taught.isAside.mask(q) | (recentOf[q].leapt === LEAP_MEMORY);
+/** Forgets all leaps but those of the event in hand, which may be spikes. */
+export function forgetLeaps(): void {
+  for (let q = 0; q < quads; q++) recentOf[q].displaced &= recentOf[q].leapt === LEAP_MEMORY;
 }
 
 /** Whether it has had no reading since it was cleared. */

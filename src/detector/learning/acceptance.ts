@@ -3,6 +3,7 @@
  * it are untouched, and a repair can take the change back.
  */
 import { argMax } from '../../extremes/vectors.js';
+import { kernel } from '../kernel/kernel.js';
 import type { Examination } from '../observation.js';
 import type { Profile } from '../profile.js';
 import { MOST_LEARNED, OUTLYING, Symptom, View } from '../terms.js';
@@ -15,10 +16,17 @@ const MOST_ROUNDS = 32;
 /** A sensor is back where it was once it is within this share of the change that was accepted. */
 const THERE = 1 / 3;
 
-/** Makes the present levels a key's normal ones, but for those that are withheld. */
-export function acceptLevels(profile: Profile, track: Track, withheld: readonly number[]): void {
+/**
+ * Makes the present levels a key's normal ones, but for those that are withheld. Returns the sensors that need more
+ * than a new level, since their noise has changed too, as it does with a new unit.
+ */
+export function acceptLevels(profile: Profile, track: Track, withheld: readonly number[]): number[] {
   const { gauges } = track;
-  const readings = Array.from({ length: profile.size }, (_, j) => (withheld.includes(j) ? NaN : track.lastReading(j)));
+  profile.takeUp(track);
+  // The levels of a sensor that stays too long in a state are as they should be.
+  const sensors = [...profile.declared.keys()].filter((j) => !withheld.includes(j) && !kernel.hasTroubledSpell(j));
+  const rescaled = sensors.filter((j) => kernel.hasOtherNoise(j));
+  const readings = Array.from({ length: profile.size }, (_, j) => (sensors.includes(j) ? track.lastReading(j) : NaN));
   const moved = withoutMoved(profile, track, readings);
   readings.forEach((reading, j) => {
     const shift = reading - profile.centre(j);
@@ -28,6 +36,7 @@ export function acceptLevels(profile: Profile, track: Track, withheld: readonly 
     track.clearRecent(j);
   });
   track.excuseStillness();
+  return rescaled;
 }
 
 /** Averages the event in hand into the levels that were just accepted, which rest on a single reading. */
@@ -58,8 +67,10 @@ export function excuseRepair({ observation, size }: Profile, track: Track): bool
   const { predicted } = cleared.without(accepted);
   // From 0 where it was accepted, to 1 where it was before.
   const wayBack = (j: number) => (whole.expected(j, View.relation, predicted[j]) - readings[j]) / gauges.accepted(j);
-  const returning = accepted.filter((j) => wayBack(j) > 0 && wayBack(j) < 1 + THERE);
   const hasLeft = (j: number) => symptoms[j] || Math.max(Math.abs(levels[j]), Math.abs(whole.misfits[j])) > OUTLYING;
+  // One reading on that side may be noise, while the sensor drifts on to the other.
+  const isTurning = (j: number) => hasLeft(j) || whole.view(j, View.drift) * gauges.accepted(j) < 0;
+  const returning = accepted.filter((j) => wayBack(j) > 0 && wayBack(j) < 1 + THERE && isTurning(j));
   const isRepaired =
     returning.some((j) => hasLeft(j) && wayBack(j) > 1 - THERE) &&
     accepted.every((j) => !hasLeft(j) || Math.abs(wayBack(j) - 1) < THERE);

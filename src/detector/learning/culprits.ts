@@ -31,6 +31,14 @@ export function withoutCulprits(observation: Observation, held: readonly number[
   return cleared;
 }
 
+/** Sets aside the sensors that leapt together with a culprit, when the trouble began. */
+export function setCompanionsAside(cleared: Examination, leapt: readonly number[]): void {
+  const others = leapt.filter((j) => !cleared.isAside[j]);
+  if (others.length === 0 || others.length === leapt.length) return;
+  for (const j of others) cleared.setAside(j);
+  cleared.examine();
+}
+
 /** The event in hand without the sensors that leapt when the trouble began; null unless they are all that is wrong. */
 export function withoutThoseThatLeapt({ whole, cleared }: Observation, leapt: readonly number[]): Examination | null {
   if (!leapt.includes(argMax(whole.evidence))) return null;

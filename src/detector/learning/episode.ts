@@ -4,12 +4,16 @@ import { UNTIMED_EVENT } from '../duration.js';
 import type { Observation } from '../observation.js';
 import { storedCount } from '../snapshot.js';
 import { CALM, UNUSUAL } from '../terms.js';
+import { mostNarrow } from './culprits.js';
 
 /** The score from which trouble cannot be chance. */
 export const GROSS = 4.5;
 /** The first events of an episode show how it came on, and so many ordinary ones in a row end a longer one. */
 const ONSET = 3;
 export const REST = 10;
+/** A sensor is travelling once it is this many standard deviations out, and this many times as far as at first. */
+const FAR = 50;
+const FARTHER = 3;
 
 export const episodeSchema = z.object({
   /** Its events, the unusual ones, and its milliseconds without breaks. */
@@ -21,9 +25,13 @@ export const episodeSchema = z.object({
   calm: storedCount,
   /** And how many have been gross in many sensors. */
   broadRun: storedCount.default(0),
-  /** Whether it has been gross at all, and in many sensors. */
+  /** Whether it has been gross at all, from its onset, and in many sensors. */
   gross: z.boolean(),
+  abrupt: z.boolean(),
   broad: z.boolean(),
+  /** Whether it looks like the machine on its way to another state, and how far out it began. */
+  underWay: z.boolean(),
+  reach: z.number().min(0),
   /** The sensors that leapt at its onset, and those that were last held back. */
   leapt: z.array(storedCount),
   held: z.array(storedCount),
@@ -37,8 +45,8 @@ export const episodeSchema = z.object({
 export type Episode = z.infer<typeof episodeSchema>;
 
 export const noEpisode = (): Episode => ({
-  ...{ events: 0, unusual: 0, elapsed: 0, run: 0, calm: 0, broadRun: 0, admitted: 0 },
-  ...{ gross: false, broad: false, leapt: [], held: [], landings: [], peaks: [] },
+  ...{ events: 0, unusual: 0, elapsed: 0, run: 0, calm: 0, broadRun: 0, admitted: 0, reach: 0 },
+  ...{ gross: false, abrupt: false, broad: false, underWay: false, leapt: [], held: [], landings: [], peaks: [] },
 });
 
 interface Sighting {
@@ -59,12 +67,19 @@ export function extend(episode: Episode, observation: Observation, { score, gap,
   episode.run = isOut ? episode.run + 1 : 0;
   episode.calm = troubled ? 0 : episode.calm + 1;
   episode.gross ||= score >= GROSS;
+  if (episode.events <= REST)
+    episode.reach = observation.levels.reduce((most, level) => Math.max(most, Math.abs(level)), episode.reach);
   if (episode.events > ONSET) return;
+  episode.abrupt = episode.gross;
   episode.leapt = observation.sensorsThatLeapt();
   const { readings, steps } = observation;
   if (episode.events === 1) episode.landings = episode.leapt.map((j) => [j, readings[j], steps[j] || 0]);
   episode.peaks = Array.from(observation.whole.statistics, (value, k) => Math.max(value, episode.peaks[k] ?? 0));
 }
+
+/** Many sensors leapt together, even if only one ended up out of its range; or one goes on and on, like an altitude. */
+export const isUnderWay = ({ leapt, held, reach }: Episode, { size, levels }: Observation): boolean =>
+  leapt.length > mostNarrow(size) || held.some((j) => Math.abs(levels[j]) > Math.max(FAR, FARTHER * reach));
 
 export const isOver = ({ events, calm }: Episode): boolean => calm >= (events <= ONSET ? 1 : REST);
 

@@ -7,8 +7,18 @@ import type { DetectorSettings } from '../settings.js';
 import { storedCount } from '../snapshot.js';
 import { CALM, Depth, UNUSUAL } from '../terms.js';
 import type { Track } from '../track.js';
-import { isOnKnownGround, mostNarrow, withoutCulprits, withoutThoseThatLeapt } from './culprits.js';
-import { episodeSchema, extend, GROSS, isOver, noEpisode, REST, wasAStep, type Episode } from './episode.js';
+import { isOnKnownGround, setCompanionsAside, withoutCulprits, withoutThoseThatLeapt } from './culprits.js';
+import {
+  episodeSchema,
+  extend,
+  GROSS,
+  isOver,
+  isUnderWay,
+  noEpisode,
+  REST,
+  wasAStep,
+  type Episode,
+} from './episode.js';
 
 /** So many events of a mild episode count as false alarms in the calibration, in case that is what they are. */
 const COUNTED = 3;
@@ -126,7 +136,7 @@ export class Policy {
     this.cooldown = this.episode.gross && taught !== whole ? COOLDOWN : Math.max(0, this.cooldown - 1);
     if (reason === 'just-accepted' && score < UNUSUAL) this.grace--;
     if (reason === 'new-normal') this.episode.admitted++;
-    track.moveOn(taught, whole);
+    track.moveOn(taught ?? whole, this.troubled);
     if (taught !== whole) track.holdExcursions(taught, this.cooldown > 0);
     if (occasion.learning) this.teach(profile, track, taught, occasion);
     return reason;
@@ -161,18 +171,24 @@ export class Policy {
   private judge(profile: Profile, trouble: Trouble, { vouched }: Occasion): LearningReason {
     if (this.grace > 0) return 'just-accepted';
     if (!this.troubled) return 'ordinary';
-    if (vouched && this.episode.run > SPIKE) return 'history';
+    if (vouched && this.outlastsASpike(profile, trouble)) return 'history';
     if (this.isPlainFault(profile, trouble)) return 'sensor-fault';
     if (!trouble.rest && !trouble.isBroad) return 'mild';
     if (!this.canAffordDoubt(profile, trouble)) return 'new-normal';
     return trouble.rest ? 'suspect-sensors' : 'broad-change';
   }
 
-  /** A sensor has a symptom, or is beyond a limit that it has shown in good health. */
+  /** Spikes that come close together keep the averages up, but each begins with a leap. */
+  private outlastsASpike({ observation }: Profile, { rest }: Trouble): boolean {
+    return this.episode.run > SPIKE && !(rest && observation.sensorsThatLeapt().some((j) => rest.isAside[j]));
+  }
+
+  /** A sensor has a symptom, or is beyond a limit that it has shown in good health: abruptly, or after a long steady life. */
   private isPlainFault(profile: Profile, { rest, hasCulprits }: Trouble): boolean {
-    const { held, broad } = this.episode;
+    const { held, abrupt, broad } = this.episode;
+    const isSure = (j: number) => (abrupt ? profile.isSteady(j) : profile.isProven(j));
     const { symptoms } = profile.observation;
-    return rest !== null && hasCulprits && held.some((j) => symptoms[j] || (!broad && profile.isSteady(j)));
+    return rest !== null && hasCulprits && held.some((j) => symptoms[j] || (!broad && isSure(j)));
   }
 
   /** What may be a new state draws on the first credit only briefly. Setting `acceptAfter` lifts the limit. */
@@ -197,12 +213,13 @@ export class Policy {
       this.episode = noEpisode();
       return NO_TROUBLE;
     }
-    const leaptTogether = episode.leapt.length > mostNarrow(observation.size);
-    if (!rest && !leaptTogether && score >= CALM && episode.events <= LONGEST_DOUBT)
-      rest = withoutThoseThatLeapt(observation, episode.leapt);
+    if (episode.events <= LONGEST_DOUBT && !episode.underWay) {
+      if (rest) setCompanionsAside(rest, episode.leapt);
+      else if (score >= CALM) rest = withoutThoseThatLeapt(observation, episode.leapt);
+    }
     if (rest) episode.held = [...rest.aside];
-    // The machine is on its way to another state, even if only one sensor has ended up out of its range.
-    if (leaptTogether) rest = null;
+    episode.underWay ||= isUnderWay(episode, observation);
+    if (episode.underWay) rest = null;
     const isBroad = !rest && score >= (episode.broad ? UNUSUAL : GROSS) && !isOnKnownGround(observation);
     episode.broadRun = isBroad ? episode.broadRun + 1 : 0;
     // Late in a narrow fault, another sensor may be out for a moment by chance.

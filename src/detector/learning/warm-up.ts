@@ -84,14 +84,13 @@ export function rehearse(
     cadence.note(gap);
     profile.look(track, moment, true);
     profile.note(moment, true, []);
-    const isSpike = spikes.has(readings);
-    const reached =
+    if (spikes.has(readings)) return;
+    const depth =
       i < RANKS_FROM * stage ? Depth.expectation : i < CALIBRATION_FROM * stage ? Depth.ranks : Depth.calibration;
-    const depth = reached === Depth.calibration && observation.isUnseasonal ? Depth.ranks : reached;
-    if (!isSpike) track.moveOn(observation.whole, observation.whole);
-    if (!isSpike) profile.learn(observation.whole, false, depth);
+    track.moveOn(observation.whole);
+    profile.learn(observation.whole, false, observation.isUnseasonal ? Math.min(depth, Depth.ranks) : depth);
     track.keepDraft();
-    if (!isSpike && reached === Depth.calibration) afterEach?.();
+    if (depth === Depth.calibration) afterEach?.();
   });
   for (const { track } of keys.values()) track.shelve();
   profile.settle();

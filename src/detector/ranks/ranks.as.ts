@@ -45,9 +45,10 @@ const FIRST_TAIL = all(3);
 const FEWEST_VALUES = all(8);
 /** A sensor whose jumps have a longer tail than this wanders, and has no course to jump from. */
 const ON_COURSE = all(4);
-/** With so many excursions behind it, a view's past is worth half of a long one, and its record is a limit. */
+/** With so many excursions behind it, a view's past is worth half of a long one; its record is a limit; and a sure one. */
 const HALF_TRUSTED = all(10);
 const STEADY = all(40);
+const PROVEN: f64 = 400;
 /** One excursion raises a record by at most this ratio. */
 const MOST_RATCHET = all(1.5);
 /** A record fades this much more slowly than the rest of the past. */
@@ -139,6 +140,11 @@ export function isSteady(j: i32): bool {
   const level = ranksOf(j >> 2, View.level);
   const limit = min(level.limit, ranksOf(j >> 2, View.relation).limit);
   return lane(limit, j) < Infinity && lane(level.trust, j) >= 0.5;
+}
+
+/** Whether it has shown that so often that even a slow departure is a fault. */
+export function isProven(j: i32): bool {
+  return isSteady(j) && lane(ranksOf(j >> 2, View.relation).excursions, j) >= PROVEN;
 }
 
 /** A sensor's farthest view of this event alone, without averages, over the most that it could be in good health. */

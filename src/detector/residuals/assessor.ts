@@ -1,6 +1,5 @@
 import { z } from 'zod';
 import { contributorsOf, expectDespite } from '../explain.js';
-import { kernel } from '../kernel/kernel.js';
 import { Occurrence } from '../kinds/occurrence.js';
 import { acceptLevels, refineLevels } from '../learning/acceptance.js';
 import { Dismissals, storedDismissalsSchema } from '../learning/dismissals.js';
@@ -12,7 +11,7 @@ import { scored, TOO_MANY_FEATURES, unreadable, warming } from '../results.js';
 import { apportionBlame, examineWithoutCulprits } from '../score/blame.js';
 import { readEvent } from '../sensors/reading.js';
 import { storedCount } from '../snapshot.js';
-import { CALM, Continuity, Symptom } from '../terms.js';
+import { CALM, Symptom } from '../terms.js';
 import { NO_NUMBERS } from '../vectors.js';
 import type { ResidualModel } from './model.js';
 import { Past, storedPastSchema } from './past.js';
@@ -121,19 +120,11 @@ export class ResidualAssessor implements Assessor {
     const { features, profile } = this.model;
     if (!profile) return false;
     this.past.align(features.names);
-    profile.takeUp(this.past.track);
-    // The levels of a sensor that stays too long in a state are as they should be.
-    const kept = [
-      ...features.indicesOf(except),
-      ...[...features.names.keys()].filter((j) => kernel.hasTroubledSpell(j)),
-    ];
-    // A sensor in a new unit needs more than a new level.
-    const rescaled = [...features.names.keys()].filter(
-      (j) => this.ownsModel && !kept.includes(j) && kernel.hasOtherNoise(j),
-    );
-    acceptLevels(profile, this.past.track, kept);
-    for (const j of rescaled) this.past.forget(j);
-    this.model.forget(rescaled);
+    const rescaled = acceptLevels(profile, this.past.track, features.indicesOf(except));
+    if (this.ownsModel) {
+      for (const j of rescaled) this.past.forget(j);
+      this.model.forget(rescaled);
+    }
     this.policy.accept();
     return true;
   }
@@ -183,8 +174,8 @@ export class ResidualAssessor implements Assessor {
   private scoreAndLearn(reading: Reading, profile: Profile, circumstances: Circumstances): Result {
     const { model } = this;
     const { track } = this.past;
-    const { gap, inHistory } = circumstances;
-    const moment = { time: reading.time ?? NaN, gap, continuity: this.follow(profile, circumstances) };
+    const { gap, afterBreak, inHistory } = circumstances;
+    const moment = { time: reading.time ?? NaN, gap, continuity: this.past.follow(profile, gap, afterBreak) };
     model.kinds.advance(model.features.names);
 
     const scores = scoreEvent(model, profile, track, moment, this.excused);
@@ -198,22 +189,6 @@ export class ResidualAssessor implements Assessor {
     this.learn(profile, moment, scores.byRanks, circumstances);
     if (scores.isRepaired) track.gauges.revert();
     return result;
-  }
-
-  /** Moves on to the state that the event declares, and says how it follows on from the last. */
-  private follow(profile: Profile, { gap, afterBreak }: Circumstances): Continuity {
-    const { track, cadence } = this.past;
-    const isNewState = profile.enterState(track);
-    const byPace = afterBreak ? Continuity.broken : cadence.continuityAfter(gap);
-    return isNewState && byPace === Continuity.steady ? Continuity.newState : byPace;
-  }
-
-  /** A model that other keys share, or that is not learning, keeps the steps that it has. */
-  private notePace({ gap, learning }: Circumstances): void {
-    const { cadence } = this.past;
-    const ratio = cadence.note(gap);
-    if (cadence.offPace > 0) kernel.noteNewPace(cadence.offPace === 1);
-    if (ratio !== null && learning && this.ownsModel) kernel.changePace(ratio);
   }
 
   private get ownsModel(): boolean {
@@ -230,7 +205,8 @@ export class ResidualAssessor implements Assessor {
     if (sinceAccepted !== null) refineLevels(profile, track, sinceAccepted, withheld);
     const reason = policy.digest(profile, track, { score, gap, vouched: inHistory, learning, withheld });
     if (learning) this.reason = reason;
-    this.notePace(circumstances);
+    // A model that other keys share keeps the steps that it has.
+    past.notePace(gap, learning && this.ownsModel);
     track.keepDraft();
   }
 

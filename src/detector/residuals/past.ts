@@ -1,9 +1,11 @@
 import { z } from 'zod';
+import { kernel } from '../kernel/kernel.js';
 import { Occurrence, storedOccurrenceSchema } from '../kinds/occurrence.js';
 import type { Observation } from '../observation.js';
+import type { Profile } from '../profile.js';
 import { Cadence, storedCadenceSchema } from '../sensors/cadence.js';
 import { storedCount } from '../snapshot.js';
-import { Symptom } from '../terms.js';
+import { Continuity, Symptom } from '../terms.js';
 import { storedTrackSchema, Track } from '../track.js';
 
 export const storedPastSchema = z.object({
@@ -59,6 +61,21 @@ export class Past {
     this.track.forget(j);
     this.occurrence.forget(j);
     this.gone = this.gone.filter((other) => other !== j);
+  }
+
+  /** Moves on to the state that the event in hand declares, and says how that event follows on from the last. */
+  follow(profile: Profile, gap: number, afterBreak: boolean): Continuity {
+    const isNewState = profile.enterState(this.track);
+    const byPace = afterBreak ? Continuity.broken : this.cadence.continuityAfter(gap);
+    return isNewState && byPace === Continuity.steady ? Continuity.newState : byPace;
+  }
+
+  /** For the event in hand. @param mayAdopt Whether the profile is to take on a new pace. */
+  notePace(gap: number, mayAdopt: boolean): void {
+    const { cadence } = this;
+    const ratio = cadence.note(gap);
+    if (cadence.offPace > 0) kernel.noteNewPace(cadence.offPace === 1);
+    if (ratio !== null && mayAdopt) kernel.changePace(ratio);
   }
 
   noteMissing(observation: Observation): void {

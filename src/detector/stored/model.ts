@@ -9,7 +9,7 @@ import type { DetectorSettings } from '../settings.js';
 import { checkVersion, partOf, storedCount, type Snapshot } from '../snapshot.js';
 import { upgradeModel } from './v1/model.js';
 
-/** Format 3 added the method `damex`, and keeps whole episodes in the kinds. */
+/** Format 3 added the method `damex`, keeps whole episodes in the kinds, and names the layout of each block. */
 export const MODEL_VERSION = 3;
 
 const storedModelSchema = z.object({

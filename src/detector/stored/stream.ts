@@ -8,7 +8,8 @@ import { storedPaceSchema } from '../sensors/pace.js';
 import { checkVersion, storedCount } from '../snapshot.js';
 import { upgradeStream } from './v1/stream.js';
 
-export const STREAM_VERSION = 2;
+/** Format 3 added what format 2 cannot read, and reads all of that. */
+export const STREAM_VERSION = 3;
 
 const streamStateSchema = z.object({
   events: storedCount,
@@ -26,7 +27,7 @@ export const taggedSchema = z.object({ tags: z.record(z.string(), z.string()).op
 
 /** The other fields are those of the detection method's assessor. */
 const storedStreamSchema = z.looseObject({
-  version: z.literal(STREAM_VERSION),
+  version: z.literal([2, STREAM_VERSION]),
   state: streamStateSchema,
   pace: storedPaceSchema,
   runs: storedRunsSchema.optional(),
@@ -39,7 +40,7 @@ const storedStreamSchema = z.looseObject({
 export type StoredStream = z.infer<typeof storedStreamSchema>;
 
 export function parseStream(what: string, stored: unknown): StoredStream {
-  const current = checkVersion(what, stored, STREAM_VERSION) === STREAM_VERSION;
+  const current = checkVersion(what, stored, STREAM_VERSION) > 1;
   return storedStreamSchema.parse(current ? stored : { ...upgradeStream(stored), version: STREAM_VERSION });
 }
 

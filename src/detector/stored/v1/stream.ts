@@ -16,7 +16,8 @@ export function upgradeStream(stored: unknown): object {
   track.shelve();
   const { events, unusual, calm, since, grace } = holdback;
   const elapsed = since === null ? 0 : Math.max(0, (kept.state.lastTime ?? since) - since);
-  const trouble = { events, unusual, calm, elapsed, gross: true };
+  // Trouble that was being held back goes on being so, however far out it is.
+  const trouble = { events, unusual, calm, elapsed, gross: true, abrupt: true, reach: Number.MAX_VALUE };
   return {
     ...kept,
     features: past.map(({ name }) => name),

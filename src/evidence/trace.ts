@@ -1,1 +1,0 @@
-export { PeakBuffer as Trace, cellsFor, type Point } from './peak-buffer.js';
