@@ -22,7 +22,7 @@ export async function compileKernel() {
 }
 
 /** @param checked Whether every index is checked against the bounds of its table, which is several times slower. */
-export async function assemble(entry, { checked = false } = {}) {
+export async function assemble(entry, { checked = false, root = inProject() } = {}) {
   const { default: asc } = await import('assemblyscript/asc');
   asc.libraryFiles.vector = readFileSync(inProject(FOLDER, 'operators.as.ts'), 'utf8');
   const files = {};
@@ -32,7 +32,7 @@ export async function assemble(entry, { checked = false } = {}) {
     afterCompile: (module) => checked || inline(module),
   };
   const options = [...OPTIONS, ...(checked ? ['--optimizeLevel', '0'] : ['--optimizeLevel', '3', '--noAssert'])];
-  const { error, stderr } = await asc.main([entry, '--baseDir', inProject(), ...options], {
+  const { error, stderr } = await asc.main([entry, '--baseDir', root, ...options], {
     writeFile: (name, content) => void (files[name] = content),
     transforms: [transform],
   });

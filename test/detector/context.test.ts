@@ -3,7 +3,7 @@ import { Random } from '../../src/extremes/random.js';
 import { simulateFleet } from '../../src/simulator/fleet.js';
 import { alertShare, DAY, fan, MINUTE, SECOND, START, watch, within } from './support/streams.js';
 
-describe.each([1, 2])('with seed %i', (seed) => {
+describe.each([1, 2, 3, 4, 5, 6])('with seed %i', (seed) => {
   describe('a machine with modes', () => {
     test('that stops and starts goes quiet, though its warm-up saw no stop, and still shows a worn bearing', () => {
       const random = new Random(seed);
@@ -42,9 +42,18 @@ describe.each([1, 2])('with seed %i', (seed) => {
 
     test('such as an aircraft is quiet from its second flight', () => {
       const fleet = simulateFleet({ aircraft: 1, flights: true, faults: false, seed });
-      const { results } = watch(Array.from({ length: 9000 }, () => fleet.next().value));
-      expect(alertShare(results, 0, 1800)).toBeLessThan(0.1);
-      expect(alertShare(results, 1800)).toBeLessThan(0.01);
+      const events = Array.from({ length: 9000 }, () => fleet.next().value);
+      const after = (from, holds) => events.findIndex((event, i) => i > from && holds(event.airspeed));
+      const landed = after(
+        after(0, (speed) => speed > 200),
+        (speed) => speed < 30,
+      );
+      // Flights differ in length, and the first includes its parking.
+      const second = after(landed, (speed) => speed > 60);
+      const { results } = watch(events);
+      expect(second).toBeGreaterThan(1000);
+      expect(alertShare(results, 0, second)).toBeLessThan(0.15);
+      expect(alertShare(results, second)).toBeLessThan(0.01);
     });
   });
 

@@ -102,7 +102,7 @@ export class Stages {
     this.deliver(outcome, origin, output);
     if (incidents.length > 0) this.report(key, incidents, output);
     if (result.anomaly || result.rules) this.noteAnomaly(outcome, key.lastOffset);
-    context.events.emit('observed', row, result, point);
+    context.events.emit('observed', row, result, point, outcome.reasons);
     context.refits.watch(key.kept.model);
   }
 

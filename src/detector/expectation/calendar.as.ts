@@ -194,7 +194,7 @@ function forecast(forecasts: Table<Forecast>, quarter: f64, ownSlot: f64): i32 {
     const hourly = timed ? CLEARLY_BETTER * hours.error(j, 1) : Infinity;
     const weekly = timed && isWeekly(j) ? CLEARLY_BETTER * week.error(j, 1) : Infinity;
     if (CLEARLY_BETTER * own.error(j, 1) < Math.min(daily, Math.min(hourly, weekly)))
-      forecast.make(j, own, ownSlot, isScheduled());
+      forecast.make(j, own, ownSlot, isScheduled(), rhythm.isDependable);
     else if (weekly < Infinity) forecast.make(j, week, hourOf(quarter), true);
     else if (hourly < daily) forecast.make(j, hours, hourOf(quarter), true);
     else if (daily < Infinity) forecast.make(j, day, quarter, true);

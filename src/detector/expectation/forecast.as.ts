@@ -24,13 +24,13 @@ export class Forecast {
   proven: bool;
   excusing: bool;
 
-  make(j: i32, cycle: Cycle, slot: f64, excusing: bool): void {
+  make(j: i32, cycle: Cycle, slot: f64, excusing: bool, blaming: bool = true): void {
     const origin = cycle.of[j].origin;
     const before = cycle.slot(j, slot - 1);
     const now = cycle.slot(j, slot);
     const after = cycle.slot(j, slot + 1);
     this.exists = true;
-    this.proven = cycle.error(j, PROVEN_TURNS) < Infinity;
+    this.proven = blaming && cycle.error(j, PROVEN_TURNS) < Infinity;
     this.excusing = excusing;
     this.overdue = this.proven ? cycle.of[j].overdue : NaN;
     this.innerLow = origin + lower(now.lastLow, now.usualLow);

@@ -62,6 +62,21 @@ export class Relations {
     return 1 / this.diagonal[j];
   }
 
+  /** The sensor that counts most in the prediction of `j`, other than these two; -1 if none counts. */
+  closestTo(j: i32, butNot: i32, nor: i32): i32 {
+    const first = j - (j % GROUP_SIZE);
+    const precision = this.precision.from(first * GROUP_SIZE);
+    let closest = -1;
+    let most: f32 = 0;
+    for (let k = 0; k < membersFrom(first); k++) {
+      const weight = abs<f32>(precision[4 * placeOf(j - first, k >> 2, quadsOf(membersFrom(first))) + (k & 3)]);
+      if (weight <= most || first + k === j || first + k === butNot || first + k === nor) continue;
+      most = weight;
+      closest = first + k;
+    }
+    return closest;
+  }
+
   /** @param k An earlier sensor of the same group. */
   correlation(j: i32, k: i32): f64 {
     const own = this.productsOf(j);

@@ -8,9 +8,13 @@ import { Per } from '../terms';
 /** Beats are steady if they come within this share of their period, this many times running, so many events apart. */
 const JITTER = 0.04;
 const STEADY_BEATS: f64 = 4;
+/** Turns of random lengths do that now and then, but not this many times. */
+const DEPENDABLE_BEATS: f64 = 10;
 const FEWEST_EVENTS: f64 = 8;
 /** How many beats the period is averaged over. */
 const REMEMBERED: f64 = 32;
+/** After this many periods without a beat, the machine may start again at any point of its turn. */
+const LOST_AFTER = 2.5;
 export const MOST_SLOTS = 64;
 
 @unmanaged
@@ -26,8 +30,9 @@ class Beats {
   time: f64;
   event: f64;
   period: f64;
-  /** How many have kept to that period. */
+  /** How many have kept to that period: on the whole, and since the last that did not. */
   streak: f64;
+  unbroken: f64;
 }
 
 @unmanaged
@@ -51,6 +56,11 @@ export class Rhythm {
 
   now(time: f64): f64 {
     return isNaN(time) ? this.events : time;
+  }
+
+  /** Whether a sensor may be blamed for not keeping to it. */
+  get isDependable(): bool {
+    return beatsOf[this.leader].unbroken >= DEPENDABLE_BEATS;
   }
 
   /** In milliseconds, or in events if they have no time. NaN while there is no rhythm. */
@@ -78,7 +88,7 @@ export function blankRhythm(): void {
 export function forgetBeats(j: i32): bool {
   clearLane(heightsOf[j >> 2], j);
   beatsOf[j].time = beatsOf[j].period = NaN;
-  beatsOf[j].event = beatsOf[j].streak = 0;
+  beatsOf[j].event = beatsOf[j].streak = beatsOf[j].unbroken = 0;
   if (rhythm.slots === 0 || rhythm.leader !== j) return false;
   rhythm.slots = 0;
   return true;
@@ -90,7 +100,8 @@ export function followRhythm(time: f64): bool {
   rhythm.turns = rhythm.turnsAt(time);
   rhythm.clock = now;
   rhythm.events++;
-  let changed = false;
+  let changed = now - beatsOf[rhythm.leader].time > LOST_AFTER * rhythm.period;
+  if (changed) beatsOf[rhythm.leader].streak = rhythm.slots = 0;
   for (let q = 0; q < quads; q++) {
     const heights = heightsOf[q];
     const present = measured.mask(q);
@@ -121,6 +132,7 @@ function beat(j: i32, now: f64): bool {
   const turns = steady ? Math.max(1, Math.round(interval / period)) : 1;
   const inTime = events >= FEWEST_EVENTS && Math.abs(interval - turns * period) <= JITTER * period + interval / events;
   beats.streak = inTime ? Math.min(REMEMBERED, beats.streak + 1) : steady ? Math.floor(beats.streak / 2) : 0;
+  beats.unbroken = inTime ? beats.unbroken + 1 : 0;
   if (inTime) beats.period += (interval / turns - period) / (1 + beats.streak);
   else if (!steady) beats.period = interval;
   if (inTime || !steady || interval > period) {

@@ -80,7 +80,7 @@ export function view(examination: Examination, related: bool): void {
     const room = choose(familiar, min(ONE, steadiness), ONE);
     views[View.level] = present & excused(levels.quad(q), familiar & usual.level, ORDINARY_READING);
     views[View.relation] = present & (room * excused(misfit, familiar & usual.misfit, ORDINARY_READING));
-    // A sensor that is held at a bound does not drift, however long it stays there.
+    // A sensor that is held at a bound neither drifts nor misses its turn, however long it stays there.
     const free = ~behaviourOf[q].onBound | holding.mask(q);
     views[View.mode] =
       present & pulled(averages.mode, several & free & ((misfit - usual.misfit) * steadiness), DRIFT_RATE, tail);
@@ -100,7 +100,7 @@ export function view(examination: Examination, related: bool): void {
     views[View.change] = change;
     views[View.noise] = present & flushed(averages.noise + choose(holding.mask(q), ofRareMoves, ofSteps));
 
-    views[View.cycle] = present & flushed(unseasonal.quad(q));
+    views[View.cycle] = present & free & flushed(unseasonal.quad(q));
     views[View.jump] = present & flushed(jumps.quad(q));
   }
 }

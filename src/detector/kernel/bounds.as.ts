@@ -36,6 +36,12 @@ export function addressOf<T>(table: T, index: i32, bytes: usize): usize {
   return address;
 }
 
+/** The address that follows so many items, which may be all that the table has. */
+export function addressAfter<T>(table: T, count: i32, bytes: usize): usize {
+  if (!ASC_NO_ASSERT && count !== 0) addressOf(table, count - 1, bytes);
+  return changetype<usize>(table) + (count as usize) * bytes;
+}
+
 function markAt(address: usize): i32 {
   return load<u16>(placeOfMark(address));
 }

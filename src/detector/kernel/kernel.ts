@@ -35,6 +35,7 @@ function reserveMemory(): Memory {
   }
 }
 
+/** With bounds checks, which only the tests have, this is called for an index too. */
 function abort(): never {
   throw new RangeError('the kernel has no room for its working space');
 }

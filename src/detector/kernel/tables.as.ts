@@ -1,6 +1,6 @@
 // Tables are bare addresses, which know no length. Only the tests check an index: see bounds.as.ts.
 import { CHUNK, MOST_FEATURES } from '../terms';
-import { addressOf, fenceWorkspace } from './bounds.as';
+import { addressAfter, addressOf, fenceWorkspace } from './bounds.as';
 import { all, flushed, Lanes, Mask } from './lanes.as';
 
 /** Records of one class, end to end. */
@@ -23,7 +23,7 @@ export class Numbers<T> {
   }
 
   from(index: i32): Numbers<T> {
-    return changetype<Numbers<T>>(addressOf(this, index, sizeof<T>()));
+    return changetype<Numbers<T>>(addressAfter(this, index, sizeof<T>()));
   }
 
   quad(q: i32): Lanes {

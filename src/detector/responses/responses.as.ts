@@ -10,7 +10,7 @@ import { Floats, Table } from '../kernel/tables.as';
 import { absent, Examination, levels, size, symptoms, whole } from '../observation.as';
 import { levelQuantile } from '../ranks/histograms.as';
 import { forgetMisfits } from '../ranks/ranks.as';
-import { LEAP, MOST_LEARNED, Per, Symptom } from '../terms';
+import { LEAP, MOST_LEARNED, OUTLYING, Per, Symptom } from '../terms';
 import { HISTORY, historyLength, levelAgo } from './history.as';
 import { Fit, KNOTS, Lag, LEAST_VARIANCE, Response, SETTLING, TERMS } from './response.as';
 import { beginSearch, refineSuggestion, suggestion, tryDriver } from './search.as';
@@ -26,8 +26,6 @@ const MOST_BETWEEN_SEARCHES: f64 = 1024;
 /** The events that a response is taught before its trial, and those that it is judged on. */
 const TAUGHT_FIRST: f64 = 256;
 const TRIAL: f64 = 256;
-/** A response in use is judged on more, so that a rare state does not undo it. */
-const ERROR_MEMORY: f64 = 2048;
 /** In variance: how many times better than its rival it must be to come into use, and to be suggested or stay in use. */
 const FAR_BETTER: f64 = 4;
 const BETTER: f64 = 2;
@@ -64,8 +62,7 @@ export function bindLags(): void {
 /** Those that a sensor has a part in; with -1, all. */
 export function forgetResponses(j: i32): void {
   search.due = 0;
-  for (let i = 0; i < MOST_RESPONSES; i++)
-    if (j < 0 || responses[i].target === j || responses[i].driver === j) drop(responses[i]);
+  for (let i = 0; i < MOST_RESPONSES; i++) if (j < 0 || responses[i].involves(j)) drop(responses[i]);
 }
 
 /** Moves the key's lags on to the event in hand. */
@@ -77,7 +74,7 @@ export function advanceLags(afterBreak: bool): void {
     else if (absent[driver]) lags[i].inRange = false;
     else {
       const delayed = response.delay > 0 ? levelAgo(driver, response.delay) : levels[driver];
-      response.advance(lags[i], termsOf(i), delayed, levels[driver]);
+      response.advance(lags[i], termsOf(i), delayed);
     }
   }
 }
@@ -91,7 +88,7 @@ export function applyResponses(examination: Examination): void {
     // The linear relation is known to be far off, so nothing can be said.
     examination.misfits[j] = 0;
     if (!canPredict(i, examination)) continue;
-    const predicted = predictedBy(i, examination.linear[j]);
+    const predicted = predictedBy(i, examination);
     const spread = Math.sqrt(fitOf(i).variance(termsOf(i))) / response.unitsInLevel;
     examination.predicted[j] = predicted as f32;
     if (!examination.isAside[j]) examination.misfits[j] = ((levels[j] - predicted) / spread) as f32;
@@ -105,6 +102,8 @@ export function learnResponses(examination: Examination, weight: f64): void {
     const share = response.inUse ? weight : 1;
     if (share === 0 || response.serial === 0 || examination.isAside[response.target]) continue;
     if (canPredict(i, examination)) teach(i, examination, share);
+    // Beyond its knots it is no better than its rival, so that one with wider knots can replace it.
+    else if (response.inUse && !lags[i].inRange) response.compare(response.rivalError, response.rivalError, share);
     // One that can seldom predict must not keep its place.
     else if (!response.inUse && ++response.idle > TAUGHT_FIRST + TRIAL + SETTLING / response.rate) response.serial = 0;
   }
@@ -140,15 +139,14 @@ export function searchForResponse(learned: f64): void {
   const rival = rivalOf(j);
   const linearVariance = usualLevels.relations.varianceOf(j);
   const known = rival < 0 ? linearVariance : responses[rival].error / responses[rival].unitsInLevel ** 2;
-  if (BETTER * (suggestion.error + LEAST_VARIANCE) < Math.min(known, suggestion.straightError))
-    beginTrial(place, j, linearVariance);
+  if (BETTER * (suggestion.error + LEAST_VARIANCE) < Math.min(known, suggestion.straightError)) beginTrial(place, j);
 }
 
-function beginTrial(place: i32, j: i32, linearVariance: f64): void {
+function beginTrial(place: i32, j: i32): void {
   const response = responses[place];
   const driver = suggestion.driver;
-  const low = levelQuantile(driver, OUTSIDE_KNOTS);
-  const span = levelQuantile(driver, 1 - OUTSIDE_KNOTS) - low;
+  const low = Math.max(-OUTLYING, levelQuantile(driver, OUTSIDE_KNOTS));
+  const span = Math.min(OUTLYING, levelQuantile(driver, 1 - OUTSIDE_KNOTS)) - low;
   if (!(span * usualLevels.scales[driver] > 0)) return;
   memory.fill(changetype<usize>(response), 0, offsetof<Response>());
   response.serial = search.count;
@@ -160,7 +158,13 @@ function beginTrial(place: i32, j: i32, linearVariance: f64): void {
   response.spacing = (usualLevels.scales[driver] * (1 + 2 * MARGIN) * span) / (KNOTS - 1);
   response.origin = usualLevels.centres[j];
   response.unit = usualLevels.scales[j];
-  fitOf(place).begin(linearVariance);
+  const first = (response.firstOther = usualLevels.relations.closestTo(j, driver, -1));
+  const second = (response.secondOther = usualLevels.relations.closestTo(j, driver, first));
+  response.firstOrigin = usualLevels.centres[max(0, first)];
+  response.firstUnit = usualLevels.scales[max(0, first)];
+  response.secondOrigin = usualLevels.centres[max(0, second)];
+  response.secondUnit = usualLevels.scales[max(0, second)];
+  fitOf(place).begin();
 }
 
 function teach(i: i32, examination: Examination, weight: f64): void {
@@ -168,17 +172,15 @@ function teach(i: i32, examination: Examination, weight: f64): void {
   const fit = fitOf(i);
   const j = response.target;
   const level = bounded(levels[j], -MOST_LEARNED, MOST_LEARNED);
-  const linear = bounded(examination.linear[j], -MOST_LEARNED, MOST_LEARNED);
-  const unit = response.unitsInLevel;
+  const terms = response.allTerms(termsOf(i), examination.levels);
+  const value = response.fromLevel(level);
   if (response.taught >= TAUGHT_FIRST) {
-    const squared = (unit * (level - predictedBy(i, linear))) ** 2;
-    const rival = unit * (level - (response.inUse ? linear : examination.predicted[j]));
-    const rate = weight / Math.min(ERROR_MEMORY, (response.compared += weight));
-    response.error += rate * (squared - response.error);
-    response.rivalError += rate * (rival * rival - response.rivalError);
-    fit.learnError(termsOf(i), Math.min(squared, MOST_LEARNED * MOST_LEARNED * fit.variance(termsOf(i))));
+    const squared = (value - fit.predict(terms)) ** 2;
+    const rival = response.inUse ? examination.linear[j] : examination.predicted[j];
+    response.compare(squared, (value - response.fromLevel(bounded(rival, -MOST_LEARNED, MOST_LEARNED))) ** 2, weight);
+    fit.learnError(terms, Math.min(squared, MOST_LEARNED * MOST_LEARNED * fit.variance(terms)));
   }
-  fit.learn(termsOf(i), response.fromLevel(linear), unit * (level - linear), weight);
+  fit.learn(terms, value, weight);
   response.weight += weight;
   if (++response.taught === TAUGHT_FIRST) fit.settle(response.weight, 1);
 }
@@ -216,9 +218,8 @@ function isFaulty(j: i32, examination: Examination): bool {
 }
 
 /** As a level. */
-function predictedBy(i: i32, linear: f64): f64 {
-  const response = responses[i];
-  return linear + fitOf(i).correction(termsOf(i), response.fromLevel(linear)) / response.unitsInLevel;
+function predictedBy(i: i32, examination: Examination): f64 {
+  return responses[i].toLevel(fitOf(i).predict(responses[i].allTerms(termsOf(i), examination.levels)));
 }
 
 /** The place of the response that predicts a sensor; -1 if none does. */

@@ -19,7 +19,7 @@ allot(Statistic.suddenInAll, 0.4, 0.35);
 allot(Statistic.anyInAll, 0.05, 0.45);
 allot(Statistic.lastingInOne, 0.3, 0.15);
 allot(Statistic.noiseInOne, 0.15, 0.01);
-allot(Statistic.anyInOne, 0.35, 0.02);
+allot(Statistic.anyInOne, 0.25, 0.01);
 
 /** How many rises would earn a fit to all the blocks: see `Tail`. A history leaves fewer states still to come. */
 const COLD_RISES: f64 = 4000;

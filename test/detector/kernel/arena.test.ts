@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { InlineDetector } from '../../src/detector/inline-detector.js';
-import { bytesInUse, bytesSpanned, closeHoles, makeRoom } from '../../src/detector/kernel/arena.js';
-import { restoreModel } from '../../src/detector/methods.js';
-import { altered, noise, scoreAll } from './support/streams.js';
+import { InlineDetector } from '../../../src/detector/inline-detector.js';
+import { bytesInUse, bytesSpanned, closeHoles, makeRoom } from '../../../src/detector/kernel/arena.js';
+import { restoreModel } from '../../../src/detector/methods.js';
+import { altered, noise, scoreAll } from '../support/streams.js';
 
 /** With a calendar, a gap, a fault, and a feature that comes late. */
 const eventsOf = (key, sensors) =>
