@@ -54,11 +54,12 @@ export enum Continuity {
 export enum Statistic {
   suddenInAll,
   anyInAll,
+  suddenInOne,
   lastingInOne,
   noiseInOne,
   anyInOne,
 }
-export const STATISTICS = 5;
+export const STATISTICS = 6;
 
 /** How many stages learn from an event. Each measures the one before, so a new profile starts them one by one. */
 export enum Depth {

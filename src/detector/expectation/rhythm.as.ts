@@ -9,7 +9,7 @@ import { Per } from '../terms';
 const JITTER = 0.04;
 const STEADY_BEATS: f64 = 4;
 /** Turns of random lengths do that now and then, but not this many times. */
-const DEPENDABLE_BEATS: f64 = 10;
+const DEPENDABLE_BEATS: f64 = 8;
 const FEWEST_EVENTS: f64 = 8;
 /** How many beats the period is averaged over. */
 const REMEMBERED: f64 = 32;

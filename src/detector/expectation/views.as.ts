@@ -80,14 +80,16 @@ export function view(examination: Examination, related: bool): void {
     const room = choose(familiar, min(ONE, steadiness), ONE);
     views[View.level] = present & excused(levels.quad(q), familiar & usual.level, ORDINARY_READING);
     views[View.relation] = present & (room * excused(misfit, familiar & usual.misfit, ORDINARY_READING));
+    // A reading that stands through blanks is one piece of evidence, however long it stands.
+    const fresh = ~(healthOf[q].blanks > ZERO);
     // A sensor that is held at a bound neither drifts nor misses its turn, however long it stays there.
     const free = ~behaviourOf[q].onBound | holding.mask(q);
     views[View.mode] =
-      present & pulled(averages.mode, several & free & ((misfit - usual.misfit) * steadiness), DRIFT_RATE, tail);
+      present & pulled(averages.mode, several & free & ((misfit - usual.misfit) * steadiness), fresh & DRIFT_RATE, tail);
 
     const lasting = free & (room * excused(misfit, familiar & usual.misfit, ORDINARY_AVERAGE));
-    const drift = pulled(averages.drift, lasting, DRIFT_RATE, tail);
-    const slowDrift = pulled(averages.slowDrift, lasting, SLOW_RATE, tail);
+    const drift = pulled(averages.drift, lasting, fresh & DRIFT_RATE, tail);
+    const slowDrift = pulled(averages.slowDrift, lasting, fresh & SLOW_RATE, tail);
     examination.slowDrifts.setQuad(q, slowDrift);
     views[View.drift] = present & drift;
     // Mostly as far as the quicker average agrees, so that a fault that is over does not linger.

@@ -49,6 +49,8 @@ const ON_COURSE = all(4);
 const HALF_TRUSTED = all(10);
 const STEADY = all(40);
 const PROVEN: f64 = 400;
+/** But not if they last longer than this many moves on average. */
+const LONGEST_EXCURSION = all(100);
 /** One excursion raises a record by at most this ratio. */
 const MOST_RATCHET = all(1.5);
 /** A record fades this much more slowly than the rest of the past. */
@@ -183,16 +185,18 @@ export function settleRanks(kept: f64, excursionsKept: f64): void {
   const recordKept = all(Math.pow(kept, RECORD_FADING));
   fadeHistograms(kept);
   for (let q = 0; q < quads; q++) {
+    for (let k = 0; k < 4; k++) totals[k] = BINS.total(histogram(4 * q + k, View.change)) as f32;
+    const moves = totals.quad(0);
     for (let view = 0; view < VIEWS; view++) {
       const own = ranksOf(q, view);
       own.excursions = flushed(own.excursions * all(excursionsKept));
       own.record = flushed(own.record * recordKept);
-      refit(own, q, view);
+      refit(own, q, view, moves);
     }
   }
 }
 
-function refit(own: Ranks, q: i32, view: i32): void {
+function refit(own: Ranks, q: i32, view: i32, moves: Lanes): void {
   for (let k = 0; k < 4; k++) {
     const counts = histogram(4 * q + k, view);
     const total = BINS.total(counts);
@@ -206,7 +210,7 @@ function refit(own: Ranks, q: i32, view: i32): void {
   const wanders = everywhere(view === View.jump) & (tail > ON_COURSE);
   // The other views rest on expectations that are too rough to hold an event back by.
   const limited = everywhere(view !== View.mode && view !== View.cycle && view !== View.jump);
-  const steady = limited & (own.excursions >= STEADY);
+  const steady = limited & (own.excursions >= STEADY) & (own.excursions * LONGEST_EXCURSION >= moves);
   own.trust = ~wanders & (own.excursions / (own.excursions + HALF_TRUSTED));
   own.margin = choose(
     steady,

@@ -26,8 +26,13 @@ const MOST_BETWEEN_SEARCHES: f64 = 1024;
 /** The events that a response is taught before its trial, and those that it is judged on. */
 const TAUGHT_FIRST: f64 = 256;
 const TRIAL: f64 = 256;
-/** In variance: how many times better than its rival it must be to come into use, and to be suggested or stay in use. */
-const FAR_BETTER: f64 = 4;
+/**
+ * In variance: how many times better than the linear relation it must be to come into use, and to stay in use. A
+ * response has one driver, so it must gain much to make up for the partners that the linear relation has.
+ */
+const TO_USE: f64 = 16;
+const TO_STAY: f64 = 8;
+/** And how many times better than what there is to be suggested, or to replace another. */
 const BETTER: f64 = 2;
 /** The knots span the driver's past but for this share on each side, and then this much of that span more. */
 const OUTSIDE_KNOTS = 0.005;
@@ -118,7 +123,7 @@ export function settleResponses(kept: f64): void {
     response.weight *= kept;
     if (response.compared < TRIAL) continue;
     const advantage = (response.rivalError + LEAST_VARIANCE) / (response.error + LEAST_VARIANCE);
-    if (advantage < (response.inUse ? BETTER : rivalOf(response.target) < 0 ? FAR_BETTER : BETTER)) drop(response);
+    if (advantage < (response.inUse ? TO_STAY : rivalOf(response.target) < 0 ? TO_USE : BETTER)) drop(response);
     else if (!response.inUse) putToUse(response);
   }
 }

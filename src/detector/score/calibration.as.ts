@@ -17,6 +17,7 @@ const COLD_SHARES = new StaticArray<f64>(STATISTICS);
 const TRAINED_SHARES = new StaticArray<f64>(STATISTICS);
 allot(Statistic.suddenInAll, 0.4, 0.35);
 allot(Statistic.anyInAll, 0.05, 0.45);
+allot(Statistic.suddenInOne, 0.1, 0.01);
 allot(Statistic.lastingInOne, 0.3, 0.15);
 allot(Statistic.noiseInOne, 0.15, 0.01);
 allot(Statistic.anyInOne, 0.25, 0.01);

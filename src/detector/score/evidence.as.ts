@@ -19,6 +19,7 @@ export function weigh(examination: Examination, usedViews: i32): void {
   used = usedViews;
   let suddenInAll = ZERO;
   let anyInAll = ZERO;
+  let suddenInOne = ZERO;
   let lastingInOne = ZERO;
   let noiseInOne = ZERO;
   let anyInOne = ZERO;
@@ -45,6 +46,7 @@ export function weigh(examination: Examination, usedViews: i32): void {
     examination.exceedance.setQuad(q, exceedance);
     suddenInAll += sudden;
     anyInAll += evidence;
+    suddenInOne = max(suddenInOne, sudden);
     lastingInOne = max(lastingInOne, lasting);
     noiseInOne = max(noiseInOne, noise);
     anyInOne = max(anyInOne, evidence);
@@ -53,6 +55,7 @@ export function weigh(examination: Examination, usedViews: i32): void {
   const statistics = examination.statistics;
   statistics[Statistic.suddenInAll] = total(suddenInAll);
   statistics[Statistic.anyInAll] = total(anyInAll);
+  statistics[Statistic.suddenInOne] = largest(suddenInOne);
   statistics[Statistic.lastingInOne] = largest(lastingInOne);
   statistics[Statistic.noiseInOne] = largest(noiseInOne);
   statistics[Statistic.anyInOne] = largest(anyInOne);

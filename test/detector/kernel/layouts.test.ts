@@ -6,7 +6,7 @@ import { Plan } from '../../../src/detector/kernel/manifest.js';
 import { MOST_FEATURES } from '../../../src/detector/terms.js';
 
 /** What was stored once, and is dropped on purpose. A field that is only renamed is renamed in the old manifests too. */
-const DROPPED = ['recent.steps givenWay', 'calibration.tails suddenInOne', 'calibration.histograms suddenInOne'];
+const DROPPED = ['recent.steps givenWay'];
 
 const contents = (manifest) =>
   Object.entries(manifest).flatMap(([name, { per, count, axis = [], fields }]) => [
