@@ -111,7 +111,7 @@ const ruleWithoutFeature: Check = (settings) =>
     const tag = names.find((one) => indexOfName(tagFields(settings), one) >= 0);
     const start = `the rule ${quote(name)} cannot page`;
     if (leftOut) return `${start}: ${quote(leftOut)} is left out by input.include or input.exclude`;
-    return tag ? `${start}: ${quote(tag)} is no feature, because classes or runs go by it` : [];
+    return tag ? `${start}: ${quote(tag)} is no feature, because it names a class, a run or a state` : [];
   });
 
 const declaredButLeftOut: Check = ({ features, input }) => {

@@ -32,6 +32,8 @@ export interface Model {
   readonly featureNames: readonly string[];
   readonly train: number;
   readonly freeze: boolean;
+  /** Whether a feature that it does not know warms up by itself, beside those that it does. */
+  readonly warmsUpEachFeature?: boolean;
   /** Whether the warm-up is over, and how far it has come, from 0 to 1. */
   readonly warm: boolean;
   readonly progress: number;

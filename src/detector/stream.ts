@@ -1,7 +1,6 @@
 import { Controls } from './commands/controls.js';
 import { obey, type Answer } from './commands/obey.js';
 import type { Commons } from './commons.js';
-import { isoTime } from './duration.js';
 import { IncidentTracker } from './incidents/tracker.js';
 import type {
   Command,
@@ -18,7 +17,6 @@ import type {
 import type { Assessor, Model } from './model.js';
 import { MATURE, type Donors } from './newcomers/donors.js';
 import { Probation } from './newcomers/probation.js';
-import { Rulebook } from './rules/rulebook.js';
 import { RuleWatch, type Violations } from './rules/watch.js';
 import type { OpenRun } from './runs/open-run.js';
 import { RunRecorder } from './runs/recorder.js';
@@ -26,6 +24,7 @@ import type { RunSummary } from './runs/summary.js';
 import { Pace } from './sensors/pace.js';
 import { restoring } from './snapshot.js';
 import { freshState, parseStream, STREAM_VERSION, type StoredStream } from './stored/stream.js';
+import { openIncidents, summarise, withLimits } from './summaries.js';
 
 export interface Outcome {
   result: Result;
@@ -183,41 +182,13 @@ export class Stream {
   }
 
   summary(): StreamSummary {
-    const { key, progress, controls } = this;
-    const { dismissals, missing, unwatched } = this.assessor;
-    const { events, anomalies, lastTime, lastScore } = this.state;
-    const name = this.model.settings.class;
-    const [mutedUntil, frozenUntil] = [controls.until('muted', lastTime), controls.until('frozen', lastTime)];
-    const [incident = null, ...otherIncidents] = this.classed(this.openIncidents());
-    return {
-      key,
-      ...(name !== undefined && { class: name }),
-      status: progress < 1 ? 'warming' : 'scored',
-      progress,
-      events,
-      anomalies,
-      lastTime: isoTime(lastTime),
-      lastScore,
-      muted: controls.muted,
-      frozen: controls.frozen,
-      ...(mutedUntil !== null && { mutedUntil }),
-      ...(frozenUntil !== null && { frozenUntil }),
-      ...(dismissals.length > 0 && { dismissals: dismissals.length, dismissed: dismissals }),
-      ...(missing.length > 0 && { missing }),
-      ...(unwatched > 0 && { unwatched }),
-      incident,
-      ...(otherIncidents.length > 0 && { otherIncidents }),
-    };
+    const { key, progress, state, controls, assessor, model } = this;
+    const open = this.classed(openIncidents(this.tracker, this.rules));
+    return summarise({ key, className: model.settings.class, progress, state, controls, assessor, open });
   }
 
   modelSummary(): ModelSummary {
-    const summary = this.assessor.summary();
-    const book = Rulebook.of(this.model.settings);
-    const features = summary.features.map((feature) => {
-      const limits = book.limitsOf(feature.name);
-      return limits.length > 0 ? { ...feature, limits } : feature;
-    });
-    return { ...summary, features };
+    return withLimits(this.assessor.summary(), this.model.settings);
   }
 
   snapshot(): unknown {
@@ -339,14 +310,6 @@ export class Stream {
   private close(resolution: Resolution): Incident[] {
     const { lastTime } = this.state;
     return [...this.tracker.close(resolution, lastTime), ...(this.rules?.close(resolution, lastTime) ?? [])];
-  }
-
-  /** The most pressing first. */
-  private openIncidents(): Incident[] {
-    const ofRules = (severity: Incident['severity']) =>
-      this.rules?.open.filter((one) => one.severity === severity) ?? [];
-    const { current, openSilence } = this.tracker;
-    return [...ofRules('critical'), current, ...ofRules('warning'), openSilence].filter((one) => one !== null);
   }
 
   private classed(incidents: readonly Incident[]): readonly Incident[] {

@@ -56,8 +56,7 @@ export class Probation {
       // A reference that is plainly another machine's must not page even once.
       const misfit = events.length === 1 || this.isOver ? misfitOf(model, events) : null;
       if (misfit === null) return null;
-      // In a time series, features that a model does not know warm up by themselves, beside those that it does.
-      const staysOn = misfit === NOTHING_SHARED && model.settings.model.method === 'residuals';
+      const staysOn = misfit === NOTHING_SHARED && model.warmsUpEachFeature;
       this.isOver ||= staysOn;
       return { assessor: staysOn ? null : this.restart(model), misfit };
     }

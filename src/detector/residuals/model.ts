@@ -19,6 +19,7 @@ const LONGEST_HISTORY = 2048;
 export class ResidualModel extends BaseModel implements Model {
   /** Null during the warm-up, so that a key that sends only a few events costs little. */
   profile: Profile | null = null;
+  readonly warmsUpEachFeature = true;
   words!: StateWords;
   private history: History = [];
 

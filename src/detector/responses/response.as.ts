@@ -72,7 +72,8 @@ export class Response {
   /** The events that it has been taught, and their weight after forgetting. */
   taught: f64;
   weight: f64;
-  /** Those of its trial that it could not predict. */
+  /** The events that its trial takes, and those besides that it could not predict. */
+  trial: f64;
   idle: f64;
   /** The mean squared errors of its predictions, and of its rival's for the same events; and how many those were. */
   error: f64;

@@ -23,9 +23,12 @@ const DRIVERS_A_SEARCH = 8;
 const SEARCH_SHARE: f64 = 1 / 32;
 const FEWEST_BETWEEN_SEARCHES: f64 = 32;
 const MOST_BETWEEN_SEARCHES: f64 = 1024;
-/** The events that a response is taught before its trial, and those that it is judged on. */
+/** The events that a response is taught before its trial. */
 const TAUGHT_FIRST: f64 = 256;
-const TRIAL: f64 = 256;
+/** A trial lasts for this share of the key's past, within bounds, so that it meets most of what the machine does. */
+const TRIAL_SHARE = 0.5;
+const SHORTEST_TRIAL: f64 = 256;
+const LONGEST_TRIAL: f64 = 2048;
 /**
  * In variance: how many times better than the linear relation it must be to come into use, and to stay in use. A
  * response has one driver, so it must gain much to make up for the partners that the linear relation has.
@@ -110,7 +113,8 @@ export function learnResponses(examination: Examination, weight: f64): void {
     // Beyond its knots it is no better than its rival, so that one with wider knots can replace it.
     else if (response.inUse && !lags[i].inRange) response.compare(response.rivalError, response.rivalError, share);
     // One that can seldom predict must not keep its place.
-    else if (!response.inUse && ++response.idle > TAUGHT_FIRST + TRIAL + SETTLING / response.rate) response.serial = 0;
+    else if (!response.inUse && ++response.idle > TAUGHT_FIRST + response.trial + SETTLING / response.rate)
+      response.serial = 0;
   }
 }
 
@@ -121,10 +125,13 @@ export function settleResponses(kept: f64): void {
     if (response.serial === 0 || response.weight === 0) continue;
     fitOf(i).settle(response.weight, kept);
     response.weight *= kept;
-    if (response.compared < TRIAL) continue;
+    if (response.compared < SHORTEST_TRIAL) continue;
     const advantage = (response.rivalError + LEAST_VARIANCE) / (response.error + LEAST_VARIANCE);
-    if (advantage < (response.inUse ? TO_STAY : rivalOf(response.target) < 0 ? TO_USE : BETTER)) drop(response);
-    else if (!response.inUse) putToUse(response);
+    const wanted = rivalOf(response.target) < 0 ? TO_USE : BETTER;
+    // A trial that is going badly makes way for the next suggestion.
+    if (advantage < (response.inUse ? TO_STAY : response.compared < response.trial ? wanted / BETTER : wanted))
+      drop(response);
+    else if (!response.inUse && response.compared >= response.trial) putToUse(response);
   }
 }
 
@@ -144,10 +151,11 @@ export function searchForResponse(learned: f64): void {
   const rival = rivalOf(j);
   const linearVariance = usualLevels.relations.varianceOf(j);
   const known = rival < 0 ? linearVariance : responses[rival].error / responses[rival].unitsInLevel ** 2;
-  if (BETTER * (suggestion.error + LEAST_VARIANCE) < Math.min(known, suggestion.straightError)) beginTrial(place, j);
+  if (BETTER * (suggestion.error + LEAST_VARIANCE) < Math.min(known, suggestion.straightError))
+    beginTrial(place, j, bounded(TRIAL_SHARE * learned, SHORTEST_TRIAL, LONGEST_TRIAL));
 }
 
-function beginTrial(place: i32, j: i32): void {
+function beginTrial(place: i32, j: i32, length: f64): void {
   const response = responses[place];
   const driver = suggestion.driver;
   const low = Math.max(-OUTLYING, levelQuantile(driver, OUTSIDE_KNOTS));
@@ -156,6 +164,7 @@ function beginTrial(place: i32, j: i32): void {
   memory.fill(changetype<usize>(response), 0, offsetof<Response>());
   response.serial = search.count;
   response.target = j;
+  response.trial = length;
   response.driver = driver;
   response.delay = suggestion.delay;
   response.rate = suggestion.rate;
