@@ -8,7 +8,7 @@ const EXPECTED = 'expected a duration with its unit, such as 500ms, 30s, 5m, 2h 
 /** Stays text in the settings, so that parsed settings can be printed, stored and parsed again. */
 export const durationSchema = z.string(EXPECTED).regex(DURATION, EXPECTED);
 
-/** A stretch of a stream: a number of events, or a duration in event time. */
+/** A length of a stream: a number of events, or a duration in event time. */
 export const spanSchema = z.union([z.int().min(0), durationSchema], {
   error: 'expected a number of events, or a duration such as 30s or 2h',
 });
@@ -20,7 +20,7 @@ export function milliseconds(duration: string): number {
   return Number(match[1]) * UNITS[match[2] as keyof typeof UNITS];
 }
 
-/** Whether a stretch is as long as `span`. Events that have no time count as ten seconds each. */
+/** Whether some events last as long as `span`. Events that have no time count as ten seconds each. */
 export function lasts(span: Span, events: number, start: number | null, end: number | null): boolean {
   if (typeof span === 'number') return events >= span;
   return (start === null || end === null ? events * UNTIMED_EVENT : end - start) >= milliseconds(span);

@@ -23,7 +23,7 @@ import { checkHealth } from '../sensors/health.as';
 import { LEAP, OUTLYING, View } from '../terms';
 import { usualLevels, usualSteps } from './gaussian.as';
 import { checkFlat } from './flat.as';
-import { recentIn, recentOf } from './recent.as';
+import { recentIn } from './recent.as';
 
 /** A sensor may be on a trend if its steps spread less than this share as widely as its levels. */
 const TRENDING = all(0.25);

@@ -7,7 +7,7 @@ import { IN_FACE } from './signature.js';
 
 /** After this many anomalies the occurrence is closed, and so the kind is settled. */
 const SETTLED = 50;
-/** A sensor with at least this share of its evidence on each side is swinging. */
+/** A sensor with at least this share of its evidence on each side is noisy. */
 const BOTH_SIDES = 0.25;
 /** The logarithm of a sensor's rank, for each unit of evidence. For a calm sensor that is exponential noise. */
 const LOG_RANK = 4;
@@ -89,7 +89,7 @@ export class Occurrence {
     return dot(held, fresh) > least && this.joined < JOINED;
   }
 
-  /** Each sensor has one side, whichever way it is off just now: low if it has stood still, and high if it swings. */
+  /** Each sensor has one side, whichever way it is off just now: low if it has stood still, and high if it is noisy. */
   evidence(): Evidence {
     const { table, anomalies } = this;
     const strengths = new Float64Array((2 * table.length) / WIDTH);

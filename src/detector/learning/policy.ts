@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { lasts } from '../duration.js';
 import type { LearningReason } from '../messages.js';
-import type { Examination, Observation } from '../observation.js';
+import type { Examination } from '../observation.js';
 import type { Profile } from '../profile.js';
 import type { DetectorSettings } from '../settings.js';
 import { storedCount } from '../snapshot.js';

@@ -56,7 +56,7 @@ export class Probation {
       // A reference that is plainly another machine's must not page even once.
       const misfit = events.length === 1 || this.isOver ? misfitOf(model, events) : null;
       if (misfit === null) return null;
-      const staysOn = misfit === NOTHING_SHARED && model.warmsUpEachFeature;
+      const staysOn = misfit === NOTHING_SHARED && model.warmsUpEachFeature === true;
       this.isOver ||= staysOn;
       return { assessor: staysOn ? null : this.restart(model), misfit };
     }
