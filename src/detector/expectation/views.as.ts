@@ -85,7 +85,8 @@ export function view(examination: Examination, related: bool): void {
     // A sensor that is held at a bound neither drifts nor misses its turn, however long it stays there.
     const free = ~behaviourOf[q].onBound | holding.mask(q);
     views[View.mode] =
-      present & pulled(averages.mode, several & free & ((misfit - usual.misfit) * steadiness), fresh & DRIFT_RATE, tail);
+      present &
+      pulled(averages.mode, several & free & ((misfit - usual.misfit) * steadiness), fresh & DRIFT_RATE, tail);
 
     const lasting = free & (room * excused(misfit, familiar & usual.misfit, ORDINARY_AVERAGE));
     const drift = pulled(averages.drift, lasting, fresh & DRIFT_RATE, tail);

@@ -114,9 +114,8 @@ export function forgetRanks(j: i32): void {
   for (let view = 0; view < VIEWS; view++) forgetView(j, view);
 }
 
-/** For a sensor that is now predicted in another way. */
-export function forgetMisfits(j: i32): void {
-  forgetView(j, View.relation);
+/** For a sensor that is now predicted in another way. Its misfits keep their size, but not their persistence. */
+export function forgetAveragedMisfits(j: i32): void {
   forgetView(j, View.drift);
   forgetView(j, View.slowDrift);
   forgetView(j, View.mode);

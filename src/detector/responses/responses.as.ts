@@ -9,7 +9,7 @@ import { numbers, record, section, table } from '../kernel/layout.as';
 import { Floats, Table } from '../kernel/tables.as';
 import { absent, Examination, levels, size, symptoms, whole } from '../observation.as';
 import { levelQuantile } from '../ranks/histograms.as';
-import { forgetMisfits } from '../ranks/ranks.as';
+import { forgetAveragedMisfits } from '../ranks/ranks.as';
 import { LEAP, MOST_LEARNED, OUTLYING, Per, Symptom } from '../terms';
 import { HISTORY, historyLength, levelAgo } from './history.as';
 import { Fit, KNOTS, Lag, LEAST_VARIANCE, Response, SETTLING, TERMS } from './response.as';
@@ -201,17 +201,15 @@ function teach(i: i32, examination: Examination, weight: f64): void {
 
 function putToUse(response: Response): void {
   const rival = rivalOf(response.target);
-  // From now on its own rival is the linear relation.
-  if (rival >= 0) {
-    response.rivalError = responses[rival].rivalError * (responses[rival].unit / response.unit) ** 2;
-    responses[rival].serial = 0;
-  }
   response.inUse = true;
-  forgetMisfits(response.target);
+  if (rival < 0) return forgetAveragedMisfits(response.target);
+  // From now on its own rival is the linear relation.
+  response.rivalError = responses[rival].rivalError * (responses[rival].unit / response.unit) ** 2;
+  responses[rival].serial = 0;
 }
 
 function drop(response: Response): void {
-  if (response.serial > 0 && response.inUse) forgetMisfits(response.target);
+  if (response.serial > 0 && response.inUse) forgetAveragedMisfits(response.target);
   response.serial = 0;
 }
 
