@@ -31,7 +31,7 @@ const forest = (thresholded) => async () => [
 
 /** `times` is by the number of features. */
 const PEERS = [
-  { name: 'Random Cut Forest', times: { 38: 30 }, command: forest(false) },
+  { name: 'Random Cut Forest', times: { 38: 22 }, command: forest(false) },
   { name: 'Random Cut Forest as OpenSearch runs it', command: forest(true) },
   { name: 'River HalfSpaceTrees', times: { 38: 2 }, command: python('river') },
   { name: 'PySAD LODA', times: { 100: 2 }, command: python('pysad') },

@@ -83,7 +83,7 @@ export class Examination {
   /** As `levels` and `misfits`, for the surprises. */
   surprises: Floats = workspace<f32>();
   changes: Floats = workspace<f32>();
-  /** What `predicted` is before the responses have corrected it. */
+  /** For a sensor that has a response: what the linear relation predicts. */
   linear: Floats = workspace<f32>();
   /** The slow drift in full, of which its view shows only a part. */
   slowDrifts: Floats = workspace<f32>();

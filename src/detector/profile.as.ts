@@ -206,7 +206,7 @@ export function isWithinLimits(share: f64): bool {
 export function note(time: f64, quarter: f64, continuity: Continuity, learning: bool): void {
   extendHistory(continuity === Continuity.broken || continuity === Continuity.otherPace);
   if (learning) noteHabits(previous);
-  if (learning) noteSpells();
+  if (learning) noteSpells(weightInSample(rhythm.events, head.learned < MATURE ? 1 : SAMPLED));
   if (learning) noteFirstMoves();
   if (learning && isNaN(head.firstQuarter)) head.firstQuarter = quarter;
   if (followRhythm(time) && head.hasCalendar) restartOwnCycle();
@@ -223,11 +223,8 @@ export function needsCalendar(quarter: f64): bool {
  * @param hurry Whether it is something new, which should be put to use soon.
  */
 export function learn(examination: Examination, hurry: bool, depth: Depth): void {
-  // The golden ratio spreads the sample evenly, and cannot fall into step with a cycle in the stream.
-  const turn = head.learned * GOLDEN_RATIO;
   const thrift: f64 = head.learned < OLD ? 1 : 2;
-  const stride: f64 = head.learned < MATURE ? 1 : thrift * SAMPLED;
-  const weight = turn - Math.floor(turn) < 1 / stride ? stride : 0;
+  const weight = weightInSample(head.learned, head.learned < MATURE ? 1 : thrift * SAMPLED);
   for (let q = 0; q < quads; q++) stepless.setMask(q, examination.isAside.mask(q) | ~stepped.mask(q));
   usualLevels.learn(examination.levels, examination.isAside, weight);
   usualSteps.learn(examination.surprises, stepless, weight);
@@ -276,6 +273,12 @@ export function progress(): f64 {
   for (let q = 0; q < quads && most < 1; q++)
     most = Math.max(most, largest(isNumber(signs(readings, q)) & habitsOf[q].progress));
   return most;
+}
+
+/** The golden ratio spreads a sample of one in `stride` evenly, and cannot fall into step with a cycle in the stream. */
+function weightInSample(event: f64, stride: f64): f64 {
+  const turn = event * GOLDEN_RATIO;
+  return turn - Math.floor(turn) < 1 / stride ? stride : 0;
 }
 
 /** The first sensor from `j` on that has a symptom, or else `size`. */

@@ -46,6 +46,7 @@ export class Profile {
   readonly states: StateLevels;
   private readonly firstReadings: FirstReadings;
   private readonly clock: Clock;
+  private hasStates = false;
 
   constructor(
     private readonly settings: DetectorSettings['model'],
@@ -73,7 +74,9 @@ export class Profile {
 
   /** Leaves these sensors as new ones are, under their present declarations. */
   forget(sensors: readonly number[]): void {
-    if (sensors.length > 0) this.bind();
+    // An event may be in hand, so no block may be moved to make room.
+    this.block.bind();
+    this.calendar?.bind();
     for (const j of sensors) {
       kernel.forgetSensor(j);
       this.firstReadings.forget(j);
@@ -97,6 +100,7 @@ export class Profile {
 
   /** Moves a key on to the state that the observation's readings declare, and returns whether that is another one. */
   enterState({ gauges }: Track): boolean {
+    if (!this.hasStates && gauges.passage.state === '') return false;
     return this.states.enter(gauges.passage, this.observation.readings, (j) => gauges.acceptedOffset(j));
   }
 
@@ -122,7 +126,7 @@ export class Profile {
     const quarter = this.clock.quarterAt(time);
     for (const j of withheld) this.observation.withheld[j] = 1;
     if (!this.calendar && learning && kernel.needsCalendar(quarter)) this.openCalendar();
-    if (learning) this.noteFirstReadings();
+    if (learning && (this.firstReadings.hasDoubts || kernel.lacksAScale())) this.noteFirstReadings();
     kernel.note(time, quarter, continuity, learning);
   }
 
@@ -275,6 +279,7 @@ export class Profile {
   private declare(j: number): void {
     const { kind, turn, direction, minDeviation } = this.declared[j];
     const [leastFall, leastRise] = ['high', 'low'].map((only) => (direction === only ? Infinity : minDeviation));
+    this.hasStates ||= kind === 'state';
     kernel.declareSensor(j, kind === 'state', kind === 'angle' ? turn : 0, leastFall, leastRise);
   }
 

@@ -27,7 +27,7 @@ export const isSensorHealth = (view: ViewName): boolean => view in HEALTH;
 export const wordFor = ({ view, direction }: Pick<Contributor, 'view' | 'direction'>): string =>
   HEALTH[view] ?? direction;
 
-/** Whether an incident is about a machine's runs, and not about a stretch of its events. */
+/** Whether an incident is about a machine's runs, and not about its events. */
 export const isOfRuns = ({ basis }: { basis?: Basis }): boolean => basis === 'peers' || basis === 'trend';
 
 /** How far off a sensor is in such an incident, in words that follow its name: `runs 41 above its sisters`. */

@@ -55,7 +55,7 @@ export function FactsCard({ detail, children }: Showing & { children: ComponentC
   );
 }
 
-/** The score from before the incident until after it, and the blamed sensors over the same stretch. */
+/** The score from before the incident until after it, and the blamed sensors over the same time. */
 export function EvidenceCards({ detail, tools }: Showing & { tools?: ComponentChildren }) {
   const { rows, times, scores, stride, first, last, blamed, features, threshold } = detail.evidence;
   const axis = useMemo(() => {

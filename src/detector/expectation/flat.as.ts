@@ -33,6 +33,13 @@ export function checkFlat(q: i32, distances: Doubles): void {
   }
 }
 
+/** Whether a sensor is new or flat, as few are. */
+export function lacksAScale(): bool {
+  let scaled = 0;
+  for (let q = 0; q < quads; q++) scaled += popcnt(i32x4.bitmask(usualLevels.hasScale(q)));
+  return scaled < size;
+}
+
 /** The first sensor from `j` on that was flat, and has just shown that it works far from there; or else `size`. */
 export function nextAwokenElsewhere(j: i32): i32 {
   for (; j < size; j++) {

@@ -149,10 +149,9 @@ function predict(examination: Examination, related: bool): void {
     examination.levels,
     examination.isAside,
     examination.misfits,
-    examination.linear,
+    examination.predicted,
   );
   usualSteps.relations.predict(surprises, examination.surprises, examination.isAside, examination.changes, unused);
-  for (let q = 0; q < quads; q++) examination.predicted.setQuad(q, examination.linear.quad(q));
   applyResponses(examination);
   for (let q = 0; q < quads && !related; q++) {
     examination.misfits.setQuad(q, levels.quad(q));

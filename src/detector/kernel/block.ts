@@ -25,6 +25,8 @@ export class Layout {
   /** Turns the zeros of the bound block into a fresh state. */
   readonly blank: (sensors: number) => void;
   private readonly bindTables: (address: number, sensors: number) => void;
+  /** The plot that the copy is still equal to, which saves copying it for a key's next event. */
+  mirrored: Plot | null = null;
   private address = 0;
   private sensors = 0;
   private readonly plans = new Map<string, Plan>();
@@ -74,6 +76,7 @@ export class Block {
 
   /** Has the kernel work on this block. It must exist. */
   bind(): void {
+    this.layout.mirrored = null;
     this.layout.bind(this.address, this.sensors);
   }
 
@@ -84,13 +87,15 @@ export class Block {
 
   /** Has the kernel work on a copy at this address, so that the block itself stays as it is. */
   bindCopy(address: number): void {
-    kernel.copyBlock(this.address, address, this.plot!.bytes);
+    if (this.layout.mirrored !== this.plot) kernel.copyBlock(this.address, address, this.plot!.bytes);
+    this.layout.mirrored = null;
     this.layout.bind(address, this.sensors);
   }
 
   /** Takes on what that copy has become. */
   keepCopy(address: number): void {
     kernel.copyBlock(address, this.address, this.plot!.bytes);
+    this.layout.mirrored = this.plot;
   }
 
   /** Gives up its place in the kernel's memory, which it otherwise keeps until it is collected. It still works. */

@@ -9,7 +9,7 @@ export {
 } from '../expectation/calendar.as';
 export * from '../expectation/expected.as';
 export { centreOf, isIdle, locate, scaleOf, stepScaleOf } from '../expectation/gaussian.as';
-export { nextAwokenElsewhere } from '../expectation/flat.as';
+export { lacksAScale, nextAwokenElsewhere } from '../expectation/flat.as';
 export { learnMode } from '../expectation/modes.as';
 export { noteNewPace } from '../expectation/new-pace.as';
 export { hasNewcomers, suppose } from '../expectation/standardise.as';

@@ -37,7 +37,16 @@ export function unpack(packed: usize, block: usize, bytes: usize): usize {
   return from - packed;
 }
 
-/** The engine's own copy is slow on a shared memory. */
+/** The engine's own copy is slow on a shared memory. This copies whole cache lines, which every plot is made of. */
 export function copyBlock(from: usize, to: usize, bytes: usize): void {
-  for (let at: usize = 0; at < bytes; at += 16) v128.store(to + at, v128.load(from + at));
+  for (const end = from + bytes; from < end; from += 64, to += 64) {
+    const a = v128.load(from);
+    const b = v128.load(from, 16);
+    const c = v128.load(from, 32);
+    const d = v128.load(from, 48);
+    v128.store(to, a);
+    v128.store(to, b, 16);
+    v128.store(to, c, 32);
+    v128.store(to, d, 48);
+  }
 }

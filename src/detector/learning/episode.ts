@@ -3,7 +3,8 @@ import { z } from 'zod';
 import { UNTIMED_EVENT } from '../duration.js';
 import type { Observation } from '../observation.js';
 import { storedCount } from '../snapshot.js';
-import { CALM, UNUSUAL } from '../terms.js';
+import { CALM, STATISTICS, UNUSUAL } from '../terms.js';
+import { numbersFrom } from '../vectors.js';
 import { mostNarrow } from './culprits.js';
 
 /** The score from which trouble cannot be chance. */
@@ -14,6 +15,7 @@ export const REST = 10;
 /** A sensor is travelling once it is this many standard deviations out, and this many times as far as at first. */
 const FAR = 50;
 const FARTHER = 3;
+const STATISTIC_PLACES = [...Array(STATISTICS).keys()];
 
 export const episodeSchema = z.object({
   /** Its events, the unusual ones, and its milliseconds without breaks. */
@@ -45,8 +47,22 @@ export const episodeSchema = z.object({
 export type Episode = z.infer<typeof episodeSchema>;
 
 export const noEpisode = (): Episode => ({
-  ...{ events: 0, unusual: 0, elapsed: 0, run: 0, calm: 0, broadRun: 0, admitted: 0, reach: 0 },
-  ...{ gross: false, abrupt: false, broad: false, underWay: false, leapt: [], held: [], landings: [], peaks: [] },
+  events: 0,
+  unusual: 0,
+  elapsed: 0,
+  run: 0,
+  calm: 0,
+  broadRun: 0,
+  gross: false,
+  abrupt: false,
+  broad: false,
+  underWay: false,
+  reach: 0,
+  leapt: [],
+  held: [],
+  landings: [],
+  peaks: [],
+  admitted: 0,
 });
 
 interface Sighting {
@@ -72,9 +88,9 @@ export function extend(episode: Episode, observation: Observation, { score, gap,
   if (episode.events > ONSET) return;
   episode.abrupt = episode.gross;
   episode.leapt = observation.sensorsThatLeapt();
-  const { readings, steps } = observation;
+  const { readings, steps, whole } = observation;
   if (episode.events === 1) episode.landings = episode.leapt.map((j) => [j, readings[j], steps[j] || 0]);
-  episode.peaks = Array.from(observation.whole.statistics, (value, k) => Math.max(value, episode.peaks[k] ?? 0));
+  episode.peaks = numbersFrom(STATISTIC_PLACES, (k) => Math.max(whole.statistics[k], episode.peaks[k] ?? 0));
 }
 
 /** Many sensors leapt together, even if only one ended up out of its range; or one goes on and on, like an altitude. */

@@ -205,6 +205,7 @@ export class Policy {
     const { episode } = this;
     let rest = withoutCulprits(observation, episode.held);
     const hasCulprits = rest !== null;
+    if (!hasCulprits && score < CALM && episode.events === 0) return NO_TROUBLE;
     extend(episode, observation, { score, gap, hasCulprits });
     if (episode.events === 0) return NO_TROUBLE;
     if (isOver(episode)) {

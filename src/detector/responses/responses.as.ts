@@ -23,6 +23,8 @@ const DRIVERS_A_SEARCH = 8;
 const SEARCH_SHARE: f64 = 1 / 32;
 const FEWEST_BETWEEN_SEARCHES: f64 = 32;
 const MOST_BETWEEN_SEARCHES: f64 = 1024;
+/** A search through more drivers than this comes that much less often. */
+const CHEAP_SEARCH: f64 = 4;
 /** The events that a response is taught before its trial. */
 const TAUGHT_FIRST: f64 = 256;
 /** A trial lasts for this share of the key's past, within bounds, so that it meets most of what the machine does. */
@@ -93,6 +95,7 @@ export function applyResponses(examination: Examination): void {
     const response = responses[i];
     if (response.serial === 0 || !response.inUse) continue;
     const j = response.target;
+    examination.linear[j] = examination.predicted[j];
     // The linear relation is known to be far off, so nothing can be said.
     examination.misfits[j] = 0;
     if (!canPredict(i, examination)) continue;
@@ -138,14 +141,15 @@ export function settleResponses(kept: f64): void {
 /** Now and then, searches for a driver of the next sensor in turn. */
 export function searchForResponse(learned: f64): void {
   if (learned < search.due || size < 2 || historyLength() < HISTORY) return;
-  search.due = learned + bounded(SEARCH_SHARE * learned, FEWEST_BETWEEN_SEARCHES, MOST_BETWEEN_SEARCHES);
+  const drivers = min(DRIVERS_A_SEARCH, size - 1);
+  const interval = bounded(SEARCH_SHARE * learned, FEWEST_BETWEEN_SEARCHES, MOST_BETWEEN_SEARCHES);
+  search.due = learned + interval * Math.max(1, drivers / CHEAP_SEARCH);
   const j = (search.count % size) as i32;
   const round = Math.floor(search.count++ / size);
   const place = placeForTrial(j);
   if (place < 0 || usualLevels.scales[j] === 0) return;
   beginSearch(j);
-  for (let n = 0; n < min(DRIVERS_A_SEARCH, size - 1); n++)
-    tryDriver((j + 1 + (((round * DRIVERS_A_SEARCH + n) % (size - 1)) as i32)) % size);
+  for (let n = 0; n < drivers; n++) tryDriver((j + 1 + (((round * DRIVERS_A_SEARCH + n) % (size - 1)) as i32)) % size);
   if (suggestion.error === Infinity) return;
   refineSuggestion();
   const rival = rivalOf(j);

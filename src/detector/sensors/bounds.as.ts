@@ -36,6 +36,10 @@ export class Bounds {
     clearLane(this.restsOf[j >> 2], j);
   }
 
+  areKnown(q: i32): bool {
+    return any(this.restsOf[q].count);
+  }
+
   areAt(q: i32, readings: Doubles): Mask {
     return (this.restsOf[q].count >= OFTEN) & (this.beyond(q, readings) === ZERO);
   }
@@ -44,7 +48,6 @@ export class Bounds {
   note(q: i32, readings: Doubles, levels: Lanes, halted: Mask): void {
     const rests = this.restsOf[q];
     halted &= all(this.side) * levels > ZERO;
-    if (!any(halted | (rests.count > ZERO))) return;
     const beyond = this.beyond(q, readings);
     const count = max(ZERO, rests.count - ((beyond > ZERO) & ONE));
     const isNew = halted & (count === ZERO);

@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { Continuity } from '../terms.js';
 
-/** A gap is off the pace if it is this many times longer or shorter, beyond this many of the usual deviations. */
-const LEAST_RATIO = 1.5;
+/** A gap is off the pace if it is half as long again or that much shorter, beyond this many of the usual deviations. */
+const LEAST_TOLERANCE = Math.log(1.5);
 const DEVIATIONS = 4;
 const FEWEST_GAPS = 16;
 const GAPS_REMEMBERED = 256;
@@ -19,6 +19,13 @@ export const storedCadenceSchema = z.object({
   streak: z.int(),
   sum: z.number(),
 });
+
+/** Most gaps are the same as the last. */
+const last = { gap: 1, logarithm: 0 };
+function logarithmOf(gap: number): number {
+  if (gap !== last.gap) [last.gap, last.logarithm] = [gap, Math.log(gap)];
+  return last.logarithm;
+}
 
 /** Whether a key is still polled at the rate that its steps were learned at. */
 export class Cadence {
@@ -47,7 +54,7 @@ export class Cadence {
   /** If this gap confirms a new pace, returns how many times as long its gaps are. */
   note(gap: number): number | null {
     if (!(gap > 0)) return null;
-    const length = Math.log(gap);
+    const length = logarithmOf(gap);
     this.streak = this.streakWith(gap);
     this.sum = this.offPace > 1 ? this.sum + length : length;
     if (this.offPace >= CONFIRMED) {
@@ -69,12 +76,12 @@ export class Cadence {
   }
 
   private get tolerance(): number {
-    return this.gaps < FEWEST_GAPS ? Infinity : Math.log(LEAST_RATIO) + DEVIATIONS * this.deviation;
+    return this.gaps < FEWEST_GAPS ? Infinity : LEAST_TOLERANCE + DEVIATIONS * this.deviation;
   }
 
   private streakWith(gap: number): number {
     if (!(gap > 0)) return 0;
-    const off = Math.log(gap) - this.usual;
+    const off = logarithmOf(gap) - this.usual;
     if (Math.abs(off) <= this.tolerance) return 0;
     return off > 0 ? Math.max(0, this.streak) + 1 : Math.min(0, this.streak) - 1;
   }

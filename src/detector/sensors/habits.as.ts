@@ -168,11 +168,16 @@ export function noteHabits(raw: Doubles): void {
     habits.longestGap = max(habits.longestGap, afterGap & behaviour.blanksBefore);
     habits.moves += moved & ONE;
     habits.turns += moved & behaviour.turned & ONE;
-    floors.note(q, raw, levels.quad(q), behaviour.halted & ~withheld.mask(q));
-    ceilings.note(q, raw, levels.quad(q), behaviour.halted & ~withheld.mask(q));
+    if (any(behaviour.halted) || floors.areKnown(q) || ceilings.areKnown(q)) noteBounds(q, raw);
     sizes(moves, steps, q);
     lowerTo(moved, moves, resolutions, q);
   }
+}
+
+function noteBounds(q: i32, raw: Doubles): void {
+  const halted = behaviourOf[q].halted & ~withheld.mask(q);
+  floors.note(q, raw, levels.quad(q), halted);
+  ceilings.note(q, raw, levels.quad(q), halted);
 }
 
 export function settleHabits(memory: f64): void {

@@ -147,15 +147,20 @@ export function checkSpells(seconds: f64, afterBreak: bool): void {
   }
 }
 
-/** Notes the event in hand. Like the sensors' other habits, their spells show in anomalous events too. */
-export function noteSpells(): void {
+/**
+ * Notes the event in hand. Like the sensors' other habits, their spells show in anomalous events too.
+ * @param weight Of this event in the zones, which may take only a sample.
+ */
+export function noteSpells(weight: f64): void {
   for (let q = 0; q < quads; q++) {
     const outcome = outcomeOf[q];
     const declared = habitsOf[q].isState;
     // A zone must not move to meet a sensor that is failing to come back to it.
-    zonesOf[q].learn(measured.mask(q) & ~withheld.mask(q) & ~outcome.lingering, levels.quad(q), habitsOf[q].readings);
-    zonesOf[q].noteReturns(~declared & outcome.ended);
-    if (!any(abs(outcome.ended) > ZERO)) continue;
+    const noted = measured.mask(q) & ~withheld.mask(q) & ~outcome.lingering;
+    if (weight > 0) zonesOf[q].learn(noted, levels.quad(q), habitsOf[q].readings, weight);
+    const hasEnded = any(abs(outcome.ended) > ZERO);
+    if (weight > 0 || hasEnded) zonesOf[q].noteReturns(~declared & outcome.ended);
+    if (!hasEnded) continue;
     lowsOf[q].learn(outcome.ended < ZERO, outcome.seconds, outcome.wasTooLong);
     highsOf[q].learn(~declared & (outcome.ended > ZERO), outcome.seconds, outcome.wasTooLong);
     for (let lanes = i32x4.bitmask(declared & (outcome.ended > ZERO)); lanes !== 0; lanes &= lanes - 1)

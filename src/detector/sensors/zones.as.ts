@@ -43,8 +43,8 @@ export class Zones {
   }
 
   /** Each quantile takes a small stride towards its place. @param readings How many each sensor has given. */
-  learn(present: Mask, levels: Lanes, readings: Lanes): void {
-    const stride = present & max(LEAST_STRIDE, FIRST_STRIDES / (readings + all(4) * FIRST_STRIDES));
+  learn(present: Mask, levels: Lanes, readings: Lanes, weight: f64): void {
+    const stride = present & (all(weight) * max(LEAST_STRIDE, FIRST_STRIDES / (readings + all(4) * FIRST_STRIDES)));
     this.shortOfLow = flushed(this.shortOfLow + stride * (((levels > this.low - THICKNESS) & ONE) - this.shortOfLow));
     this.shortOfHigh = flushed(
       this.shortOfHigh + stride * (((levels < this.high + THICKNESS) & ONE) - this.shortOfHigh),

@@ -63,7 +63,7 @@ export function learnDuration(seconds: f64): f64 {
 }
 
 export function learnZones(level: f64, readings: f64): void {
-  zones.learn(~ZERO, all(level), all(readings));
+  zones.learn(~ZERO, all(level), all(readings), 1);
 }
 
 export function zone(isHigh: bool): f64 {
