@@ -27,6 +27,7 @@ const REMEDIES: [about: RegExp, remedy: string][] = [
 /** Watches the events that a detector is given. */
 export class Advice {
   private readonly seen = new Set<string>();
+  private readonly tags = new Set<string>();
   private lastShape: readonly string[] | undefined;
   private readonly rules: UnmatchedRules;
 
@@ -43,6 +44,7 @@ export class Advice {
       const { features } = event;
       if (event.skip === null) this.rules.see(event);
       if (features !== this.lastShape) for (const name of features) this.seen.add(name);
+      for (const name in event.tags) this.tags.add(name);
       this.lastShape = features;
     }
     if (isFirst) this.compareWithReference();
@@ -50,7 +52,7 @@ export class Advice {
 
   /** Gives the warnings that it printed. */
   finish(counts?: Counts): string[] {
-    const absent = Object.keys(this.config.features).filter((name) => !this.seen.has(name));
+    const absent = Object.keys(this.config.features).filter((name) => !this.seen.has(name) && !this.tags.has(name));
     const warnings = [
       ...(absent.length > 0 ? [`declared under "features" but not in the input: ${listed(absent)}`] : []),
       ...this.rules.warnings(),

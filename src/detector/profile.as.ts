@@ -38,14 +38,8 @@ import { countViews } from './ranks/histograms.as';
 import { bindRanks, blankRanks, forgetRanks, settleRanks } from './ranks/ranks.as';
 import { followExcursions } from './ranks/excursions.as';
 import { extendHistory } from './responses/history.as';
-import {
-  advanceLags,
-  bindResponses,
-  forgetResponses,
-  learnResponses,
-  searchForResponse,
-  settleResponses,
-} from './responses/responses.as';
+import { advanceLags, bindResponses, forgetResponses, learnResponses, settleResponses } from './responses/responses.as';
+import { bindSearch, searchForResponse, searchSoon } from './responses/trials.as';
 import {
   bindCalibration,
   blankCalibration,
@@ -101,6 +95,7 @@ export function bindProfileBlock(address: usize, sensors: i32): void {
   bindRanks();
   bindCalibration();
   bindNovelty();
+  bindSearch();
   bindResponses();
   bindDurations();
 }
@@ -242,6 +237,7 @@ export function learn(examination: Examination, hurry: bool, depth: Depth): void
 /** Starts again with all that depends on how often the key is polled. @param ratio How many times as long its gaps now are. */
 export function changePace(ratio: f64): void {
   adoptNewPace(ratio);
+  searchSoon();
   blankCalibration();
   // So that it learns as eagerly as a young profile does.
   head.learned = head.settledAt = Math.min(head.learned, YOUNG);

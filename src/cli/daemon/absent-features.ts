@@ -23,9 +23,10 @@ export function watchForFeatures(declared: readonly string[], { events }: Daemon
     problems.raise(absent, { code: 'feature-absent', message, remedy }, null, false);
   }
 
-  function observe({ features }: Reading): void {
+  function observe({ features, tags }: Reading): void {
     const before = absent.size;
     if (features !== lastShape) for (const name of features) absent.delete(name);
+    for (const name in tags) absent.delete(name);
     lastShape = features;
     if (absent.size === 0) {
       problems.clear(absent);

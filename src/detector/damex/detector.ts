@@ -6,7 +6,7 @@ import type { Margin } from '../../extremes/rolling/margin.js';
 import { radiusOf } from '../../extremes/sample.js';
 import { argMax, largestOf, sum } from '../../extremes/vectors.js';
 import type { Span } from '../duration.js';
-import type { Evidence } from '../kinds/occurrence.js';
+import type { Evidence } from '../kinds/signature.js';
 import { KindsKeeper, storedKindsSchema } from '../kinds/keeper.js';
 import { IN_FACE } from '../kinds/signature.js';
 import type { Cluster, DamexScore, Direction } from '../messages.js';

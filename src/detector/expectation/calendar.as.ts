@@ -175,6 +175,10 @@ function weighWeek(): void {
   }
 }
 
+function keepsOnlyToItsHour(j: i32): bool {
+  return hours.of[j].isPunctual && !day.of[j].isPunctual;
+}
+
 function isWeekly(j: i32): bool {
   const daily = Math.min(day.error(j, 1), CLEARLY_BETTER * hours.error(j, 1));
   return week.of[j].leads || CLEARLY_BETTER * week.error(j, 1) < daily;
@@ -196,7 +200,8 @@ function forecast(forecasts: Table<Forecast>, quarter: f64, ownSlot: f64): i32 {
     if (CLEARLY_BETTER * own.error(j, 1) < Math.min(daily, Math.min(hourly, weekly)))
       forecast.make(j, own, ownSlot, isScheduled(), rhythm.isDependable);
     else if (weekly < Infinity) forecast.make(j, week, hourOf(quarter), true);
-    else if (hourly < daily) forecast.make(j, hours, hourOf(quarter), true);
+    else if (hourly < daily || (hourly < Infinity && keepsOnlyToItsHour(j)))
+      forecast.make(j, hours, hourOf(quarter), true);
     else if (daily < Infinity) forecast.make(j, day, quarter, true);
     else forecast.exists = false;
     following += i32(forecast.exists);

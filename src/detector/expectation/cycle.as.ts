@@ -49,6 +49,10 @@ export class Standing {
   dailyError: f64;
   leads: bool;
 
+  get isPunctual(): bool {
+    return PUNCTUAL * this.error < this.errorElsewhere;
+  }
+
   reset(): void {
     this.origin = this.overdue = NaN;
     this.error = this.errorElsewhere = this.compared = this.kept = this.lastError = this.dailyError = 0;
@@ -218,8 +222,7 @@ export class Cycle {
     const standing = this.of[j];
     const due = side * usualLevels.deviation(j, standing.origin + usual);
     if (!(due > OUTLYING && side * usualLevels.deviation(j, standing.origin + came) < due / 3)) return;
-    const reliable =
-      standing.kept > (1 + PROVEN_TURNS) * this.hand.count && PUNCTUAL * standing.error < standing.errorElsewhere;
+    const reliable = standing.kept > (1 + PROVEN_TURNS) * this.hand.count && standing.isPunctual;
     if (reliable && due > 2 * OUTLYING) standing.overdue = standing.origin + usual;
     standing.kept = 0;
   }

@@ -56,7 +56,8 @@ export function noteFirstMoves(): void {
     for (let j = 4 * q; j < 4 * q + 4; j++) {
       if (!isFlat(j) || withheld[j] || isNaN(firstMoves[j])) continue;
       usualLevels.place(j, usualLevels.centres[j], firstMoves[j] / 2);
-      usualSteps.place(j, 0, firstMoves[j]);
+      // One that is moving has shown a step of its own, which its leap to life is not.
+      usualSteps.place(j, 0, stepped[j] && isAtWork(j) ? Math.abs(steps[j]) : firstMoves[j]);
     }
   }
 }

@@ -4,7 +4,7 @@ import { isoTime } from '../duration.js';
 import type { Cluster, ClusterSummary, DamexScore } from '../messages.js';
 import type { DetectorSettings } from '../settings.js';
 import { describeFace, type Face } from './coordinates.js';
-import type { Evidence } from './occurrence.js';
+import type { Evidence } from './signature.js';
 import { ExtremeFaces } from './extreme-faces.js';
 import type { KindsFit, KindsJob } from './fit.js';
 import { COMPONENTS } from './flat.js';

@@ -2,12 +2,11 @@ import { MIN_COUNT } from '../../extremes/groups.js';
 import type { MixtureComponent } from '../../extremes/mixture/component.js';
 import { numbersFrom } from '../vectors.js';
 import { sameFace, type Face } from './coordinates.js';
-import type { Evidence } from './occurrence.js';
 import { KINDS } from './flat.js';
 import { Folded } from './folded.js';
 import { match, type Anomaly, type Candidate } from './matching.js';
 import { withoutTwins } from './merging.js';
-import { averaged, episodeOf, faceOf, signatureOf } from './signature.js';
+import { averaged, episodeOf, faceOf, signatureOf, type Evidence } from './signature.js';
 import { capacityFor, EPISODES_PER_KIND, findKind, newKind, RECORDS_PER_KIND, trimmed, type Kind } from './shelf.js';
 import type { StoredCatalogue } from './stored.js';
 

@@ -1,8 +1,7 @@
 import { logJointOf, normalise, pointOf, type MixtureComponent } from '../../extremes/mixture/component.js';
 import { sameFace } from './coordinates.js';
-import type { Evidence } from './occurrence.js';
 import { mixtureValue } from './fit.js';
-import { faceOf, resemblance, type Signature } from './signature.js';
+import { faceOf, resemblance, type Signature, type Evidence } from './signature.js';
 import { findKind, type Kind } from './shelf.js';
 
 export interface Candidate {

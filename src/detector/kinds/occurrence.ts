@@ -3,7 +3,7 @@ import { argMax, dot } from '../../extremes/vectors.js';
 import type { Blame } from '../score/blame.js';
 import { storedCount, storedTable } from '../snapshot.js';
 import { bytesOf, withRows, NO_NUMBERS } from '../vectors.js';
-import { IN_FACE } from './signature.js';
+import { IN_FACE, type Evidence } from './signature.js';
 
 /** After this many anomalies the occurrence is closed, and so the kind is settled. */
 const SETTLED = 50;
@@ -36,16 +36,6 @@ export const storedOccurrenceSchema = z.object({
   joined: storedCount.default(0),
 });
 type StoredOccurrence = z.infer<typeof storedOccurrenceSchema>;
-
-/** How the blame is spread over the sensors, whatever its size. */
-export interface Evidence {
-  /** For each coordinate, from 0 to 1, which the most blamed one has. */
-  strengths: Float64Array;
-  /** The strength that some calm sensor reaches by chance. */
-  chance: number;
-  /** Set if it will not be added to, as a record's is not. A kind must then explain every sensor of its face. */
-  exact?: boolean;
-}
 
 /**
  * The evidence against each sensor over one occurrence of trouble. Its kind is read from all of it together. What is

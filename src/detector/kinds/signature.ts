@@ -1,7 +1,16 @@
 import { isSubset } from '../../extremes/groups.js';
 import { numbersFrom } from '../vectors.js';
 import { largestCoordinates, sameFace, type Face } from './coordinates.js';
-import type { Evidence } from './occurrence.js';
+
+/** How the blame is spread over the sensors, whatever its size. */
+export interface Evidence {
+  /** For each coordinate, from 0 to 1, which the most blamed one has. */
+  strengths: Float64Array;
+  /** The strength that some calm sensor reaches by chance. */
+  chance: number;
+  /** Set if it will not be added to, as a record's is not. A kind must then explain every sensor of its face. */
+  exact?: boolean;
+}
 
 /** The most blamed coordinates of some anomalies, with their mean strengths. Never changed, so it can be shared. */
 export interface Signature {

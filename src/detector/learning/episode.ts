@@ -31,6 +31,8 @@ export const episodeSchema = z.object({
   gross: z.boolean(),
   abrupt: z.boolean(),
   broad: z.boolean(),
+  /** Whether it was there when the key began to send again, so that nobody saw how it came on. */
+  followsBreak: z.boolean().default(false),
   /** Whether it looks like the machine on its way to another state, and how far out it began. */
   underWay: z.boolean(),
   reach: z.number().min(0),
@@ -56,6 +58,7 @@ export const noEpisode = (): Episode => ({
   gross: false,
   abrupt: false,
   broad: false,
+  followsBreak: false,
   underWay: false,
   reach: 0,
   leapt: [],
@@ -69,12 +72,17 @@ interface Sighting {
   score: number;
   /** In milliseconds; NaN if it is not known. */
   gap: number;
+  afterBreak: boolean;
   /** Whether a few sensors are beyond their limits. */
   hasCulprits: boolean;
 }
 
 /** Adds the event in hand to an episode, or begins one with it if it is troubled. */
-export function extend(episode: Episode, observation: Observation, { score, gap, hasCulprits }: Sighting): void {
+export function extend(
+  episode: Episode,
+  observation: Observation,
+  { score, gap, afterBreak, hasCulprits }: Sighting,
+): void {
   const isOut = hasCulprits || score >= UNUSUAL;
   const troubled = isOut || (episode.held.length > 0 && score >= CALM);
   if (!troubled && episode.events === 0) return;
@@ -86,7 +94,8 @@ export function extend(episode: Episode, observation: Observation, { score, gap,
   if (episode.events <= REST)
     episode.reach = observation.levels.reduce((most, level) => Math.max(most, Math.abs(level)), episode.reach);
   if (episode.events > ONSET) return;
-  episode.abrupt = episode.gross;
+  if (episode.events === 1) episode.followsBreak = afterBreak;
+  episode.abrupt = episode.gross && !episode.followsBreak;
   episode.leapt = observation.sensorsThatLeapt();
   const { readings, steps, whole } = observation;
   if (episode.events === 1) episode.landings = episode.leapt.map((j) => [j, readings[j], steps[j] || 0]);

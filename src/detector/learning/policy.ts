@@ -69,6 +69,7 @@ export interface Occasion {
   score: number;
   /** Milliseconds since the key's last event: NaN if that is not known, and 0 after a break. */
   gap: number;
+  afterBreak: boolean;
   /** Whether it is part of a declared history, in which only spikes are held back. */
   vouched: boolean;
   learning: boolean;
@@ -193,20 +194,22 @@ export class Policy {
 
   /** What may be a new state draws on the first credit only briefly. Setting `acceptAfter` lifts the limit. */
   private canAffordDoubt(profile: Profile, { isBroad }: Trouble): boolean {
-    const { events, held } = this.episode;
+    const { events, held, followsBreak } = this.episode;
     if (this.acceptAfter !== 'auto') return true;
-    const mayBeState = isBroad || !held.some((j) => profile.isSteady(j));
+    // After a break, a setting that was changed meanwhile takes steady sensors out with it.
+    const isSteady = (j: number) => profile.isSteady(j);
+    const mayBeState = isBroad || !(followsBreak ? held.every(isSteady) : held.some(isSteady));
     return mayBeState && events > REST ? this.credit >= FIRST_CREDIT && events <= LONGEST_DOUBT : this.credit >= 1;
   }
 
   /** Adds the event in hand to the episode, and finds where its trouble lies. */
-  private follow(profile: Profile, { score, gap, learning }: Occasion): Trouble {
+  private follow(profile: Profile, { score, gap, afterBreak, learning }: Occasion): Trouble {
     const { observation } = profile;
     const { episode } = this;
     let rest = withoutCulprits(observation, episode.held);
     const hasCulprits = rest !== null;
     if (!hasCulprits && score < CALM && episode.events === 0) return NO_TROUBLE;
-    extend(episode, observation, { score, gap, hasCulprits });
+    extend(episode, observation, { score, gap, afterBreak, hasCulprits });
     if (episode.events === 0) return NO_TROUBLE;
     if (isOver(episode)) {
       // Only now can a step be told from the start of a fault.

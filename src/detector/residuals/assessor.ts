@@ -79,9 +79,7 @@ export class ResidualAssessor implements Assessor {
     const readings = (this.readings = profile?.observation.readings ?? new Float64Array(features.names.length));
     if (!readEvent(reading, model, past.track.gauges, readings)) return unreadable(reading, this.unwatched);
     model.attendance.note(readings);
-    if (!profile) past.cadence.note(circumstances.gap);
-    if (!profile) model.warmUp({ key: this.key, time: reading.time ?? NaN, readings }, this.withheld);
-    const result = profile ? this.scoreAndLearn(reading, profile, circumstances) : warming(reading, model.progress);
+    const result = profile ? this.scoreAndLearn(reading, profile, circumstances) : this.warmUp(reading, circumstances);
     if (this.unwatched > 0) result.reason = TOO_MANY_FEATURES;
     return result;
   }
@@ -171,6 +169,13 @@ export class ResidualAssessor implements Assessor {
     this.past.track.shelve();
   }
 
+  private warmUp(reading: Reading, { gap }: Circumstances): Result {
+    const { key, model, readings } = this;
+    this.past.cadence.note(gap);
+    model.warmUp({ key, time: reading.time ?? NaN, readings }, this.withheld);
+    return warming(reading, model.progress);
+  }
+
   private scoreAndLearn(reading: Reading, profile: Profile, circumstances: Circumstances): Result {
     const { model } = this;
     const { track } = this.past;
@@ -196,14 +201,14 @@ export class ResidualAssessor implements Assessor {
   }
 
   private learn(profile: Profile, moment: Moment, score: number, circumstances: Circumstances): void {
-    const { gap, inHistory, learning } = circumstances;
+    const { gap, afterBreak, inHistory, learning } = circumstances;
     const { past, policy, withheld } = this;
     const { track } = past;
     const { sinceAccepted } = policy;
     past.noteMissing(profile.observation);
     profile.note(moment, learning, withheld);
     if (sinceAccepted !== null) refineLevels(profile, track, sinceAccepted, withheld);
-    const reason = policy.digest(profile, track, { score, gap, vouched: inHistory, learning, withheld });
+    const reason = policy.digest(profile, track, { score, gap, afterBreak, vouched: inHistory, learning, withheld });
     if (learning) this.reason = reason;
     // A model that other keys share keeps the steps that it has.
     past.notePace(gap, learning && this.ownsModel);

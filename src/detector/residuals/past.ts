@@ -12,6 +12,7 @@ export const storedPastSchema = z.object({
   /** The names of the features that the rest goes by. */
   features: z.array(z.string()),
   track: storedTrackSchema,
+  /** The occurrence. */
   dossier: storedOccurrenceSchema,
   cadence: storedCadenceSchema.optional(),
   missing: z.array(storedCount).optional(),

@@ -1,4 +1,5 @@
 /** Scoring an event changes nothing that is kept. It works on a draft of the key's track, which learning then keeps. */
+import type { BaseModel } from '../base-model.js';
 import { excuseRepair } from '../learning/acceptance.js';
 import type { Dismissals } from '../learning/dismissals.js';
 import type { DamexScore } from '../messages.js';
@@ -6,7 +7,6 @@ import type { Moment, Profile } from '../profile.js';
 import { rounded } from '../results.js';
 import { CALM } from '../terms.js';
 import type { Track } from '../track.js';
-import type { ResidualModel } from './model.js';
 
 export interface Scores {
   /** By the event's ranks. Learning goes by this alone. */
@@ -20,7 +20,7 @@ export interface Scores {
 
 /** Scores the readings in the profile's observation, and leaves there all that was found. */
 export function scoreEvent(
-  model: ResidualModel,
+  model: BaseModel,
   profile: Profile,
   track: Track,
   moment: Moment,

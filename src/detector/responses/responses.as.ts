@@ -1,36 +1,23 @@
 /**
- * The relations that curve or lag. Each starts as a suggestion of the search, is taught for a while, and is then tried
+ * The relations that curve or lag. Each starts as a suggestion (see trials.as.ts), is taught for a while, and is then tried
  * on events that it has not seen. Only one that does far better than its rival, which is the linear relation or an
  * earlier response, comes to predict its sensor.
  */
-import { usualLevels } from '../expectation/gaussian.as';
 import { bounded } from '../kernel/lanes.as';
-import { numbers, record, section, table } from '../kernel/layout.as';
+import { numbers, section, table } from '../kernel/layout.as';
 import { Floats, Table } from '../kernel/tables.as';
-import { absent, Examination, levels, size, symptoms, whole } from '../observation.as';
-import { levelQuantile } from '../ranks/histograms.as';
+import { absent, Examination, levels, symptoms, whole } from '../observation.as';
 import { forgetAveragedMisfits } from '../ranks/ranks.as';
-import { LEAP, MOST_LEARNED, OUTLYING, Per, Symptom } from '../terms';
-import { HISTORY, historyLength, levelAgo } from './history.as';
-import { Fit, KNOTS, Lag, LEAST_VARIANCE, Response, SETTLING, TERMS } from './response.as';
-import { beginSearch, refineSuggestion, suggestion, tryDriver } from './search.as';
+import { LEAP, MOST_LEARNED, Per, Symptom } from '../terms';
+import { historyLength, levelAgo } from './history.as';
+import { Fit, Lag, LEAST_VARIANCE, Response, SETTLING, TERMS } from './response.as';
 
-/** These bound the cost, however many sensors there are. */
-const MOST_RESPONSES = 8;
-const MOST_ON_TRIAL = 3;
-const DRIVERS_A_SEARCH = 8;
-/** The events between searches are this share of those that have been learned, within bounds. */
-const SEARCH_SHARE: f64 = 1 / 32;
-const FEWEST_BETWEEN_SEARCHES: f64 = 32;
-const MOST_BETWEEN_SEARCHES: f64 = 1024;
-/** A search through more drivers than this comes that much less often. */
-const CHEAP_SEARCH: f64 = 4;
+/** This bounds the cost, however many sensors there are. */
+export const MOST_RESPONSES = 8;
 /** The events that a response is taught before its trial. */
 const TAUGHT_FIRST: f64 = 256;
-/** A trial lasts for this share of the key's past, within bounds, so that it meets most of what the machine does. */
-const TRIAL_SHARE = 0.5;
-const SHORTEST_TRIAL: f64 = 256;
-const LONGEST_TRIAL: f64 = 2048;
+/** And those before it may be ended. */
+export const SHORTEST_TRIAL: f64 = 256;
 /**
  * In variance: how many times better than the linear relation it must be to come into use, and to stay in use. A
  * response has one driver, so it must gain much to make up for the partners that the linear relation has.
@@ -38,27 +25,14 @@ const LONGEST_TRIAL: f64 = 2048;
 const TO_USE: f64 = 16;
 const TO_STAY: f64 = 8;
 /** And how many times better than what there is to be suggested, or to replace another. */
-const BETTER: f64 = 2;
-/** The knots span the driver's past but for this share on each side, and then this much of that span more. */
-const OUTSIDE_KNOTS = 0.005;
-const MARGIN = 0.1;
-
-@unmanaged
-class Search {
-  /** How many have been made, and after how many learned events the next is due. */
-  count: f64;
-  due: f64;
-}
-
-let search = changetype<Search>(0);
-let responses = changetype<Table<Response>>(0);
+export const BETTER: f64 = 2;
+export let responses = changetype<Table<Response>>(0);
 let fits = changetype<Floats>(0);
 let lags = changetype<Table<Lag>>(0);
 let terms = changetype<Floats>(0);
 
 export function bindResponses(): void {
   section('responses');
-  search = record<Search>('search');
   responses = table<Response>('heads', Per.block, MOST_RESPONSES);
   fits = numbers<f32>('fits', Per.block, MOST_RESPONSES * Fit.NUMBERS);
 }
@@ -71,7 +45,6 @@ export function bindLags(): void {
 
 /** Those that a sensor has a part in; with -1, all. */
 export function forgetResponses(j: i32): void {
-  search.due = 0;
   for (let i = 0; i < MOST_RESPONSES; i++) if (j < 0 || responses[i].involves(j)) drop(responses[i]);
 }
 
@@ -138,53 +111,6 @@ export function settleResponses(kept: f64): void {
   }
 }
 
-/** Now and then, searches for a driver of the next sensor in turn. */
-export function searchForResponse(learned: f64): void {
-  if (learned < search.due || size < 2 || historyLength() < HISTORY) return;
-  const drivers = min(DRIVERS_A_SEARCH, size - 1);
-  const interval = bounded(SEARCH_SHARE * learned, FEWEST_BETWEEN_SEARCHES, MOST_BETWEEN_SEARCHES);
-  search.due = learned + interval * Math.max(1, drivers / CHEAP_SEARCH);
-  const j = (search.count % size) as i32;
-  const round = Math.floor(search.count++ / size);
-  const place = placeForTrial(j);
-  if (place < 0 || usualLevels.scales[j] === 0) return;
-  beginSearch(j);
-  for (let n = 0; n < drivers; n++) tryDriver((j + 1 + (((round * DRIVERS_A_SEARCH + n) % (size - 1)) as i32)) % size);
-  if (suggestion.error === Infinity) return;
-  refineSuggestion();
-  const rival = rivalOf(j);
-  const linearVariance = usualLevels.relations.varianceOf(j);
-  const known = rival < 0 ? linearVariance : responses[rival].error / responses[rival].unitsInLevel ** 2;
-  if (BETTER * (suggestion.error + LEAST_VARIANCE) < Math.min(known, suggestion.straightError))
-    beginTrial(place, j, bounded(TRIAL_SHARE * learned, SHORTEST_TRIAL, LONGEST_TRIAL));
-}
-
-function beginTrial(place: i32, j: i32, length: f64): void {
-  const response = responses[place];
-  const driver = suggestion.driver;
-  const low = Math.max(-OUTLYING, levelQuantile(driver, OUTSIDE_KNOTS));
-  const span = Math.min(OUTLYING, levelQuantile(driver, 1 - OUTSIDE_KNOTS)) - low;
-  if (!(span * usualLevels.scales[driver] > 0)) return;
-  memory.fill(changetype<usize>(response), 0, offsetof<Response>());
-  response.serial = search.count;
-  response.target = j;
-  response.trial = length;
-  response.driver = driver;
-  response.delay = suggestion.delay;
-  response.rate = suggestion.rate;
-  response.firstKnot = usualLevels.centres[driver] + usualLevels.scales[driver] * (low - MARGIN * span);
-  response.spacing = (usualLevels.scales[driver] * (1 + 2 * MARGIN) * span) / (KNOTS - 1);
-  response.origin = usualLevels.centres[j];
-  response.unit = usualLevels.scales[j];
-  const first = (response.firstOther = usualLevels.relations.closestTo(j, driver, -1));
-  const second = (response.secondOther = usualLevels.relations.closestTo(j, driver, first));
-  response.firstOrigin = usualLevels.centres[max(0, first)];
-  response.firstUnit = usualLevels.scales[max(0, first)];
-  response.secondOrigin = usualLevels.centres[max(0, second)];
-  response.secondUnit = usualLevels.scales[max(0, second)];
-  fitOf(place).begin();
-}
-
 function teach(i: i32, examination: Examination, weight: f64): void {
   const response = responses[i];
   const fit = fitOf(i);
@@ -239,24 +165,13 @@ function predictedBy(i: i32, examination: Examination): f64 {
 }
 
 /** The place of the response that predicts a sensor; -1 if none does. */
-function rivalOf(j: i32): i32 {
+export function rivalOf(j: i32): i32 {
   for (let i = 0; i < MOST_RESPONSES; i++)
     if (responses[i].serial > 0 && responses[i].inUse && responses[i].target === j) return i;
   return -1;
 }
 
-/** -1 if there is none, or the sensor has a trial under way. */
-function placeForTrial(j: i32): i32 {
-  let free = -1;
-  let trials = 0;
-  for (let i = 0; i < MOST_RESPONSES; i++) {
-    if (responses[i].serial === 0) free = i;
-    else if (!responses[i].inUse && (responses[i].target === j || ++trials === MOST_ON_TRIAL)) return -1;
-  }
-  return free;
-}
-
-function fitOf(i: i32): Fit {
+export function fitOf(i: i32): Fit {
   return changetype<Fit>(fits.from(i * Fit.NUMBERS));
 }
 

@@ -1,6 +1,6 @@
 /**
  * Looks through a key's history for the sensor that another follows along a curve, with a delay or through a lag.
- * So short a history cannot prove that. What it suggests is put on trial: see responses.as.ts.
+ * So short a history cannot prove that. What it suggests is put on trial: see trials.as.ts.
  */
 import { all, choose, flushed, lane, Lanes, max, min, ONE, total, ZERO } from '../kernel/lanes.as';
 import { Floats, workspace } from '../kernel/tables.as';
