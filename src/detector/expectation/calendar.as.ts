@@ -199,7 +199,8 @@ function forecast(forecasts: Table<Forecast>, quarter: f64, ownSlot: f64): i32 {
     const weekly = timed && isWeekly(j) ? CLEARLY_BETTER * week.error(j, 1) : Infinity;
     if (CLEARLY_BETTER * own.error(j, 1) < Math.min(daily, Math.min(hourly, weekly)))
       forecast.make(j, own, ownSlot, isScheduled(), rhythm.isDependable);
-    else if (weekly < Infinity) forecast.make(j, week, hourOf(quarter), true);
+    // Any period that nearly divides a week seems weekly for a while.
+    else if (weekly < Infinity) forecast.make(j, week, hourOf(quarter), true, week.of[j].isPunctual);
     else if (hourly < daily || (hourly < Infinity && keepsOnlyToItsHour(j)))
       forecast.make(j, hours, hourOf(quarter), true);
     else if (daily < Infinity) forecast.make(j, day, quarter, true);
