@@ -83,11 +83,11 @@ export class Track {
 
   /**
    * Moves the running averages on: by what is taught, or for the sensors that it has set aside, by the whole event.
-   * @param inTrouble Whether to remember leaps, so that the way back from the trouble is no news.
+   * @param inFault Whether to remember leaps, so that the way back from the fault is no news.
    */
-  moveOn(taught: Examination, inTrouble = false): void {
+  moveOn(taught: Examination, inFault = false): void {
     kernel.keepAverages(taught.address);
-    if (!inTrouble) kernel.forgetLeaps();
+    if (!inFault) kernel.forgetLeaps();
   }
 
   /** Takes the excursions of what is held back on to where they are now, or discounts them if it is a fault. */

@@ -52,13 +52,15 @@ export class RecentSteps {
 
   /** The part of a step that the sensor's recent readings did not foretell. */
   unforeseen(step: Lanes): Lanes {
-    return ~this.undoes(step) & (step + LAG_KEPT * this.lag);
+    // Straight after a leap, it has either come back from a spike or stayed at a new level. Neither is a second leap.
+    const afterLeap = choose(abs(step + this.lag) < abs(step), step + this.lag, step);
+    return choose(this.leapt === LEAP_MEMORY, afterLeap, ~this.undoes(step) & (step + LAG_KEPT * this.lag));
   }
 
   /** Moves on the sensors that are present. */
   note(present: Mask, step: Lanes, unforeseen: Lanes, leapt: Mask): void {
     this.displaced = choose(leapt & (abs(step) > abs(this.displaced)), step, ~this.undoes(step) & this.displaced);
-    this.lag = choose(present, ~leapt & flushed(unforeseen), this.lag);
+    this.lag = choose(present, flushed(unforeseen), this.lag);
     this.afresh &= ~present;
     this.leapt = choose(leapt, LEAP_MEMORY, max(ZERO, this.leapt - (present & ONE)));
   }

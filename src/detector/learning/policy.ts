@@ -137,7 +137,7 @@ export class Policy {
     this.cooldown = this.episode.gross && taught !== whole ? COOLDOWN : Math.max(0, this.cooldown - 1);
     if (reason === 'just-accepted' && score < UNUSUAL) this.grace--;
     if (reason === 'new-normal') this.episode.admitted++;
-    track.moveOn(taught ?? whole, this.troubled);
+    track.moveOn(taught ?? whole, this.episode.gross);
     if (taught !== whole) track.holdExcursions(taught, this.cooldown > 0);
     if (occasion.learning) this.teach(profile, track, taught, occasion);
     return reason;

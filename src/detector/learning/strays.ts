@@ -48,7 +48,10 @@ export function spikesIn(column: readonly number[]): number[] {
 /** The value, such as -999, that a sensor gave while it could not measure. Zero is where a stopped machine rests. */
 export function sentinelIn(column: readonly number[]): number | undefined {
   const isSentinel = ({ values, runs, distance }: Cluster) =>
-    values[0] !== 0 && values.every((value) => value === values[0]) && (runs <= MOST_RUNS || distance > ABSURDLY_APART);
+    values.length > LONGEST_SPIKE &&
+    values[0] !== 0 &&
+    values.every((value) => value === values[0]) &&
+    (runs <= MOST_RUNS || distance > ABSURDLY_APART);
   return clustersApart(column).find(isSentinel)?.values[0];
 }
 

@@ -84,7 +84,11 @@ export function rehearse(
     cadence.note(gap);
     profile.look(track, moment, true);
     profile.note(moment, true, []);
-    if (spikes.has(readings)) return;
+    // To all else it is a row of blanks.
+    if (spikes.has(readings)) {
+      observation.readings.fill(NaN);
+      profile.look(track, moment, true);
+    }
     const depth =
       i < RANKS_FROM * stage ? Depth.expectation : i < CALIBRATION_FROM * stage ? Depth.ranks : Depth.calibration;
     track.moveOn(observation.whole);
