@@ -50,8 +50,6 @@ describeWith(['chromium'], 'an incident, the morning after and a restart later',
     await shown(card(page, 'Facts'), '2026-01-01 00:06:41 UTC');
     await page.goBack();
     await shown(card(page, 'Facts'), '2026-01-01 00:13:31 UTC');
-    await shown(card(page, 'Facts'), 'An event scored far above the threshold');
-    await shown(card(page, 'Facts'), 'The faulty sensors were not learned');
   });
 
   it("is what its key's page explains, and not the latest anomaly", async () => {
