@@ -4,7 +4,7 @@ import { MATURE } from '../../detector/newcomers/donors.js';
 import type { DecodedEvent } from '../../formats/event.js';
 import type { Sequencer } from '../../formats/sequencer.js';
 import type { Message } from '../ports/source.js';
-import type { Effect } from '../state/effects.js';
+import type { SideEffect } from '../state/effects.js';
 import { LiveKey, type Key } from '../state/key.js';
 import type { CheckpointReader } from '../state/reader.js';
 import { interpreting, type Card } from '../state/stored.js';
@@ -25,7 +25,7 @@ interface Task {
   row: DecodedEvent | null;
   /** As they were at its place in the log. */
   commons: Commons;
-  effects: Effect[];
+  effects: SideEffect[];
 }
 
 /** One key's part of the slice. */
@@ -72,15 +72,17 @@ export class ByKey {
     const { state } = this.holding;
     const { decoded, names } = await this.readAhead(messages, from, first);
     await this.openLanes([...names].flatMap((name) => state.keys.get(name) ?? []));
-    for (const [index, content] of decoded.entries()) {
-      const message = messages[from + index];
+    let index = from;
+    for (const content of decoded) {
+      const message = messages[index++];
       for (const event of this.stages.admit(message, content, this.slice)) {
         const lane = this.lanes.get(event.key) ?? this.laneOf(await this.stages.welcome(event, this.slice));
         await this.sequence(lane, event, message.offset);
       }
+      if (state.fleet.hasRunsDue) break;
     }
     await this.catchUp();
-    return from + decoded.length;
+    return index;
   }
 
   /** As far as there is memory for the messages, and for the records of their keys. */
@@ -92,7 +94,7 @@ export class ByKey {
     let weightLeft = 2 * context.memory.roomForBacklog(state.bytes);
     const [decoded, names] = [[] as Decoded[], new Set<string>()];
     for (let index = from; index < messages.length && messages[index].offset < this.slice.limit; index++) {
-      const content = index === from ? first : await this.stages.decode(messages[index], this.slice);
+      const content = index === from ? first : await this.stages.decode(messages[index]);
       decoded.push(content);
       if (Array.isArray(content)) for (const { key } of content) names.add(key);
       if (names.size >= mostKeys || (weightLeft -= weightOfMessage(messages[index])) <= 0) break;

@@ -38,13 +38,15 @@ export class Scorer {
 
   /**
    * Scores some of `batch`, from index `from` and below offset `limit`: a few milliseconds' worth, or far more if keys
-   * have to be loaded.
+   * have to be loaded. It scores none while there are runs to end.
    * @param settled Whether changes from outside are safe.
    */
   async slice({ messages, next }: Batch, from: number, limit: number, silent: boolean, settled: boolean) {
     const { state, context } = this.holding;
     const output = emptyOutput(next);
-    const index = await this.score(messages, from, { output, now: context.clock.now(), limit, silent, settled });
+    let index = from;
+    if (state.fleet.hasRunsDue) await this.runs.endDue(output);
+    else index = await this.score(messages, from, { output, now: context.clock.now(), limit, silent, settled });
     if (index < messages.length) output.next = messages[index].offset;
     state.advance(output.next);
     // A journal counts all that it holds as published, though a crash may have come first. The stage drops repeats.
@@ -108,9 +110,9 @@ export class Scorer {
     const [{ clock }, { commons }] = [context, state.fleet];
     const [deadline, mayGroup] = [clock.monotonic() + SLICE, scoresByKey(holding)];
     let index = from;
-    while (index < messages.length && messages[index].offset < slice.limit) {
+    while (index < messages.length && messages[index].offset < slice.limit && !state.fleet.hasRunsDue) {
       const message = messages[index];
-      const decoding = stages.decode(message, slice);
+      const decoding = stages.decode(message);
       const decoded = decoding instanceof Promise ? await decoding : decoding;
       if (mayGroup && this.needsLoading(decoded)) {
         return new ByKey(holding, stages, this.runs, this.reader, slice).score(messages, index, decoded);

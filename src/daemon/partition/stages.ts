@@ -42,10 +42,9 @@ export class Stages {
     private readonly runs: RunKeeper,
   ) {}
 
-  /** A promise only when outside help is needed. */
-  decode(message: Message, { silent }: Slice): Decoded | Promise<Decoded> {
+  /** A promise only when outside help is needed. It changes nothing, so a message may be decoded again. */
+  decode(message: Message): Decoded | Promise<Decoded> {
     const { context, lifetime } = this.holding;
-    if (!silent && !message.value?.length) context.intake.countTombstone();
     try {
       const decoded = context.intake.decode(this.idOf(message), message, lifetime.retryWork);
       return Array.isArray(decoded) ? decoded : decoded.catch(asBadData);
@@ -55,7 +54,8 @@ export class Stages {
   }
 
   /** The events to score. There are none if the message becomes a dead letter. */
-  admit(message: Message, decoded: Decoded, { output }: Slice): readonly DecodedEvent[] {
+  admit(message: Message, decoded: Decoded, { output, silent }: Slice): readonly DecodedEvent[] {
+    if (!silent && !message.value?.length) this.holding.context.intake.countTombstone();
     const refuse = (code: string, reason: string) => {
       output.deadLetters.push({ id: this.idOf(message), code, reason, message: copyOf(message) });
       return [];

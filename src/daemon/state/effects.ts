@@ -1,4 +1,4 @@
-export type Effect = () => void;
+export type SideEffect = () => void;
 
 /**
  * What a key's events do to the rest of their partition. It happens at once, unless events are being scored out of
@@ -6,9 +6,9 @@ export type Effect = () => void;
  */
 export class Effects {
   /** Where they are being held, if they are. */
-  held: Effect[] | null = null;
+  held: SideEffect[] | null = null;
 
-  add(effect: Effect): void {
+  add(effect: SideEffect): void {
     if (this.held) this.held.push(effect);
     else effect();
   }

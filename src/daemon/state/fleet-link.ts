@@ -7,7 +7,12 @@ import type { Draft } from './draft.js';
 
 export const DONORS = 'donor/';
 
-export const storedLinkSchema = z.object({ since: z.number(), sent: z.int().min(0), clock: storedClockSchema });
+export const storedLinkSchema = z.object({
+  since: z.number(),
+  sent: z.int().min(0),
+  clock: storedClockSchema,
+  hasRunsDue: z.boolean().optional(),
+});
 type StoredLink = z.infer<typeof storedLinkSchema>;
 
 /** What a partition keeps for the fleet: its keys' commons, and the count of what it has sent to the stage. */
@@ -15,6 +20,8 @@ export class FleetLink {
   readonly commons: Commons;
   /** False for a state that is learned anew, whose silent replay would send runs that the stage has had under other marks. */
   readonly wasStored: boolean;
+  /** Whether more runs came due than could be ended at once. The rest are ended before the next message. */
+  hasRunsDue: boolean;
   private readonly since: number;
   private sent: number;
   /** The donors that the store has, by their place among its records. */
@@ -29,6 +36,7 @@ export class FleetLink {
   ) {
     this.commons = new Commons(shortestRun, head?.clock, donors);
     this.wasStored = head !== undefined;
+    this.hasRunsDue = head?.hasRunsDue ?? false;
     this.since = head?.since ?? now;
     this.sent = head?.sent ?? 0;
     this.stored = donors;
@@ -45,7 +53,7 @@ export class FleetLink {
       (donor, place) => donor !== this.stored[place] && draft.add(`${DONORS}${place}`, { serial: place, donor }),
     );
     this.stored = all;
-    return { since: this.since, sent: this.sent, clock: this.commons.clock };
+    return { since: this.since, sent: this.sent, clock: this.commons.clock, hasRunsDue: this.hasRunsDue };
   }
 
   rewriteAll(): void {
