@@ -4,7 +4,7 @@ import type { LearningReason, OpeningReason } from '../detector/messages.js';
 export const WHY_OPENED: Record<OpeningReason, string> = {
   gross: 'An event scored far above the threshold',
   sustained: 'The scores stayed high',
-  'open-after': 'It lasted for incidents.openAfter',
+  'open-after': 'It lasted as long as incidents.openAfter requires',
 };
 
 export const WHAT_WAS_LEARNED: Record<LearningReason, string> = {

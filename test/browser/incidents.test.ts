@@ -12,6 +12,7 @@ import { press, SOON } from './operator.js';
 const CONFIG = {
   incidents: { silentAfter: 'never', openAfter: 3 },
   rules: { 'red-line': { feature: 'cht', above: 100 } },
+  classes: { prompt: { match: { key: 'prompt' }, incidents: { openAfter: 'auto' } } },
 };
 
 describeWith(['chromium'], 'an incident, the morning after and a restart later', () => {
@@ -31,6 +32,7 @@ describeWith(['chromium'], 'an incident, the morning after and a restart later',
       ...[fading.healthy(), fading.faulty(30), fading.healthy(100)].flat(),
       ...fading.healthy(1).map((event) => ({ ...event, hum: 5.6 })),
       ...troubled('engine', ['fuel', 'cht', 'hum', 'turns']),
+      ...troubled('prompt', ['volts', 'amps', 'hum', 'turns']),
       ...troubled(HOSTILE.keys[3], HOSTILE.features),
     ]);
     await first.kill();
@@ -50,6 +52,16 @@ describeWith(['chromium'], 'an incident, the morning after and a restart later',
     await shown(card(page, 'Facts'), '2026-01-01 00:06:41 UTC');
     await page.goBack();
     await shown(card(page, 'Facts'), '2026-01-01 00:13:31 UTC');
+  });
+
+  it.each([
+    ['pump', 'It lasted as long as incidents.openAfter requires'],
+    ['prompt', 'An event scored far above the threshold'],
+  ])('says why %s paged, and what was learned of it', async (key, why) => {
+    const [latest] = await incidentsOf(key);
+    const facts = card(await pageOf(latest), 'Facts');
+    await shown(facts, why);
+    await shown(facts, 'The faulty sensors were not learned');
   });
 
   it("is what its key's page explains, and not the latest anomaly", async () => {

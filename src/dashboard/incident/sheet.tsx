@@ -60,8 +60,8 @@ export function EvidenceCards({ detail, tools }: Showing & { tools?: ComponentCh
   const { rows, times, scores, stride, first, last, blamed, features, threshold } = detail.evidence;
   const axis = useMemo(() => {
     const moments = scores.map((score, i) => ({ row: rows[i] ?? i, time: times[i], score }));
-    const stretches = first && last && detail.type === 'anomaly' ? [{ first, last }] : [];
-    return moments.length > 0 ? { ...along(moments, stretches), linked: true } : undefined;
+    const periods = first && last && detail.type === 'anomaly' ? [{ first, last }] : [];
+    return moments.length > 0 ? { ...along(moments, periods), linked: true } : undefined;
   }, [detail.evidence]);
   const traces = blamed.map(({ feature }) => features[feature]);
   const closeups = <Closeups incident={detail} sensors={blamed} traces={axis && traces} axis={axis} />;
