@@ -60,6 +60,8 @@ export interface Model {
   clusters(): ClusterSummary[];
   summary(): ModelSummary;
   snapshot(): Snapshot;
+  /** A copy that takes less memory, with only what another key needs to start from it. */
+  condensed?(): Model;
   /** For a model that is being dropped: frees at once the memory that the collector cannot see. */
   shelve(): void;
 }
