@@ -21,6 +21,7 @@ export type Envelope = z.infer<typeof envelopeSchema>;
 /** A tick tells the stage to stop waiting for more runs. It goes through the log, so that a replay sees it too. */
 export type Entry = Envelope | 'tick';
 
+const versionedSchema = z.object({ version: z.number() });
 const entrySchema = z.object({ version: z.literal(VERSION), entry: z.union([envelopeSchema, z.literal('tick')]) });
 
 export const encodeEntry = (entry: Entry): Buffer => encodePart({ version: VERSION, entry });
@@ -33,7 +34,7 @@ export function decodeEntry(bytes: Buffer | null): Entry | null {
   } catch {
     return null;
   }
-  const version = z.object({ version: z.number() }).safeParse(content).data?.version ?? VERSION;
+  const version = versionedSchema.safeParse(content).data?.version ?? VERSION;
   if (version > VERSION) throw new NewerStateError(`a run has format ${version}, and this one reads up to ${VERSION}`);
   return entrySchema.safeParse(content).data?.entry ?? null;
 }
