@@ -7,8 +7,8 @@ import type { Key, LiveKey } from '../state/key.js';
 import type { Holding } from './holding.js';
 import type { Listening } from './progress.js';
 
-/** Keys whose runs are to end are brought into memory this many at a time. */
-const KEYS_PER_LOAD = 1000;
+/** The most runs to end in one turn. Their keys must all be in memory, and none can leave it until the turn is over. */
+const MOST_AT_ONCE = { due: 250, quiet: 1000 };
 
 /** A partition's side of the fleet: it ends the runs of keys that have stopped, and tells the fleet stage. */
 export class RunKeeper {
@@ -28,17 +28,16 @@ export class RunKeeper {
 
   /** By the partition's clock, so that a replay ends the same ones. */
   async endDue(output: Output): Promise<void> {
-    const { now } = this.holding.state.fleet.commons;
-    await this.end(
-      this.keysWhose(({ due }) => due <= now),
-      output,
-    );
+    const { fleet } = this.holding.state;
+    const keys = this.keysWhose(({ due }) => due <= fleet.commons.now);
+    fleet.hasRunsDue = keys.length > MOST_AT_ONCE.due;
+    await this.end(keys.slice(0, MOST_AT_ONCE.due), output);
   }
 
   /** By the daemon's clock, which makes it a change from outside. Returns how many runs it ended. */
   async endQuiet({ since, until }: Listening, output: Output): Promise<number> {
     const quiet = this.keysWhose(({ after }, { lastSeen }) => until - Math.max(lastSeen, since) > after);
-    await this.end(quiet.slice(0, KEYS_PER_LOAD), output);
+    await this.end(quiet.slice(0, MOST_AT_ONCE.quiet), output);
     return quiet.length;
   }
 
@@ -65,12 +64,9 @@ export class RunKeeper {
   }
 
   private async end(due: readonly Key[], output: Output): Promise<void> {
-    const { keys } = this.holding.state;
-    for (let start = 0; start < due.length; start += KEYS_PER_LOAD) {
-      for (const key of await this.load(due.slice(start, start + KEYS_PER_LOAD))) {
-        keys.touch(key);
-        this.sendRun(key.stream.endRun(), output);
-      }
+    for (const key of await this.load(due)) {
+      this.holding.state.keys.touch(key);
+      this.sendRun(key.stream.endRun(), output);
     }
   }
 }
