@@ -32,6 +32,16 @@ export function largestOf(values: ArrayLike<number>, count: number, least = -Inf
   return positions;
 }
 
+/** The position of the first of some ascending values that is not below `value`. */
+export function placeOf(values: ArrayLike<number>, value: number, from = 0, to = values.length): number {
+  let place = from;
+  for (let left = to - from; left > 0; left >>= 1) {
+    // Arithmetic in place of a branch, which the processor would guess wrong every other time.
+    place += ((left + 1) >> 1) & -+(values[place + (left >> 1)] < value);
+  }
+  return place;
+}
+
 /** A position, drawn with a probability proportional to its weight. */
 export function drawWeighted(random: Random, weights: ArrayLike<number>): number {
   let left = random.uniform() * sum(weights);

@@ -7,7 +7,16 @@ import { storedCount } from '../detector/snapshot.js';
 import { clamp } from '../detector/vectors.js';
 import { FEWEST_SISTERS, standardsOf, type Standards } from './comparisons.js';
 import type { Finding } from './finding.js';
-import { addRun, extendBaselines, runsOf, WINDOW, type Machine, type PastRun } from './machine.js';
+import {
+  addRun,
+  extendBaselines,
+  hasSisters,
+  runsOf,
+  WINDOW,
+  type Frame,
+  type Machine,
+  type PastRun,
+} from './machine.js';
 import { fitNorms, storedNormsSchema, type Norms } from './norms.js';
 import { Relations, storedRelationsSchema } from './relations.js';
 import { review } from './review.js';
@@ -156,12 +165,12 @@ export class Cohort {
     const machine = this.machines.get(run.key);
     const rows = sensors.arrange(run.sensors, run.sample);
     const last = rows.length === 0 && machine && runsOf(machine).at(-1);
-    rows.forEach((row, i) => i > 0 && sensors.tally(rows[i - 1], row));
+    for (let i = 1; i < rows.length; i++) sensors.tally(rows[i - 1], rows[i]);
     if (last && last.start < run.start) {
       sensors.tally(last.own, means);
       rows.push(stepBetween(last.own, means).map((step) => step / Math.SQRT2));
     }
-    if (isSound(run, machine)) for (const row of rows) samples.offer('deviations', () => row);
+    if (isSound(run, machine)) rows.forEach((row) => samples.offer('deviations', row));
   }
 
   private refit(): void {
@@ -184,7 +193,7 @@ export class Cohort {
     if (!machine) return;
 
     this.survey(run.key);
-    if (sound) this.sampleChanges(machine, past);
+    if (sound) this.sampleChanges(machine, earlier, past);
     addRun(machine, past);
     if (!standards) return;
     extendBaselines(machine, standards.relations);
@@ -214,18 +223,20 @@ export class Cohort {
     return { start, end, sisters: sisters.length, own: means, relative };
   }
 
-  private sampleChanges(machine: Machine, run: PastRun): void {
+  private sampleChanges(machine: Machine, window: readonly PastRun[], run: PastRun): void {
     const { samples } = this;
     // Among few machines and few runs, one that wears would be much of a sample.
     const isAmongMany = run.sisters >= FEWEST_SISTERS || machine.soundRuns >= 2 * WINDOW;
-    for (const frame of run.sisters > 0 ? (['own', 'relative'] as const) : (['own'] as const)) {
-      const earlier = runsOf(machine, frame).filter(({ start }) => start < run.start);
-      if (earlier.length > 0) samples.offer(`${frame}Steps`, () => stepBetween(earlier.at(-1)![frame], run[frame]));
+    const sampleIn = (frame: Frame, earlier: readonly PastRun[]) => {
+      if (earlier.length > 0) samples.offer(`${frame}Steps`, stepBetween(earlier.at(-1)![frame], run[frame]));
       if (earlier.length >= WINDOW / 2 && isAmongMany)
-        samples.offer(`${frame}Strides`, () => stepBetween(earlier[0][frame], run[frame]));
-    }
+        samples.offer(`${frame}Strides`, stepBetween(earlier[0][frame], run[frame]));
+    };
+    const earlier = window.filter(({ start }) => start < run.start);
+    sampleIn('own', earlier);
+    if (hasSisters(run)) sampleIn('relative', earlier.filter(hasSisters));
     const early = run.sisters >= FEWEST_SISTERS && machine.early.relative;
-    if (early) samples.offer('trends', () => difference(run.relative, early.values));
+    if (early) samples.offer('trends', difference(run.relative, early.values));
   }
 
   private survey(key: string): void {

@@ -1,6 +1,6 @@
 /** Holds a machine's latest runs against its sisters', and against its own early ones. */
 import type { FeatureSettings } from '../detector/settings.js';
-import { argMax, sum } from '../extremes/vectors.js';
+import { argMax } from '../extremes/vectors.js';
 import { RECENT, runsOf, WINDOW, type Machine, type PastRun, type Frame } from './machine.js';
 import type { Norms } from './norms.js';
 import type { Relations } from './relations.js';
@@ -20,8 +20,8 @@ const RESOLUTION = 1e-5;
 /** A sensor that has always read 0 has next to no bar. */
 const MOST_EXCESS = 1e6;
 export const FEWEST_SISTERS = 3;
-/** A few runs show a large change soon, and more show a small one. */
-const SPANS = [RECENT, 8];
+/** The last few runs show a large change soon, and up to this many show a small one. */
+const LONGEST_SPAN = 8;
 /** The variance of a median over that of a mean. */
 const OF_MEDIAN = Math.PI / 2;
 
@@ -51,6 +51,17 @@ export interface Comparison {
   lately: number[];
 }
 
+/** A sensor's bar for the median of so many runs, of a machine that varies `size` times as much as is usual. */
+type BarOf = (sensor: number, span: number, size: number) => number;
+
+/** The runs that a comparison is made from, and what it holds them to. */
+interface Trial extends Pick<Comparison, 'runs' | 'misfits'> {
+  frame: Frame;
+  /** The numbers of latest runs to try. */
+  spans: number[];
+  barOf: BarOf;
+}
+
 export function standardsOf(relations: Relations, norms: Norms, declared: Standards['declared']): Standards {
   const trifles = perSensor(relations.sensors, (j) =>
     Math.max(
@@ -70,8 +81,9 @@ export const counts = (declared: FeatureSettings | undefined, misfit: number): b
  * From 1, it is a finding. Wear shows a little in many sensors, so their evidence is added up, and held against Laurent
  * and Massart's bound for a sum of so many squares. Every run gives chance one more try, so the bound rises with them.
  */
-export function severityOf({ excess, age }: Comparison): number {
-  const evidence = sum(excess.map((part) => Math.max(0, (SIGMAS * part) ** 2 - 1)));
+export function severityOf({ excess, age }: Pick<Comparison, 'excess' | 'age'>): number {
+  let evidence = 0;
+  for (let j = 0; j < excess.length; j++) evidence += Math.max(0, (SIGMAS * excess[j]) ** 2 - 1);
   const surprise = SURPRISE * Math.log(Math.max(age, WINDOW));
   return Math.sqrt(evidence / (2 * surprise + 2 * Math.sqrt(excess.length * surprise)));
 }
@@ -89,7 +101,7 @@ function withoutEchoes({ relations, offsets, bars, excess }: Comparison): number
   return largest > 0 && largest < 1 ? relations.isolated(offsets, lowered) : offsets;
 }
 
-/** Null while there are too few runs or sisters. */
+/** Null while there are too few runs or sisters, and for a machine that is plainly sound. */
 export function withPeers(machine: Machine, standards: Standards): Comparison | null {
   const { relations, norms } = standards;
   const runs = runsOf(machine, 'relative').filter(({ sisters }) => sisters >= FEWEST_SISTERS);
@@ -98,36 +110,36 @@ export function withPeers(machine: Machine, standards: Standards): Comparison | 
   const misfits = runs.map(({ relative }) =>
     relations.misfit(accepted ? perSensor(relative.length, (j) => relative[j] - (at(accepted, j) || 0)) : relative),
   );
-  const noise = norms.noise.relative;
-  const size = sizeOf(misfits, noise, scaleOf(machine));
-  return compare({ runs, misfits, age: machine.age }, runs.length, standards, (j, span) => {
-    const byChance = Math.sqrt((noise[j] ** 2 * OF_MEDIAN) / span + norms.wander.relative[j] ** 2);
+  const barOf: BarOf = (j, span, size) => {
+    const byChance = Math.sqrt((norms.noise.relative[j] ** 2 * OF_MEDIAN) / span + norms.wander.relative[j] ** 2);
     const outliers = Math.max(norms.outliers[j], norms.leaps[j]);
-    return Math.max(SIGMAS * size[j] * Math.max(byChance, norms.offsets[j]), BEYOND_OUTLIERS * outliers);
-  });
+    return Math.max(SIGMAS * size * Math.max(byChance, norms.offsets[j]), BEYOND_OUTLIERS * outliers);
+  };
+  const trial: Trial = { frame: 'relative', runs, misfits, spans: spansUpTo(runs.length), barOf };
+  return isPlainlySound(machine, trial, standards) ? null : compare(machine, trial, standards);
 }
 
 /**
  * With sisters, only what they do not share counts, so that a season is nobody's fault. The machine must have made
- * that change itself, and not merely have stood still while they moved. Null while there are too few runs.
+ * that change itself, and not merely have stood still while they moved. Null as for `withPeers`.
  */
 export function withOwnPast(machine: Machine, standards: Standards): Comparison | null {
   const { relations, norms } = standards;
   const frame: Frame = machine.sisters.at(-1) ? 'relative' : 'own';
-  const [baseline, own] = [machine.early[frame], machine.early.own];
+  const { own, [frame]: baseline } = machine.early;
   const runs = runsOf(machine, frame);
   const since = runs.filter(({ start }) => start > (baseline?.until ?? Infinity)).length;
   if (!baseline || !own || baseline.runs < RECENT || since < RECENT) return null;
   const misfits = runs.map((run) => relations.misfit(difference(run[frame], baseline.values)));
   const noise = norms.noise[frame];
-  const size = sizeOf(misfits, noise, frame === 'relative' ? scaleOf(machine) : 1);
-  const seen = compare({ runs, misfits, age: machine.age }, since, standards, (j, span) => {
-    const variance = noise[j] ** 2 * OF_MEDIAN * (1 / span + 1 / baseline.runs) + 2 * norms.wander[frame][j] ** 2;
-    return Math.max(
-      SIGMAS * size[j] * Math.max(Math.sqrt(variance), norms.trends[j]),
-      BEYOND_OUTLIERS * norms.leaps[j],
-    );
-  });
+  const wander = norms.wander[frame];
+  const barOf: BarOf = (j, span, size) => {
+    const byChance = Math.sqrt(noise[j] ** 2 * OF_MEDIAN * (1 / span + 1 / baseline.runs) + 2 * wander[j] ** 2);
+    return Math.max(SIGMAS * size * Math.max(byChance, norms.trends[j]), BEYOND_OUTLIERS * norms.leaps[j]);
+  };
+  const trial: Trial = { frame, runs, misfits, spans: spansUpTo(since), barOf };
+  if (isPlainlySound(machine, trial, standards)) return null;
+  const seen = compare(machine, trial, standards);
   const ownMisfits = runs.slice(-RECENT).map((run) => relations.misfit(difference(run.own, own.values)));
   const moved = medians(ownMisfits, relations.sensors);
   return only(seen, (j) => moved[j] / seen.lately[j] >= 0.5);
@@ -139,14 +151,26 @@ export const only = (seen: Comparison, isKept: (sensor: number) => boolean): Com
   excess: seen.excess.map((excess, j) => (isKept(j) ? excess : 0)),
 });
 
+const spansUpTo = (runs: number): number[] => (runs > RECENT ? [RECENT, Math.min(runs, LONGEST_SPAN)] : [RECENT]);
+
+/** Nearly all machines are within the bars of one of the usual size, which are the narrowest. That is quick to see. */
+function isPlainlySound({ findings, age }: Machine, { misfits, spans, barOf }: Trial, { trifles }: Standards): boolean {
+  const isSoundOver = (span: number) => {
+    const excess = medians(misfits.slice(-span), trifles.length);
+    for (let j = 0; j < excess.length; j++) {
+      excess[j] = Math.abs(excess[j]) / Math.max(trifles[j], barOf(j, span, 1)) || 0;
+      if (excess[j] >= 1) return false;
+    }
+    return severityOf({ excess, age }) < 1;
+  };
+  return findings.length === 0 && spans.every(isSoundOver);
+}
+
 /** Over the span of runs that shows most. */
-function compare(
-  { runs, misfits, age }: Pick<Comparison, 'runs' | 'misfits' | 'age'>,
-  longest: number,
-  { relations, declared, trifles }: Standards,
-  barOf: (sensor: number, span: number) => number,
-): Comparison {
-  const { sensors } = relations;
+function compare(machine: Machine, trial: Trial, { relations, norms, declared, trifles }: Standards): Comparison {
+  const { frame, runs, misfits, spans, barOf } = trial;
+  const [{ sensors }, { age }] = [relations, machine];
+  const size = sizeOf(misfits, norms.noise[frame], frame === 'relative' ? scaleOf(machine) : 1);
   const lately = medians(misfits.slice(-RECENT), sensors);
   const matters = (j: number, offset: number) =>
     counts(declared[j], offset) && Math.abs(offset) >= declared[j]!.minDeviation;
@@ -155,8 +179,8 @@ function compare(
     offsets.map((offset, j) =>
       matters(j, offset) && lately[j] / offset >= 0.5 ? Math.min(MOST_EXCESS, Math.abs(offset) / bars[j]) : 0,
     );
-  const comparisons = [...new Set(SPANS.map((span) => Math.min(span, longest)))].map((span) => {
-    const bars = perSensor(sensors, (j) => Math.max(trifles[j], barOf(j, span)));
+  const comparisons = spans.map((span) => {
+    const bars = perSensor(sensors, (j) => Math.max(trifles[j], barOf(j, span, size[j])));
     const offsets = relations.isolated(span === RECENT ? lately : medians(misfits.slice(-span), sensors), bars);
     const seen = { relations, runs, misfits, span, age, offsets, bars, excess: excessOf(offsets, bars), lately };
     if (severityOf(seen) < 1) return seen;

@@ -59,13 +59,19 @@ export const newMachine = (key: string): Machine => ({
   soundRuns: 0,
 });
 
+export const hasSisters = ({ sisters }: PastRun): boolean => sisters > 0;
+
 /** Oldest first. With the frame `relative`, only those that had a sister. */
 export function runsOf({ starts, ends, sisters, table }: Machine, frame: Frame = 'own'): PastRun[] {
   const width = table.length / starts.length / 2;
-  const row = (place: number) => table.subarray(place * width, (place + 1) * width);
-  return starts
-    .map((start, i) => ({ start, end: ends[i], sisters: sisters[i], own: row(2 * i), relative: row(2 * i + 1) }))
-    .filter((run) => frame === 'own' || run.sisters > 0);
+  const runs: PastRun[] = [];
+  for (let i = 0; i < starts.length; i++) {
+    if (frame === 'relative' && sisters[i] === 0) continue;
+    const own = table.subarray(2 * i * width, (2 * i + 1) * width);
+    const relative = table.subarray((2 * i + 1) * width, (2 * i + 2) * width);
+    runs.push({ start: starts[i], end: ends[i], sisters: sisters[i], own, relative });
+  }
+  return runs;
 }
 
 export function addRun(machine: Machine, run: PastRun): void {

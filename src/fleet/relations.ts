@@ -2,7 +2,19 @@ import { CholeskyDecomposition, inverse, Matrix } from 'ml-matrix';
 import { z } from 'zod';
 import { storedDoubles } from '../detector/snapshot.js';
 import { indices } from '../extremes/table.js';
-import { allBut, at, blankRow, columnOf, medians, perSensor, sorted, storedRow, type Row } from './statistics.js';
+import { largestOf } from '../extremes/vectors.js';
+import {
+  allBut,
+  at,
+  blankRow,
+  columnOf,
+  medians,
+  perSensor,
+  resized,
+  sorted,
+  storedRow,
+  type Row,
+} from './statistics.js';
 
 /** No sensor is taken to be foretold by the others to better than a thousandth of its own spread. */
 const RIDGE = 1e-6;
@@ -68,10 +80,10 @@ export class Relations {
 
   /** How far each sensor is from what the others foretell, in its own unit. NaN for one that is missing. */
   misfit(deviation: Row): number[] {
-    const { values, missing } = this.completed(deviation);
-    const misfit = this.apply(values);
-    for (const j of missing) misfit[j] = NaN;
-    return misfit;
+    const values = resized(deviation, this.sensors);
+    if (isComplete(values)) return this.apply(values);
+    const misfit = this.apply(this.completed(values));
+    return perSensor(this.sensors, (j) => (Number.isFinite(values[j]) ? misfit[j] : NaN));
   }
 
   /**
@@ -80,22 +92,18 @@ export class Relations {
    */
   typical(rows: readonly Row[]): number[] {
     const { sensors, scatter } = this;
-    const completed = rows.map((row) => this.completed(row));
-    const misfits = completed.map(({ values }) => this.apply(values));
+    const given = rows.map((row) => resized(row, sensors));
+    const completed = given.map((row) => (isComplete(row) ? row : this.completed(row)));
+    const misfits = completed.map((row) => this.apply(row));
     const centre = medians(misfits, sensors);
-    const oddness = misfits.map((misfit) => {
-      let squares = 0;
-      for (let j = 0; j < sensors; j++) if (scatter[j] > 0) squares += ((misfit[j] - centre[j]) / scatter[j]) ** 2;
-      return squares;
-    });
-    const order = indices(rows.length).sort((a, b) => oddness[a] - oddness[b]);
-    const kept = order.slice(0, Math.max(1, Math.round(TYPICAL_SHARE * rows.length))).map((i) => completed[i].values);
-    const lacking = blankRow(sensors).fill(0);
-    for (const { missing } of completed) for (const j of missing) lacking[j]++;
+    const oddness = perSensor(rows.length, (i) => -squaredDistance(misfits[i], centre, scatter));
+    const kept = largestOf(oddness, Math.max(1, Math.round(TYPICAL_SHARE * rows.length)));
     return perSensor(sensors, (j) => {
+      let lacking = 0;
+      for (let i = 0; i < given.length; i++) if (!Number.isFinite(given[i][j])) lacking++;
       let total = 0;
-      for (const row of kept) total += row[j];
-      return 2 * lacking[j] > rows.length ? NaN : scatter[j] > 0 ? total / kept.length : centre[j];
+      for (let i = 0; i < kept.length; i++) total += completed[kept[i]][j];
+      return 2 * lacking > rows.length ? NaN : scatter[j] > 0 ? total / kept.length : centre[j];
     });
   }
 
@@ -113,7 +121,8 @@ export class Relations {
       let best = { sensor: -1, offset: 0, explained: 0 };
       for (let j = 0; j < sensors; j++) {
         if (offsets.has(j)) continue;
-        let [product, squares] = [0, 0];
+        let product = 0;
+        let squares = 0;
         for (let k = 0; k < sensors; k++) {
           const size = echo(j, k);
           product += left[k] * size;
@@ -142,7 +151,8 @@ export class Relations {
     const misfit = blankRow(sensors);
     // Two sums at a time, since each addition has to wait for the one before it.
     for (let top = 0, bottom = sensors - 1; top <= bottom; top++, bottom--) {
-      let [upper, lower] = [0, 0];
+      let upper = 0;
+      let lower = 0;
       for (let k = 0; k < sensors; k++) {
         upper += weights[top * sensors + k] * deviation[k];
         lower += weights[bottom * sensors + k] * deviation[k];
@@ -154,19 +164,13 @@ export class Relations {
   }
 
   /** With each missing sensor at what the others foretell, where it has no misfit and causes none. */
-  private completed(deviation: Row): { values: number[]; missing: number[] } {
-    const missing: number[] = [];
-    const whole = blankRow(this.sensors);
-    for (let j = 0; j < whole.length; j++) {
-      const isMissing = j >= deviation.length || !Number.isFinite(deviation[j]);
-      whole[j] = isMissing ? 0 : deviation[j];
-      if (isMissing) missing.push(j);
-    }
-    if (missing.length === 0) return { values: whole, missing };
+  private completed(deviation: number[]): number[] {
+    const missing = indices(this.sensors).filter((j) => !Number.isFinite(deviation[j]));
+    const whole = perSensor(this.sensors, (j) => (Number.isFinite(deviation[j]) ? deviation[j] : 0));
     const misfit = this.apply(whole);
     const solver = this.solverFor(missing);
     missing.forEach((j, row) => missing.forEach((k, column) => (whole[j] -= solver.get(row, column) * misfit[k])));
-    return { values: whole, missing };
+    return whole;
   }
 
   /** The inverse of the weights among these sensors. */
@@ -179,6 +183,18 @@ export class Relations {
     solvers.set(missing.join(), solver);
     return solver;
   }
+}
+
+function isComplete(row: readonly number[]): boolean {
+  for (let j = 0; j < row.length; j++) if (!Number.isFinite(row[j])) return false;
+  return true;
+}
+
+/** In units of each sensor's scatter, over those that have any. */
+function squaredDistance(a: readonly number[], b: readonly number[], scatter: readonly number[]): number {
+  let squares = 0;
+  for (let j = 0; j < scatter.length; j++) if (scatter[j] > 0) squares += ((a[j] - b[j]) / scatter[j]) ** 2;
+  return squares;
 }
 
 /** The lower triangle, with a missing value as 0. */

@@ -37,13 +37,12 @@ export class Samples {
     return this.samples[name].rows;
   }
 
-  /** @param row Called only if the row is taken. */
-  offer(name: SampleName, row: () => Row): void {
+  offer(name: SampleName, row: Row): void {
     const count = ++this.samples[name].offered;
     // The golden ratio spreads the places evenly, and cannot fall into step with the order of the machines.
     const draw = Math.floor(((count * 0.6180339887498949) % 1) * Math.min(count, MEMORY));
     const place = count <= CAPACITIES[name] ? count - 1 : draw;
-    if (place < CAPACITIES[name]) this.samples[name].rows[place] = new Float32Array(row());
+    if (place < CAPACITIES[name]) this.samples[name].rows[place] = new Float32Array(row);
   }
 
   snapshot(): StoredSamples {

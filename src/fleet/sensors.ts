@@ -3,7 +3,6 @@ import { MOST_SENSORS } from '../detector/runs/open-run.js';
 import type { RunSummary } from '../detector/runs/summary.js';
 import { featureSchema, type DetectorSettings, type FeatureSettings } from '../detector/settings.js';
 import { storedCount } from '../detector/snapshot.js';
-import { indices } from '../extremes/table.js';
 import { blankRow, type Row } from './statistics.js';
 
 const UNDECLARED = featureSchema.parse({});
@@ -35,11 +34,13 @@ export class Sensors {
   /** Puts values in the order of the class, making room for new sensors. They may be several rows, end to end. */
   arrange(names: readonly string[], values: Row): number[][] {
     const places = names.map((name) => this.indices.get(name) ?? this.add(name));
-    return indices(values.length / names.length).map((i) => {
+    const rows: number[][] = [];
+    for (let from = 0; from < values.length; from += places.length) {
       const row = blankRow(this.names.length);
-      for (let k = 0; k < places.length; k++) if (places[k] >= 0) row[places[k]] = values[i * places.length + k];
-      return row;
-    });
+      for (let k = 0; k < places.length; k++) if (places[k] >= 0) row[places[k]] = values[from + k];
+      rows.push(row);
+    }
+    return rows;
   }
 
   meansOf({ sensors, means }: RunSummary): number[] {

@@ -27,6 +27,13 @@ export function perSensor(sensors: number, valueOf: (sensor: number) => number):
   return row;
 }
 
+/** A copy of this length, with NaN for the sensors that the row is too short for. */
+export function resized(row: Row, sensors: number): number[] {
+  const copy = blankRow(sensors);
+  for (let j = Math.min(row.length, sensors) - 1; j >= 0; j--) copy[j] = row[j];
+  return copy;
+}
+
 export function difference(a: Row, b: Row): number[] {
   const row = blankRow(a.length);
   for (let j = 0; j < Math.min(a.length, b.length); j++) row[j] = a[j] - b[j];
@@ -37,7 +44,10 @@ export function difference(a: Row, b: Row): number[] {
 export function columnOf(rows: readonly Row[], sensor: number): number[] {
   const column = blankRow(rows.length);
   let count = 0;
-  for (const row of rows) if (sensor < row.length && Number.isFinite(row[sensor])) column[count++] = row[sensor];
+  for (let i = 0; i < rows.length; i++) {
+    const row = rows[i];
+    if (sensor < row.length && Number.isFinite(row[sensor])) column[count++] = row[sensor];
+  }
   return sorted(count < rows.length ? column.slice(0, count) : column);
 }
 

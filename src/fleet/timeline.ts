@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { storedSingles } from '../detector/snapshot.js';
-import { placeOf } from '../extremes/rolling/digest.js';
+import { placeOf } from '../extremes/vectors.js';
 import type { Row } from './statistics.js';
 
 /** How many sisters a run is compared with. More would hardly steady their mean. */
@@ -45,7 +45,8 @@ export class Timeline {
     let after = placeOf(times, time);
     let before = after - 1;
     while (found.size < MOST_SISTERS) {
-      const [behind, ahead] = [time - (times[before] ?? -Infinity), (times[after] ?? Infinity) - time];
+      const behind = before >= 0 ? time - times[before] : Infinity;
+      const ahead = after < times.length ? times[after] - time : Infinity;
       if (Math.min(behind, ahead) > within) break;
       const entry = entries[behind < ahead ? before-- : after++];
       if (!found.has(entry.key) && isSister(entry.key)) found.set(entry.key, entry);

@@ -16,6 +16,8 @@ const [FIRST, SUM, COUNT, LAST] = [0, 1, 2, 3];
 const BLANK = [NaN, 0, 0, 0];
 const WIDTH = 4;
 
+const EMPTY_BYTES = 1300;
+
 const UNSAMPLED = new Float32Array(MOST_SAMPLED).fill(NaN);
 const NO_SAMPLE: Float32Array = new Float32Array(0);
 
@@ -43,36 +45,42 @@ type StoredRun = z.infer<typeof storedRunSchema>;
 
 /** Sums up the events of a run that is under way. */
 export class OpenRun {
-  end: number;
+  // V8 keeps a field's number in place only if the field has never held anything else, so these begin as NaN.
+  start = NaN;
+  end = NaN;
   events = 0;
+  /** An estimate, which the daemon asks for after every event. */
+  bytes = EMPTY_BYTES;
   private sensors: string[] = [];
   private table = NO_NUMBERS;
   private sample = NO_SAMPLE;
   private stride = 1;
-  private layouts = new WeakMap<readonly string[], number[]>();
+  /** A list of features that are the first sensors in order, and so need no layout. Most keys send no other. */
+  private usualFeatures: readonly string[] | null = null;
+  /** For other lists of features: the sensor of each, or -1 if there was no room for it. */
+  private layouts: WeakMap<readonly string[], number[]> | null = null;
 
   constructor(
     readonly firstId: string,
     public label: string | null,
-    public start: number,
+    time: number,
   ) {
-    this.end = start;
+    this.start = this.end = time;
   }
 
   static restore({ firstId, label, start, ...rest }: StoredRun): OpenRun {
-    const copies = {
-      sensors: [...rest.sensors],
-      table: rest.table.slice(),
-      sample: withRows(rest.sample.slice(), rest.sensors.length, UNSAMPLED),
-    };
-    return Object.assign(new OpenRun(firstId, label, start), rest, copies);
+    const copies = { sensors: [...rest.sensors], table: rest.table.slice(), sample: rest.sample.slice() };
+    const run = new OpenRun(firstId, label, start);
+    Object.assign(run, rest, copies);
+    run.makeRoom();
+    return run;
   }
 
   add(time: number, features: readonly string[], values: ArrayLike<number>): void {
-    const layout = this.layouts.get(features) ?? this.layOut(features);
+    const layout = features === this.usualFeatures ? null : this.layoutOf(features);
     const { table } = this;
-    for (let i = 0; i < layout.length; i++) {
-      const at = layout[i];
+    for (let i = 0; i < features.length; i++) {
+      const at = WIDTH * (layout ? layout[i] : i);
       const value = values[i];
       if (at < 0 || !Number.isFinite(value)) continue;
       if (table[at + COUNT]++ === 0) table[at + FIRST] = value;
@@ -93,7 +101,8 @@ export class OpenRun {
     const rows = events > 1 ? Math.ceil(events / this.stride) : 0;
     const sample = new Float32Array(rows * present.length);
     present.forEach((j, k) => {
-      for (let i = 0; i < rows; i++) sample[i * present.length + k] = this.sample[j * MOST_SAMPLED + i] - offsetOf(j);
+      const offset = offsetOf(j);
+      for (let i = 0; i < rows; i++) sample[i * present.length + k] = this.sample[j * MOST_SAMPLED + i] - offset;
     });
     const means = Float64Array.from(present, meanOf);
     return { start, end, events, sensors: present.map((j) => sensors[j]), means, sample };
@@ -105,20 +114,25 @@ export class OpenRun {
     return { firstId, label, start, end, events, stride, ...copies };
   }
 
-  get bytes(): number {
-    return 1300 + this.table.byteLength + this.sample.byteLength + 24 * this.sensors.length;
-  }
-
-  private layOut(features: readonly string[]): number[] {
+  private layoutOf(features: readonly string[]): number[] {
+    const cached = this.layouts?.get(features);
+    if (cached) return cached;
     const { sensors } = this;
     const known = new Map(sensors.map((name, j) => [name, j]));
     const layout = features.map(
-      (name) => WIDTH * (known.get(name) ?? (sensors.length < MOST_SENSORS ? sensors.push(name) - 1 : -1)),
+      (name) => known.get(name) ?? (sensors.length < MOST_SENSORS ? sensors.push(name) - 1 : -1),
     );
-    this.table = withRows(this.table, sensors.length, BLANK);
-    this.sample = withRows(this.sample, sensors.length, UNSAMPLED);
-    this.layouts.set(features, layout);
+    this.makeRoom();
+    if (!this.usualFeatures && layout.every((j, i) => j === i)) this.usualFeatures = features;
+    else (this.layouts ??= new WeakMap()).set(features, layout);
     return layout;
+  }
+
+  private makeRoom(): void {
+    const { length } = this.sensors;
+    this.table = withRows(this.table, length, BLANK);
+    this.sample = withRows(this.sample, length, UNSAMPLED);
+    this.bytes = EMPTY_BYTES + this.table.byteLength + this.sample.byteLength + 24 * length;
   }
 
   /** A sensor that an event lacks keeps its last value. */

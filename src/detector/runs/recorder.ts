@@ -33,9 +33,9 @@ export class RunRecorder {
   private open: OpenRun | null;
   private rests: number;
   /** After a run has ended: from when the next event shows that the machine rested. */
-  private restFrom: number;
+  private restFrom = NaN;
   /** The partition's clock at the key's last event. */
-  private heardAt: number;
+  private heardAt = NaN;
   private counters: Map<string, [value: number, time: number]> | undefined;
   private readonly longest: number;
   private readonly gap: number | null;
@@ -51,8 +51,7 @@ export class RunRecorder {
     this.allGauges = Object.values(settings.features).every(({ kind }) => kind === 'gauge');
     this.open = stored?.open ? OpenRun.restore(stored.open) : null;
     this.rests = stored?.rests ?? 0;
-    this.restFrom = stored?.restFrom ?? NaN;
-    this.heardAt = stored?.heardAt ?? NaN;
+    if (stored) ({ restFrom: this.restFrom, heardAt: this.heardAt } = stored);
     if (stored?.counters.length) this.counters = new Map(stored.counters);
   }
 
