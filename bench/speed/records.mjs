@@ -3,28 +3,33 @@ import { fileURLToPath } from 'node:url';
 import { output } from '../../test/support/child.mjs';
 
 const MOST_KB = 512;
-const WINDOW = 16_384;
-const WORKLOAD = { method: 'damex', features: 38, keys: 6, window: WINDOW, events: 2.5 * WINDOW };
+const KEYS = 6;
+/** Faults are held back from learning, so they cost most when they begin with the window already full. */
+const CASES = [
+  { window: 16_384, faulty: 0 },
+  { window: 16_384, faulty: 0.03 },
+  { window: 65_536, faulty: 0.03 },
+];
 
-async function kilobytesOf(workload) {
+async function kilobytesEach({ window, faulty }, withoutDonors) {
   const script = fileURLToPath(new URL('workload.mjs', import.meta.url));
-  return (
-    JSON.parse(await output(process.execPath, [script, JSON.stringify({ ...WORKLOAD, ...workload })])).bytes / 1024
-  );
+  const size = { features: 38, keys: KEYS, window, events: 2.5 * window, stages: 29 };
+  const workload = { method: 'damex', ...size, faulty, faultyFrom: Math.round(1.9 * window), withoutDonors };
+  return JSON.parse(await output(process.execPath, [script, JSON.stringify(workload)])).bytes / 1024 / KEYS;
 }
 
-/** A class keeps copies of a few models for its newcomers, however many keys it has. They are given apart. */
+/** A class keeps copies of a few models for its newcomers, however many keys it has. */
 async function memoryRows() {
-  const { keys } = WORKLOAD;
   const rows = [];
-  for (const faulty of [0, 0.03]) {
-    const [own, all] = [await kilobytesOf({ faulty, withoutDonors: true }), await kilobytesOf({ faulty })];
+  for (const one of CASES) {
+    const [own, all] = [await kilobytesEach(one, true), await kilobytesEach(one, false)];
+    const faults = one.faulty ? `, then ${100 * one.faulty}% faults` : '';
     rows.push({
-      measure: `Peak memory per key, 38 features, method damex${faulty ? `, ${100 * faulty}% more faults` : ''}`,
-      ours: `${Math.round(own / keys)} KB, and ${Math.round(all - own)} KB for the class's donors`,
-      baseline: `with the donors shared among these ${keys} keys: ${Math.round(all / keys)} KB`,
+      measure: `Peak memory per key, 38 features, method damex, a full window of ${one.window}${faults}`,
+      ours: `${Math.round(all)} KB, with the class's donors shared among ${KEYS} keys`,
+      baseline: `${Math.round(own)} KB without them`,
       target: `≤ ${MOST_KB} KB`,
-      met: own / keys <= MOST_KB,
+      met: all <= MOST_KB,
     });
   }
   return rows;

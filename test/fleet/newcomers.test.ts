@@ -1,5 +1,7 @@
 import { describe, expect, test } from 'vitest';
+import { Random } from '../../src/extremes/random.js';
 import { Detector } from '../../src/index.js';
+import { InlineDetector } from '../../src/detector/inline-detector.js';
 import { alertShare, fan, SECOND, START, within } from '../detector/support/streams.js';
 import { watch } from './support.js';
 
@@ -73,6 +75,28 @@ test('a newcomer learns alone with fleet.enabled false, and from a sister of its
   const events = [...veteran, ...as('new', fan({ events: 300, seed: 2, start: LATER }))];
   expect(warmUpOf(watch(events, { fleet: { enabled: false } }).results)).toBe(256);
   expect(warmUpOf(watch(events, { classes: { fresh: { match: { key: 'new' } } } }).results)).toBe(256);
+});
+
+/** The donors after so many events of one key, whose features `featuresAt` names. */
+function donorsAfter(events, options, featuresAt) {
+  const [detector, random] = [new InlineDetector(options), new Random(1)];
+  for (let i = 0; i < events; i++) {
+    const features = featuresAt(i);
+    detector.observe({ id: '', key: 'a', time: i * SECOND, features, values: features.map(() => random.normal()) });
+  }
+  return { donors: detector.snapshot().donors, model: detector.streams.get('a').model };
+}
+
+test('a key whose sensors keep changing has one donor', () => {
+  const sets = [1, 3, 9].map((count) => Array.from({ length: count }, (_, j) => `s${count}.${j}`));
+  const { donors } = donorsAfter(3 * 2048, {}, (i) => sets[Math.floor(i / 2048)]);
+  expect(donors.map(({ key }) => key)).toEqual(['a']);
+});
+
+test('a donor of the method damex is about half the size of its model', () => {
+  const features = Array.from({ length: 38 }, (_, j) => `s${j}`);
+  const { donors, model } = donorsAfter(4096, { model: { method: 'damex', window: 2048 } }, () => features);
+  expect(donors[0].bytes).toBeLessThan(0.6 * model.bytes);
 });
 
 test('saving and restoring in the midst of it changes no result', () => {

@@ -37,8 +37,7 @@ export class Siblings {
         (_, n) => new CheckpointReader(this.store.inspect(`${topic}/${n}`)),
       );
       const donors = new Donors([]);
-      for (const reader of readers)
-        for (const donor of await reader.donors().catch(() => [])) donors.consider(donor, () => donor.model);
+      for (const reader of readers) for (const donor of await reader.donors().catch(() => [])) donors.borrow(donor);
       return donors;
     });
   }

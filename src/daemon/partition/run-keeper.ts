@@ -52,7 +52,7 @@ export class RunKeeper {
     if (isAlone || warm || donors.of(settings.class, features).length > 0) return false;
     const before = donors.all;
     const others = await context.siblings.donors(topicOf(log.id), state.place.partitions);
-    for (const donor of others.of(settings.class, features)) donors.consider(donor, () => donor.model);
+    for (const donor of others.of(settings.class, features)) donors.borrow(donor);
     return donors.all !== before;
   }
 

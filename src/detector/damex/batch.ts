@@ -1,14 +1,24 @@
 import { z } from 'zod';
-import { digestBytes, digestOf, EMPTY_DIGEST, type Digest } from '../../extremes/rolling/digest.js';
+import {
+  digestBytes,
+  digestOf,
+  EMPTY_DIGEST,
+  fromPoints,
+  packDigests,
+  pointsOf,
+} from '../../extremes/rolling/digest.js';
+import type { Digest } from '../../extremes/rolling/digest.js';
 import { storedCount } from '../snapshot.js';
 import { bytesOf } from '../vectors.js';
 import { encode, extremesBytes, joined, NO_EXTREMES, packed, storedExtremesSchema, unpacked } from './extremes.js';
 import type { Extreme, Extremes } from './extremes.js';
-import { MOST_RECENT, type RecentRecords } from './recent.js';
+import type { RecentRecords } from './recent.js';
 import { storedDigest } from './stored-digest.js';
 
+/** Records are summed up this many at a time, and until then are among the recent ones. */
+export const CHUNK = 128;
 /** An extreme takes several times the memory until its chunk is summed up, so this many end the chunk early. */
-const MOST_UNPACKED = 64;
+const MOST_UNPACKED = 32;
 
 export const storedBatchSchema = z.object({
   digests: z.array(storedDigest),
@@ -36,8 +46,8 @@ export class Batch {
     stored?: StoredBatch,
   ) {
     this.unusual = stored?.unusual ?? 0;
-    this.digests = stored?.digests ?? [];
-    this.radii = stored?.radii ?? EMPTY_DIGEST;
+    this.digests = packDigests(stored?.digests.map(fromPoints) ?? []);
+    this.radii = stored ? fromPoints(stored.radii) : EMPTY_DIGEST;
     this.extremes = stored?.extremes ?? NO_EXTREMES;
     this.rowRadii = [...(stored?.rowRadii ?? [])];
     this.rowExtremes = unpacked(stored?.rowExtremes ?? NO_EXTREMES);
@@ -52,7 +62,7 @@ export class Batch {
     this.recent.add(values);
     const rows = this.rowRadii.push(radius);
     if (pareto) this.rowExtremes.push({ age: -rows, codes: encode(pareto) });
-    if (rows === MOST_RECENT || this.rowExtremes.length >= MOST_UNPACKED) this.sum();
+    if (rows >= CHUNK || this.rowExtremes.length >= MOST_UNPACKED) this.sum();
   }
 
   forget(features: readonly number[]): void {
@@ -62,7 +72,7 @@ export class Batch {
   sum(): { digests: readonly Digest[]; radii: Digest; extremes: Extremes } {
     const rows = this.rowRadii.length;
     if (rows > 0) {
-      this.digests = this.recent.digests(rows, this.digests);
+      this.digests = packDigests(this.recent.digests(rows, this.digests));
       this.radii = digestOf(new Float64Array(this.rowRadii), this.radii);
       const latest = this.rowExtremes.map(({ age, codes }) => ({ age: age + rows, codes }));
       this.extremes = joined(this.extremes, packed(latest, rows), Infinity);
@@ -74,11 +84,11 @@ export class Batch {
   snapshot(): StoredBatch {
     const { digests, radii, extremes, unusual } = this;
     const chunk = { rowRadii: [...this.rowRadii], rowExtremes: packed(this.rowExtremes, 0) };
-    return { digests, radii, extremes, unusual, ...chunk };
+    return { digests: digests.map(pointsOf), radii: pointsOf(radii), extremes, unusual, ...chunk };
   }
 
   get bytes(): number {
-    const chunk = 8 * MOST_RECENT + this.rowExtremes.reduce((bytes, { codes }) => bytes + bytesOf(codes), 0);
+    const chunk = 8 * CHUNK + this.rowExtremes.reduce((bytes, { codes }) => bytes + bytesOf(codes), 0);
     return this.digests.reduce(
       (bytes, digest) => bytes + digestBytes(digest),
       3000 + chunk + extremesBytes(this.extremes),

@@ -15,7 +15,7 @@ import type { DetectorSettings } from '../settings.js';
 import { storedCount, storedDoubles } from '../snapshot.js';
 import { CALM } from '../terms.js';
 import { NO_NUMBERS } from '../vectors.js';
-import { Batch, storedBatchSchema } from './batch.js';
+import { Batch, CHUNK, storedBatchSchema } from './batch.js';
 import { chanceOf, fitBytes, fitExtremes, rarityIn, storedFitSchema, type DamexFit } from './fit.js';
 import { Past, storedPastSchema } from './past.js';
 import { RecentRecords } from './recent.js';
@@ -73,7 +73,7 @@ export class RecordDetector {
   private learned: Learned | null = null;
   private revision: number;
   /** The latest records, which the first fit is made from, and the one after a change of state. */
-  private readonly recent: RecentRecords;
+  private recent: RecentRecords;
   private batch: Batch;
   private streak: Streak;
   /** The unusual records of the batches that have been held back in a row. */
@@ -90,7 +90,12 @@ export class RecordDetector {
     this.kinds = new KindsKeeper(settings, stored?.kinds);
     if (stored?.learned) this.adopt(Past.restore(stored.learned.past), stored.learned.fit);
     this.revision = stored?.revision ?? 0;
-    this.recent = new RecentRecords(stored && recentOf(stored));
+    const recent = stored ? recentOf(stored) : [];
+    // An earlier chunk may have been longer, and needs all its records.
+    this.recent = new RecentRecords(
+      this.learned ? Math.max(CHUNK, (stored?.batch.rowRadii.length ?? 0) + 1) : warmUp,
+      recent,
+    );
     this.batch = new Batch(this.recent, stored?.batch);
     this.streak = new Streak(stored?.streak);
     this.held = stored?.held ?? 0;
@@ -204,6 +209,11 @@ export class RecordDetector {
     if (this.learned) this.adopt(this.learned.past.without(features), this.learned.fit);
   }
 
+  /** Keeps only what another detector needs to start from this one. */
+  condense(): void {
+    if (this.learned) this.startFrom(this.learned.past.condensed(), []);
+  }
+
   snapshot(): StoredRecords {
     const { revision, learned, held } = this;
     return {
@@ -221,7 +231,9 @@ export class RecordDetector {
     const { learned, recent, batch, kinds } = this;
     // The next fit waits beside this one for most of the time.
     const known = learned ? learned.past.bytes + 2 * fitBytes(learned.fit) : 0;
-    return known + recent.bytes + batch.bytes + kinds.catalogue.bytes;
+    // A refit under way has its own copy of the kinds, which is about half their size in memory.
+    const job = kinds.busy ? kinds.catalogue.bytes / 2 : 0;
+    return known + recent.bytes + batch.bytes + kinds.catalogue.bytes + job;
   }
 
   private endBatch({ past, fit }: Learned): Past {
@@ -239,8 +251,13 @@ export class RecordDetector {
   }
 
   private restart(): void {
+    this.startFrom(Past.of(this.recent, this.warmUp, this.settings.model.window), this.recent.rows());
+  }
+
+  private startFrom(past: Past, recent: readonly Float64Array[]): void {
+    this.recent = new RecentRecords(CHUNK, recent);
     [this.batch, this.streak, this.held] = [new Batch(this.recent), new Streak(), 0];
-    this.fitNow(Past.of(this.recent, this.warmUp, this.settings.model.window));
+    this.fitNow(past);
   }
 
   private fitNow(past: Past): void {

@@ -85,6 +85,13 @@ export class DamexModel extends BaseModel implements Model {
     return parts.set('head', { version: MODEL_VERSION, method: 'damex', ...head });
   }
 
+  condensed(): Model {
+    const copy = new DamexModel(this.settings);
+    copy.load(this.snapshot());
+    copy.records.condense();
+    return copy;
+  }
+
   shelve(): void {}
 
   protected quantile(j: number, share: number): number {

@@ -1,5 +1,13 @@
 import { z } from 'zod';
-import { digestOf, distanceBetween, sizeOf, type Digest } from '../../extremes/rolling/digest.js';
+import {
+  digestOf,
+  distanceBetween,
+  EMPTY_DIGEST,
+  fromPoints,
+  pointsOf,
+  sizeOf,
+} from '../../extremes/rolling/digest.js';
+import type { Digest } from '../../extremes/rolling/digest.js';
 import { Margin } from '../../extremes/rolling/margin.js';
 import { radiusOf } from '../../extremes/sample.js';
 import { storedCount } from '../snapshot.js';
@@ -33,6 +41,7 @@ export const storedPastSchema = z.object({
   radii: storedMarginSchema,
   extremes: storedExtremesSchema,
 });
+type StoredMargin = z.infer<typeof storedMarginSchema>;
 type StoredPast = z.infer<typeof storedPastSchema>;
 
 const UNSEEN = new Margin();
@@ -40,15 +49,17 @@ const UNSEEN = new Margin();
 /** What is known of the window's normal records: each feature's ranks, and the extremes. It is never changed. */
 export class Past {
   readonly leastRadius: number;
+  private readonly margins: readonly Margin[];
 
   private constructor(
-    private readonly margins: readonly Margin[],
+    margins: readonly Margin[],
     /** For each feature, how many records have been learned since it had ranks. */
     private readonly ranked: readonly number[],
     /** The ranks of the records' radii, which score those that are not extreme. */
     readonly radii: Margin,
     readonly extremes: Extremes,
   ) {
+    this.margins = Margin.pack(margins);
     this.leastRadius = leastRadius(extremes);
   }
 
@@ -67,7 +78,7 @@ export class Past {
   }
 
   static restore({ margins, ranked, radii, extremes }: StoredPast): Past {
-    const marginOf = (halves: [Digest, Digest]) => new Margin(...halves);
+    const marginOf = ([older, newer]: StoredMargin) => new Margin(fromPoints(older), fromPoints(newer));
     return new Past(margins.map(marginOf), ranked, marginOf(radii), extremes);
   }
 
@@ -125,8 +136,14 @@ export class Past {
     return new Past(margins, ranked, this.radii, this.extremes);
   }
 
+  /** With each feature's two halves of the window in one, which is half the size. */
+  condensed(): Past {
+    const margins = this.margins.map(({ whole }) => new Margin(EMPTY_DIGEST, whole));
+    return new Past(margins, this.ranked, this.radii, this.extremes);
+  }
+
   snapshot(): StoredPast {
-    const halves = ({ older, newer }: Margin): [Digest, Digest] => [older, newer];
+    const halves = ({ older, newer }: Margin): StoredMargin => [pointsOf(older), pointsOf(newer)];
     const { margins, ranked, radii, extremes } = this;
     return { margins: margins.map(halves), ranked: [...ranked], radii: halves(radii), extremes };
   }

@@ -2,9 +2,6 @@ import { digestOf, type Digest } from '../../extremes/rolling/digest.js';
 import { indices } from '../../extremes/table.js';
 import { NO_NUMBERS } from '../vectors.js';
 
-/** How many records are kept as they came. No warm-up may be longer. */
-export const MOST_RECENT = 256;
-
 /** The latest records, in one ring. A record from before a feature came has NaN for it. */
 export class RecentRecords {
   size = 0;
@@ -13,7 +10,10 @@ export class RecentRecords {
   /** The row that the next record goes to. */
   private next = 0;
 
-  constructor(rows: readonly Float64Array[] = []) {
+  constructor(
+    private readonly capacity: number,
+    rows: readonly Float64Array[] = [],
+  ) {
     for (const row of rows) this.add(row);
   }
 
@@ -22,8 +22,8 @@ export class RecentRecords {
     const { values, width, next } = this;
     values.set(record, next * width);
     if (record.length < width) values.fill(NaN, next * width + record.length, (next + 1) * width);
-    this.next = (next + 1) % MOST_RECENT;
-    this.size = Math.min(this.size + 1, MOST_RECENT);
+    this.next = (next + 1) % this.capacity;
+    this.size = Math.min(this.size + 1, this.capacity);
   }
 
   /** Copies of the last `count` records, the oldest first. */
@@ -66,7 +66,7 @@ export class RecentRecords {
 
   /** @param age 1 for the latest record. */
   private startOf(age: number): number {
-    return ((this.next - age + MOST_RECENT) % MOST_RECENT) * this.width;
+    return ((this.next - age + this.capacity) % this.capacity) * this.width;
   }
 
   private startsOf(count: number): number[] {
@@ -78,7 +78,7 @@ export class RecentRecords {
   private grow(features: number): void {
     const { values, width, size } = this;
     this.width = Math.max(width, features);
-    this.values = new Float64Array(Math.min(MOST_RECENT, 2 * size + 1) * this.width).fill(NaN);
+    this.values = new Float64Array(Math.min(this.capacity, 2 * size + 1) * this.width).fill(NaN);
     for (let i = 0; i < size; i++) this.values.set(values.subarray(i * width, (i + 1) * width), i * this.width);
   }
 }

@@ -22,6 +22,8 @@ export const storedDonorSchema = z.object({
 /** A copy of a sound, mature key's model. It is never changed. */
 export type Donor = z.infer<typeof storedDonorSchema>;
 
+type Candidate = Omit<Donor, 'model' | 'bytes'>;
+
 /** The share of all these names that are in both lists. */
 export function overlap(some: readonly string[], others: readonly string[]): number {
   const known = new Set(others);
@@ -40,24 +42,37 @@ export class Donors {
   }
 
   offer(key: string, events: number, model: Model): void {
-    const { settings, featureNames, bytes } = model;
-    const about = { key, class: settings.class, sensors: [...featureNames], events, bytes: Math.ceil(bytes) };
+    const { settings, featureNames } = model;
+    const about = { key, class: settings.class, sensors: [...featureNames], events };
     // Past its window, a model knows no more for being older.
-    if (events <= 2 * settings.model.window) this.consider(about, () => [...model.snapshot()]);
+    const kept = events <= 2 * settings.model.window && this.makeWayFor(about);
+    if (!kept) return;
+    const copy = model.condensed?.() ?? model;
+    this.all = [...kept, { ...about, bytes: Math.ceil(copy.bytes), model: [...copy.snapshot()] }];
   }
 
-  /** Takes it if there is room, or in place of one that has learned no more than half as much. */
-  consider(about: Omit<Donor, 'model'>, model: () => Donor['model']): void {
-    const sisters = this.of(about.class, about.sensors);
-    const own = sisters.filter(({ key }) => key === about.key);
-    const rivals =
-      own.length > 0 ? own : sisters.length >= PER_CLASS ? sisters : this.all.length >= MOST_DONORS ? this.all : [];
-    const weakest = rivals.toSorted((a, b) => a.events - b.events).at(0);
-    if (weakest && about.events < 2 * weakest.events) return;
-    this.all = [...this.all.filter((donor) => donor !== weakest), { ...about, model: model() }];
+  /** For one that another partition has. */
+  borrow(donor: Donor): void {
+    const kept = this.makeWayFor(donor);
+    if (kept) this.all = [...kept, donor];
   }
 
   get bytes(): number {
     return this.all.reduce((sum, { bytes }) => sum + bytes, 0);
+  }
+
+  /** The donors to keep beside a new one. Null unless there is room, or it has learned twice as much as one of them. */
+  private makeWayFor(candidate: Candidate): Donor[] | null {
+    const [weakest] = this.rivalsOf(candidate).toSorted((a, b) => a.events - b.events);
+    return weakest && candidate.events < 2 * weakest.events ? null : this.all.filter((donor) => donor !== weakest);
+  }
+
+  /** A key has one donor at most, however its sensors change. */
+  private rivalsOf(candidate: Candidate): readonly Donor[] {
+    const own = this.all.filter(({ key }) => key === candidate.key);
+    if (own.length > 0) return own;
+    const sisters = this.of(candidate.class, candidate.sensors);
+    if (sisters.length >= PER_CLASS) return sisters;
+    return this.all.length >= MOST_DONORS ? this.all : [];
   }
 }

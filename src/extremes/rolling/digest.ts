@@ -1,46 +1,61 @@
+import { placeOf } from '../vectors.js';
 import { sortedFinite } from './sort.js';
 
-/**
- * A summary of a sample, in the manner of Dunning's t-digest: exact in both tails, and coarser towards the middle.
- * It has about 200 points, however large the sample. Digests are plain data, and are never changed.
- */
-export interface Digest {
+export interface DigestPoints {
   /** Distinct, in ascending order. Each is a value of the sample, or the mean of some neighbours. */
   readonly values: Float64Array;
   /** How many values of the sample each point and those before it stand for. */
   readonly counts: Uint16Array | Uint32Array;
 }
 
-export const EMPTY_DIGEST: Digest = { values: new Float64Array(0), counts: new Uint16Array(0) };
+/**
+ * A summary of a sample, in the manner of Dunning's t-digest: exact in both tails, and coarser towards the middle.
+ * It has at most about 190 points, however large the sample. Digests are plain data, and are never changed.
+ */
+export interface Digest extends DigestPoints {
+  /** Its own points are at these places, since it may share the arrays with other digests. */
+  readonly from: number;
+  readonly to: number;
+}
 
 /** This many values at each end are kept as they are. */
 const EXACT_RANKS = 32;
 /** Further in, a point stands for at most this part of the values beyond it, and this part of all. */
 const PART_OF_TAIL = 1 / 6;
 const PART_OF_ALL = 1 / 48;
+/** Past this size the first of those parts grows instead of the number of points. */
+const LARGE_SAMPLE = 2 ** 15;
 
-export const sizeOf = ({ counts }: Digest): number => (counts.length > 0 ? counts[counts.length - 1] : 0);
+export const fromPoints = ({ values, counts }: DigestPoints): Digest => ({
+  values,
+  counts,
+  from: 0,
+  to: values.length,
+});
+
+/** Views, not copies. */
+export const pointsOf = ({ values, counts, from, to }: Digest): DigestPoints => ({
+  values: values.subarray(from, to),
+  counts: counts.subarray(from, to),
+});
+
+export const EMPTY_DIGEST = fromPoints({ values: new Float64Array(0), counts: new Uint16Array(0) });
 
 /** How many values of the sample the points before `place` stand for. */
-export const countBefore = ({ counts }: Digest, place: number): number => (place > 0 ? counts[place - 1] : 0);
+export const countBefore = ({ counts, from }: Digest, place: number): number => (place > from ? counts[place - 1] : 0);
 
-const pointAt = ({ values }: Digest, place: number): number => (place < values.length ? values[place] : Infinity);
+export const sizeOf = (digest: Digest): number => countBefore(digest, digest.to);
 
-/** The place of the first of some ascending values that is not below `value`. */
-export function placeOf(values: ArrayLike<number>, value: number): number {
-  let place = 0;
-  for (let left = values.length; left > 0; left >>= 1) {
-    // Arithmetic in place of a branch, which the processor would guess wrong every other time.
-    place += ((left + 1) >> 1) & -+(values[place + (left >> 1)] < value);
-  }
-  return place;
-}
+const pointAt = ({ values, to }: Digest, place: number): number => (place < to ? values[place] : Infinity);
 
-export const countBelow = (digest: Digest, value: number): number => countBefore(digest, placeOf(digest.values, value));
+/** The place of the first point that is not below `value`. */
+export const placeIn = ({ values, from, to }: Digest, value: number): number => placeOf(values, value, from, to);
+
+export const countBelow = (digest: Digest, value: number): number => countBefore(digest, placeIn(digest, value));
 
 /** @param place That of the value, if it is known. */
-export function countAbove(digest: Digest, value: number, place = placeOf(digest.values, value)): number {
-  const isTied = place < digest.values.length && digest.values[place] === value;
+export function countAbove(digest: Digest, value: number, place = placeIn(digest, value)): number {
+  const isTied = place < digest.to && digest.values[place] === value;
   return sizeOf(digest) - countBefore(digest, isTied ? place + 1 : place);
 }
 
@@ -54,22 +69,24 @@ export function digestOf(sample: Float64Array, earlier = EMPTY_DIGEST): Digest {
     values[points] = values[i];
     counts[points++] = i + 1;
   }
-  return merged({ values: values.subarray(0, points), counts: counts.subarray(0, points) }, earlier);
+  return merged({ values, counts, from: 0, to: points }, earlier);
 }
 
 /** The digest of two samples together. Equal values always stay in one point, so ties keep their ranks. */
 export function merged(a: Digest, b: Digest): Digest {
   const size = sizeOf(a) + sizeOf(b);
-  const { values, counts } = draftFor(a.values.length + b.values.length);
-  let [i, j, fromA, fromB, last, before, count] = [0, 0, 0, 0, -1, 0, 0];
-  while (count < size) {
+  const partOfTail = partOfTailFor(size);
+  const { values, counts } = draftFor(lengthOf(a) + lengthOf(b));
+  let last = -1;
+  for (let i = a.from, j = b.from, before = 0, count = 0; count < size;) {
     const x = pointAt(a, i);
     const y = pointAt(b, j);
     const value = x < y ? x : y;
-    if (x <= y) fromA = a.counts[i++];
-    if (y <= x) fromB = b.counts[j++];
-    const next = fromA + fromB;
-    if (last >= 0 && hasRoom(next - before, Math.min(before, size - next), size)) {
+    if (x <= y) i++;
+    if (y <= x) j++;
+    const next = countBefore(a, i) + countBefore(b, j);
+    const beyond = Math.min(before, size - next);
+    if (beyond >= EXACT_RANKS && next - before <= Math.min(partOfTail * beyond, PART_OF_ALL * size)) {
       values[last] += (value - values[last]) * ((next - count) / (next - before));
     } else {
       before = count;
@@ -77,33 +94,38 @@ export function merged(a: Digest, b: Digest): Digest {
     }
     counts[last] = count = next;
   }
-  const Counts = size < 2 ** 16 ? Uint16Array : Uint32Array;
-  return { values: values.slice(0, last + 1), counts: new Counts(counts.subarray(0, last + 1)) };
+  const points = roomFor(last + 1, size);
+  points.values.set(values.subarray(0, last + 1));
+  points.counts.set(counts.subarray(0, last + 1));
+  return fromPoints(points);
 }
 
-let draft = EMPTY_DIGEST;
-
-/** Room to build a digest in, whose size is not known beforehand. */
-function draftFor(points: number): Digest {
-  if (draft.values.length < points) draft = { values: new Float64Array(points), counts: new Uint32Array(points) };
-  return draft;
+/** The same digests in one pair of arrays. A pair for each would add a quarter to their memory. */
+export function packDigests(digests: readonly Digest[]): Digest[] {
+  const length = digests.reduce((total, digest) => total + lengthOf(digest), 0);
+  const { values, counts } = roomFor(length, Math.max(0, ...digests.map(sizeOf)));
+  let to = 0;
+  return digests.map((digest) => {
+    const from = to;
+    for (let place = digest.from; place < digest.to; place++, to++) {
+      values[to] = digest.values[place];
+      counts[to] = digest.counts[place];
+    }
+    return { values, counts, from, to };
+  });
 }
-
-/** Whether one point may stand for `count` values, with so many beyond it in its nearer tail. */
-const hasRoom = (count: number, beyond: number, size: number): boolean =>
-  beyond >= EXACT_RANKS && count <= PART_OF_TAIL * beyond && count <= PART_OF_ALL * size;
 
 /** The value of this rank, from 1 for the smallest. NaN for an empty sample. */
-export function valueAt({ values, counts }: Digest, rank: number): number {
-  return values[Math.min(values.length - 1, placeOf(counts, rank))] ?? NaN;
+export function valueAt({ values, counts, from, to }: Digest, rank: number): number {
+  return from < to ? values[Math.min(to - 1, placeOf(counts, rank, from, to))] : NaN;
 }
 
 export const quantileOf = (digest: Digest, share: number): number => valueAt(digest, share * sizeOf(digest));
 
 /** The largest difference between the shares of two samples that lie below one value (Kolmogorov's distance). */
 export function distanceBetween(a: Digest, b: Digest): number {
-  let [i, j, distance] = [0, 0, 0];
-  while (i < a.values.length || j < b.values.length) {
+  let distance = 0;
+  for (let i = a.from, j = b.from; i < a.to || j < b.to;) {
     distance = Math.max(distance, Math.abs(countBefore(a, i) / sizeOf(a) - countBefore(b, j) / sizeOf(b)));
     const [x, y] = [pointAt(a, i), pointAt(b, j)];
     if (x <= y) i++;
@@ -112,4 +134,26 @@ export function distanceBetween(a: Digest, b: Digest): number {
   return distance;
 }
 
-export const digestBytes = ({ values, counts }: Digest): number => 450 + values.byteLength + counts.byteLength;
+/** Of one that is packed. */
+export const digestBytes = (digest: Digest): number => 80 + lengthOf(digest) * (8 + digest.counts.BYTES_PER_ELEMENT);
+
+const lengthOf = ({ from, to }: Digest): number => to - from;
+
+/** The points of a tail grow geometrically, from the exact ranks up to where `PART_OF_ALL` takes over. */
+function partOfTailFor(size: number): number {
+  const reach = (values: number) => Math.log((values * PART_OF_ALL) / PART_OF_TAIL / EXACT_RANKS);
+  return size <= LARGE_SAMPLE ? PART_OF_TAIL : (1 + PART_OF_TAIL) ** (reach(size) / reach(LARGE_SAMPLE)) - 1;
+}
+
+function roomFor(points: number, largestCount: number): DigestPoints {
+  const Counts = largestCount < 2 ** 16 ? Uint16Array : Uint32Array;
+  return { values: new Float64Array(points), counts: new Counts(points) };
+}
+
+let draft = roomFor(0, Infinity);
+
+/** Room to build a digest in, whose size is not known beforehand. */
+function draftFor(points: number): DigestPoints {
+  if (draft.values.length < points) draft = roomFor(points, Infinity);
+  return draft;
+}

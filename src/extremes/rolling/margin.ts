@@ -5,7 +5,8 @@ import {
   digestBytes,
   EMPTY_DIGEST,
   merged,
-  placeOf,
+  packDigests,
+  placeIn,
   sizeOf,
   valueAt,
   type Digest,
@@ -51,13 +52,19 @@ export class Margin {
     this.low = extensionOf(lowest, median, range);
   }
 
+  /** The same margins in less memory. */
+  static pack(margins: readonly Margin[]): Margin[] {
+    const halves = packDigests(margins.flatMap(({ older, newer }) => [older, newer]));
+    return margins.map((_, j) => new Margin(halves[2 * j], halves[2 * j + 1]));
+  }
+
   /** Both halves as one. It is made anew each time, to save memory. */
   get whole(): Digest {
     return sizeOf(this.older) > 0 ? merged(this.older, this.newer) : this.newer;
   }
 
   get bytes(): number {
-    return 250 + digestBytes(this.older) + digestBytes(this.newer);
+    return 300 + digestBytes(this.older) + digestBytes(this.newer);
   }
 
   with(latest: Digest, window: number): Margin {
@@ -73,8 +80,8 @@ export class Margin {
    */
   pareto(value: number, among = false): number {
     const { older, newer, size } = this;
-    const i = placeOf(older.values, value);
-    const j = placeOf(newer.values, value);
+    const i = placeIn(older, value);
+    const j = placeIn(newer, value);
     const atOrAbove = size - countBefore(older, i) - countBefore(newer, j);
     const atOrBelow = size - countAbove(older, value, i) - countAbove(newer, value, j);
     const own = among ? 0 : 1;

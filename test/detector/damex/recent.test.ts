@@ -1,8 +1,13 @@
 import { expect, test } from 'vitest';
-import { MOST_RECENT, RecentRecords } from '../../../src/detector/damex/recent.js';
+import { RecentRecords } from '../../../src/detector/damex/recent.js';
 
-test.each([3, MOST_RECENT, 700])('a feature that comes after %i records is missing from those before', (count) => {
-  const recent = new RecentRecords(Array.from({ length: count }, (_, i) => Float64Array.of(i)));
+const CAPACITY = 256;
+
+test.each([3, CAPACITY, 700])('a feature that comes after %i records is missing from those before', (count) => {
+  const recent = new RecentRecords(
+    CAPACITY,
+    Array.from({ length: count }, (_, i) => Float64Array.of(i)),
+  );
   recent.add(Float64Array.of(count, -1));
   recent.add(Float64Array.of(count + 1));
   expect(recent.rows(3).map((row) => [...row])).toEqual([
@@ -11,7 +16,7 @@ test.each([3, MOST_RECENT, 700])('a feature that comes after %i records is missi
     [count + 1, NaN],
   ]);
   expect(recent.digests(3).map(({ values }) => [...values])).toEqual([[count - 1, count, count + 1], [-1]]);
-  expect([0, 1, 2].map((j) => recent.first(j))).toEqual([Math.max(0, count + 2 - MOST_RECENT), -1, NaN]);
+  expect([0, 1, 2].map((j) => recent.first(j))).toEqual([Math.max(0, count + 2 - CAPACITY), -1, NaN]);
   recent.forget([0]);
   expect([0, 1].map((j) => recent.first(j))).toEqual([NaN, -1]);
 });

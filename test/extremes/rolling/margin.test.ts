@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { Random } from '../../../src/extremes/random.js';
-import { digestOf, distanceBetween, quantileOf } from '../../../src/extremes/rolling/digest.js';
+import { digestOf, distanceBetween, merged, pointsOf, quantileOf } from '../../../src/extremes/rolling/digest.js';
 import { Margin } from '../../../src/extremes/rolling/margin.js';
 
 const sample = (length, draw, random = new Random(1)) => Float64Array.from({ length }, () => draw(random));
@@ -26,6 +26,20 @@ test('ranks are exact in both tails, and within a tenth elsewhere, in a few kilo
 
 test('a digest counts on past what two bytes hold', () => {
   for (const size of [2 ** 16 - 1, 2 ** 16]) expect(marginOf(sample(size, normal)).size).toBe(size);
+});
+
+test('a digest stops growing, however large the sample', () => {
+  let digest = digestOf(new Float64Array(0));
+  const random = new Random(1);
+  for (let batch = 0; batch < 250; batch++) digest = merged(digest, digestOf(sample(4096, normal, random)));
+  expect(pointsOf(digest).values.length).toBeLessThan(200);
+  expect(quantileOf(digest, 0.999)).toBeCloseTo(3.09, 1);
+});
+
+test('margins that share their arrays give the same ranks', () => {
+  const margins = [marginOf(sample(70_000, normal)), new Margin(), marginOf(sample(900, normal), 512)];
+  const ranksIn = (margin) => [margin.size, margin.median, ...[-9, -2, 0, 3, 9].map((value) => margin.pareto(value))];
+  expect(Margin.pack(margins).map(ranksIn)).toEqual(margins.map(ranksIn));
 });
 
 test('ties share the least extreme rank, so a constant is never extreme', () => {

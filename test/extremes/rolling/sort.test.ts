@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { Random } from '../../../src/extremes/random.js';
-import { placeOf } from '../../../src/extremes/rolling/digest.js';
+import { placeOf } from '../../../src/extremes/vectors.js';
 import { sortedFinite } from '../../../src/extremes/rolling/sort.js';
 
 const random = new Random(1);
