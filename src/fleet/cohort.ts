@@ -1,29 +1,22 @@
 import { z } from 'zod';
+import { storedRecordsSchema } from '../detector/damex/stored.js';
 import { milliseconds } from '../detector/duration.js';
 import type { Run } from '../detector/messages.js';
 import { runSummarySchema, type RunSummary } from '../detector/runs/summary.js';
 import type { DetectorSettings } from '../detector/settings.js';
 import { storedCount } from '../detector/snapshot.js';
 import { clamp } from '../detector/vectors.js';
-import { FEWEST_SISTERS, standardsOf, type Standards } from './comparisons.js';
 import type { Finding } from './finding.js';
-import {
-  addRun,
-  extendBaselines,
-  hasSisters,
-  runsOf,
-  WINDOW,
-  type Frame,
-  type Machine,
-  type PastRun,
-} from './machine.js';
+import { addRun, extendBaselines, runsOf, type Machine, type PastRun } from './machine.js';
 import { fitNorms, storedNormsSchema, type Norms } from './norms.js';
 import { Relations, storedRelationsSchema } from './relations.js';
 import { review } from './review.js';
-import { RunScorer, storedScorerSchema, unscored, type Measured } from './run-scorer.js';
+import { RunScorer, unscored, type Measured } from './run-scorer.js';
 import { Samples, storedSamplesSchema } from './samples.js';
+import { isSound, sampleChanges, sampleDeviations } from './sampling.js';
 import { Sensors, storedSensorsSchema } from './sensors.js';
-import { blankRow, difference, type Row } from './statistics.js';
+import { standardsOf, type Standards } from './standards.js';
+import { stepBetween, type Row } from './statistics.js';
 import { MOST_SISTERS, storedTimelineSchema, Timeline } from './timeline.js';
 
 /** A class is fitted again when its runs have grown by this share, and at least once in so many. */
@@ -44,9 +37,9 @@ export const storedCohortSchema = z.object({
   samples: storedSamplesSchema,
   timeline: storedTimelineSchema,
   fit: z.object({ relations: storedRelationsSchema, norms: storedNormsSchema }).nullable(),
-  scorer: storedScorerSchema,
+  scorer: storedRecordsSchema,
 });
-export type StoredCohort = z.infer<typeof storedCohortSchema>;
+type StoredCohort = z.infer<typeof storedCohortSchema>;
 
 /** What came of some runs. */
 export interface News {
@@ -109,7 +102,8 @@ export class Cohort {
   judgeWaiting(news: News): void {
     const runs = this.waiting.map((run) => ({ run, means: this.sensors.meansOf(run) }));
     this.waiting = [];
-    for (const { run, means } of runs) this.study(run, means);
+    for (const { run, means } of runs)
+      sampleDeviations(this.samples, this.sensors, run, means, this.machines.get(run.key));
     if (!this.fit || this.runs - this.fittedAt >= clamp(REFIT_GROWTH * this.fittedAt, 1, LONGEST_INTERVAL))
       this.refit();
     const { standards } = this;
@@ -159,20 +153,6 @@ export class Cohort {
     return milliseconds(this.settings.runs.every);
   }
 
-  /** Learns how the sensors move together: within the run, or if that is one event, from the run before. */
-  private study(run: RunSummary, means: Row): void {
-    const { sensors, samples } = this;
-    const machine = this.machines.get(run.key);
-    const rows = sensors.arrange(run.sensors, run.sample);
-    const last = rows.length === 0 && machine && runsOf(machine).at(-1);
-    for (let i = 1; i < rows.length; i++) sensors.tally(rows[i - 1], rows[i]);
-    if (last && last.start < run.start) {
-      sensors.tally(last.own, means);
-      rows.push(stepBetween(last.own, means).map((step) => step / Math.SQRT2));
-    }
-    if (isSound(run, machine)) rows.forEach((row) => samples.offer('deviations', row));
-  }
-
   private refit(): void {
     const rows = this.samples.rows('deviations');
     if (rows.length < FEWEST_ROWS || (this.fit && this.fittedAt === this.runs)) return;
@@ -193,7 +173,7 @@ export class Cohort {
     if (!machine) return;
 
     this.survey(run.key);
-    if (sound) this.sampleChanges(machine, earlier, past);
+    if (sound) sampleChanges(this.samples, machine, earlier, past);
     addRun(machine, past);
     if (!standards) return;
     extendBaselines(machine, standards.relations);
@@ -212,7 +192,7 @@ export class Cohort {
     return apart.length > 0 ? { means, deviation: relations.typical(apart), noise: norms.noise.own } : null;
   }
 
-  /** What the whole fleet does at one time, such as the weather, is nobody's fault. Worn machines do not count in that. */
+  /** What the whole fleet does at one time, such as the weather, is nobody's fault. Worn machines are left out. */
   private amongSisters(run: RunSummary, means: Row, last: PastRun | undefined): PastRun {
     const { start, end } = run;
     const within = Math.max(this.longestRun, Math.abs(start - (last?.start ?? start)));
@@ -223,22 +203,6 @@ export class Cohort {
     return { start, end, sisters: sisters.length, own: means, relative };
   }
 
-  private sampleChanges(machine: Machine, window: readonly PastRun[], run: PastRun): void {
-    const { samples } = this;
-    // Among few machines and few runs, one that wears would be much of a sample.
-    const isAmongMany = run.sisters >= FEWEST_SISTERS || machine.soundRuns >= 2 * WINDOW;
-    const sampleIn = (frame: Frame, earlier: readonly PastRun[]) => {
-      if (earlier.length > 0) samples.offer(`${frame}Steps`, stepBetween(earlier.at(-1)![frame], run[frame]));
-      if (earlier.length >= WINDOW / 2 && isAmongMany)
-        samples.offer(`${frame}Strides`, stepBetween(earlier[0][frame], run[frame]));
-    };
-    const earlier = window.filter(({ start }) => start < run.start);
-    sampleIn('own', earlier);
-    if (hasSisters(run)) sampleIn('relative', earlier.filter(hasSisters));
-    const early = run.sisters >= FEWEST_SISTERS && machine.early.relative;
-    if (early) samples.offer('trends', difference(run.relative, early.values));
-  }
-
   private survey(key: string): void {
     const { surveyed } = this;
     surveyed.delete(key);
@@ -246,14 +210,4 @@ export class Cohort {
   }
 }
 
-/** Whether a run may be learned from. */
-const isSound = ({ frozen }: RunSummary, machine?: Machine): boolean => !frozen && !machine?.findings.length;
-
 const middleOf = ({ start, end }: RunSummary): number => (start + end) / 2;
-
-/** In single precision, as the past is kept, so that a constant does not seem to move. */
-function stepBetween(from: Row, to: Row): number[] {
-  const step = blankRow(to.length);
-  for (let j = 0; j < Math.min(from.length, to.length); j++) step[j] = Math.fround(to[j]) - from[j];
-  return step;
-}

@@ -1,10 +1,9 @@
 /** Holds a machine's latest runs against its sisters', and against its own early ones. */
-import type { FeatureSettings } from '../detector/settings.js';
 import { argMax } from '../extremes/vectors.js';
 import { RECENT, runsOf, WINDOW, type Machine, type PastRun, type Frame } from './machine.js';
-import type { Norms } from './norms.js';
 import type { Relations } from './relations.js';
 import { scaleOf, sizeOf } from './size.js';
+import { isCounted, type Standards } from './standards.js';
 import { at, difference, medians, perSensor } from './statistics.js';
 
 /** A sensor's bar is this many standard deviations. */
@@ -13,10 +12,6 @@ const SIGMAS = 6;
 const SURPRISE = 5;
 /** It is also this many times as far out as the oddest of the sound machines. */
 const BEYOND_OUTLIERS = 2;
-/** A difference is trifling if it is under both the scatter of single events and this part of the sensor's level. */
-const TRIFLING_PART = 0.1;
-/** Single precision cannot tell less than this part of a level. */
-const RESOLUTION = 1e-5;
 /** A sensor that has always read 0 has next to no bar. */
 const MOST_EXCESS = 1e6;
 export const FEWEST_SISTERS = 3;
@@ -25,21 +20,11 @@ const LONGEST_SPAN = 8;
 /** The variance of a median over that of a mean. */
 const OF_MEDIAN = Math.PI / 2;
 
-/** What a class's machines are held to. */
-export interface Standards {
-  relations: Relations;
-  norms: Norms;
-  /** Undefined for a sensor that is not to be judged. */
-  declared: readonly (FeatureSettings | undefined)[];
-  /** The least misfit of each sensor that anybody would care about. */
-  trifles: readonly number[];
-}
-
 export interface Comparison {
   relations: Relations;
-  /** The runs that it could draw on, and each one's misfits. */
+  /** The runs that it could draw on, and each one's residuals. */
   runs: PastRun[];
-  misfits: number[][];
+  residuals: number[][];
   /** How many of the latest it rests on, and how many the machine has had in all. */
   span: number;
   age: number;
@@ -47,7 +32,7 @@ export interface Comparison {
   offsets: number[];
   bars: number[];
   excess: number[];
-  /** The misfits of the last few runs alone. */
+  /** The residuals of the last few runs alone. */
   lately: number[];
 }
 
@@ -55,27 +40,12 @@ export interface Comparison {
 type BarOf = (sensor: number, span: number, size: number) => number;
 
 /** The runs that a comparison is made from, and what it holds them to. */
-interface Trial extends Pick<Comparison, 'runs' | 'misfits'> {
+interface Inputs extends Pick<Comparison, 'runs' | 'residuals'> {
   frame: Frame;
   /** The numbers of latest runs to try. */
   spans: number[];
   barOf: BarOf;
 }
-
-export function standardsOf(relations: Relations, norms: Norms, declared: Standards['declared']): Standards {
-  const trifles = perSensor(relations.sensors, (j) =>
-    Math.max(
-      Math.min(relations.scatter[j], TRIFLING_PART * norms.levels[j] || Infinity),
-      RESOLUTION * norms.levels[j] || Number.MIN_VALUE,
-      declared[j]?.minDeviation ?? Infinity,
-    ),
-  );
-  return { relations, norms, declared, trifles };
-}
-
-/** Whether a sensor's declaration lets a misfit count. */
-export const counts = (declared: FeatureSettings | undefined, misfit: number): boolean =>
-  declared !== undefined && declared.direction !== (misfit < 0 ? 'high' : 'low');
 
 /**
  * From 1, it is a finding. Wear shows a little in many sensors, so their evidence is added up, and held against Laurent
@@ -107,16 +77,16 @@ export function withPeers(machine: Machine, standards: Standards): Comparison | 
   const runs = runsOf(machine, 'relative').filter(({ sisters }) => sisters >= FEWEST_SISTERS);
   if (runs.length < RECENT || runs.at(-1)!.start !== machine.starts.at(-1)) return null;
   const { accepted } = machine;
-  const misfits = runs.map(({ relative }) =>
-    relations.misfit(accepted ? perSensor(relative.length, (j) => relative[j] - (at(accepted, j) || 0)) : relative),
+  const residuals = runs.map(({ relative }) =>
+    relations.residual(accepted ? perSensor(relative.length, (j) => relative[j] - (at(accepted, j) || 0)) : relative),
   );
   const barOf: BarOf = (j, span, size) => {
     const byChance = Math.sqrt((norms.noise.relative[j] ** 2 * OF_MEDIAN) / span + norms.wander.relative[j] ** 2);
     const outliers = Math.max(norms.outliers[j], norms.leaps[j]);
     return Math.max(SIGMAS * size * Math.max(byChance, norms.offsets[j]), BEYOND_OUTLIERS * outliers);
   };
-  const trial: Trial = { frame: 'relative', runs, misfits, spans: spansUpTo(runs.length), barOf };
-  return isPlainlySound(machine, trial, standards) ? null : compare(machine, trial, standards);
+  const inputs: Inputs = { frame: 'relative', runs, residuals, spans: spansUpTo(runs.length), barOf };
+  return isPlainlySound(machine, inputs, standards) ? null : compare(machine, inputs, standards);
 }
 
 /**
@@ -130,18 +100,18 @@ export function withOwnPast(machine: Machine, standards: Standards): Comparison 
   const runs = runsOf(machine, frame);
   const since = runs.filter(({ start }) => start > (baseline?.until ?? Infinity)).length;
   if (!baseline || !own || baseline.runs < RECENT || since < RECENT) return null;
-  const misfits = runs.map((run) => relations.misfit(difference(run[frame], baseline.values)));
+  const residuals = runs.map((run) => relations.residual(difference(run[frame], baseline.values)));
   const noise = norms.noise[frame];
   const wander = norms.wander[frame];
   const barOf: BarOf = (j, span, size) => {
     const byChance = Math.sqrt(noise[j] ** 2 * OF_MEDIAN * (1 / span + 1 / baseline.runs) + 2 * wander[j] ** 2);
     return Math.max(SIGMAS * size * Math.max(byChance, norms.trends[j]), BEYOND_OUTLIERS * norms.leaps[j]);
   };
-  const trial: Trial = { frame, runs, misfits, spans: spansUpTo(since), barOf };
-  if (isPlainlySound(machine, trial, standards)) return null;
-  const seen = compare(machine, trial, standards);
-  const ownMisfits = runs.slice(-RECENT).map((run) => relations.misfit(difference(run.own, own.values)));
-  const moved = medians(ownMisfits, relations.sensors);
+  const inputs: Inputs = { frame, runs, residuals, spans: spansUpTo(since), barOf };
+  if (isPlainlySound(machine, inputs, standards)) return null;
+  const seen = compare(machine, inputs, standards);
+  const ownResiduals = runs.slice(-RECENT).map((run) => relations.residual(difference(run.own, own.values)));
+  const moved = medians(ownResiduals, relations.sensors);
   return only(seen, (j) => moved[j] / seen.lately[j] >= 0.5);
 }
 
@@ -154,11 +124,15 @@ export const only = (seen: Comparison, isKept: (sensor: number) => boolean): Com
 const spansUpTo = (runs: number): number[] => (runs > RECENT ? [RECENT, Math.min(runs, LONGEST_SPAN)] : [RECENT]);
 
 /** Nearly all machines are within the bars of one of the usual size, which are the narrowest. That is quick to see. */
-function isPlainlySound({ findings, age }: Machine, { misfits, spans, barOf }: Trial, { trifles }: Standards): boolean {
+function isPlainlySound(
+  { findings, age }: Machine,
+  { residuals, spans, barOf }: Inputs,
+  { minResiduals }: Standards,
+): boolean {
   const isSoundOver = (span: number) => {
-    const excess = medians(misfits.slice(-span), trifles.length);
+    const excess = medians(residuals.slice(-span), minResiduals.length);
     for (let j = 0; j < excess.length; j++) {
-      excess[j] = Math.abs(excess[j]) / Math.max(trifles[j], barOf(j, span, 1)) || 0;
+      excess[j] = Math.abs(excess[j]) / Math.max(minResiduals[j], barOf(j, span, 1)) || 0;
       if (excess[j] >= 1) return false;
     }
     return severityOf({ excess, age }) < 1;
@@ -167,22 +141,26 @@ function isPlainlySound({ findings, age }: Machine, { misfits, spans, barOf }: T
 }
 
 /** Over the span of runs that shows most. */
-function compare(machine: Machine, trial: Trial, { relations, norms, declared, trifles }: Standards): Comparison {
-  const { frame, runs, misfits, spans, barOf } = trial;
+function compare(
+  machine: Machine,
+  inputs: Inputs,
+  { relations, norms, declared, minResiduals }: Standards,
+): Comparison {
+  const { frame, runs, residuals, spans, barOf } = inputs;
   const [{ sensors }, { age }] = [relations, machine];
-  const size = sizeOf(misfits, norms.noise[frame], frame === 'relative' ? scaleOf(machine) : 1);
-  const lately = medians(misfits.slice(-RECENT), sensors);
+  const size = sizeOf(residuals, norms.noise[frame], frame === 'relative' ? scaleOf(machine) : 1);
+  const lately = medians(residuals.slice(-RECENT), sensors);
   const matters = (j: number, offset: number) =>
-    counts(declared[j], offset) && Math.abs(offset) >= declared[j]!.minDeviation;
+    isCounted(declared[j], offset) && Math.abs(offset) >= declared[j]!.minDeviation;
   // What has just been repaired still shows over the longer span.
   const excessOf = (offsets: number[], bars: number[]) =>
     offsets.map((offset, j) =>
       matters(j, offset) && lately[j] / offset >= 0.5 ? Math.min(MOST_EXCESS, Math.abs(offset) / bars[j]) : 0,
     );
   const comparisons = spans.map((span) => {
-    const bars = perSensor(sensors, (j) => Math.max(trifles[j], barOf(j, span, size[j])));
-    const offsets = relations.isolated(span === RECENT ? lately : medians(misfits.slice(-span), sensors), bars);
-    const seen = { relations, runs, misfits, span, age, offsets, bars, excess: excessOf(offsets, bars), lately };
+    const bars = perSensor(sensors, (j) => Math.max(minResiduals[j], barOf(j, span, size[j])));
+    const offsets = relations.isolated(span === RECENT ? lately : medians(residuals.slice(-span), sensors), bars);
+    const seen = { relations, runs, residuals, span, age, offsets, bars, excess: excessOf(offsets, bars), lately };
     if (severityOf(seen) < 1) return seen;
     // The echoes of a deviation that was declared not to count do not count either.
     const own = withoutEchoes(seen);

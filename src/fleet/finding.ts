@@ -118,9 +118,9 @@ function figuresOf(basis: Incident['basis'], seen: Comparison, names: readonly s
   return { peakScore: rounded(UNUSUAL * severityOf(seen)), cluster, contributors };
 }
 
-function seriesOf({ runs, misfits }: Comparison, sensor: number, latest: number): Finding['series'] {
+function seriesOf({ runs, residuals }: Comparison, sensor: number, latest: number): Finding['series'] {
   const values = runs.slice(-latest).map(({ own }) => at(own, sensor));
-  const expected = misfits.slice(-latest).map((misfit, i) => values[i] - misfit[sensor]);
+  const expected = residuals.slice(-latest).map((residual, i) => values[i] - residual[sensor]);
   return { times: runs.slice(-latest).map(({ end }) => end), values, expected };
 }
 

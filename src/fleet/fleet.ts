@@ -25,7 +25,7 @@ export const storedFleetSchema = z.object({
   runs: storedCount,
   cohortBytes: z.number(),
 });
-export type StoredFleet = z.infer<typeof storedFleetSchema>;
+type StoredFleet = z.infer<typeof storedFleetSchema>;
 
 /** Scores every machine's runs against those of its class, and finds the machines that are odd or wearing. */
 export class Fleet {
@@ -52,7 +52,7 @@ export class Fleet {
     for (const { serial, cohort } of stored?.cohorts ?? [])
       this.cohorts.set(serial, new Cohort(classes.named(cohort.class), cohort));
     for (const { cohort, machine } of stored?.machines ?? [])
-      this.settle(cohort, { ...machine, table: machine.table.slice() });
+      this.follow(cohort, { ...machine, table: machine.table.slice() });
     this.changed.keys.clear();
   }
 
@@ -73,14 +73,14 @@ export class Fleet {
     const news: News = { runs: [], findings: [] };
     if (message.type === 'run') this.add(message.run, news);
     else this.command(message, news);
-    return this.noted(news);
+    return this.measured(news);
   }
 
   /** Judges the runs that are waiting, with the sisters that they have. */
   flush(): News {
     const news: News = { runs: [], findings: [] };
     for (const serial of this.cohorts.keys()) this.judgeWaiting(serial, news);
-    return this.noted(news);
+    return this.measured(news);
   }
 
   /** Scores a run again with all that is known now, and learns nothing. For one that came in its class's warm-up. */
@@ -116,7 +116,7 @@ export class Fleet {
   private add(run: RunSummary, news: News): void {
     if (this.runs++ % MEASURE_EVERY === 0)
       this.cohortBytes = [...this.cohorts.values()].reduce((sum, { bytes }) => sum + bytes, 0);
-    const serial = this.serialFor(run) ?? this.found(run);
+    const serial = this.serialFor(run) ?? this.addCohort(run);
     if (serial === undefined) {
       this.unfollowed++;
       news.runs.push(unscored(run));
@@ -137,7 +137,7 @@ export class Fleet {
     return shares.filter(({ share }) => share >= SAME_SENSORS).sort((a, b) => b.share - a.share)[0]?.serial;
   }
 
-  private found(run: RunSummary): number | undefined {
+  private addCohort(run: RunSummary): number | undefined {
     const settings = this.classes.named(run.class);
     if (this.bytes > this.mostBytes || this.cohorts.size >= MOST_COHORTS || settings.class !== run.class)
       return undefined;
@@ -150,7 +150,7 @@ export class Fleet {
     this.command({ type: 'forget', key: run.key }, news);
     if (this.bytes > this.mostBytes) this.dropIdle(run, news);
     if (this.bytes > this.mostBytes) this.unfollowed++;
-    else this.settle(serial, newMachine(run.key));
+    else this.follow(serial, newMachine(run.key));
   }
 
   /** It looks through all machines, so only as often as it measures. */
@@ -184,13 +184,13 @@ export class Fleet {
     cohort.judgeWaiting(news);
   }
 
-  private settle(serial: number, machine: Machine): void {
+  private follow(serial: number, machine: Machine): void {
     this.cohorts.get(serial)!.machines.set(machine.key, machine);
     this.homes.set(machine.key, { serial, bytes: 0 });
     this.measure(machine.key);
   }
 
-  private noted(news: News): News {
+  private measured(news: News): News {
     for (const { key } of news.runs) this.measure(key);
     return news;
   }

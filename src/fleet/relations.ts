@@ -27,16 +27,16 @@ const TYPICAL_SHARE = 0.75;
 const MOST_CULPRITS = 4;
 
 export const storedRelationsSchema = z.object({
-  /** Row j: how much each sensor's deviation adds to the misfit of sensor j. Its own adds all of itself. */
+  /** Row j: how much each sensor's deviation adds to the residual of sensor j. Its own adds all of itself. */
   weights: storedDoubles,
-  /** The standard deviation of each misfit, in single events. */
+  /** The standard deviation of each residual, in single events. */
   scatter: storedRow,
 });
 type StoredRelations = z.infer<typeof storedRelationsSchema>;
 
 /**
  * How a class's sensors move together within runs. They follow the operating point there, and wear does not move at
- * all, so the misfit of a run's means is free of how the machine was used.
+ * all, so the residual of a run's means is free of how the machine was used.
  */
 export class Relations {
   readonly sensors: number;
@@ -79,11 +79,11 @@ export class Relations {
   }
 
   /** How far each sensor is from what the others foretell, in its own unit. NaN for one that is missing. */
-  misfit(deviation: Row): number[] {
+  residual(deviation: Row): number[] {
     const values = resized(deviation, this.sensors);
     if (isComplete(values)) return this.apply(values);
-    const misfit = this.apply(this.completed(values));
-    return perSensor(this.sensors, (j) => (Number.isFinite(values[j]) ? misfit[j] : NaN));
+    const residual = this.apply(this.completed(values));
+    return perSensor(this.sensors, (j) => (Number.isFinite(values[j]) ? residual[j] : NaN));
   }
 
   /**
@@ -94,9 +94,9 @@ export class Relations {
     const { sensors, scatter } = this;
     const given = rows.map((row) => resized(row, sensors));
     const completed = given.map((row) => (isComplete(row) ? row : this.completed(row)));
-    const misfits = completed.map((row) => this.apply(row));
-    const centre = medians(misfits, sensors);
-    const oddness = perSensor(rows.length, (i) => -squaredDistance(misfits[i], centre, scatter));
+    const residuals = completed.map((row) => this.apply(row));
+    const centre = medians(residuals, sensors);
+    const oddness = perSensor(rows.length, (i) => -squaredDistance(residuals[i], centre, scatter));
     const kept = largestOf(oddness, Math.max(1, Math.round(TYPICAL_SHARE * rows.length)));
     return perSensor(sensors, (j) => {
       let lacking = 0;
@@ -108,14 +108,14 @@ export class Relations {
   }
 
   /**
-   * An offset in one sensor upsets the misfits of its partners too, often by more. This takes that out of theirs, for
+   * An offset in one sensor upsets the residuals of its partners too, often by more. This takes that out of theirs, for
    * the sensors whose offset explains most.
-   * @param bars From what size each misfit is worth explaining.
+   * @param bars From what size each residual is worth explaining.
    */
-  isolated(misfit: number[], bars: readonly number[]): number[] {
+  isolated(residual: number[], bars: readonly number[]): number[] {
     const { sensors, weights } = this;
-    const left = perSensor(sensors, (k) => misfit[k] / bars[k] || 0);
-    const echo = (j: number, k: number) => (Number.isNaN(misfit[k]) ? 0 : weights[k * sensors + j] / bars[k] || 0);
+    const left = perSensor(sensors, (k) => residual[k] / bars[k] || 0);
+    const echo = (j: number, k: number) => (Number.isNaN(residual[k]) ? 0 : weights[k * sensors + j] / bars[k] || 0);
     const offsets = new Map<number, number>();
     while (offsets.size < MOST_CULPRITS && left.some((value) => Math.abs(value) >= 1)) {
       let best = { sensor: -1, offset: 0, explained: 0 };
@@ -136,9 +136,9 @@ export class Relations {
       offsets.set(best.sensor, best.offset);
       for (let k = 0; k < sensors; k++) left[k] -= best.offset * echo(best.sensor, k);
     }
-    if (offsets.size === 0) return misfit;
+    if (offsets.size === 0) return residual;
     return perSensor(sensors, (j) =>
-      Number.isNaN(misfit[j]) ? NaN : (left[j] * bars[j] || 0) + (offsets.get(j) ?? 0),
+      Number.isNaN(residual[j]) ? NaN : (left[j] * bars[j] || 0) + (offsets.get(j) ?? 0),
     );
   }
 
@@ -148,7 +148,7 @@ export class Relations {
 
   private apply(deviation: number[]): number[] {
     const { sensors, weights } = this;
-    const misfit = blankRow(sensors);
+    const residual = blankRow(sensors);
     // Two sums at a time, since each addition has to wait for the one before it.
     for (let top = 0, bottom = sensors - 1; top <= bottom; top++, bottom--) {
       let upper = 0;
@@ -157,19 +157,19 @@ export class Relations {
         upper += weights[top * sensors + k] * deviation[k];
         lower += weights[bottom * sensors + k] * deviation[k];
       }
-      misfit[top] = upper;
-      misfit[bottom] = lower;
+      residual[top] = upper;
+      residual[bottom] = lower;
     }
-    return misfit;
+    return residual;
   }
 
-  /** With each missing sensor at what the others foretell, where it has no misfit and causes none. */
+  /** With each missing sensor at what the others foretell, where it has no residual and causes none. */
   private completed(deviation: number[]): number[] {
     const missing = indices(this.sensors).filter((j) => !Number.isFinite(deviation[j]));
     const whole = perSensor(this.sensors, (j) => (Number.isFinite(deviation[j]) ? deviation[j] : 0));
-    const misfit = this.apply(whole);
+    const residual = this.apply(whole);
     const solver = this.solverFor(missing);
-    missing.forEach((j, row) => missing.forEach((k, column) => (whole[j] -= solver.get(row, column) * misfit[k])));
+    missing.forEach((j, row) => missing.forEach((k, column) => (whole[j] -= solver.get(row, column) * residual[k])));
     return whole;
   }
 

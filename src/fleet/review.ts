@@ -1,7 +1,8 @@
 import type { RunSummary } from '../detector/runs/summary.js';
-import { blameOf, only, withOwnPast, withPeers, type Comparison, type Standards } from './comparisons.js';
+import { blameOf, only, withOwnPast, withPeers, type Comparison } from './comparisons.js';
 import { closed, continued, isFound, opened, type Finding } from './finding.js';
 import { RECENT, restart, type Machine } from './machine.js';
+import type { Standards } from './standards.js';
 
 /** A fault that comes and goes is one ticket: each time that one closes, the next must stay away this much longer. */
 const BACKOFF = 8;

@@ -1,39 +1,37 @@
-import { z } from 'zod';
-import { RecordDetector, storedRecordsSchema, type Verdict } from '../detector/damex/detector.js';
+import { RecordDetector, type Verdict } from '../detector/damex/detector.js';
+import type { StoredRecords } from '../detector/damex/stored.js';
 import { isoTime } from '../detector/duration.js';
 import type { Contributor, Run } from '../detector/messages.js';
 import { runRefit } from '../detector/refit.js';
 import type { RunSummary } from '../detector/runs/summary.js';
 import { thresholdOf, type DetectorSettings } from '../detector/settings.js';
 import { argMax, largestOf, sum } from '../extremes/vectors.js';
-import { counts, type Standards } from './comparisons.js';
+import { isCounted, type Standards } from './standards.js';
 import { perSensor, type Row } from './statistics.js';
 
 /** Ranks among so few runs are coarse, but a value past their record still counts for more the further out it is. */
 const WARM_UP = 16;
-/** From this many standard deviations, a misfit upsets those of its sensor's partners. */
+/** From this many standard deviations, a residual upsets those of its sensor's partners. */
 const UPSETTING = 4;
 const MOST_PLAINLY_OFF = 3;
-/** A sensor is a bystander if its misfit is under this part of its bar, or under this part of the worst sensor's. */
+/** A sensor is a bystander if its residual is under this part of its bar, or under this part of the worst sensor's. */
 const BYSTANDER = { ofBar: 1 / 2, ofWorst: 1 / 3 };
-
-export const storedScorerSchema = storedRecordsSchema;
 
 export interface Measured {
   means: Row;
   /** How far the means are from its sisters', or without any from the machine's own usual ones. */
   deviation: Row;
-  /** The usual noise of that deviation's misfits. */
+  /** The usual noise of that deviation's residuals. */
   noise: Row;
 }
 
-/** Scores the runs of one class with the papers' detector. A run is one record: its misfits. */
+/** Scores the runs of one class with the papers' detector. A run is one record: its residuals. */
 export class RunScorer {
   private readonly detector: RecordDetector;
 
   constructor(
     private readonly settings: DetectorSettings,
-    stored?: z.infer<typeof storedScorerSchema>,
+    stored?: StoredRecords,
   ) {
     this.detector = new RecordDetector(settings, WARM_UP, stored);
   }
@@ -54,7 +52,7 @@ export class RunScorer {
     return this.judge(run, measured, standards, names).result;
   }
 
-  snapshot(): z.infer<typeof storedScorerSchema> {
+  snapshot(): StoredRecords {
     return this.detector.snapshot();
   }
 
@@ -64,7 +62,7 @@ export class RunScorer {
 
   private judge(run: RunSummary, measured: Measured, standards: Standards, names: readonly string[]) {
     const { detector } = this;
-    const { misfit, sizes, record } = recordOf(measured, standards);
+    const { residual, sizes, record } = recordOf(measured, standards);
     const verdict = detector.judge(record);
     const result = unscored(run);
     if (verdict) {
@@ -75,8 +73,8 @@ export class RunScorer {
     if (extreme) result.cluster = detector.label(extreme, names, run.end);
     const blamed = extreme ? detector.blame(extreme) : verdict ? [] : plainlyOff(sizes);
     result.contributors = blamed.map(({ feature: j, share }): Contributor => {
-      const [value, direction] = [measured.means[j], misfit[j] < 0 ? ('low' as const) : ('high' as const)];
-      return { feature: names[j], direction, value, expected: value - misfit[j], share, view: 'relation' };
+      const [value, direction] = [measured.means[j], residual[j] < 0 ? ('low' as const) : ('high' as const)];
+      return { feature: names[j], direction, value, expected: value - residual[j], share, view: 'relation' };
     });
     return { result, record, verdict };
   }
@@ -99,24 +97,24 @@ export function unscored(run: RunSummary): Run {
   };
 }
 
-function recordOf({ deviation, noise }: Measured, { relations, declared, trifles }: Standards) {
+function recordOf({ deviation, noise }: Measured, { relations, declared, minResiduals }: Standards) {
   // Where no machine has run twice, there is only the scatter of single events to go by.
   const usual = (j: number) => (noise[j] < Infinity ? noise[j] : relations.scatter[j]);
-  const bars = perSensor(relations.sensors, (j) => Math.max(UPSETTING * usual(j), trifles[j]));
-  const misfit = relations.isolated(relations.misfit(deviation), bars);
+  const bars = perSensor(relations.sensors, (j) => Math.max(UPSETTING * usual(j), minResiduals[j]));
+  const residual = relations.isolated(relations.residual(deviation), bars);
   // Ranks need a unit that stays put while the class is young, as the noise of runs does not.
   const inUnits = (value: number, j: number) =>
-    counts(declared[j], value) ? value / (relations.scatter[j] || 1) : NaN;
+    isCounted(declared[j], value) ? value / (relations.scatter[j] || 1) : NaN;
   const sizes = perSensor(
     relations.sensors,
-    (j) => (counts(declared[j], misfit[j]) && Math.abs(misfit[j]) / bars[j]) || 0,
+    (j) => (isCounted(declared[j], residual[j]) && Math.abs(residual[j]) / bars[j]) || 0,
   );
-  return { misfit, sizes, record: new Float64Array(misfit.map(inUnits)) };
+  return { residual, sizes, record: new Float64Array(residual.map(inUnits)) };
 }
 
 /**
  * Among few runs, mere noise ranks nearly as high as a fault can, and would split one fault into many kinds. The sizes
- * of the misfits tell the two apart.
+ * of the residuals tell the two apart.
  */
 function withoutBystanders(verdict: Verdict, sizes: readonly number[]): Verdict {
   const least = Math.max(BYSTANDER.ofBar, BYSTANDER.ofWorst * Math.max(...sizes));

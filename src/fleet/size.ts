@@ -12,8 +12,8 @@ const FEWEST_SENSORS = 3;
  * together, and only roughly for one.
  * @param scale From `scaleOf`, which needs no steps.
  */
-export function sizeOf(misfits: readonly Row[], noise: readonly number[], scale: number): number[] {
-  const steps = misfits.slice(1).map((misfit, i) => difference(misfit, misfits[i]));
+export function sizeOf(residuals: readonly Row[], noise: readonly number[], scale: number): number[] {
+  const steps = residuals.slice(1).map((residual, i) => difference(residual, residuals[i]));
   const ratios = noise.map((usual, j) => bulkSpread(distances(columnOf(steps, j))) / Math.SQRT2 / usual);
   const together = median(sorted(ratios.filter((ratio) => ratio > 0 && ratio < Infinity))) || 1;
   return ratios.map((ratio) => Math.max(1, scale / ROUGHNESS, together, ratio < Infinity ? ratio / ROUGHNESS : 1));

@@ -40,6 +40,13 @@ export function difference(a: Row, b: Row): number[] {
   return row;
 }
 
+/** In single precision, as the past is kept, so that a constant does not seem to move. */
+export function stepBetween(from: Row, to: Row): number[] {
+  const step = blankRow(to.length);
+  for (let j = 0; j < Math.min(from.length, to.length); j++) step[j] = Math.fround(to[j]) - from[j];
+  return step;
+}
+
 /** One sensor's numbers, in ascending order. */
 export function columnOf(rows: readonly Row[], sensor: number): number[] {
   const column = blankRow(rows.length);

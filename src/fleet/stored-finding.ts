@@ -10,7 +10,7 @@ export const storedFindingSchema = z.object({
   told: z.number(),
   /** How many of the latest runs in a row have looked repaired. */
   calm: storedCount,
-  /** The first contributor, and the misfit from which that is a finding, with its sign. */
+  /** The first contributor, and the residual from which that is a finding, with its sign. */
   sensor: z.string(),
   bar: z.number(),
   /** That sensor, run by run: when each run ended, its mean, and what its sisters or its early runs would have. */

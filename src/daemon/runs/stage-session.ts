@@ -123,8 +123,10 @@ export class StageSession {
       const entry = decodeEntry(value);
       if (entry === 'tick') this.waitingSince = this.clock.now();
       for (const { runs, findings } of entry ? state.take(entry, offset) : []) {
-        if (offset >= plan.publishFrom) news.runs.push(...runs);
-        if (offset >= plan.publishFrom) news.findings.push(...findings);
+        if (offset >= plan.publishFrom) {
+          news.runs.push(...runs);
+          news.findings.push(...findings);
+        }
         if (this.clock.monotonic() < sliceEnd) continue;
         await nextTurn();
         sliceEnd = this.clock.monotonic() + SLICE;

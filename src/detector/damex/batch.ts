@@ -37,7 +37,7 @@ export class Batch {
   private digests: Digest[];
   private radii: Digest;
   private extremes: Extremes;
-  /** The chunk under way, whose values are the last of the recent records. Its extremes' ages count down from its start. */
+  /** The chunk under way, which is the last of the recent records. Its extremes' ages count down from its start. */
   private rowRadii: number[];
   private rowExtremes: Extreme[];
 

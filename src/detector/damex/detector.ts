@@ -1,60 +1,36 @@
-import { z } from 'zod';
 import { scoreByCounts } from '../../extremes/damex/damex.js';
 import { countOf } from '../../extremes/damex/face-counts.js';
 import { faceOf } from '../../extremes/damex/faces.js';
 import type { Margin } from '../../extremes/rolling/margin.js';
-import { radiusOf } from '../../extremes/sample.js';
-import { argMax, largestOf, sum } from '../../extremes/vectors.js';
+import { argMax } from '../../extremes/vectors.js';
 import type { Span } from '../duration.js';
-import type { Evidence } from '../kinds/signature.js';
-import { KindsKeeper, storedKindsSchema } from '../kinds/keeper.js';
-import { IN_FACE } from '../kinds/signature.js';
-import type { Cluster, DamexScore, Direction } from '../messages.js';
+import { KindsKeeper } from '../kinds/keeper.js';
+import type { Cluster, DamexScore } from '../messages.js';
 import { rounded } from '../results.js';
 import type { DetectorSettings } from '../settings.js';
-import { storedCount, storedDoubles } from '../snapshot.js';
 import { CALM } from '../terms.js';
 import { NO_NUMBERS } from '../vectors.js';
-import { Batch, CHUNK, storedBatchSchema } from './batch.js';
-import { chanceOf, fitBytes, fitExtremes, rarityIn, storedFitSchema, type DamexFit } from './fit.js';
-import { Past, storedPastSchema } from './past.js';
+import { Batch, CHUNK } from './batch.js';
+import { blameOf, evidenceOf, type Blamed } from './blame.js';
+import { chanceOf, fitBytes, fitExtremes, rarityIn, type DamexFit } from './fit.js';
+import { Past } from './past.js';
 import { RecentRecords } from './recent.js';
-import { storedStreakSchema, Streak } from './streak.js';
+import { recentOf, type StoredRecords } from './stored.js';
+import { Streak } from './streak.js';
 
 /** A batch is this part of what is known, so that a young detector refits often. */
 const BATCH_SHARE = 1 / 4;
 const LONGEST_BATCH = 4096;
 /** Once the unusual records that were held back are this part of what is known, they are normal too. */
 const MOST_HELD_SHARE = 1 / 4;
-const MOST_CONTRIBUTORS = 8;
-/** While little is known, a face takes in ranks that are no sign of anything. */
-const LEAST_BLAMED = 10;
-
-export const storedRecordsSchema = z.object({
-  /** Counts the changes of `learned`, which is stored apart. */
-  revision: storedCount,
-  learned: z.object({ past: storedPastSchema, fit: storedFitSchema }).nullable(),
-  recent: z.array(storedDoubles),
-  batch: storedBatchSchema.extend({ rows: z.array(storedDoubles).optional() }),
-  streak: storedStreakSchema,
-  held: storedCount,
-  kinds: storedKindsSchema,
-});
-export type StoredRecords = z.infer<typeof storedRecordsSchema>;
 
 /** How unusual one record is. */
 export interface Verdict {
   /** -log10 of the chance that a normal record is this unusual. */
   score: number;
   damex: DamexScore;
-  /** Its ranks: coordinate 2j for feature j being high, and 2j + 1 for it being low. The next verdict overwrites them. */
+  /** Its ranks, at 2j for feature j being high and 2j + 1 for it being low. The next verdict overwrites them. */
   pareto: Float64Array;
-}
-
-export interface Blamed {
-  feature: number;
-  direction: Direction;
-  share: number;
 }
 
 interface Learned {
@@ -65,8 +41,8 @@ interface Learned {
 /**
  * The papers' detector, for independent records: rolling ranks, DAMEX's faces, and the mixture's kinds.
  *
- * A record has one value for each feature, NaN where it is missing; later records may be longer. For each, call `advance`,
- * then `judge`, which changes nothing, then `learn` if it may be learned.
+ * A record has one value for each feature, NaN where it is missing; later records may be longer. For each, call
+ * `advance`, then `judge`, which changes nothing, then `learn` if it may be learned.
  */
 export class RecordDetector {
   readonly kinds: KindsKeeper;
@@ -90,12 +66,9 @@ export class RecordDetector {
     this.kinds = new KindsKeeper(settings, stored?.kinds);
     if (stored?.learned) this.adopt(Past.restore(stored.learned.past), stored.learned.fit);
     this.revision = stored?.revision ?? 0;
-    const recent = stored ? recentOf(stored) : [];
-    // An earlier chunk may have been longer, and needs all its records.
-    this.recent = new RecentRecords(
-      this.learned ? Math.max(CHUNK, (stored?.batch.rowRadii.length ?? 0) + 1) : warmUp,
-      recent,
-    );
+    // A stored chunk may be longer than today's, and needs all its records.
+    const capacity = this.learned ? Math.max(CHUNK, stored!.batch.rowRadii.length + 1) : warmUp;
+    this.recent = new RecentRecords(capacity, stored && recentOf(stored));
     this.batch = new Batch(this.recent, stored?.batch);
     this.streak = new Streak(stored?.streak);
     this.held = stored?.held ?? 0;
@@ -141,17 +114,8 @@ export class RecordDetector {
     return { score: rounded(Math.log10(1 / chance)), damex, pareto };
   }
 
-  /** The features of the record's face, the furthest out first. */
   blame({ pareto }: Verdict): Blamed[] {
-    const { threshold, epsilon } = this.learned!.fit.damex;
-    const large = Math.min(Math.max(LEAST_BLAMED, epsilon * threshold), radiusOf(pareto));
-    const face = largestOf(pareto, MOST_CONTRIBUTORS, large);
-    const total = sum(face.map((j) => Math.log(pareto[j])));
-    return face.map((j) => ({
-      feature: j >> 1,
-      direction: j % 2 === 0 ? 'high' : 'low',
-      share: total > 0 ? Math.log(pareto[j]) / total : 1 / face.length,
-    }));
+    return blameOf(pareto, this.learned!.fit.damex);
   }
 
   /** The kind of an anomaly, which this counts as one occurrence of it. */
@@ -272,26 +236,9 @@ export class RecordDetector {
   }
 }
 
-/** A stored batch may have its own copy of its rows, which may reach further back. */
-const recentOf = ({ recent, batch: { rows = [] } }: StoredRecords) => (rows.length > recent.length ? rows : recent);
-
 function rarityOf(pareto: Float64Array, radius: number, { past, fit }: Learned): number {
   // A new feature is in no face yet. Ranks give every feature a mass of one, which is k records.
   if (past.isNew(argMax(pareto) >> 1)) return radius / fit.damex.k;
   const face = faceOf(fit.damex, pareto).filter((j) => !past.isNew(j >> 1));
   return rarityIn(fit.damex.faces, face, radius);
-}
-
-/**
- * The square root of the record's angle, so that the cosine of two is their Bhattacharyya coefficient. A value past the
- * record counts as the record, or it would take the whole angle.
- */
-function evidenceOf(pareto: Float64Array, records: number): Evidence {
-  const radius = Math.min(radiusOf(pareto), records);
-  // Among few records the radius is small, and beside it a rank that is not to blame would get into the face.
-  const scaleOf = (rank: number) =>
-    rank < Math.min(LEAST_BLAMED, radius) ? Math.max(radius, LEAST_BLAMED ** 2) : radius;
-  const strengths = pareto.map((rank) => Math.sqrt(Math.min(1, rank / scaleOf(rank))));
-  // The largest of n ranks is about n by chance.
-  return { strengths, exact: true, chance: Math.min(IN_FACE, Math.sqrt(pareto.length / radius)) };
 }

@@ -7,7 +7,8 @@ import { Features, storedFeaturesSchema } from '../sensors/features.js';
 import { checkVersion, partOf, storedCount, type Snapshot } from '../snapshot.js';
 import { MODEL_VERSION } from '../stored/model.js';
 import { DamexAssessor } from './assessor.js';
-import { RecordDetector, storedRecordsSchema } from './detector.js';
+import { RecordDetector } from './detector.js';
+import { storedRecordsSchema } from './stored.js';
 
 const headSchema = z.object({
   life: storedCount,

@@ -26,10 +26,10 @@ export const NOTHING_SHARED = 'it knows none of its features';
  */
 export function misfitOf(model: Model, events: readonly Reading[]): string | null {
   const readings = new Map<string, number[]>();
-  for (const { features, values } of events)
-    features.forEach(
-      (name, i) => Number.isFinite(values[i]) && readings.set(name, [...(readings.get(name) ?? []), values[i]]),
-    );
+  for (const { features, values } of events) {
+    for (const [i, name] of features.entries())
+      if (Number.isFinite(values[i])) readings.set(name, [...(readings.get(name) ?? []), values[i]]);
+  }
   const known = model.summary().features.filter(({ name, band }) => band && readings.has(name));
   if (known.length === 0) return readings.size > 0 ? NOTHING_SHARED : null;
 

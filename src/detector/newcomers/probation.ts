@@ -21,7 +21,7 @@ export const storedProbationSchema = z.array(
 type FirstEvents = z.infer<typeof storedProbationSchema>;
 
 /** The model has started again, and this assessor has seen the key's earlier events with it; null if there was no need. */
-export interface Restart {
+interface Restart {
   assessor: Assessor | null;
   /** Why the reference model was given up, if it was. */
   misfit: string | null;
