@@ -20,8 +20,8 @@ export function sizeOf(residuals: readonly Row[], noise: readonly number[], scal
 }
 
 /**
- * How many times its sisters' levels a machine's were, in most of its sensors. It goes by the early runs, since wear may
- * come to raise them all.
+ * How many times its sisters' levels a machine's were, in most of its sensors. It goes by the early runs, since wear
+ * may come to raise them all.
  */
 export function scaleOf(machine: Machine): number {
   const { early } = machine;

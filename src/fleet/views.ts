@@ -11,7 +11,7 @@ export interface MachineView {
   sensor: string;
   times: number[];
   values: (number | null)[];
-  /** What its sisters, or its own early runs, would have read, and how far on either side of that a sound machine may. */
+  /** What its sisters, or its own early runs, would have read, and how far from that a sound machine may be. */
   expected: (number | null)[];
   margin: number;
 }
