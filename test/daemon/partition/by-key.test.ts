@@ -1,12 +1,14 @@
 import { once } from 'node:events';
 import { describe, expect, it } from 'vitest';
 import { systemClock } from '../../../src/daemon/clock.js';
+import { decodeEntry } from '../../../src/daemon/runs/envelope.js';
 import { Random } from '../../../src/extremes/random.js';
 import { decodePart } from '../../../src/formats/snapshot-codec.js';
 import { pumps, withoutRepeats } from '../support/events.js';
 import { Rig, eventually } from '../support/rig.js';
 
 const START = Date.UTC(2026, 0, 1);
+const DAY = 86_400_000;
 const OPTIONS = {
   runs: { every: '2h' },
   rules: { hot: { feature: 'temp', above: 100 } },
@@ -97,6 +99,46 @@ describe('a partition whose keys do not fit in memory', () => {
     await eventually('the crash', () => readsLeft <= 0);
     await rig.runThrough();
     expect(withoutRepeats(rig.results)).toEqual(rig.expected().results);
+  });
+
+  it('ends the runs of a whole fleet that has paused, a part at a time and across a crash', async () => {
+    const keys = 800;
+    const back = pumps(2).map((event) => ({ ...event, time: new Date(START + 3 * DAY).toISOString() }));
+    const rig = new Rig({ state: { memoryMb: 0.5 } });
+    const runs = [];
+    const runLog = { append: async (entries) => void runs.push(...entries.map(decodeEntry)), open: () => nowhere };
+    rig.topic.append(pumps(2 * keys, { keys }));
+    await rig.runThrough({ clock, runLog });
+
+    let mostInMemory = 0;
+    const watched = (daemon) => {
+      const note = () => (mostInMemory = Math.max(mostInMemory, daemon.partitions()[0].residentKeys));
+      daemon.events.on('moved', note);
+      return daemon;
+    };
+    const after = (step) => step === 'write' && runs.length > 0 && doomed.crash();
+    const doomed = await rig.caughtUp(watched(rig.start({ clock, runLog, faults: { after } })));
+    rig.topic.append(back);
+    await eventually('the crash', () => !doomed.health().ready);
+    expect(runs.length).toBeLessThan(keys);
+    await (await rig.caughtUp(watched(rig.start({ clock, runLog })))).stop();
+
+    const sent = withoutRepeats(runs, ({ serial }) => serial).map(({ message }) => message.run.key);
+    expect(sent).toEqual(pumps(keys, { keys }).map(({ key }) => key));
+    expect(mostInMemory).toBeLessThan(keys / 2);
+  });
+
+  it('assembles the same rows from single readings', async () => {
+    const readings = pumps(3600, { keys: 8 }).flatMap(({ key, time, ...sensors }) =>
+      Object.entries(sensors).map(([sensor, value]) => ({ key, time, sensor, value })),
+    );
+    const [roomy, tight] = [new Rig(), new Rig({ state: { memoryMb: 0.2 } })];
+    for (const rig of [roomy, tight]) {
+      rig.topic.append(readings);
+      await rig.runThrough();
+    }
+    expect(roomy.incidents).not.toEqual([]);
+    expect([tight.results, tight.incidents]).toEqual([roomy.results, roomy.incidents]);
   });
 
   it('keeps those that are next in turn when there is no backlog', async () => {
