@@ -37,11 +37,11 @@ export function defaultBudgetMb({ heap, memory }: Machine = thisMachine()): numb
 /** The bytes for what stays in memory of every key, wherever its state is. */
 export const roomForCards = ({ heap, memory }: Machine): number => Math.min(heap / 4, memory / 8);
 
-/** Calls `listener` with the share of the heap that is still in use after each full collection. Returns a way to stop. */
-export function watchHeap(limit: number, listener: (share: number) => void): () => void {
+/** Calls `listener` with the bytes of the heap that are still in use after each full collection. Returns a way to stop. */
+export function watchHeap(listener: (used: number) => void): () => void {
   const observer = new PerformanceObserver((list) => {
     const kinds = list.getEntries().map((entry) => (entry as { detail?: NodeGCPerformanceDetail }).detail?.kind);
-    if (kinds.includes(constants.NODE_PERFORMANCE_GC_MAJOR)) listener(getHeapStatistics().used_heap_size / limit);
+    if (kinds.includes(constants.NODE_PERFORMANCE_GC_MAJOR)) listener(getHeapStatistics().used_heap_size);
   });
   observer.observe({ type: 'gc' });
   return () => observer.disconnect();

@@ -11,8 +11,8 @@ const CHECKPOINTS = { share: 0.5, least: 16 * MB };
 const BACKLOGS = { share: 0.5, least: MB };
 /** A rebalance may bring this many times the keys that would have been let in one by one. */
 const RESTORE_SLACK = 1.25;
-/** The shares of the heap past which the budget is cut, and below which it is given back. */
-const HEAP = { tight: 0.75, easy: 0.5 };
+/** The share of the heap that may stay in use. The rest is for garbage, and for the checkpoint that precedes an eviction. */
+const USABLE_HEAP = 2 / 3;
 
 export const MORE_MEMORY = 'Give it more memory, add replicas, or delete idle keys with state.forgetAfter.';
 
@@ -33,7 +33,7 @@ export class MemoryBudget {
     /** The bytes that the fleet stage holds, which the partitions must leave to it. */
     private readonly besides: () => number = () => 0,
   ) {
-    this.limit = configured;
+    this.limit = Math.min(configured, USABLE_HEAP * machine.heap);
     this.mostKeys = Math.floor(roomForCards(machine) / CARD_BYTES);
   }
 
@@ -82,14 +82,18 @@ export class MemoryBudget {
 
   /** Sizes are estimates, and a budget can be set too high, so the heap has the last word. Returns a way to stop. */
   followHeap(): () => void {
-    return watchHeap(this.machine.heap, (share) => this.noteHeap(share));
+    return watchHeap((used) => this.noteHeap(used));
   }
 
-  noteHeap(share: number): void {
-    if (share < HEAP.easy) this.limit = Math.min(this.configured, this.limit / LOW_WATER);
-    if (share < HEAP.tight) return;
+  /**
+   * A warm key is mostly outside the heap, but a new one is nearly all in it. So until the next measurement, the state
+   * may grow only by as much as the heap has room for.
+   */
+  noteHeap(used: number): void {
+    const { heap } = this.machine;
+    const fitting = this.total + this.besides() + USABLE_HEAP * heap - used;
     // Where something else fills the heap, evicting every key would not help.
-    this.limit = Math.min(this.limit, Math.max(LOW_WATER * this.total, this.machine.heap / 16));
+    this.limit = Math.min(this.configured, Math.max(fitting, heap / 16));
   }
 
   private partOf(own: number): number {

@@ -25,17 +25,19 @@ describe('the memory budget', () => {
     expect(defaultBudgetMb({ heap: heap * MB, memory: memory * MB })).toBe(budget);
   });
 
-  it('gives way while the heap is tight, and comes back afterwards', () => {
-    const budget = new MemoryBudget(
-      1000,
-      () => [500],
-      () => 0,
-      { heap: 1000, memory: 2000 },
-    );
-    budget.noteHeap(0.9);
-    expect(budget.excess(500)).toBeGreaterThan(100);
-    for (let collections = 0; collections < 20; collections++) budget.noteHeap(0.1);
-    expect([budget.excess(500), budget.share]).toEqual([0, 800]);
+  it.each([
+    ['before the heap is measured', [], 600],
+    ['when its keys are in the heap', [550], 550],
+    ['when they are outside it', [150], 900],
+    ['while the heap is tight', [800], 300],
+    ['when it is tight no longer', [800, 150], 900],
+  ])('lets the state grow only as far as the heap has room, %s', (_, measured, most) => {
+    let held = 500;
+    const [usage, keys] = [() => [held], () => 0];
+    const budget = new MemoryBudget(900, usage, keys, { heap: 900, memory: 9000 });
+    for (const used of measured) budget.noteHeap(used);
+    const isOver = (bytes) => budget.excess((held = bytes)) > 0;
+    expect([isOver(most - 1), isOver(most + 1)]).toEqual([false, true]);
   });
 
   it('counts a young key as it is after its last event', async () => {
