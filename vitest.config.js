@@ -1,6 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
-import { inProject } from './scripts/lib/project.mjs';
+import { inProject, SHORT_LIVED } from './scripts/lib/project.mjs';
 
 /** Folders of `test/` whose tests start processes. Everything else is a unit test. */
 const SYSTEM = ['integration', 'faults', 'browser', 'deployment'];
@@ -9,7 +9,13 @@ const testsIn = (folder) => `test/${folder}/**/*.test.ts`;
 
 // Tests wait on conditions, so a time limit only has to end a hang, even on a busy machine.
 // The files of a project share their workers, since loading the product again costs more than most files' tests.
-const common = (name, limit) => ({ name, testTimeout: limit, hookTimeout: limit, isolate: false });
+const common = (name, limit) => ({
+  name,
+  testTimeout: limit,
+  hookTimeout: limit,
+  isolate: false,
+  execArgv: SHORT_LIVED,
+});
 
 const PROJECTS = [
   {
@@ -19,7 +25,7 @@ const PROJECTS = [
     restoreMocks: true,
     unstubEnvs: true,
   },
-  ...SYSTEM.map((name) => ({ ...common(name, 300_000), include: [testsIn(name)], maxConcurrency: 2 })),
+  ...SYSTEM.map((name) => ({ ...common(name, 300_000), include: [testsIn(name)], maxConcurrency: 3 })),
 ];
 
 /** What the tests import of the source comes from `dist/`, which Node loads as it is and runs faster. */

@@ -3,7 +3,7 @@ import { chmodSync, cpSync, existsSync, readdirSync, readFileSync, rmSync, statS
 import { join } from 'node:path';
 import { ensureInstalled } from './install.mjs';
 import { compileKernel } from './kernel.mjs';
-import { inProject, readJson, runStep } from './project.mjs';
+import { inProject, readJson, runStep, SHORT_LIVED } from './project.mjs';
 
 const INPUTS = ['src', 'package.json', 'package-lock.json', 'tsconfig.json', 'vite.config.js', 'scripts/lib'];
 const LAST_BUILD = '.cache/build.json';
@@ -24,14 +24,16 @@ export async function ensureBuilt() {
   writeFileSync(inProject(LAST_BUILD), JSON.stringify({ content: content(), layout: layout() }));
 }
 
+const runNode = (...args) => runStep(process.execPath, [...SHORT_LIVED, ...args]);
+
 function build() {
   // Types are checked by `npm run typecheck`.
-  runStep(process.execPath, ['node_modules/typescript/bin/tsc', '--noCheck', '--tsBuildInfoFile', COMPILER_CACHE]);
+  runNode('node_modules/typescript/bin/tsc', '--noCheck', '--tsBuildInfoFile', COMPILER_CACHE);
   for (const script of filesIn(['src']).filter((file) => file.endsWith('.lua'))) {
     cpSync(inProject(script), inProject(script.replace('src', 'dist')));
   }
   copyProtoFiles();
-  runStep(process.execPath, ['node_modules/vite/bin/vite.js', 'build', '--logLevel', 'warn']);
+  runNode('node_modules/vite/bin/vite.js', 'build', '--logLevel', 'warn');
   for (const bin of filesIn(Object.values(readJson('package.json').bin))) chmodSync(inProject(bin), 0o755);
 }
 

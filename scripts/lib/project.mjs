@@ -30,3 +30,9 @@ export async function handOver(program, args) {
   process.argv = [process.execPath, inProject(program), ...args];
   await import(pathToFileURL(inProject(program)).href);
 }
+
+/**
+ * Flags for a Node that lives for seconds. Node 20 spends up to half of such a life on optimising functions that will
+ * hardly run again, so it is told to wait for hotter ones. Later versions have a cheaper compiler for those, and no such flag.
+ */
+export const SHORT_LIVED = parseInt(process.versions.node) === 20 ? ['--interrupt-budget=1500000'] : [];

@@ -1,18 +1,23 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { SHORT_LIVED } from '../../scripts/lib/project.mjs';
 import { Child } from './child.mjs';
 import { scratchFolder } from './folders.mjs';
 import { freePort, LOOPBACK } from './ports.mjs';
 
 const BIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 
-/** The caller's own TAILWATCH_ variables must not configure the product under test. */
-const inherited = () => Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^TAILWATCH_/.test(name)));
+/** The caller's own settings must not configure the product under test. Extra certificates also slow every start. */
+const CALLERS_OWN = /^(TAILWATCH_|NODE_EXTRA_CA_CERTS$)/;
+const inherited = () => Object.fromEntries(Object.entries(process.env).filter(([name]) => !CALLERS_OWN.test(name)));
+
+/** The benchmarks start daemons here too, and must measure them as users run them. */
+const NODE_FLAGS = process.env.VITEST ? SHORT_LIVED : [];
 
 const launch = (args, { env, nodeArgs = [], ...options } = {}) => [
   process.execPath,
-  [...nodeArgs, BIN, ...args],
+  [...NODE_FLAGS, ...nodeArgs, BIN, ...args],
   { ...options, env: { ...inherited(), ...env } },
 ];
 
