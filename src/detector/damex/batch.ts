@@ -19,6 +19,8 @@ import { storedDigest } from './stored-digest.js';
 export const CHUNK = 128;
 /** An extreme takes several times the memory until its chunk is summed up, so this many end the chunk early. */
 const MOST_UNPACKED = 32;
+/** A batch is at most a quarter of what is known, so only one full of faults has more of the extremes than this. */
+const SHARE_OF_EXTREMES = 3 / 8;
 
 export const storedBatchSchema = z.object({
   digests: z.array(storedDigest),
@@ -75,7 +77,7 @@ export class Batch {
       this.digests = packDigests(this.recent.digests(rows, this.digests));
       this.radii = digestOf(new Float64Array(this.rowRadii), this.radii);
       const latest = this.rowExtremes.map(({ age, codes }) => ({ age: age + rows, codes }));
-      this.extremes = joined(this.extremes, packed(latest, rows), Infinity);
+      this.extremes = joined(this.extremes, packed(latest, rows), Infinity, SHARE_OF_EXTREMES);
       [this.rowRadii, this.rowExtremes] = [[], []];
     }
     return { digests: this.digests, radii: this.radii, extremes: this.extremes };

@@ -44,12 +44,15 @@ export function encode(pareto: Float64Array): Int16Array {
   return codes;
 }
 
-/** Keeps the largest of the rows. Those from before a feature came have it at its median. */
-export function packed(rows: readonly Extreme[], records: number): Extremes {
+/**
+ * Keeps the largest of the rows. Those from before a feature came have it at its median.
+ * @param share Of the usual number, to keep.
+ */
+export function packed(rows: readonly Extreme[], records: number, share = 1): Extremes {
   const sizes = rows.map(({ codes }) => largestCode(codes));
   const order = indices(rows.length).sort((a, b) => sizes[b] - sizes[a] || rows[a].age - rows[b].age);
   const features = rows.reduce((most, { codes }) => Math.max(most, codes.length), 0);
-  const kept = order.slice(0, capacityFor(features)).map((i) => rows[i]);
+  const kept = order.slice(0, share * capacityFor(features)).map((i) => rows[i]);
   const codes = new Int16Array(kept.length * features);
   kept.forEach((row, i) => codes.set(row.codes, i * features));
   return { records, ages: Float64Array.from(kept, ({ age }) => age), codes };
@@ -61,9 +64,9 @@ export function unpacked({ ages, codes }: Extremes, agedBy = 0): Extreme[] {
 }
 
 /** The extremes of the last `window` records, of which `later` has the latest. */
-export function joined(earlier: Extremes, later: Extremes, window: number): Extremes {
+export function joined(earlier: Extremes, later: Extremes, window: number, share = 1): Extremes {
   const rows = [...unpacked(earlier, later.records), ...unpacked(later)].filter(({ age }) => age < window);
-  return packed(rows, Math.min(window, earlier.records + later.records));
+  return packed(rows, Math.min(window, earlier.records + later.records), share);
 }
 
 /** The radius that a record needs to be among them. */

@@ -10,7 +10,7 @@ export interface DigestPoints {
 
 /**
  * A summary of a sample, in the manner of Dunning's t-digest: exact in both tails, and coarser towards the middle.
- * It has at most about 190 points, however large the sample. Digests are plain data, and are never changed.
+ * It has at most about 200 points, however large the sample. Digests are plain data, and are never changed.
  */
 export interface Digest extends DigestPoints {
   /** Its own points are at these places, since it may share the arrays with other digests. */
