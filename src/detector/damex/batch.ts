@@ -74,7 +74,7 @@ export class Batch {
   sum(): { digests: readonly Digest[]; radii: Digest; extremes: Extremes } {
     const rows = this.rowRadii.length;
     if (rows > 0) {
-      this.digests = packDigests(this.recent.digests(rows, this.digests));
+      this.digests = this.recent.digests(rows, this.digests);
       this.radii = digestOf(new Float64Array(this.rowRadii), this.radii);
       const latest = this.rowExtremes.map(({ age, codes }) => ({ age: age + rows, codes }));
       this.extremes = joined(this.extremes, packed(latest, rows), Infinity, SHARE_OF_EXTREMES);

@@ -1,4 +1,4 @@
-import { digestOf, type Digest } from '../../extremes/rolling/digest.js';
+import { digestsOf, type Digest } from '../../extremes/rolling/digest.js';
 import { indices } from '../../extremes/table.js';
 import { NO_NUMBERS } from '../vectors.js';
 
@@ -39,10 +39,11 @@ export class RecentRecords {
     const { values, width } = this;
     const starts = this.startsOf(count);
     const column = new Float64Array(starts.length);
-    return indices(width).map((j) => {
+    const columnOf = (j: number) => {
       for (let i = 0; i < starts.length; i++) column[i] = values[starts[i] + j];
-      return digestOf(column, earlier[j]);
-    });
+      return column;
+    };
+    return digestsOf(width, column.length, columnOf, earlier);
   }
 
   /** A feature's oldest value. NaN if there is none. */

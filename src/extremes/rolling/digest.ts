@@ -60,23 +60,48 @@ export function countAbove(digest: Digest, value: number, place = placeIn(digest
 }
 
 /** Of a sample, together with an earlier one. Values that are not finite are left out. */
-export function digestOf(sample: Float64Array, earlier = EMPTY_DIGEST): Digest {
-  const values = sortedFinite(sample);
-  const counts = new Uint32Array(values.length);
+export const digestOf = (sample: Float64Array, earlier = EMPTY_DIGEST): Digest => merged(pointsIn(sample), earlier);
+
+/** `digestOf` for many samples of at most `longest` values, packed. `sampleOf` may return one array each time. */
+export function digestsOf(
+  count: number,
+  longest: number,
+  sampleOf: (j: number) => Float64Array,
+  earlier: readonly Digest[],
+): Digest[] {
+  const { values, counts } = batchRoom(earlier.reduce((total, digest) => total + lengthOf(digest), count * longest));
+  let to = 0;
+  const digests = Array.from({ length: count }, (_, j) => {
+    const digest = copied(drafted(pointsIn(sampleOf(j)), earlier[j] ?? EMPTY_DIGEST), { values, counts }, to);
+    to = digest.to;
+    return digest;
+  });
+  return packDigests(digests);
+}
+
+/** One point for each distinct value, which the next call overwrites. */
+function pointsIn(sample: Float64Array): Digest {
+  const { values: room, counts } = sampleRoom(sample.length);
+  const values = sortedFinite(sample, room);
   let points = 0;
   for (let i = 0; i < values.length; i++) {
     if (i + 1 < values.length && values[i] === values[i + 1]) continue;
     values[points] = values[i];
     counts[points++] = i + 1;
   }
-  return merged({ values, counts, from: 0, to: points }, earlier);
+  return { values, counts, from: 0, to: points };
 }
 
-/** The digest of two samples together. Equal values always stay in one point, so ties keep their ranks. */
-export function merged(a: Digest, b: Digest): Digest {
+export const merged = (a: Digest, b: Digest): Digest => packDigests([drafted(a, b)])[0];
+
+/**
+ * The digest of two samples together, which the next call overwrites. Equal values always stay in one point, so ties
+ * keep their ranks.
+ */
+function drafted(a: Digest, b: Digest): Digest {
   const size = sizeOf(a) + sizeOf(b);
   const partOfTail = partOfTailFor(size);
-  const { values, counts } = draftFor(lengthOf(a) + lengthOf(b));
+  const { values, counts } = draftRoom(lengthOf(a) + lengthOf(b));
   let last = -1;
   for (let i = a.from, j = b.from, before = 0, count = 0; count < size;) {
     const x = pointAt(a, i);
@@ -94,25 +119,22 @@ export function merged(a: Digest, b: Digest): Digest {
     }
     counts[last] = count = next;
   }
-  const points = roomFor(last + 1, size);
-  points.values.set(values.subarray(0, last + 1));
-  points.counts.set(counts.subarray(0, last + 1));
-  return fromPoints(points);
+  return { values, counts, from: 0, to: last + 1 };
 }
 
 /** The same digests in one pair of arrays. A pair for each would add a quarter to their memory. */
 export function packDigests(digests: readonly Digest[]): Digest[] {
   const length = digests.reduce((total, digest) => total + lengthOf(digest), 0);
-  const { values, counts } = roomFor(length, Math.max(0, ...digests.map(sizeOf)));
+  const room = roomFor(length, Math.max(0, ...digests.map(sizeOf)));
   let to = 0;
-  return digests.map((digest) => {
-    const from = to;
-    for (let place = digest.from; place < digest.to; place++, to++) {
-      values[to] = digest.values[place];
-      counts[to] = digest.counts[place];
-    }
-    return { values, counts, from, to };
-  });
+  return digests.map((digest) => copied(digest, room, (to += lengthOf(digest)) - lengthOf(digest)));
+}
+
+function copied(digest: Digest, { values, counts }: DigestPoints, from: number): Digest {
+  const points = pointsOf(digest);
+  values.set(points.values, from);
+  counts.set(points.counts, from);
+  return { values, counts, from, to: from + lengthOf(digest) };
 }
 
 /** The value of this rank, from 1 for the smallest. NaN for an empty sample. */
@@ -150,10 +172,12 @@ function roomFor(points: number, largestCount: number): DigestPoints {
   return { values: new Float64Array(points), counts: new Counts(points) };
 }
 
-let draft = roomFor(0, Infinity);
-
-/** Room to build a digest in, whose size is not known beforehand. */
-function draftFor(points: number): DigestPoints {
-  if (draft.values.length < points) draft = roomFor(points, Infinity);
-  return draft;
+/** Room that is used again and again, since a typed array costs more to make than a small digest does to fill. */
+function reusedRoom(): (points: number) => DigestPoints {
+  let room = roomFor(0, Infinity);
+  return (points) => (room.values.length < points ? (room = roomFor(points, Infinity)) : room);
 }
+
+const sampleRoom = reusedRoom();
+const draftRoom = reusedRoom();
+const batchRoom = reusedRoom();

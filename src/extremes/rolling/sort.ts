@@ -6,8 +6,10 @@ const BUCKETS_EACH = 2;
  * The finite values in ascending order. They are dealt into buckets of equal width, which leaves little for an insertion
  * sort to do. For a few hundred readings that takes about half the time of the built-in sort.
  */
-export function sortedFinite(sample: Float64Array): Float64Array {
-  let [count, least, most] = [0, Infinity, -Infinity];
+export function sortedFinite(sample: Float64Array, room: Float64Array = new Float64Array(sample.length)): Float64Array {
+  let count = 0;
+  let least = Infinity;
+  let most = -Infinity;
   for (let i = 0; i < sample.length; i++) {
     const value = sample[i];
     if (!Number.isFinite(value)) continue;
@@ -22,7 +24,7 @@ export function sortedFinite(sample: Float64Array): Float64Array {
   const next = new Array<number>(buckets + 1).fill(0);
   for (let i = 0; i < sample.length; i++) if (Number.isFinite(sample[i])) next[bucketOf(sample[i]) + 1]++;
   for (let bucket = 1; bucket < buckets; bucket++) next[bucket] += next[bucket - 1];
-  const sorted = new Float64Array(count);
+  const sorted = room.subarray(0, count);
   for (let i = 0; i < sample.length; i++)
     if (Number.isFinite(sample[i])) sorted[next[bucketOf(sample[i])]++] = sample[i];
   return finish(sorted);
