@@ -105,6 +105,12 @@ export class Examination {
 export const whole = new Examination();
 export const cleared = new Examination();
 
+/** Takes a sensor out of the event in hand, as if it had given no reading. */
+export function withdraw(j: i32): void {
+  measured[j] = 0;
+  absent[j] = withheld[j] = whole.isAside[j] = 1;
+}
+
 /** Starts an examination again, with just the absent sensors set aside. */
 export function begin(examination: Examination): void {
   for (let q = 0; q < quads; q++) examination.isAside.setQuad(q, absent.quad(q));

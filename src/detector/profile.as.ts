@@ -33,6 +33,7 @@ import {
   stepped,
   suspect,
   whole,
+  withdraw,
 } from './observation.as';
 import { countViews } from './ranks/histograms.as';
 import { bindRanks, blankRanks, forgetRanks, settleRanks } from './ranks/ranks.as';
@@ -120,6 +121,8 @@ export function admitSensors(j: i32): void {
 
 /** Leaves a sensor as a new one is. The calendar must be bound too. */
 export function forgetSensor(j: i32): void {
+  // What an event in hand says of it was measured against what is now forgotten.
+  withdraw(j);
   forgetHabits(j);
   usualLevels.forget(j);
   usualSteps.forget(j);

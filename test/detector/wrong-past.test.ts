@@ -21,6 +21,7 @@ describe.each([1, 2, 3, 4])('with seed %i, a sensor is neither blind nor alarmin
     ['65535 for much of the warm-up', (i, heat) => (within(i, 1, 100) ? 65_535 : heat)],
     ['-999 for longer than the warm-up', (i, heat) => (i < 600 ? -999 : heat)],
     ['zeros at its start', (i, heat) => (i < 30 ? 0 : heat)],
+    ['zeros for longer than the warm-up', (i, heat) => (i < 400 ? 0 : heat)],
     ['a cold start', (i, heat, random) => (i < 60 ? 5 + random.normal() : heat)],
     ['coming late, with -999 at first', (i, heat) => (i < 400 ? null : i < 420 ? -999 : heat)],
   ])('%s', (_, change) => expectQuietAndAlert(judged(overheating(change), 1000)));

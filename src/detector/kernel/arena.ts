@@ -94,10 +94,8 @@ export function bytesSpanned(): number {
   return top - BOTTOM;
 }
 
-/** Up by a sixteenth at most, so that what one plot leaves fits others. */
-export function rounded(bytes: number): number {
-  const step = Math.max(CACHE_LINE, 2 ** (27 - Math.clz32(bytes)));
-  return step * Math.ceil(bytes / step);
+function rounded(bytes: number): number {
+  return CACHE_LINE * Math.ceil(bytes / CACHE_LINE);
 }
 
 function take(bytes: number): number {

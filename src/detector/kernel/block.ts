@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { SnapshotError, storedBytes, storedCount } from '../snapshot.js';
 import { MOST_FEATURES } from '../terms.js';
-import { claim, makeRoom, moveIn, moveOut, packed, rounded, vacate, type Plot } from './arena.js';
+import { claim, makeRoom, moveIn, moveOut, packed, vacate, type Plot } from './arena.js';
 import { LAYOUTS } from './compiled.js';
 import { kernel } from './kernel.js';
 import { Plan } from './manifest.js';
@@ -108,7 +108,7 @@ export class Block {
   }
 
   get bytes(): number {
-    return this.plot ? OVERHEAD + rounded(this.plot.bytes) : 0;
+    return this.plot ? OVERHEAD + this.plot.bytes : 0;
   }
 
   private get address(): number {

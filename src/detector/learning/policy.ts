@@ -241,7 +241,7 @@ export class Policy {
     const { whole } = profile.observation;
     profile.learnState(track, taught);
     // A shutdown or a holiday in a history says nothing of how unusual the machine gets when it is at work.
-    const isOddDay = vouched && (this.episode.events > LONGEST_DOUBT || profile.observation.isUnseasonal);
+    const isOddDay = vouched && (this.episode.run > SPIKE || profile.observation.isUnseasonal);
     if (taught === whole) return profile.learn(whole, score >= UNUSUAL, isOddDay ? Depth.ranks : Depth.calibration);
     const isCounted = this.cooldown === 0 && this.episode.events <= COUNTED && withheld.length === 0;
     if (taught && isCounted) taught.statistics.set(whole.statistics);

@@ -97,6 +97,9 @@ describe('a kernel with other layouts, and with bounds checks', () => {
       ...row,
       ...(i > 2450 && { inlet: 50 }),
       ...(i > 600 && { late: Math.sin(i * i) }),
+      // Both starts are false, and are forgotten in the midst of an event.
+      cold: (i < 60 ? 5 : 70) + Math.sin(3 * i * i),
+      unready: i < 400 ? -999 : Math.sin(5 * i * i),
     })),
     compressor: compressor(1, [300, 1]).slice(800),
     washer: washer(1, [0, 1, 2, 3], 3, (i) => (i > 4350 ? { says: 2, draws: 3 } : null)).slice(1900),
