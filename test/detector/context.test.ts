@@ -74,6 +74,20 @@ describe.each([1, 2, 3, 4, 5, 6])('with seed %i', (seed) => {
       ]);
     });
 
+    test.each([
+      ['is slight, and lasts for four hours', 7, 48, 0],
+      ['starts up to ten minutes early or late', 25, 24, 2],
+    ])('pages once when it fails to run, though it %s', (_, height, length, jitter) => {
+      const starts = new Random(seed);
+      const start = Array.from({ length: 16 }, () => 60 + starts.integer(2 * jitter + 1) - jitter);
+      const runs = (day, slot) => day !== 14 && within(slot, start[day], length);
+      const { pages } = watch(
+        fan(days(16), (i, _, { heat }) => runs(Math.floor(i / 288), i % 288) && { heat: heat + height }),
+      );
+      expect(pages(7 * 288, 14 * 288)).toEqual([]);
+      expect(pages(14 * 288, 15 * 288)).toMatchObject([{ contributors: { 0: { feature: 'heat', view: 'cycle' } } }]);
+    });
+
     test('keeps to the local clock through daylight saving', () => {
       const events = fan(
         days(14, Date.UTC(2026, 2, 1)),
@@ -81,8 +95,7 @@ describe.each([1, 2, 3, 4, 5, 6])('with seed %i', (seed) => {
       );
       const pagesIn = (timeZone) => watch(events, { model: { timeZone } }).pages(4 * 288).length;
       expect(pagesIn('America/New_York')).toBe(0);
-      // With some seeds the job is followed by the hour, which forgives a shift of one.
-      if (seed <= 2) expect(pagesIn('UTC')).toBeGreaterThan(0);
+      expect(pagesIn('UTC')).toBeGreaterThan(0);
     });
   });
 

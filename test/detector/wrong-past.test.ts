@@ -52,6 +52,15 @@ describe.each([1, 2, 3, 4])('with seed %i, a sensor is neither blind nor alarmin
     expectQuietAndAlert(judged(events, 3000));
   });
 
+  test('a long history with a long shutdown late in it', () => {
+    const events = fan({ events: 5550, seed }, (i, random, { heat }) =>
+      within(i, 3000, 700)
+        ? { speed: 0, power: 0, heat: 20 + 0.2 * random.normal() }
+        : { heat: heat + 10 * (i >= 5500), fault: i >= 5500 },
+    );
+    expectQuietAndAlert(judged(events, 5000, { train: 5000 }));
+  });
+
   test('a history with a shutdown and a holiday in it', () => {
     const random = new Random(seed);
     const events = rows(

@@ -124,10 +124,8 @@ export function turnCalendar(quarter: f64, ownSlot: f64, learning: bool): void {
   page.ownSlot = ownSlot;
   if (learning && isScheduled()) note(own, ownSlot, withheld);
   if (learning && !isNaN(quarter) && !day.isPast(quarter)) {
-    if (quarter !== day.open) passQuarter(hours, quarter);
-    if (quarter !== day.open) passQuarter(week, quarter);
-    if (hourOf(quarter) !== hourOf(day.open)) weighWeek();
-    note(day, quarter, withheld);
+    if (quarter !== day.open) turnClock(quarter);
+    day.note(withheld);
   }
   // Forecasts are worth keeping only for a slot that has more than one event.
   if (page.outdated && !hasTurned) page.following = forecast(keptForecasts, quarter, ownSlot);
@@ -158,6 +156,16 @@ function note(cycle: Cycle, slot: f64, isAside: Flags): void {
   cycle.note(isAside);
 }
 
+function turnClock(quarter: f64): void {
+  passQuarter(hours, quarter);
+  passQuarter(week, quarter);
+  if (hourOf(quarter) !== hourOf(day.open)) weighWeek();
+  day.turnTo(quarter);
+  page.outdated = true;
+  // The quarters and the hours wait for the same peaks, and only the first to miss one tells of it.
+  for (let j = 0; j < size; j++) if (!isNaN(overdueToday(j))) day.of[j].kept = hours.of[j].kept = 0;
+}
+
 /** A cycle of hours is shown each quarter as it ends, and not each event. */
 function passQuarter(cycle: Cycle, next: f64): void {
   if (cycle.open === hourOf(day.open)) cycle.absorb(day);
@@ -175,13 +183,12 @@ function weighWeek(): void {
   }
 }
 
-function keepsOnlyToItsHour(j: i32): bool {
-  return hours.of[j].isPunctual && !day.of[j].isPunctual;
+function overdueToday(j: i32): f64 {
+  return isNaN(day.of[j].overdue) ? hours.of[j].overdue : day.of[j].overdue;
 }
 
 function isWeekly(j: i32): bool {
-  const daily = Math.min(day.error(j, 1), CLEARLY_BETTER * hours.error(j, 1));
-  return week.of[j].leads || CLEARLY_BETTER * week.error(j, 1) < daily;
+  return week.of[j].leads || CLEARLY_BETTER * week.error(j, 1) < dailyError(j);
 }
 
 function hourOf(quarter: f64): f64 {
@@ -190,22 +197,36 @@ function hourOf(quarter: f64): f64 {
 
 /** Returns how many sensors follow a cycle. */
 function forecast(forecasts: Table<Forecast>, quarter: f64, ownSlot: f64): i32 {
-  const timed = !isNaN(quarter);
   let following = 0;
   for (let j = 0; j < size; j++) {
     const forecast = forecasts[j];
-    const daily = timed ? day.error(j, 1) : Infinity;
-    const hourly = timed ? CLEARLY_BETTER * hours.error(j, 1) : Infinity;
-    const weekly = timed && isWeekly(j) ? CLEARLY_BETTER * week.error(j, 1) : Infinity;
-    if (CLEARLY_BETTER * own.error(j, 1) < Math.min(daily, Math.min(hourly, weekly)))
-      forecast.make(j, own, ownSlot, isScheduled(), rhythm.isDependable);
-    // Any period that nearly divides a week seems weekly for a while.
-    else if (weekly < Infinity) forecast.make(j, week, hourOf(quarter), true, week.of[j].isPunctual);
-    else if (hourly < daily || (hourly < Infinity && keepsOnlyToItsHour(j)))
-      forecast.make(j, hours, hourOf(quarter), true);
-    else if (daily < Infinity) forecast.make(j, day, quarter, true);
-    else forecast.exists = false;
+    const byClock = isNaN(quarter) ? Infinity : leastErrorByClock(j);
+    forecast.exists = false;
+    if (CLEARLY_BETTER * own.error(j, 1) < byClock) forecast.make(j, own, ownSlot, isScheduled(), rhythm.isDependable);
+    else if (byClock < Infinity) forecastByClock(forecast, j, quarter);
     following += i32(forecast.exists);
   }
   return following;
+}
+
+function leastErrorByClock(j: i32): f64 {
+  return Math.min(dailyError(j), CLEARLY_BETTER * week.error(j, 1));
+}
+
+function dailyError(j: i32): f64 {
+  return Math.min(day.error(j, 1), CLEARLY_BETTER * hours.error(j, 1));
+}
+
+function forecastByClock(forecast: Forecast, j: i32, quarter: f64): void {
+  const weekly = week.of[j];
+  // Any period that nearly divides a week seems weekly for a while.
+  if (isWeekly(j) && week.error(j, 1) < Infinity) forecast.make(j, week, hourOf(quarter), true, weekly.isPunctual);
+  else if (keepsOnlyToItsHour(j)) forecast.make(j, hours, hourOf(quarter), true);
+  else forecast.make(j, day, quarter, true);
+  forecast.overdue = weekly.leads ? weekly.overdue : overdueToday(j);
+}
+
+/** The quarters forgive a peak only one slot of lateness. */
+function keepsOnlyToItsHour(j: i32): bool {
+  return CLEARLY_BETTER * hours.error(j, 1) < (day.of[j].lateness > 1 ? Infinity : day.error(j, 1));
 }

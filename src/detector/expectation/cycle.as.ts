@@ -3,14 +3,15 @@ import { bounded, ZERO } from '../kernel/lanes.as';
 import { doubles, record, section, table } from '../kernel/layout.as';
 import { Doubles, Flags, quadsOf, Table } from '../kernel/tables.as';
 import { quads, readings, size } from '../observation.as';
-import { OUTLYING, MOST_LEARNED, Per } from '../terms';
+import { MOST_LEARNED, Per } from '../terms';
 import { usualLevels } from './gaussian.as';
+import { awaitPeaks } from './peaks.as';
 
 /** How far round the cycle to look for a slot that should be unlike this one. No whole number of hours or days. */
 const ELSEWHERE: f64 = 37 / 96;
 /** A cycle is real when its slots foretell a sensor this many times better than slots from elsewhere do. */
 const REAL: f64 = 2;
-/** And so many times better before the absence of a peak is news. */
+/** And so many times better before it may say that a peak is missing. */
 const PUNCTUAL: f64 = 4;
 /** A cycle excuses a sensor after one turn, but must hold for this many to blame it. */
 export const PROVEN_TURNS = 3;
@@ -40,9 +41,15 @@ export class Standing {
   compared: f64;
   /** Its error if it follows the cycle. That rises only between turns, so that one bad slot cannot excuse itself. */
   verdict: f64;
-  /** The slots since a peak last failed to come, and the reading that it should have reached, if that is news. */
+  /** The slots for which its peaks have all come, and the reading that one has just failed to reach, if that is news. */
   kept: f64;
   overdue: f64;
+  /** The height of the peak that is awaited, or 0; the slots that it is late by; and the most that one has been. */
+  awaited: f32;
+  waited: i32;
+  lateness: i32;
+  /** How many absences have been reported since the peaks were last dependable for long. */
+  reports: i32;
   /** Its error in the last slot. */
   lastError: f64;
   /** Of the week: the mean error of the hours over the same slots, and whether it has taken over from the day. */
@@ -56,6 +63,8 @@ export class Standing {
   reset(): void {
     this.origin = this.overdue = NaN;
     this.error = this.errorElsewhere = this.compared = this.kept = this.lastError = this.dailyError = 0;
+    this.awaited = 0;
+    this.lateness = this.reports = 0;
     this.leads = false;
     this.verdict = Infinity;
   }
@@ -142,6 +151,10 @@ export class Cycle {
     return this.hand.open;
   }
 
+  get count(): i32 {
+    return this.hand.count;
+  }
+
   get revision(): f64 {
     return this.hand.moves;
   }
@@ -177,6 +190,7 @@ export class Cycle {
     const low = inSingleRange(this.lows[j] - standing.origin);
     const high = inSingleRange(this.highs[j] - standing.origin);
     const centre = inSingleRange(usualLevels.centres[j] - standing.origin);
+    awaitPeaks(this, j, low, high);
     const slot = this.slot(j, this.hand.open);
     const elsewhere = this.slot(j, this.hand.open + Math.round(ELSEWHERE * this.hand.count));
     this.compare(standing, forecastError(j, slot, low, high), forecastError(j, elsewhere, low, high));
@@ -185,12 +199,6 @@ export class Cycle {
     slot.lastLow = low as f32;
     slot.lastHigh = high as f32;
     this.empty(j);
-
-    const before = this.slot(j, this.hand.open - 1);
-    const earlier = this.slot(j, this.hand.open - 2);
-    standing.kept++;
-    this.checkKept(j, -1, before.usualLow, Math.min(low, Math.min(before.lastLow, earlier.lastLow)));
-    this.checkKept(j, 1, before.usualHigh, Math.max(high, Math.max(before.lastHigh, earlier.lastHigh)));
   }
 
   private blankSlotsOf(j: i32): void {
@@ -215,16 +223,6 @@ export class Cycle {
     const verdict = REAL * standing.error < standing.errorElsewhere ? standing.error : Infinity;
     if (standing.compared <= count || verdict < standing.verdict || (standing.compared as i32) % count === 0)
       standing.verdict = verdict;
-  }
-
-  /** A peak may come a slot early or late. A tall one's absence is news if none has been missed for several turns. */
-  private checkKept(j: i32, side: f64, usual: f64, came: f64): void {
-    const standing = this.of[j];
-    const due = side * usualLevels.deviation(j, standing.origin + usual);
-    if (!(due > OUTLYING && side * usualLevels.deviation(j, standing.origin + came) < due / 3)) return;
-    const reliable = standing.kept > (1 + PROVEN_TURNS) * this.hand.count && standing.isPunctual;
-    if (reliable && due > 2 * OUTLYING) standing.overdue = standing.origin + usual;
-    standing.kept = 0;
   }
 }
 

@@ -32,7 +32,7 @@ export class Forecast {
     this.exists = true;
     this.proven = blaming && cycle.error(j, PROVEN_TURNS) < Infinity;
     this.excusing = excusing;
-    this.overdue = this.proven ? cycle.of[j].overdue : NaN;
+    this.overdue = blaming ? cycle.of[j].overdue : NaN;
     this.innerLow = origin + lower(now.lastLow, now.usualLow);
     this.innerHigh = origin + higher(now.lastHigh, now.usualHigh);
     this.usualLow = origin + lower(now.usualLow, lower(before.usualLow, after.usualLow));
@@ -58,10 +58,13 @@ export class Forecast {
     // A peak may come a slot early or late, but one that lasts is missed in its own slot.
     const low = usualLevels.deviation(j, this.innerLow > usualLevels.centres[j] ? this.innerLow : this.outerLow);
     const high = usualLevels.deviation(j, this.innerHigh < usualLevels.centres[j] ? this.innerHigh : this.outerHigh);
-    // What lies outside the sensor's whole range is for the other views to weigh.
-    const inRange = bounded(level, low < -OUTLYING ? low : -OUTLYING, high > OUTLYING ? high : OUTLYING);
-    return inRange - bounded(inRange, low, high);
+    // What lies outside the sensor's whole range is for the other views to weigh, and for the watch on peaks.
+    return withinRange(level) - bounded(withinRange(level), withinRange(low), withinRange(high));
   }
+}
+
+function withinRange(level: f64): f64 {
+  return bounded(level, -OUTLYING, OUTLYING);
 }
 
 /** Of two readings, either of which may be unknown. */
