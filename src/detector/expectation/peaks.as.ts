@@ -1,4 +1,5 @@
 // Waits for the peaks that a cycle expects, such as a nightly job's, and notices when one does not come.
+import { bounded } from '../kernel/lanes.as';
 import { levelQuantile } from '../ranks/histograms.as';
 import { LEAP, ORDINARY, OUTLYING } from '../terms';
 import { Cycle, PROVEN_TURNS, Slot } from './cycle.as';
@@ -62,7 +63,8 @@ function slotsToProve(cycle: Cycle, j: i32): f64 {
 
 /** How far from its centre a sensor usually goes in a slot, if that is a peak; or else 0. */
 function peakIn(cycle: Cycle, j: i32, slot: Slot): f64 {
-  const least = Math.max(ORDINARY * usualLevels.scales[j], OUTLYING * usualSteps.scales[j]);
+  const scale = usualLevels.scales[j];
+  const least = bounded(OUTLYING * usualSteps.scales[j], ORDINARY * scale, OUTLYING * scale);
   const rise = heightOf(cycle, j, slot.usualHigh);
   const fall = heightOf(cycle, j, slot.usualLow);
   return rise > least ? rise : fall < -least ? fall : 0;

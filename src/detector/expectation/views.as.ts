@@ -82,7 +82,7 @@ export function view(examination: Examination, related: bool): void {
     views[View.relation] = present & (room * excused(misfit, familiar & usual.misfit, ORDINARY_READING));
     // A reading that stands through blanks is one piece of evidence, however long it stands.
     const fresh = ~(healthOf[q].blanks > ZERO);
-    // A sensor that is held at a bound neither drifts nor misses its turn, however long it stays there.
+    // A sensor that is held at a bound neither drifts, shakes nor misses its turn, however long it stays there.
     const free = ~behaviourOf[q].onBound | holding.mask(q);
     views[View.mode] =
       present &
@@ -101,7 +101,7 @@ export function view(examination: Examination, related: bool): void {
     const ofRareMoves = SLOW_RATE * (RARE_MOVE * min(ONE, movement) - averages.noise);
     const ofSteps = stepped.mask(q) & (NOISE_RATE * (movement - USUAL_NOISE - averages.noise));
     views[View.change] = change;
-    views[View.noise] = present & flushed(averages.noise + choose(holding.mask(q), ofRareMoves, ofSteps));
+    views[View.noise] = present & free & flushed(averages.noise + choose(holding.mask(q), ofRareMoves, ofSteps));
 
     views[View.cycle] = present & free & flushed(unseasonal.quad(q));
     views[View.jump] = present & flushed(jumps.quad(q));

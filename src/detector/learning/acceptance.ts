@@ -54,6 +54,10 @@ export function refineLevels(
   }
 }
 
+/** The sensors whose levels were just accepted, and whose noise has only now shown that it has changed too. */
+export const rescaledSince = ({ declared }: Profile, { gauges }: Track): number[] =>
+  [...declared.keys()].filter((j) => gauges.accepted(j) !== 0 && kernel.hasOtherNoise(j));
+
 /**
  * A repair is no fault. Examines the event in hand again without the sensors that are on their way back to where they
  * were before the last acceptance, and returns whether they have all got there.

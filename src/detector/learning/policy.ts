@@ -135,7 +135,8 @@ export class Policy {
 
     this.credit = Math.max(0, Math.min(MOST_CREDIT, this.credit + credit));
     this.cooldown = this.episode.gross && taught !== whole ? COOLDOWN : Math.max(0, this.cooldown - 1);
-    if (reason === 'just-accepted' && score < UNUSUAL) this.grace--;
+    // No learning cures a symptom, so the grace must not wait for that.
+    if (reason === 'just-accepted' && (score < UNUSUAL || profile.observation.hasSymptom)) this.grace--;
     if (reason === 'new-normal') this.episode.admitted++;
     track.moveOn(taught ?? whole, this.episode.gross);
     if (taught !== whole) track.holdExcursions(taught, this.cooldown > 0);

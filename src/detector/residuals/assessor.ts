@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { contributorsOf, expectDespite } from '../explain.js';
 import { Occurrence } from '../kinds/occurrence.js';
-import { acceptLevels, refineLevels } from '../learning/acceptance.js';
+import { acceptLevels, refineLevels, rescaledSince } from '../learning/acceptance.js';
 import { Dismissals, storedDismissalsSchema } from '../learning/dismissals.js';
 import { Policy, storedPolicySchema } from '../learning/policy.js';
 import type { Dismissal, LearningReason, ModelSummary, Reading, Result } from '../messages.js';
@@ -118,11 +118,7 @@ export class ResidualAssessor implements Assessor {
     const { features, profile } = this.model;
     if (!profile) return false;
     this.past.align(features.names);
-    const rescaled = acceptLevels(profile, this.past.track, features.indicesOf(except));
-    if (this.ownsModel) {
-      for (const j of rescaled) this.past.forget(j);
-      this.model.forget(rescaled);
-    }
+    this.learnAnew(acceptLevels(profile, this.past.track, features.indicesOf(except)));
     this.policy.accept();
     return true;
   }
@@ -213,6 +209,14 @@ export class ResidualAssessor implements Assessor {
     // A model that other keys share keeps the steps that it has.
     past.notePace(gap, learning && this.ownsModel);
     track.keepDraft();
+    if (sinceAccepted !== null && learning) this.learnAnew(rescaledSince(profile, track));
+  }
+
+  /** A model that other keys share keeps what it knows. */
+  private learnAnew(sensors: readonly number[]): void {
+    if (!this.ownsModel || sensors.length === 0) return;
+    for (const j of sensors) this.past.forget(j);
+    this.model.forget(sensors);
   }
 
   private flag(result: Result, time: number | null, { observation }: Profile, circumstances: Circumstances): void {

@@ -33,7 +33,7 @@ import { Zones } from './zones.as';
 
 /** In events. A quicker cycle is noise. */
 const SHORTEST_CYCLE: f64 = 10;
-/** A sensor has not stopped while it still moves by this share of the way between its zones. */
+/** A sensor has not stopped while it still moves by this share of the way between its zones, or of its scale. */
 const STILL_CYCLING = all(0.5);
 /** It is cycling too fast after so many spells of one state in a row that were too brief. */
 const BRIEF_SPELLS = all(4);
@@ -133,7 +133,7 @@ export function checkSpells(seconds: f64, afterBreak: bool): void {
     const state = stateOf(q);
     // Resting on a bound, like a tank that is full, may go on for any time.
     const counted = measured.mask(q) & ~behaviourOf[q].onBound;
-    spell.last(counted, all(seconds), levels.quad(q), STILL_CYCLING * (zonesOf[q].high - zonesOf[q].low));
+    spell.last(counted, all(seconds), levels.quad(q), STILL_CYCLING * max(ONE, zonesOf[q].high - zonesOf[q].low));
     outcome.goesOn = state === spell.state;
     outcome.ended = ~outcome.goesOn & spell.isWhole & (spell.seconds > ZERO) & spell.state;
     outcome.seconds = spell.seconds;
@@ -214,8 +214,8 @@ function judgeSensors(q: i32, gap: f64): void {
   const highs = highsOf[q];
   const cycles = ~habitsOf[q].isState & (lows.mean + highs.mean >= all(SHORTEST_CYCLE * gap));
   const regular = cycles & lows.areRegular & highs.areRegular;
-  const awayLow = cycles & zonesOf[q].restsHigh;
-  const awayHigh = cycles & zonesOf[q].restsLow;
+  const awayLow = zonesOf[q].restsHigh;
+  const awayHigh = zonesOf[q].restsLow;
   if (!any(regular | awayLow | awayHigh | (spell.briefs > ZERO))) return;
   spell.briefLow = judge(q, spell.state < ZERO, lows, regular, awayLow, spell.briefLow);
   spell.briefHigh = judge(q, ~habitsOf[q].isState & (spell.state > ZERO), highs, regular, awayHigh, spell.briefHigh);

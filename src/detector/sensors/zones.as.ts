@@ -11,7 +11,7 @@ const NEARLY_ALL = all(0.97);
 const THICKNESS = all(3) * SLACK;
 /** Zones that are nearer than this are one level, and its noise. */
 const APART = all(0.25);
-const OFTEN = all(32);
+const OFTEN = all(8);
 
 /** The lowest fifth of the past of each sensor of a quad, and the highest. */
 @unmanaged
