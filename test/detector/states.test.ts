@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { Random } from '../../src/extremes/random.js';
 import { Detector } from '../../src/index.js';
-import { compressor, judged, rows, washer } from './support/machines.js';
-import { within } from './support/streams.js';
+import { compressor, judged, rows, wandering, washer } from './support/machines.js';
+import { alertShare, MINUTE, within } from './support/streams.js';
 
 const WORDS = ['idle', 'heat', 'rinse', '__proto__'];
 const DECLARED = { features: { programme: { kind: 'state' } } };
@@ -33,6 +33,33 @@ describe.each([1, 2, 3, 4, 5, 6])('with seed %i', (seed) => {
       return { flow: draw + (i >= 6000 ? 0.4 + 0.02 * random.normal() : 0), fault: i >= 6000 };
     });
     expectPage(judged(events, 3000), { view: 'duration' });
+  });
+
+  test('so does one that used to reach zero only at night', () => {
+    const random = new Random(seed);
+    const draw = (hour) => (within(hour, 6, 17) ? 30 + 15 * Math.sin(hour) + 4 * random.normal() : 0);
+    const leak = (i) => (i >= 27 * 96 ? 3 + 0.2 * random.normal() : 0);
+    const events = rows(30 * 96, (i) => ({ flow: draw((i % 96) / 4) + leak(i), fault: i >= 27 * 96 }), 15 * MINUTE);
+    expectPage(judged(events, 1000), { view: 'duration' });
+  });
+
+  test('a compressor that seldom rested, and now never does, pages', () => {
+    const random = new Random(seed);
+    let left = 0;
+    const events = rows(4400, (i) => {
+      if (--left < -6) left = 40 + random.integer(40);
+      return { current: (left >= 0 || i >= 4000 ? 9 : 0.1) + 0.15 * random.normal(), fault: i >= 4000 };
+    });
+    expectPage(judged(events, 2000), { view: 'duration' });
+  });
+
+  test('a valve that shuts at a stroke, and stays on its usual bound, alerts only briefly', () => {
+    const random = new Random(seed);
+    const demand = wandering(random, 0.97);
+    const events = rows(4400, (i) => ({
+      milliamps: i >= 4000 ? 4 : i === 3999 ? 14 : Math.max(4, 9 + 3.5 * demand()),
+    }));
+    expect(alertShare(judged(events, 3000).results, 4020)).toBe(0);
   });
 
   test('an oscillation of uneven period that stops in mid-range pages', () => {

@@ -31,6 +31,11 @@ describe.each([1, 2, 3, 4])('with seed %i, a sensor is neither blind nor alarmin
     expectQuietAndAlert(judged(events, 1600, {}, { 1600: 'accept' }));
   });
 
+  test.each([1000, 0.001])('a new unit of %f times the old, accepted before its noise has shown', (factor) => {
+    const events = overheating((i, heat) => (i < 1500 ? heat : factor * heat));
+    expectQuietAndAlert(judged(events, 1505, {}, { 1505: 'accept' }));
+  });
+
   test.each([
     [1, 60],
     [60, 1],

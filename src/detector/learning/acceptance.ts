@@ -23,9 +23,10 @@ const THERE = 1 / 3;
 export function acceptLevels(profile: Profile, track: Track, withheld: readonly number[]): number[] {
   const { gauges } = track;
   profile.takeUp(track);
-  // The levels of a sensor that stays too long in a state are as they should be.
-  const sensors = [...profile.declared.keys()].filter((j) => !withheld.includes(j) && !kernel.hasTroubledSpell(j));
-  const rescaled = sensors.filter((j) => kernel.hasOtherNoise(j));
+  const given = [...profile.declared.keys()].filter((j) => !withheld.includes(j));
+  // The levels of a sensor that stays too long in a state, or too briefly, are as they should be. So are its partners' units.
+  const sensors = given.filter((j) => !kernel.hasTroubledSpell(j));
+  const rescaled = sensors.length < given.length ? [] : sensors.filter((j) => kernel.hasOtherNoise(j));
   const readings = Array.from({ length: profile.size }, (_, j) => (sensors.includes(j) ? track.lastReading(j) : NaN));
   const moved = withoutMoved(profile, track, readings);
   readings.forEach((reading, j) => {
@@ -71,9 +72,11 @@ export function excuseRepair({ observation, size }: Profile, track: Track): bool
   const { predicted } = cleared.without(accepted);
   // From 0 where it was accepted, to 1 where it was before.
   const wayBack = (j: number) => (whole.expected(j, View.relation, predicted[j]) - readings[j]) / gauges.accepted(j);
-  const hasLeft = (j: number) => symptoms[j] || Math.max(Math.abs(levels[j]), Math.abs(whole.misfits[j])) > OUTLYING;
+  const hasLeft = (j: number) =>
+    symptoms[j] === Symptom.awoken || Math.max(Math.abs(levels[j]), Math.abs(whole.misfits[j])) > OUTLYING;
   // One reading on that side may be noise, while the sensor drifts on to the other.
-  const isTurning = (j: number) => hasLeft(j) || whole.view(j, View.drift) * gauges.accepted(j) < 0;
+  const isTurning = (j: number) =>
+    hasLeft(j) || (whole.evidence[j] > MOVED && whole.view(j, View.drift) * gauges.accepted(j) < 0);
   const returning = accepted.filter((j) => wayBack(j) > 0 && wayBack(j) < 1 + THERE && isTurning(j));
   const isRepaired =
     returning.some((j) => hasLeft(j) && wayBack(j) > 1 - THERE) &&

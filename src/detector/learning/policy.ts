@@ -150,7 +150,8 @@ export class Policy {
     const { events, unusual, calm, elapsed } = this.episode;
     if (events === 0 || calm > 0 || acceptAfter === 'never') return false;
     if (acceptAfter !== 'auto') return lasts(acceptAfter, events, 0, elapsed);
-    if (unusual < AUTO_MILD || !lasts(AUTO_TIME, events, 0, elapsed)) return false;
+    // Trouble that is too slight to alert must not be held back for ever either.
+    if ((unusual < AUTO_MILD && events < AUTO_GROSS) || !lasts(AUTO_TIME, events, 0, elapsed)) return false;
     return unusual >= AUTO_GROSS || levels.every((level) => Math.abs(level) < MILD);
   }
 

@@ -12,13 +12,11 @@ import { beginSearch, refineSuggestion, suggestion, tryDriver } from './search.a
 
 /** These bound the cost, however many sensors there are. */
 const MOST_ON_TRIAL = 3;
-const DRIVERS_A_SEARCH = 8;
+const DRIVERS_A_SEARCH = 4;
 /** The events between searches are this share of those that have been learned, within bounds. */
 const SEARCH_SHARE: f64 = 1 / 32;
 const FEWEST_BETWEEN_SEARCHES: f64 = 32;
 const MOST_BETWEEN_SEARCHES: f64 = 1024;
-/** A search through more drivers than this comes that much less often. */
-const CHEAP_SEARCH: f64 = 4;
 /** A trial lasts for this share of the key's past, within bounds, so that it meets most of what the machine does. */
 const TRIAL_SHARE = 0.5;
 const LONGEST_TRIAL: f64 = 2048;
@@ -50,13 +48,16 @@ export function searchForResponse(learned: f64): void {
   if (learned < search.due || size < 2 || historyLength() < HISTORY) return;
   const drivers = min(DRIVERS_A_SEARCH, size - 1);
   const interval = bounded(SEARCH_SHARE * learned, FEWEST_BETWEEN_SEARCHES, MOST_BETWEEN_SEARCHES);
-  search.due = learned + interval * Math.max(1, drivers / CHEAP_SEARCH);
+  search.due = learned + interval;
   const j = (search.count % size) as i32;
   const round = Math.floor(search.count++ / size);
   const place = placeForTrial(j);
   if (place < 0 || usualLevels.scales[j] === 0) return;
   beginSearch(j);
   for (let n = 0; n < drivers; n++) tryDriver((j + 1 + (((round * DRIVERS_A_SEARCH + n) % (size - 1)) as i32)) % size);
+  // Among many sensors, the likeliest driver does not wait for its turn.
+  const closest = usualLevels.relations.closestTo(j, -1, -1);
+  if (closest >= 0 && drivers < size - 1) tryDriver(closest);
   if (suggestion.error === Infinity) return;
   refineSuggestion();
   const rival = rivalOf(j);
