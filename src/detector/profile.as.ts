@@ -6,6 +6,7 @@ import {
   restartOwnCycle,
   turnCalendar,
 } from './expectation/calendar.as';
+import { bindBands, extendBands, forgetBand, hadFalseStart } from './expectation/false-start.as';
 import { noteFirstMoves } from './expectation/flat.as';
 import { persistence, usualLevels, usualSteps } from './expectation/gaussian.as';
 import { bindModes, blankModes, forgetInModes, learnMode, settleModes } from './expectation/modes.as';
@@ -99,6 +100,7 @@ export function bindProfileBlock(address: usize, sensors: i32): void {
   bindSearch();
   bindResponses();
   bindDurations();
+  bindBands();
 }
 
 export function blankProfileBlock(sensors: i32): void {
@@ -133,6 +135,7 @@ export function forgetSensor(j: i32): void {
   forgetNovelty(j);
   forgetResponses(j);
   forgetDurations(j);
+  forgetBand(j);
 }
 
 export function configure(memory: f64, views: i32, symptoms: i32, trained: bool, hasCalendar: bool): void {
@@ -219,8 +222,9 @@ export function needsCalendar(quarter: f64): bool {
 /**
  * Learns the event in hand, but for the sensors that the examination has set aside.
  * @param hurry Whether it is something new, which should be put to use soon.
+ * @returns Whether it has then put what was learned to use.
  */
-export function learn(examination: Examination, hurry: bool, depth: Depth): void {
+export function learn(examination: Examination, hurry: bool, depth: Depth): bool {
   const thrift: f64 = head.learned < OLD ? 1 : 2;
   const weight = weightInSample(head.learned, head.learned < MATURE ? 1 : thrift * SAMPLED);
   for (let q = 0; q < quads; q++) stepless.setMask(q, examination.isAside.mask(q) | ~stepped.mask(q));
@@ -234,7 +238,14 @@ export function learn(examination: Examination, hurry: bool, depth: Depth): void
   if (depth >= Depth.ranks && weight > 0) countViews(examination, weight);
   if (depth >= Depth.calibration) learnCalibration(examination);
   const interval = bounded(hurry ? 0 : head.learned / 8, SHORTEST_BETWEEN_FITS, thrift * LONGEST_BETWEEN_FITS);
-  if (++head.learned - head.settledAt >= interval) settle();
+  if (++head.learned - head.settledAt < interval) return false;
+  settle();
+  return true;
+}
+
+/** Whether a sensor should be learned anew. A declared history vouches for all of its levels. */
+export function startedFalsely(j: i32): bool {
+  return !head.trained && hadFalseStart(j, head.learned);
 }
 
 /** Starts again with all that depends on how often the key is polled. @param ratio How many times as long its gaps now are. */
@@ -255,6 +266,7 @@ export function settle(): void {
   // A young profile forgets faster, since what it measured at first was measured against a worse fit.
   const kept = Math.exp(-since / Math.min(memory, head.learned));
   settleHabits(memory);
+  extendBands();
   usualLevels.settle(memory, persistence());
   settleModes(kept);
   settleNovelty(head.learned, memory);

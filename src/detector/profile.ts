@@ -7,7 +7,6 @@ import { makeRoom } from './kernel/arena.js';
 import { Block, Layout, storedBlockSchema } from './kernel/block.js';
 import { kernel } from './kernel/kernel.js';
 import { FirstReadings, roughSpread, storedFirstReadingsSchema } from './learning/first-readings.js';
-import type { Beyond } from './learning/strays.js';
 import { Observation, type Examination } from './observation.js';
 import { symptomsUsed, viewsUsed } from './score/view-names.js';
 import type { DetectorSettings, FeatureSettings } from './settings.js';
@@ -126,7 +125,7 @@ export class Profile {
     const quarter = this.clock.quarterAt(time);
     for (const j of withheld) this.observation.withheld[j] = 1;
     if (!this.calendar && learning && kernel.needsCalendar(quarter)) this.openCalendar();
-    if (learning && (this.firstReadings.hasDoubts || kernel.lacksAScale())) this.noteFirstReadings();
+    if (learning && kernel.lacksAScale()) this.noteFirstReadings();
     kernel.note(time, quarter, continuity, learning);
   }
 
@@ -163,7 +162,8 @@ export class Profile {
 
   /** Learns the event, but for the sensors that the examination has set aside. `hurry` if it is something new. */
   learn(examination: Examination, hurry = false, depth = Depth.calibration): void {
-    kernel.learn(examination.address, hurry, depth);
+    if (!kernel.learn(examination.address, hurry, depth)) return;
+    for (let j = 0; j < this.size; j++) if (kernel.startedFalsely(j)) this.forget([j]);
   }
 
   /** Learns the levels of the key's declared state, from the sensors that the examination has not set aside. */
@@ -225,11 +225,6 @@ export class Profile {
     this.firstReadings.forget(j);
   }
 
-  /** Has a sensor learned anew, unless it soon goes back to this level. A declared history vouches for all of its own. */
-  doubt(j: number, formerLevel: Beyond): void {
-    if (!this.trained) this.firstReadings.doubt(j, formerLevel);
-  }
-
   /** Lets a sensor of the first history be blamed, however short that was. */
   trust(j: number): void {
     this.block.bind();
@@ -289,16 +284,11 @@ export class Profile {
     kernel.configure(window / 2, viewsUsed(views), symptomsUsed(views), this.trained, this.calendar !== null);
   }
 
-  /** Gives new sensors their first scale, and starts again with those whose start has turned out to be false. */
+  /** Gives new sensors their first scale, and starts again with those that were flat, and have begun to work elsewhere. */
   private noteFirstReadings(): void {
     const { firstReadings, size } = this;
     const { readings, withheld } = this.observation;
-    for (let j = kernel.nextAwokenElsewhere(0); j < size; j = kernel.nextAwokenElsewhere(j + 1)) {
-      // Zero is where a stopped machine rests, and it may well stop again.
-      if (this.centre(j) === 0) this.doubt(j, { boundary: readings[j] / 2, side: -Math.sign(readings[j]) });
-      else this.forget([j]);
-    }
-    if (firstReadings.hasDoubts) this.forget(firstReadings.falseStarts(readings));
+    for (let j = kernel.nextAwokenElsewhere(0); j < size; j = kernel.nextAwokenElsewhere(j + 1)) this.forget([j]);
     for (let j = kernel.hasNewcomers() ? 0 : size; j < size; j++) {
       if (Number.isNaN(readings[j]) || withheld[j] || !Number.isNaN(this.centre(j))) continue;
       const first = firstReadings.add(j, readings[j]);

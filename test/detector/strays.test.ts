@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { formerLevelIn, sentinelIn, spikesIn } from '../../src/detector/learning/strays.js';
+import { sentinelIn, spikesIn } from '../../src/detector/learning/strays.js';
 
 const column = (change) => Array.from({ length: 200 }, (_, i) => change(i) ?? 70 + Math.sin(i * i));
 
@@ -12,8 +12,6 @@ test.each([
   expect(sentinelIn(column(change))).toBe(sentinel);
 });
 
-test('a spike is brief, and a former level is one that was left for good', () => {
+test('a spike is brief', () => {
   expect(spikesIn(column((i) => (i === 20 || (i >= 50 && i < 55) ? 999 : null)))).toEqual([20]);
-  expect(formerLevelIn(column((i) => (i < 20 ? 0 : null)))).toMatchObject({ side: -1 });
-  expect(formerLevelIn(column((i) => (i % 50 < 20 ? 0 : null)))).toBeUndefined();
 });

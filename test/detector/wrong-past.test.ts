@@ -26,6 +26,27 @@ describe.each([1, 2, 3, 4])('with seed %i, a sensor is neither blind nor alarmin
     ['coming late, with -999 at first', (i, heat) => (i < 400 ? null : i < 420 ? -999 : heat)],
   ])('%s', (_, change) => expectQuietAndAlert(judged(overheating(change), 1000)));
 
+  const smooth = (change) => {
+    const heat = wandering(new Random(seed), 0.95);
+    return rows(3050, (i) => ({ heat: change(i) ?? 70 + heat() + 12 * (i >= 3000), fault: i >= 3000 }));
+  };
+
+  test('a stop that began in the warm-up and outlasted it, though its readings are smooth', () =>
+    expectQuietAndAlert(
+      judged(
+        smooth((i) => (within(i, 100, 200) ? 0 : null)),
+        1000,
+      ),
+    ));
+
+  test('a level that it keeps going back to', () => {
+    const { falseAlarms, falsePages } = judged(
+      smooth((i) => (i % 900 < 100 ? 0 : null)),
+      1100,
+    );
+    expect([falseAlarms < 0.01, falsePages]).toEqual([true, 0]);
+  });
+
   test.each([1000, 0.001, 1.8])('a new unit of %f times the old, once that is accepted', (factor) => {
     const events = overheating((i, heat) => (i < 1500 ? heat : factor * heat));
     expectQuietAndAlert(judged(events, 1600, {}, { 1600: 'accept' }));

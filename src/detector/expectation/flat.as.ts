@@ -44,7 +44,8 @@ export function lacksAScale(): bool {
 export function nextAwokenElsewhere(j: i32): i32 {
   for (; j < size; j++) {
     if (!any(measured.mask(j >> 2) & ~usualLevels.hasScale(j >> 2))) j |= 3;
-    else if (isFlat(j) && !withheld[j] && awakeFor[j] > 1 && isAtWork(j)) return j;
+    // Zero is where a stopped machine rests, and it may well stop again.
+    else if (isFlat(j) && usualLevels.centres[j] !== 0 && !withheld[j] && awakeFor[j] > 1 && isAtWork(j)) return j;
   }
   return size;
 }

@@ -14,14 +14,6 @@ const MOST_RUNS = 2;
 const FEWEST_OTHERS = 3;
 const LEAST_MOVES = 0.25;
 
-/** The readings beyond a boundary, on one side of it. */
-export interface Beyond {
-  boundary: number;
-  side: number;
-}
-
-export const isBeyond = (reading: number, { boundary, side }: Beyond): boolean => side * (reading - boundary) > 0;
-
 /** A tail thins out gradually. Returns the places of brief readings that stand apart from it. */
 export function spikesIn(column: readonly number[]): number[] {
   const readings = sorted(column);
@@ -55,14 +47,7 @@ export function sentinelIn(column: readonly number[]): number | undefined {
   return clustersApart(column).find(isSentinel)?.values[0];
 }
 
-/** Where a sensor was once, far from where it has been since. Only time can tell whether it will go back there. */
-export function formerLevelIn(column: readonly number[]): Beyond | undefined {
-  const last = column.findLast((reading) => !Number.isNaN(reading))!;
-  const former = clustersApart(column).find((cluster) => cluster.runs === 1 && !isBeyond(last, cluster));
-  return former && { boundary: former.boundary, side: former.side };
-}
-
-interface Cluster extends Beyond {
+interface Cluster {
   values: number[];
   runs: number;
   /** Its gap from the other readings, over their range. */
@@ -77,14 +62,14 @@ function clustersApart(column: readonly number[]): Cluster[] {
   for (let i = 2; i < order.length; i++) if (order[i] - order[i - 1] > order[above] - order[above - 1]) above = i;
   const boundary = (order[above - 1] + order[above]) / 2;
   return [-1, 1].flatMap((side) => {
-    const isIn = (reading: number) => isBeyond(reading, { boundary, side });
+    const isIn = (reading: number) => side * (reading - boundary) > 0;
     const others = readings.filter((reading) => !isIn(reading));
     const moves = others.filter((reading, i) => i > 0 && reading !== others[i - 1]).length;
     const range = side < 0 ? order.at(-1)! - order[above] : order[above - 1] - order[0];
     const distance = (order[above] - order[above - 1]) / range;
     if (others.length < FEWEST_OTHERS || moves < LEAST_MOVES * others.length || !(distance > APART)) return [];
     const runs = readings.filter((reading, i) => isIn(reading) && !isIn(readings[i - 1])).length;
-    return { boundary, side, values: readings.filter(isIn), runs, distance };
+    return { values: readings.filter(isIn), runs, distance };
   });
 }
 

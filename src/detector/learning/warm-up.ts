@@ -5,7 +5,7 @@ import { Cadence } from '../sensors/cadence.js';
 import { storedDouble, storedDoubles } from '../snapshot.js';
 import { Continuity, Depth } from '../terms.js';
 import { Track } from '../track.js';
-import { formerLevelIn, sentinelIn, spikesIn } from './strays.js';
+import { sentinelIn, spikesIn } from './strays.js';
 
 /** The first events teach only the expectation, and the next the ranks too, since each stage measures the one before. */
 const RANKS_FROM = 0.25;
@@ -51,11 +51,8 @@ export function warmUp(profile: Profile, given: History, afterEach?: () => void)
   for (const j of known)
     profile.locate(j, columns[j].slice(0, Math.max(LONGEST_STAGE, columns[j].length) * RANKS_FROM));
   rehearse(profile, history, spikes, afterEach);
-  for (const j of known) {
+  for (const j of known)
     if (2 * columns[j].length >= history.length && !Number.isNaN(profile.centre(j))) profile.trust(j);
-    const formerLevel = formerLevelIn(columns[j]);
-    if (formerLevel && measuring.includes(j)) profile.doubt(j, formerLevel);
-  }
 }
 
 /**

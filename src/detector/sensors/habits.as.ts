@@ -1,4 +1,4 @@
-import { lowerTo, sizes } from '../kernel/doubles.as';
+import { lowerTo, raiseTo, sizes } from '../kernel/doubles.as';
 import { all, any, choose, clearLane, everywhere, Lanes, Mask, max, min, ONE, only, ZERO } from '../kernel/lanes.as';
 import { doubles, section, table } from '../kernel/layout.as';
 import { Doubles, quadsOf, Table, workspace, workspaceTable } from '../kernel/tables.as';
@@ -123,8 +123,9 @@ export class Declared {
 
 export let habitsOf = changetype<Table<Habits>>(0);
 export let declaredOf = changetype<Table<Declared>>(0);
-/** Each sensor's smallest move. */
+/** Each sensor's smallest move, and its largest. */
 export let resolutions = changetype<Doubles>(0);
+export let largestMoves = changetype<Doubles>(0);
 export const behaviourOf = workspaceTable<Behaviour>(quadsOf(MOST_FEATURES));
 const moves = workspace<f64>();
 
@@ -133,6 +134,7 @@ export function bindHabits(): void {
   habitsOf = table<Habits>('counts', Per.quad);
   declaredOf = table<Declared>('declared', Per.sensor);
   resolutions = doubles('resolutions');
+  largestMoves = doubles('largestMoves');
   floors.bind('floors');
   ceilings.bind('ceilings');
 }
@@ -144,6 +146,7 @@ export function blankHabits(): void {
 export function forgetHabits(j: i32): void {
   clearLane(habitsOf[j >> 2], j);
   resolutions[j] = Infinity;
+  largestMoves[j] = 0;
   floors.forget(j);
   ceilings.forget(j);
 }
@@ -171,6 +174,7 @@ export function noteHabits(raw: Doubles): void {
     if (any(behaviour.halted) || floors.areKnown(q) || ceilings.areKnown(q)) noteBounds(q, raw);
     sizes(moves, steps, q);
     lowerTo(moved, moves, resolutions, q);
+    raiseTo(moved, moves, largestMoves, q);
   }
 }
 
