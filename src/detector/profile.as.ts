@@ -6,7 +6,7 @@ import {
   restartOwnCycle,
   turnCalendar,
 } from './expectation/calendar.as';
-import { bindBands, extendBands, forgetBand, hadFalseStart } from './expectation/false-start.as';
+import { bindBands, extendBands, forgetBand, hadFalseStart, leaveBands } from './expectation/false-start.as';
 import { noteFirstMoves } from './expectation/flat.as';
 import { persistence, usualLevels, usualSteps } from './expectation/gaussian.as';
 import { bindModes, blankModes, forgetInModes, learnMode, settleModes } from './expectation/modes.as';
@@ -54,7 +54,7 @@ import { bindNovelty, forgetNovelty, novelty, settleNovelty } from './score/nove
 import { bindHabits, blankHabits, forgetHabits, habitsOf, noteHabits, settleHabits } from './sensors/habits.as';
 import { blankHealth, previous, restartRuns } from './sensors/health.as';
 import { bindDurations, checkSpells, forgetDurations, noteSpells, settleDurations } from './sensors/spells.as';
-import { Continuity, Depth, Symptom, View } from './terms';
+import { Continuity, Depth, Statistic, Symptom, View } from './terms';
 
 const SHORTEST_BETWEEN_FITS: f64 = 16;
 const LONGEST_BETWEEN_FITS: f64 = 256;
@@ -209,6 +209,7 @@ export function note(time: f64, quarter: f64, continuity: Continuity, learning: 
   if (learning) noteHabits(previous);
   if (learning) noteSpells(weightInSample(rhythm.events, head.learned < MATURE ? 1 : SAMPLED));
   if (learning) noteFirstMoves();
+  if (learning && whole.statistics[Statistic.suddenInOne] > 1) leaveBands();
   if (learning && isNaN(head.firstQuarter)) head.firstQuarter = quarter;
   if (followRhythm(time) && head.hasCalendar) restartOwnCycle();
   if (head.hasCalendar) turnCalendar(quarter, rhythm.slotAt(time), learning);

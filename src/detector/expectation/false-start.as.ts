@@ -5,7 +5,7 @@
 import { holds, lane } from '../kernel/lanes.as';
 import { section, table } from '../kernel/layout.as';
 import { Table } from '../kernel/tables.as';
-import { size } from '../observation.as';
+import { readings, size } from '../observation.as';
 import { habitsOf, largestMoves } from '../sensors/habits.as';
 import { Per } from '../terms';
 import { usualLevels } from './gaussian.as';
@@ -56,6 +56,11 @@ export function extendBands(): void {
     bands[j].add(count, usualLevels.centres[j] + scale * mean, scale * scale * variance);
     if (!(bands[j].variance < NARROW * NARROW * scale * scale)) bands[j].clear();
   }
+}
+
+/** Ends the bands that the event in hand lies far from. It may never be learned, but the sensor has gone there. */
+export function leaveBands(): void {
+  for (let j = 0; j < size; j++) if (Math.abs(readings[j] - bands[j].mean) > usualLevels.scales[j]) bands[j].clear();
 }
 
 /** @param learned How many events the profile has learned in all. */
