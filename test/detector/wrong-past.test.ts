@@ -41,7 +41,7 @@ describe.each([1, 2, 3, 4])('with seed %i, a sensor is neither blind nor alarmin
 
   test('a level that it keeps going back to, which stays within its band', () => {
     const { detector } = judged(smooth((i) => (i % 900 < 100 ? 0 : null)).slice(0, 2600), 0);
-    expect(detector.model('default').features[0].band.low).toBeLessThan(10);
+    expect(detector.summary('default').model.features[0].band.low).toBeLessThan(10);
   });
 
   test.each([1000, 0.001, 1.8])('a new unit of %f times the old, once that is accepted', (factor) => {

@@ -6,7 +6,7 @@ import { Detector } from '../../src/index.js';
 import { scratchFolder } from '../support/folders.mjs';
 import { describeWith } from '../support/needs.mjs';
 import { ownRedis } from '../support/own-redis.mjs';
-import { startInProcess } from '../support/in-process.js';
+import { startDaemon } from '../support/tailwatch.mjs';
 import { LEAK, pumps, SCOPES, SETTINGS, WEAR } from './story.mjs';
 
 const FIXTURES = fileURLToPath(new URL('fixtures', import.meta.url));
@@ -47,8 +47,8 @@ describe.each(EXAMPLES)('what format %s stored under scope %s', (version, scope)
   async function daemonOn(name, context, more = {}) {
     const dir = scratchFolder('state');
     cpSync(example(name), dir, { recursive: true });
-    const daemon = await startInProcess({ ...settings, ...more, state: { dir } });
-    context.onTestFinished(() => daemon.stop());
+    const daemon = await startDaemon({ ...settings, ...more, state: { dir } });
+    context.onTestFinished(() => daemon.kill());
     expect((await daemon.request('/readyz')).body.problems).toEqual([]);
     return {
       send: async (events) => (await daemon.post('/v1/events', events)).body.results,

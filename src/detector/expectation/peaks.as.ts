@@ -1,7 +1,7 @@
 // Waits for the peaks that a cycle expects, such as a nightly job's, and notices when one does not come.
 import { bounded } from '../kernel/lanes.as';
 import { levelQuantile } from '../ranks/histograms.as';
-import { LEAP, ORDINARY, OUTLYING } from '../terms';
+import { ORDINARY, OUTLYING } from '../terms';
 import { Cycle, PROVEN_TURNS, Slot } from './cycle.as';
 import { usualLevels, usualSteps } from './gaussian.as';
 
@@ -53,7 +53,7 @@ function isAbsenceNews(cycle: Cycle, j: i32): bool {
   if (standing.kept <= slotsToProve(cycle, j) || !standing.isPunctual) return false;
   // A long peak widens the sensor's own scale, so its height is held against the spread on the other side.
   const spread = levelQuantile(j, 0.5) - levelQuantile(j, standing.awaited > 0 ? ONE_SIGMA : 1 - ONE_SIGMA);
-  return Math.abs(standing.awaited) > LEAP * Math.abs(spread) * usualLevels.scales[j];
+  return Math.abs(standing.awaited) > 2 * OUTLYING * Math.abs(spread) * usualLevels.scales[j];
 }
 
 /** Each report doubles it, so that a peak which is often left out stops paging. */

@@ -65,16 +65,22 @@ export class Relations {
   /** The sensor that counts most in the prediction of `j`, other than these two; -1 if none counts. */
   closestTo(j: i32, butNot: i32, nor: i32): i32 {
     const first = j - (j % GROUP_SIZE);
-    const precision = this.precision.from(first * GROUP_SIZE);
     let closest = -1;
     let most: f32 = 0;
     for (let k = 0; k < membersFrom(first); k++) {
-      const weight = abs<f32>(precision[4 * placeOf(j - first, k >> 2, quadsOf(membersFrom(first))) + (k & 3)]);
+      const weight = abs<f32>(this.precisionOf(j, first + k));
       if (weight <= most || first + k === j || first + k === butNot || first + k === nor) continue;
       most = weight;
       closest = first + k;
     }
     return closest;
+  }
+
+  /** How two sensors' misfits go together; 0 if they are of different groups. */
+  misfitCorrelation(j: i32, k: i32): f64 {
+    const first = j - (j % GROUP_SIZE);
+    if (k < first || k >= first + GROUP_SIZE) return 0;
+    return this.precisionOf(j, k) / Math.sqrt(this.diagonal[j] * this.diagonal[k]);
   }
 
   /** @param k An earlier sensor of the same group. */
@@ -161,6 +167,13 @@ export class Relations {
       this.productsOf(j).clear((j % GROUP_SIZE) + 1);
     }
     this.admit(0);
+  }
+
+  /** Of two sensors of one group. */
+  private precisionOf(j: i32, k: i32): f32 {
+    const first = j - (j % GROUP_SIZE);
+    const place = placeOf(j - first, (k - first) >> 2, quadsOf(membersFrom(first)));
+    return this.precision[first * GROUP_SIZE + 4 * place + (k & 3)];
   }
 
   private refit(first: i32): void {

@@ -55,9 +55,11 @@ export function refineLevels(
   }
 }
 
-/** The sensors whose levels were just accepted, and whose noise has only now shown that it has changed too. */
-export const rescaledSince = ({ declared }: Profile, { gauges }: Track): number[] =>
-  [...declared.keys()].filter((j) => gauges.accepted(j) !== 0 && kernel.hasOtherNoise(j));
+/** The sensors that were just accepted far from their old levels, and whose noise has since shown that it has changed too. */
+export const rescaledSince = (profile: Profile, { gauges }: Track): number[] =>
+  [...profile.declared.keys()].filter(
+    (j) => Math.abs(gauges.accepted(j)) > OUTLYING * profile.scale(j) && kernel.hasOtherNoise(j),
+  );
 
 /**
  * A repair is no fault. Examines the event in hand again without the sensors that are on their way back to where they

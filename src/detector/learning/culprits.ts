@@ -1,7 +1,7 @@
 import { argMax } from '../../extremes/vectors.js';
 import { kernel } from '../kernel/kernel.js';
 import type { Examination, Observation } from '../observation.js';
-import { CALM, ORDINARY, Symptom, Statistic, View } from '../terms.js';
+import { CALM, ORDINARY, OUTLYING, Symptom, Statistic, View } from '../terms.js';
 import { clamp } from '../vectors.js';
 
 /** Trouble is narrow if it lies in at most this share of the sensors, or one, and in no more than this many. */
@@ -59,13 +59,16 @@ export function isOnKnownGround({ size, whole }: Observation): boolean {
 }
 
 /** Whether the most suspect sensor has merely gone to a second level of its own, as a pump's current does when it rests. */
-export function isAtSecondLevel({ whole, levels, symptoms }: Observation): boolean {
+export function isAtSecondLevel({ whole, levels, symptoms }: Observation, leapt: readonly number[]): boolean {
   const j = argMax(whole.evidence);
   const size = Math.abs(levels[j]);
+  // A slow fault can bring the tail this near, but not by a leap.
+  const least = leapt.includes(j) ? ORDINARY : OUTLYING;
+  if (size <= least || symptoms[j]) return false;
   // Partners that disagree with it make its misfit far larger than its level.
-  if (size <= ORDINARY || symptoms[j] || Math.abs(whole.misfits[j]) > SAME_LEVEL * size) return false;
+  if (Math.abs(whole.misfits[j]) > SAME_LEVEL * size) return false;
   const common = Math.abs(kernel.levelQuantile(j, levels[j] < 0 ? COMMON_SHARE : 1 - COMMON_SHARE));
-  return common > ORDINARY && size < SAME_LEVEL * common;
+  return common > least && size < SAME_LEVEL * common;
 }
 
 function worst({ symptoms, whole }: Observation, examination: Examination, held: readonly number[]): number {

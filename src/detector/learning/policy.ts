@@ -156,8 +156,7 @@ export class Policy {
     const { events, unusual, calm, elapsed } = this.episode;
     if (events === 0 || calm > 0 || acceptAfter === 'never') return false;
     if (acceptAfter !== 'auto') return lasts(acceptAfter, events, 0, elapsed);
-    // Trouble that is too slight to alert must not be held back for ever either.
-    if ((unusual < AUTO_MILD && events < AUTO_GROSS) || !lasts(AUTO_TIME, events, 0, elapsed)) return false;
+    if (unusual < AUTO_MILD || !lasts(AUTO_TIME, events, 0, elapsed)) return false;
     return unusual >= AUTO_GROSS || levels.every((level) => Math.abs(level) < MILD);
   }
 
@@ -225,7 +224,7 @@ export class Policy {
       this.episode = noEpisode();
       return NO_TROUBLE;
     }
-    if (isAtSecondLevel(observation)) return NO_TROUBLE;
+    if (isAtSecondLevel(observation, episode.leapt)) return NO_TROUBLE;
     if (episode.events <= LONGEST_DOUBT && !episode.underWay) {
       if (rest) setCompanionsAside(rest, episode.leapt);
       else if (score >= CALM) rest = withoutThoseThatLeapt(observation, episode.leapt);

@@ -3,12 +3,13 @@
  * on events that it has not seen. Only one that does far better than its rival, which is the linear relation or an
  * earlier response, comes to predict its sensor.
  */
+import { usualLevels } from '../expectation/gaussian.as';
 import { bounded } from '../kernel/lanes.as';
 import { numbers, section, table } from '../kernel/layout.as';
 import { Floats, Table } from '../kernel/tables.as';
 import { absent, Examination, levels, symptoms, whole } from '../observation.as';
 import { forgetAveragedMisfits } from '../ranks/ranks.as';
-import { LEAP, MOST_LEARNED, Per, Symptom } from '../terms';
+import { LEAP, MOST_LEARNED, OUTLYING, Per, Symptom } from '../terms';
 import { historyLength, levelAgo } from './history.as';
 import { Fit, Lag, LEAST_VARIANCE, Response, SETTLING, TERMS } from './response.as';
 
@@ -67,15 +68,28 @@ export function applyResponses(examination: Examination): void {
     const response = responses[i];
     if (response.serial === 0 || !response.inUse) continue;
     const j = response.target;
+    const linearMisfit = examination.misfits[j];
     examination.linear[j] = examination.predicted[j];
-    // The linear relation is known to be far off, so nothing can be said.
+    // The linear relation is known to be far off, so without the response nothing can be said.
     examination.misfits[j] = 0;
-    if (!canPredict(i, examination)) continue;
-    const predicted = predictedBy(i, examination);
-    const spread = Math.sqrt(fitOf(i).variance(termsOf(i))) / response.unitsInLevel;
-    examination.predicted[j] = predicted as f32;
-    if (!examination.isAside[j]) examination.misfits[j] = ((levels[j] - predicted) / spread) as f32;
+    if (canPredict(i, examination)) {
+      const predicted = predictedBy(i, examination);
+      const spread = Math.sqrt(fitOf(i).variance(termsOf(i))) / response.unitsInLevel;
+      examination.predicted[j] = predicted as f32;
+      if (!examination.isAside[j]) examination.misfits[j] = ((levels[j] - predicted) / spread) as f32;
+    }
+    if (!examination.isAside[j] && Math.abs(examination.misfits[j]) < OUTLYING)
+      acquitDriver(response, examination, linearMisfit);
   }
+}
+
+/** A driver whose target follows it as it should is not at odds with that, however far a straight line says it is. */
+function acquitDriver(response: Response, examination: Examination, linearMisfit: f32): void {
+  const driver = response.driver;
+  if (examination.isAside[driver] || rivalOf(driver) >= 0) return;
+  const correlation = usualLevels.relations.misfitCorrelation(driver, response.target);
+  const rest = examination.misfits[driver] - correlation * linearMisfit;
+  examination.misfits[driver] = (rest / Math.sqrt(1 - correlation * correlation)) as f32;
 }
 
 /** @param weight Of this event in the fits of those in use, which may take only a sample. */
