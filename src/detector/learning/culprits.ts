@@ -59,11 +59,15 @@ export function isOnKnownGround({ size, whole }: Observation): boolean {
 }
 
 /** Whether the most suspect sensor has merely gone to a second level of its own, as a pump's current does when it rests. */
-export function isAtSecondLevel({ whole, levels, symptoms }: Observation, leapt: readonly number[]): boolean {
+export function isAtSecondLevel(
+  { whole, levels, symptoms }: Observation,
+  landings: readonly [sensor: number, reading: number, leap: number][],
+): boolean {
   const j = argMax(whole.evidence);
   const size = Math.abs(levels[j]);
-  // A slow fault can bring the tail this near, but not by a leap.
-  const least = leapt.includes(j) ? ORDINARY : OUTLYING;
+  // A trend or a slow fault can bring the tail this near, but not by one long leap.
+  const hasLeaptThere = landings.some(([k, , leap]) => k === j && Math.abs(leap) > kernel.scaleOf(j));
+  const least = hasLeaptThere ? ORDINARY : OUTLYING;
   if (size <= least || symptoms[j]) return false;
   // Partners that disagree with it make its misfit far larger than its level.
   if (Math.abs(whole.misfits[j]) > SAME_LEVEL * size) return false;

@@ -224,7 +224,7 @@ export class Policy {
       this.episode = noEpisode();
       return NO_TROUBLE;
     }
-    if (isAtSecondLevel(observation, episode.leapt)) return NO_TROUBLE;
+    if (isAtSecondLevel(observation, episode.landings)) return NO_TROUBLE;
     if (episode.events <= LONGEST_DOUBT && !episode.underWay) {
       if (rest) setCompanionsAside(rest, episode.leapt);
       else if (score >= CALM) rest = withoutThoseThatLeapt(observation, episode.leapt);

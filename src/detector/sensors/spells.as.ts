@@ -214,8 +214,10 @@ function judgeSensors(q: i32, gap: f64): void {
   const highs = highsOf[q];
   const cycles = ~habitsOf[q].isState & (lows.mean + highs.mean >= all(SHORTEST_CYCLE * gap));
   const regular = cycles & lows.areRegular & highs.areRegular;
-  const awayLow = zonesOf[q].restsHigh;
-  const awayHigh = zonesOf[q].restsLow;
+  // Noise that is cut off at zero keeps going back there too, but never stays.
+  const stay = SHORTEST_FAULTY_RUN * all(gap);
+  const awayLow = zonesOf[q].restsHigh & (highs.longest >= stay);
+  const awayHigh = zonesOf[q].restsLow & (lows.longest >= stay);
   if (!any(regular | awayLow | awayHigh | (spell.briefs > ZERO))) return;
   spell.briefLow = judge(q, spell.state < ZERO, lows, regular, awayLow, spell.briefLow);
   spell.briefHigh = judge(q, ~habitsOf[q].isState & (spell.state > ZERO), highs, regular, awayHigh, spell.briefHigh);
