@@ -5,8 +5,14 @@ import { fileURLToPath } from 'node:url';
 import { output } from '../../test/support/child.mjs';
 import { removeFolder, scratchFolder } from '../../test/support/folders.mjs';
 
-/** In flights of each aircraft. The first compile the code, and are not counted. */
-const [WARM_UP, FLIGHTS] = [6, 20];
+/**
+ * In flights of each aircraft. Scoring is compiled within the first few, but the fleet stage has only one run in a
+ * thousand events to warm up on. That cost comes once in a daemon's life, so it is shown apart.
+ */
+const PHASES = [
+  { skipped: 6, counted: 20, when: 'while the fleet stage is being compiled' },
+  { skipped: 40, counted: 60, when: 'from then on', isJudged: true },
+];
 const MOST_ADDED = 0.1;
 const KEYS = 100_000;
 const MOST_SECONDS = 60;
@@ -38,20 +44,20 @@ async function daemonRows() {
       for (let turn = 0; turn < 2 * times; turn++) answers[turn % 2] = await daemons[turn % 2](order);
       return answers;
     };
-    const before = await inTurn('fly', WARM_UP);
-    await inTurn('fly', FLIGHTS);
-    const after = await inTurn('stop');
-    const [on, off] = after.map(({ seconds }, i) => seconds - before[i].seconds);
-    const runs = after[0].runs - before[0].runs;
-    return [
-      {
-        measure: `The daemon's CPU time with ${whole(runs)} runs of 1,000 events, 8 features`,
+    const rows = [];
+    for (const { skipped, counted, when, isJudged } of PHASES) {
+      const [before, after] = [await inTurn('fly', skipped), await inTurn('fly', counted)];
+      const [on, off] = after.map(({ seconds }, i) => seconds - before[i].seconds);
+      const runs = after[0].runs - before[0].runs;
+      rows.push({
+        measure: `The daemon's CPU time with ${whole(runs)} runs of 1,000 events, 8 features, ${when}`,
         ours: `${on.toFixed(1)} s: ${(on / off).toFixed(2)} times`,
         baseline: `${off.toFixed(1)} s with fleet.enabled false`,
-        target: `≤ ${1 + MOST_ADDED} times`,
-        met: runs > 0 && on / off <= 1 + MOST_ADDED,
-      },
-    ];
+        ...(isJudged && { target: `≤ ${1 + MOST_ADDED} times`, met: runs > 0 && on / off <= 1 + MOST_ADDED }),
+      });
+    }
+    await inTurn('stop');
+    return rows;
   } finally {
     folders.forEach(removeFolder);
   }

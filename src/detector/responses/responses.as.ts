@@ -20,8 +20,8 @@ const TAUGHT_FIRST: f64 = 256;
 /** And those before it may be ended. */
 export const SHORTEST_TRIAL: f64 = 256;
 /**
- * In variance: how many times better than the linear relation it must be to come into use. A
- * response has one driver, so it must gain much to make up for the partners that the linear relation has.
+ * In variance: how many times better than the linear relation it must be to come into use. A response has one driver,
+ * so it must gain much to make up for the partners that the linear relation has.
  */
 const TO_USE: f64 = 16;
 /** And how many times better than what there is to be suggested, to replace another, or to stay in use. */
