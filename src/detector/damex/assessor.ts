@@ -64,7 +64,6 @@ export class DamexAssessor implements Assessor {
     if (this.readings.length !== features.names.length) this.readings = new Float64Array(features.names.length);
     const { readings } = this;
     if (!readEvent(reading, model, this.gauges, readings)) return unreadable(reading, this.unwatched);
-    model.attendance.note(readings);
 
     records.advance(features.names);
     const verdict = records.judge(this.counted(readings));

@@ -62,16 +62,20 @@ function clustersApart(column: readonly number[]): Cluster[] {
   for (let i = 2; i < order.length; i++) if (order[i] - order[i - 1] > order[above] - order[above - 1]) above = i;
   const boundary = (order[above - 1] + order[above]) / 2;
   return [-1, 1].flatMap((side) => {
+    const range = side < 0 ? order.at(-1)! - order[above] : order[above - 1] - order[0];
+    const distance = (order[above] - order[above - 1]) / range;
+    if (!(distance > APART)) return [];
     const isIn = (reading: number) => side * (reading - boundary) > 0;
     const others = readings.filter((reading) => !isIn(reading));
     const moves = others.filter((reading, i) => i > 0 && reading !== others[i - 1]).length;
-    const range = side < 0 ? order.at(-1)! - order[above] : order[above - 1] - order[0];
-    const distance = (order[above] - order[above - 1]) / range;
-    if (others.length < FEWEST_OTHERS || moves < LEAST_MOVES * others.length || !(distance > APART)) return [];
+    if (others.length < FEWEST_OTHERS || moves < LEAST_MOVES * others.length) return [];
     const runs = readings.filter((reading, i) => isIn(reading) && !isIn(readings[i - 1])).length;
     return { values: readings.filter(isIn), runs, distance };
   });
 }
 
-const sorted = (column: readonly number[]): Float64Array =>
-  new Float64Array(column.filter((reading) => !Number.isNaN(reading))).sort();
+/** Without the blanks, which sort last. */
+function sorted(column: readonly number[]): Float64Array {
+  const all = new Float64Array(column).sort();
+  return all.subarray(0, all.findLastIndex((reading) => !Number.isNaN(reading)) + 1);
+}

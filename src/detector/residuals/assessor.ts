@@ -78,7 +78,6 @@ export class ResidualAssessor implements Assessor {
     past.align(features.names);
     const readings = (this.readings = profile?.observation.readings ?? new Float64Array(features.names.length));
     if (!readEvent(reading, model, past.track.gauges, readings)) return unreadable(reading, this.unwatched);
-    model.attendance.note(readings);
     const result = profile ? this.scoreAndLearn(reading, profile, circumstances) : this.warmUp(reading, circumstances);
     if (this.unwatched > 0) result.reason = TOO_MANY_FEATURES;
     return result;

@@ -79,8 +79,8 @@ export class OpenRun {
   add(time: number, features: readonly string[], values: ArrayLike<number>): void {
     const layout = features === this.usualFeatures ? null : this.layoutOf(features);
     const { table } = this;
-    for (let i = 0; i < features.length; i++) {
-      const at = WIDTH * (layout ? layout[i] : i);
+    for (let i = 0, count = features.length; i < count; i++) {
+      const at = WIDTH * (layout === null ? i : layout[i]);
       const value = values[i];
       if (at < 0 || !Number.isFinite(value)) continue;
       if (table[at + COUNT]++ === 0) table[at + FIRST] = value;

@@ -32,6 +32,11 @@ export class Attendance {
     }
   }
 
+  /** As `note`, which has nothing to do until some feature has been absent. */
+  noteAllPresent(readings: Float64Array): void {
+    if (this.table.length > 0) this.note(readings);
+  }
+
   /**
    * The features whose places may go to new ones, the most overdue first.
    * @param size How many the model has.

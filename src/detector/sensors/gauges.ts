@@ -50,24 +50,40 @@ export class Gauges {
     if (j < this.size) this.table.set(BLANK, j * WIDTH);
   }
 
-  readGauge(j: number, value: number): number {
-    this.table[j * WIDTH + VALUE] = value;
-    return inRange(value);
+  /** The quick way for gauges, which most events allow. It gives up at the first value that needs more than copying. */
+  readPlain(indices: Int32Array, values: ArrayLike<number>, readings: Float64Array): boolean {
+    const { table } = this;
+    for (let i = 0, count = indices.length; i < count; i++) {
+      const j = indices[i];
+      const value = values[i];
+      const size = Math.abs(value);
+      if (j < 0 || !(size <= LARGEST && (size >= SMALLEST || value === 0))) return false;
+      table[j * WIDTH + VALUE] = value;
+      // Adding 0 turns -0 into 0.
+      readings[j] = value + 0;
+    }
+    return true;
   }
 
   /**
-   * A counter's rate, or an angle unwrapped. The offset is still in it.
+   * A gauge's value, a counter's rate, or an angle unwrapped. The offset is still in it.
    * @param time NaN if the event has none.
-   * @param centre The model's level, which an angle is unwrapped around; NaN if there is none yet.
+   * @param model Its centres are what angles are unwrapped around. One is NaN if there is none yet.
    */
-  read(j: number, value: number, time: number, { kind, turn }: FeatureSettings, centre: number): number {
+  read(
+    j: number,
+    value: number,
+    time: number,
+    { kind, turn }: FeatureSettings,
+    model: { centre(j: number): number },
+  ): number {
     const { table } = this;
     const at = j * WIDTH;
     let reading = value;
     if (kind === 'counter') reading = rate(value - table[at + VALUE], time - table[at + TIME]);
-    if (kind === 'angle') reading -= turn * Math.round((value - table[at + OFFSET] - centre) / turn || 0);
+    if (kind === 'angle') reading -= turn * Math.round((value - table[at + OFFSET] - model.centre(j)) / turn || 0);
     table[at + VALUE] = value;
-    table[at + TIME] = time;
+    if (kind !== 'gauge') table[at + TIME] = time;
     return inRange(reading);
   }
 
