@@ -216,8 +216,8 @@ function judgeSensors(q: i32, gap: f64): void {
   const regular = cycles & lows.areRegular & highs.areRegular;
   // Noise that is cut off at zero keeps going back there too, but never stays.
   const stay = SHORTEST_FAULTY_RUN * all(gap);
-  const awayLow = zonesOf[q].restsHigh & (highs.longest >= stay);
-  const awayHigh = zonesOf[q].restsLow & (lows.longest >= stay);
+  const awayLow = zonesOf[q].restsHigh(lows.mean >= stay) & (highs.longest >= stay);
+  const awayHigh = zonesOf[q].restsLow(highs.mean >= stay) & (lows.longest >= stay);
   if (!any(regular | awayLow | awayHigh | (spell.briefs > ZERO))) return;
   spell.briefLow = judge(q, spell.state < ZERO, lows, regular, awayLow, spell.briefLow);
   spell.briefHigh = judge(q, ~habitsOf[q].isState & (spell.state > ZERO), highs, regular, awayHigh, spell.briefHigh);

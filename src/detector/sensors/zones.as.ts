@@ -1,4 +1,4 @@
-import { all, flushed, Lanes, Mask, max, min, ONE, ZERO } from '../kernel/lanes.as';
+import { all, choose, flushed, Lanes, Mask, max, min, ONE, ZERO } from '../kernel/lanes.as';
 
 const ZONE_SHARE = all(0.2);
 /** In standard deviations: how far a zone reaches in past its quantile, so that a level of rest lies wholly inside it. */
@@ -11,7 +11,9 @@ const NEARLY_ALL = all(0.97);
 const THICKNESS = all(3) * SLACK;
 /** Zones that are nearer than this are one level, and its noise. */
 const APART = all(0.25);
+/** So many returns are a habit. It takes more if the absences were brief, since a gauge that sloshes makes many of those. */
 const OFTEN = all(8);
+const OFTEN_IF_BRIEF = all(32);
 
 /** The lowest fifth of the past of each sensor of a quad, and the highest. */
 @unmanaged
@@ -27,12 +29,12 @@ export class Zones {
   returnsToHigh: Lanes;
 
   /** Whether it keeps going back to its very bottom, as a flow does to zero. */
-  get restsLow(): Mask {
-    return this.returnsToLow >= OFTEN;
+  restsLow(wasLongAway: Mask): Mask {
+    return this.returnsToLow >= choose(wasLongAway, OFTEN, OFTEN_IF_BRIEF);
   }
 
-  get restsHigh(): Mask {
-    return this.returnsToHigh >= OFTEN;
+  restsHigh(wasLongAway: Mask): Mask {
+    return this.returnsToHigh >= choose(wasLongAway, OFTEN, OFTEN_IF_BRIEF);
   }
 
   /** @param ended 1 where a high spell has just ended, and -1 where a low one has. */
