@@ -65,14 +65,16 @@ export function isAtSecondLevel(
 ): boolean {
   const j = argMax(whole.evidence);
   const size = Math.abs(levels[j]);
-  // A trend or a slow fault can bring the tail this near, but not by one long leap.
+  // A trend or a slow fault can take a sensor far out for long too, but not by one long leap, and not there and back.
   const hasLeaptThere = landings.some(([k, , leap]) => k === j && Math.abs(leap) > kernel.scaleOf(j));
-  const least = hasLeaptThere ? ORDINARY : OUTLYING;
-  if (size <= least || symptoms[j]) return false;
+  const knowsTheWay = size > OUTLYING && size <= kernel.farthestReturn(j);
+  // One that steps as far as it ranges stays nowhere: it has spikes, and no levels.
+  const stays = kernel.stepScaleOf(j) < kernel.scaleOf(j);
+  if (!(hasLeaptThere || knowsTheWay) || !stays || size <= ORDINARY || symptoms[j]) return false;
   // Partners that disagree with it make its misfit far larger than its level.
   if (Math.abs(whole.misfits[j]) > SAME_LEVEL * size) return false;
   const common = Math.abs(kernel.levelQuantile(j, levels[j] < 0 ? COMMON_SHARE : 1 - COMMON_SHARE));
-  return common > least && size < SAME_LEVEL * common;
+  return common > ORDINARY && size < SAME_LEVEL * common;
 }
 
 function worst({ symptoms, whole }: Observation, examination: Examination, held: readonly number[]): number {
