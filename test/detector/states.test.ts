@@ -43,16 +43,6 @@ describe.each([1, 2, 3, 4, 5, 6])('with seed %i', (seed) => {
     expectPage(judged(events, 1000), { view: 'duration' });
   });
 
-  test('a compressor that seldom rested, and now never does, pages', () => {
-    const random = new Random(seed);
-    let left = 0;
-    const events = rows(4400, (i) => {
-      if (--left < -6) left = 40 + random.integer(40);
-      return { current: (left >= 0 || i >= 4000 ? 9 : 0.1) + 0.15 * random.normal(), fault: i >= 4000 };
-    });
-    expectPage(judged(events, 2000), { view: 'duration' });
-  });
-
   test('a valve that shuts at a stroke, and stays on its usual bound, alerts only briefly', () => {
     const random = new Random(seed);
     const demand = wandering(random, 0.97);

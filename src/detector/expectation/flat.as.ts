@@ -10,7 +10,7 @@ import { awakeFor } from './recent.as';
 /** It has shown a scale once it has been off its value for this many events, or has come back. */
 const AWAKE_TO_SCALE = 4;
 /** One that moves by less than this share of how far it has come is at work, at another level. */
-const AT_WORK = 0.02;
+const AT_WORK = 0.1;
 const ROUNDING = 1e-12;
 
 /** The move that is to be each flat sensor's unit; NaN if it has shown none. */

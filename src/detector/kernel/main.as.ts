@@ -33,7 +33,7 @@ export {
 } from '../observation.as';
 export * from '../profile.as';
 export { levelQuantile } from '../ranks/histograms.as';
-export { farthestReturn, isProven, isSteady, pareto, rankLevels, suddenExceedance } from '../ranks/ranks.as';
+export { isProven, isSteady, pareto, rankLevels, suddenExceedance } from '../ranks/ranks.as';
 export { holdExcursions } from '../ranks/excursions.as';
 export { bindHistoryBlock, blankHistoryBlock } from '../responses/history.as';
 export * from '../score/blame.as';

@@ -1,7 +1,6 @@
 import { argMax } from '../../extremes/vectors.js';
-import { kernel } from '../kernel/kernel.js';
 import type { Examination, Observation } from '../observation.js';
-import { CALM, ORDINARY, OUTLYING, Symptom, Statistic, View } from '../terms.js';
+import { CALM, Symptom, Statistic, View } from '../terms.js';
 import { clamp } from '../vectors.js';
 
 /** Trouble is narrow if it lies in at most this share of the sensors, or one, and in no more than this many. */
@@ -11,9 +10,6 @@ const MOST_NARROW = 3;
 const STILL_OUT = 0.8;
 /** The share of the evidence that lies in the steps when a machine goes from one known state to another. */
 const PASSAGE = 0.6;
-/** A second level has this share of the readings, which is more than the tail of a single one has, within this ratio. */
-const COMMON_SHARE = 0.03;
-const SAME_LEVEL = 1.25;
 
 export const mostNarrow = (sensors: number): number => clamp(Math.round(NARROW_SHARE * sensors), 1, MOST_NARROW);
 
@@ -56,25 +52,6 @@ export function isOnKnownGround({ size, whole }: Observation): boolean {
   const first = argMax(whole.evidence);
   const unexplained = whole.view(first, View.relation) / whole.misfits[first];
   return steps > PASSAGE * whole.statistics[Statistic.suddenInAll] || unexplained < 0.5;
-}
-
-/** Whether the most suspect sensor has merely gone to a second level of its own, as a pump's current does when it rests. */
-export function isAtSecondLevel(
-  { whole, levels, symptoms }: Observation,
-  landings: readonly [sensor: number, reading: number, leap: number][],
-): boolean {
-  const j = argMax(whole.evidence);
-  const size = Math.abs(levels[j]);
-  // A trend or a slow fault can take a sensor far out for long too, but not by one long leap, and not there and back.
-  const hasLeaptThere = landings.some(([k, , leap]) => k === j && Math.abs(leap) > kernel.scaleOf(j));
-  const knowsTheWay = size > OUTLYING && size <= kernel.farthestReturn(j);
-  // One that steps as far as it ranges stays nowhere: it has spikes, and no levels.
-  const stays = kernel.stepScaleOf(j) < kernel.scaleOf(j);
-  if (!(hasLeaptThere || knowsTheWay) || !stays || size <= ORDINARY || symptoms[j]) return false;
-  // Partners that disagree with it make its misfit far larger than its level.
-  if (Math.abs(whole.misfits[j]) > SAME_LEVEL * size) return false;
-  const common = Math.abs(kernel.levelQuantile(j, levels[j] < 0 ? COMMON_SHARE : 1 - COMMON_SHARE));
-  return common > ORDINARY && size < SAME_LEVEL * common;
 }
 
 function worst({ symptoms, whole }: Observation, examination: Examination, held: readonly number[]): number {

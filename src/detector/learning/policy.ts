@@ -7,13 +7,7 @@ import type { DetectorSettings } from '../settings.js';
 import { storedCount } from '../snapshot.js';
 import { CALM, Depth, UNUSUAL } from '../terms.js';
 import type { Track } from '../track.js';
-import {
-  isAtSecondLevel,
-  isOnKnownGround,
-  setCompanionsAside,
-  withoutCulprits,
-  withoutThoseThatLeapt,
-} from './culprits.js';
+import { isOnKnownGround, setCompanionsAside, withoutCulprits, withoutThoseThatLeapt } from './culprits.js';
 import {
   episodeSchema,
   extend,
@@ -224,7 +218,6 @@ export class Policy {
       this.episode = noEpisode();
       return NO_TROUBLE;
     }
-    if (isAtSecondLevel(observation, episode.landings)) return NO_TROUBLE;
     if (episode.events <= LONGEST_DOUBT && !episode.underWay) {
       if (rest) setCompanionsAside(rest, episode.leapt);
       else if (score >= CALM) rest = withoutThoseThatLeapt(observation, episode.leapt);

@@ -148,11 +148,6 @@ export function isProven(j: i32): bool {
   return isSteady(j) && lane(ranksOf(j >> 2, View.relation).excursions, j) >= PROVEN;
 }
 
-/** The farthest level that a sensor has come back from. */
-export function farthestReturn(j: i32): f64 {
-  return lane(ranksOf(j >> 2, View.level).record, j);
-}
-
 /** A sensor's farthest view of this event alone, without averages, over the most that it could be in good health. */
 export function suddenExceedance(examination: Examination, j: i32): f64 {
   const level = exceedanceOf(examination, j >> 2, View.level);

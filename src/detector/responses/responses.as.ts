@@ -20,11 +20,12 @@ const TAUGHT_FIRST: f64 = 256;
 /** And those before it may be ended. */
 export const SHORTEST_TRIAL: f64 = 256;
 /**
- * In variance: how many times better than the linear relation it must be to come into use. A response has one driver,
+ * In variance: how many times better than the linear relation it must be to come into use, and to stay in use. A response has one driver,
  * so it must gain much to make up for the partners that the linear relation has.
  */
 const TO_USE: f64 = 16;
-/** And how many times better than what there is to be suggested, to replace another, or to stay in use. */
+const TO_STAY: f64 = 8;
+/** And how many times better than what there is to be suggested, or to replace another. */
 export const BETTER: f64 = 2;
 export let responses = changetype<Table<Response>>(0);
 let fits = changetype<Floats>(0);
@@ -118,7 +119,7 @@ export function settleResponses(kept: f64): void {
     const advantage = (response.rivalError + LEAST_VARIANCE) / (response.error + LEAST_VARIANCE);
     const wanted = rivalOf(response.target) < 0 ? TO_USE : BETTER;
     // A trial that is going badly makes way for the next suggestion.
-    if (advantage < (response.inUse ? BETTER : response.compared < response.trial ? wanted / BETTER : wanted))
+    if (advantage < (response.inUse ? TO_STAY : response.compared < response.trial ? wanted / BETTER : wanted))
       drop(response);
     else if (!response.inUse && response.compared >= response.trial) putToUse(response);
   }
